@@ -1,0 +1,1 @@
+from .elm import ELMClassifier as ELMClassifier

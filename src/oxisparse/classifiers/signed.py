@@ -1,0 +1,60 @@
+"""What the classifiers share: each regresses ±1 targets, one output a class or one for two."""
+
+from abc import ABC, abstractmethod
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.sparse import csr_array
+from sklearn.base import BaseEstimator, ClassifierMixin
+from sklearn.utils import Tags, check_random_state
+from sklearn.utils.multiclass import check_classification_targets
+from sklearn.utils.validation import check_is_fitted, validate_data
+
+from oxisparse.arrays import Floats
+
+Features = Floats | csr_array
+
+
+class SignedClassifier(ClassifierMixin, BaseEstimator, ABC):
+    """A classifier of dense or sparse rows, whose outputs are positive for their class."""
+
+    random_state: int | None
+
+    def fit(self, X: ArrayLike | csr_array, y: ArrayLike) -> Self:
+        """Fit to the rows of X and their classes."""
+        features, labels = validate_data(self, X, y, accept_sparse="csr", dtype=np.float64)
+        check_classification_targets(labels)
+        self.classes_, index = np.unique(labels, return_inverse=True)
+        if len(self.classes_) < 2:
+            raise ValueError("cannot fit a classifier to one class")
+        targets = 2.0 * np.eye(len(self.classes_))[index] - 1
+        if len(self.classes_) == 2:
+            targets = targets[:, 1:]
+        self._fit(features, targets, check_random_state(self.random_state))
+        return self
+
+    def decision_function(self, X: ArrayLike | csr_array) -> Floats:
+        """The outputs; with two classes, one per row, which is positive for the second class."""
+        check_is_fitted(self)
+        features = validate_data(self, X, accept_sparse="csr", dtype=np.float64, reset=False)
+        outputs = self._outputs(features)
+        return outputs[:, 0] if len(self.classes_) == 2 else outputs
+
+    def predict(self, X: ArrayLike | csr_array) -> np.ndarray:
+        """The class of each row."""
+        outputs = self.decision_function(X)
+        return self.classes_[(outputs > 0).astype(int) if outputs.ndim == 1 else outputs.argmax(1)]
+
+    def __sklearn_tags__(self) -> Tags:
+        tags: Any = super().__sklearn_tags__()
+        tags.input_tags.sparse = True
+        return tags
+
+    @abstractmethod
+    def _fit(self, features: Features, targets: Floats, rng: np.random.RandomState) -> None:
+        """Fit to a column of ±1 per output."""
+
+    @abstractmethod
+    def _outputs(self, features: Features) -> Floats:
+        """A column per output."""

@@ -1,0 +1,1 @@
+"""Folders to lists of studies, one module a layout; and the simulator."""

@@ -1,0 +1,59 @@
+"""Writes a simulated night as SHHS stores a real one: an EDF file and NSRR XML."""
+
+from pathlib import Path
+from xml.etree import ElementTree
+
+import numpy as np
+import pyedflib
+
+from oxisparse.arrays import runs
+from oxisparse.night import Kind, Night
+
+_RESPIRATORY = {
+    Kind.APNEA: "Obstructive apnea|Obstructive Apnea",
+    Kind.HYPOPNEA: "Hypopnea|Hypopnea",
+}
+_SENSOR_OFF = 3
+
+
+def write_edf(night: Night, path: Path) -> None:
+    """SaO2 in SHHS's steps of 100/256, and the oximeter's status."""
+    steps = np.minimum(np.round(np.nan_to_num(night.spo2) * 2.56) * 256, 65535)
+    channels = {
+        "SaO2": (100, steps),
+        "OX stat": (_SENSOR_OFF, np.where(night.valid, 0, 65535)),
+    }
+    with pyedflib.EdfWriter(str(path), len(channels), pyedflib.FILETYPE_EDF) as writer:
+        writer.setStartdatetime(night.start)
+        writer.setEquipment("simulated")
+        writer.setSignalHeaders(
+            [
+                pyedflib.highlevel.make_signal_header(label, "", 1, 0, top)
+                for label, (top, _) in channels.items()
+            ]
+        )
+        records = np.column_stack([values - 32768 for _, values in channels.values()])
+        for record in records.astype(np.int32):
+            if writer.blockWriteDigitalSamples(record) < 0:
+                raise OSError(f"{path}: could not be written")
+
+
+def write_xml(night: Night, path: Path) -> None:
+    """The events, and the hypnogram as runs of wake and of stage 2."""
+    assert night.events is not None and night.asleep is not None  # noqa: PT018
+    rows = [("", "Recording Start Time", 0.0, float(night.recording_seconds))]
+    events = zip(night.events.kind, night.events.start_s, night.events.end_s, strict=True)
+    rows += [("Respiratory|Respiratory", _RESPIRATORY[k], a, b) for k, a, b in events]
+    for concept, mask in (("Wake|0", ~night.asleep), ("Stage 2 sleep|2", night.asleep)):
+        rows += [("Stages|Stages", concept, a, b) for a, b in zip(*runs(mask), strict=True)]
+    root = ElementTree.Element("PSGAnnotation")
+    ElementTree.SubElement(root, "EpochLength").text = "30"
+    scored = ElementTree.SubElement(root, "ScoredEvents")
+    for kind, concept, start, end in rows:
+        event = ElementTree.SubElement(scored, "ScoredEvent")
+        ElementTree.SubElement(event, "EventType").text = kind
+        ElementTree.SubElement(event, "EventConcept").text = concept
+        ElementTree.SubElement(event, "Start").text = f"{start:.1f}"
+        ElementTree.SubElement(event, "Duration").text = f"{end - start:.1f}"
+    ElementTree.indent(root)
+    ElementTree.ElementTree(root).write(path, encoding="UTF-8", xml_declaration=True)

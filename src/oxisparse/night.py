@@ -1,0 +1,134 @@
+"""A night of SpO2 and what was scored on it: the one currency between all parts."""
+
+from dataclasses import dataclass
+from datetime import datetime
+from enum import IntEnum
+from typing import Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from oxisparse.arrays import Bools, Floats, Ints
+
+SEVERITIES = ("normal", "mild", "moderate", "severe")
+SEVERITY_EDGES = (5.0, 15.0, 30.0)
+
+
+def severity_class(ahi: ArrayLike) -> Ints:
+    """The index into `SEVERITIES` of each AHI: [0, 5), [5, 15), [15, 30) or [30, ∞)."""
+    return np.searchsorted(SEVERITY_EDGES, np.asarray(ahi), side="right")
+
+
+class Kind(IntEnum):
+    """What a second, a window or an event is."""
+
+    NORMAL = 0
+    APNEA = 1
+    HYPOPNEA = 2
+    UNTYPED = 3  # a marked epoch or a detected event: apnea or hypopnea, not known which
+
+
+@dataclass(frozen=True, eq=False)
+class Events:
+    """Stretches of time, in seconds from the night's first sample, each of a `Kind`."""
+
+    start_s: Floats
+    end_s: Floats
+    kind: Ints
+
+    @classmethod
+    def of(cls, start_s: ArrayLike, end_s: ArrayLike, kind: ArrayLike = Kind.UNTYPED) -> Self:
+        """Events in order of onset."""
+        starts, ends = np.asarray(start_s, dtype=float), np.asarray(end_s, dtype=float)
+        kinds = np.broadcast_to(np.asarray(kind, dtype=np.int64), starts.shape)
+        order = np.argsort(starts, kind="stable")
+        return cls(starts[order], ends[order], kinds[order])
+
+    def __len__(self) -> int:
+        return len(self.start_s)
+
+    def paint(self, values: ArrayLike, n_seconds: int) -> Floats:
+        """Each event's value on every second that it touches, and 0 elsewhere."""
+        painted = np.zeros(n_seconds)
+        firsts = np.clip(np.floor(self.start_s), 0, n_seconds).astype(int)
+        lasts = np.clip(np.ceil(self.end_s), 0, n_seconds).astype(int)
+        each = np.broadcast_to(np.asarray(values), firsts.shape)
+        for first, last, value in zip(firsts, lasts, each, strict=True):
+            painted[first:last] = value
+        return painted
+
+
+@dataclass(frozen=True)
+class ReferenceAhi:
+    """What is known of a night's AHI: a value (``low == high``), or only that low ≤ AHI < high."""
+
+    low: float
+    high: float
+    source: str
+
+    @property
+    def value(self) -> float | None:
+        """The AHI, where it is known exactly."""
+        return self.low if self.low == self.high else None
+
+    def reaches(self, threshold: float) -> bool | None:
+        """Whether the AHI is at least the threshold, or None if the bounds do not tell."""
+        if self.low >= threshold:
+            return True
+        return False if self.high <= threshold else None
+
+
+@dataclass(frozen=True, eq=False)
+class Night:
+    """One recording at 1 Hz.
+
+    Attributes
+    ----------
+    spo2
+        Saturation in percent for each second from the first; NaN where it is invalid.
+    start
+        Local clock time of the first second, if the file gives a date.
+    events
+        Scored apneas and hypopneas, or None if the night was not scored.
+    asleep
+        Whether each second was scored as sleep, or None without a hypnogram.
+    reference
+        The reference AHI, if there is one.
+    format, channel, warnings
+        What the reader understood, and what it doubted.
+    """
+
+    spo2: Floats
+    start: datetime | None = None
+    events: Events | None = None
+    asleep: Bools | None = None
+    reference: ReferenceAhi | None = None
+    format: str = ""
+    channel: str = ""
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def valid(self) -> Bools:
+        """Whether each second holds a usable value."""
+        return ~np.isnan(self.spo2)
+
+    @property
+    def recording_seconds(self) -> int:
+        """The night's length, dropouts included."""
+        return len(self.spo2)
+
+    @property
+    def valid_hours(self) -> float:
+        """The time that holds usable values."""
+        return int(self.valid.sum()) / 3600
+
+    @property
+    def sleep_hours(self) -> float | None:
+        """Scored sleep time, or None without a hypnogram."""
+        return None if self.asleep is None else int(self.asleep.sum()) / 3600
+
+    def scored_kinds(self) -> Floats | None:
+        """The `Kind` of each second, or None if the night was not scored."""
+        if self.events is None:
+            return None
+        return self.events.paint(self.events.kind, self.recording_seconds)

@@ -1,0 +1,1 @@
+"""Clean, filter, window and label a night."""

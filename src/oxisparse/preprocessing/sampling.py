@@ -1,0 +1,82 @@
+"""Draws training windows from a stream of nights, never holding the whole cohort."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+
+from oxisparse.arrays import Bools, Floats, Ints
+from oxisparse.errors import InputError
+from oxisparse.night import Kind
+from oxisparse.preprocessing.windows import Windows
+
+
+@dataclass(frozen=True, eq=False)
+class Sample:
+    """Windows as rows, in random order, and each one's `Kind`."""
+
+    signals: Floats
+    kinds: Ints
+
+    @property
+    def positive(self) -> Bools:
+        """Whether each window holds an event."""
+        return self.kinds != Kind.NORMAL
+
+
+class _Reservoir:
+    """A uniform draw without replacement: the rows with the smallest random keys."""
+
+    def __init__(self, size: int) -> None:
+        self.size = size
+        self.parts: list[tuple[Floats, Floats, Ints]] = []
+        self.count = 0
+        self.worst_key = np.inf
+
+    def add(self, keys: Floats, signals: Floats, kinds: Ints) -> None:
+        hopeful = keys < self.worst_key
+        self.parts.append((keys[hopeful], signals[hopeful], kinds[hopeful]))
+        self.count += int(hopeful.sum())
+        if self.count > 1.25 * self.size:
+            self.parts = [self.best(self.size)]
+            self.count, self.worst_key = self.size, self.parts[0][0][-1]
+
+    def best(self, size: int) -> tuple[Floats, Floats, Ints]:
+        keys, signals, kinds = (np.concatenate(column) for column in zip(*self.parts, strict=True))
+        order = np.argsort(keys)[:size]
+        return keys[order], signals[order], kinds[order]
+
+
+def sample_classes(
+    nights: Iterable[Windows], per_class: int, rng: np.random.Generator, *, balanced: bool
+) -> Sample:
+    """Up to `per_class` windows with an event, and as many without; equally many if `balanced`."""
+    reservoirs = {False: _Reservoir(per_class), True: _Reservoir(per_class)}
+    for windows in nights:
+        if windows.kinds is not None:
+            keys, signals = rng.random(len(windows.starts)), windows.signals
+            for positive, reservoir in reservoirs.items():
+                rows = windows.positive == positive
+                reservoir.add(keys[rows], signals[rows], windows.kinds[rows])
+    fewest = min(reservoir.count for reservoir in reservoirs.values())
+    if fewest == 0:
+        raise InputError("the training nights have scored windows of only one class, or none")
+    size = min(fewest, per_class) if balanced else per_class
+    return _shuffled([reservoir.best(size) for reservoir in reservoirs.values()], rng)
+
+
+def sample_windows(nights: Iterable[Windows], size: int, rng: np.random.Generator) -> Sample:
+    """Up to `size` scored windows, whatever their class."""
+    reservoir = _Reservoir(size)
+    for windows in nights:
+        if windows.kinds is not None:
+            reservoir.add(rng.random(len(windows.starts)), windows.signals, windows.kinds)
+    if reservoir.count == 0:
+        raise InputError("these nights have no scored windows")
+    return _shuffled([reservoir.best(size)], rng)
+
+
+def _shuffled(parts: list[tuple[Floats, Floats, Ints]], rng: np.random.Generator) -> Sample:
+    _, signals, kinds = (np.concatenate(column) for column in zip(*parts, strict=True))
+    order = rng.permutation(len(kinds))
+    return Sample(signals[order], kinds[order])

@@ -1,0 +1,38 @@
+"""``studies/<study>.h5``: a preprocessed night, or the reason why it was excluded."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from oxisparse import storage
+from oxisparse.night import Night
+from oxisparse.preprocessing.windows import Windows
+
+_TYPES = {
+    "study": "oxisparse.preprocessing.study_file:StudyFile",
+    "night": "oxisparse.night:Night",
+    "events": "oxisparse.night:Events",
+    "reference-ahi": "oxisparse.night:ReferenceAhi",
+    "windows": "oxisparse.preprocessing.windows:Windows",
+}
+
+
+@dataclass(frozen=True, eq=False)
+class StudyFile:
+    """A study is used if `reason` is empty. `night` and `windows` are None if it was unreadable."""
+
+    reason: str
+    input_sha256: dict[str, str]
+    night: Night | None
+    windows: Windows | None
+
+
+def write_study(path: Path, study: StudyFile, settings: Mapping[str, Any]) -> None:
+    """Write a study, with the settings that made it."""
+    storage.save(path, "study", study, _TYPES, settings)
+
+
+def read_study(path: Path) -> StudyFile:
+    """Read a study."""
+    return storage.load(path, "study", _TYPES)

@@ -1,0 +1,55 @@
+"""The papers' band-pass filter: a wavelet transform with its extreme levels zeroed."""
+
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+import pywt
+from numpy.lib.stride_tricks import sliding_window_view
+
+from oxisparse.arrays import Floats
+
+
+@dataclass(frozen=True)
+class WaveletFilter:
+    """Zeroes the approximation at `levels` (drift) and the first `zeroed_details` details (noise).
+
+    With `blocks`, it transforms overlapping blocks of ``2**levels`` seconds and averages them, as
+    the authors' code does. Without, it transforms the whole night, as the papers' text reads.
+    """
+
+    wavelet: str
+    levels: int
+    zeroed_details: int
+    blocks: bool
+    block_hop_seconds: int
+
+    def __call__(self, signal: Floats) -> Floats:
+        """Filter a signal with no gaps. Its ends are mirrored, so all samples are treated alike."""
+        block, hop = 2**self.levels, self.block_hop_seconds
+        padded = np.pad(signal, (block, block + -len(signal) % block), mode="symmetric")
+        if not self.blocks:
+            return self._band_pass(padded)[block : block + len(signal)]
+        filtered_blocks = sliding_window_view(padded, block)[::hop].copy() @ _block_matrix(self)
+        n_overlaps = block // hop
+        pieces = filtered_blocks.reshape(-1, n_overlaps, hop)
+        total = np.zeros((len(padded) // hop, hop))
+        for k in range(n_overlaps):
+            total[k : k + len(pieces)] += pieces[:, k]
+        return total.ravel()[block : block + len(signal)] / n_overlaps
+
+    def _band_pass(self, signals: Floats) -> Floats:
+        approximation, details = signals, []
+        for level in range(1, self.levels + 1):
+            approximation, detail = pywt.dwt(approximation, self.wavelet, mode="periodization")
+            details.append(detail if level > self.zeroed_details else np.zeros_like(detail))
+        result = np.zeros_like(approximation)
+        for detail in reversed(details):
+            result = pywt.idwt(result, detail, self.wavelet, mode="periodization")
+        return result
+
+
+@cache
+def _block_matrix(wavelet_filter: WaveletFilter) -> Floats:
+    """The filter is linear, so one matrix filters every block."""
+    return wavelet_filter._band_pass(np.eye(2**wavelet_filter.levels))

@@ -1,0 +1,86 @@
+"""Cuts a night into filtered, labelled windows."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Any, Self
+
+import numpy as np
+
+from oxisparse.arrays import Bools, Floats, Ints, span_sums
+from oxisparse.night import Kind, Night
+from oxisparse.preprocessing.wavelet import WaveletFilter
+
+_ROUND_OFF = 1e-9  # what the filter leaves of a flat stretch is near 1e-13
+
+
+@dataclass(frozen=True)
+class Windowing:
+    """How a night becomes windows."""
+
+    filter: WaveletFilter
+    seconds: int
+    hop_seconds: int
+
+    @classmethod
+    def from_config(cls, settings: Mapping[str, Any]) -> Self:
+        """From the config's ``filter`` and ``windows`` sections."""
+        return cls(WaveletFilter(**settings["filter"]), **settings["windows"])
+
+
+@dataclass(frozen=True, eq=False)
+class Windows:
+    """The windows of one night that touch no invalid second.
+
+    Attributes
+    ----------
+    filtered
+        The filtered night, a value a second; NaN before the first valid second and after the last.
+    starts
+        Each window's first second.
+    kinds
+        Each window's `Kind`, or None for a night that was not scored.
+    """
+
+    filtered: Floats
+    starts: Ints
+    seconds: int
+    kinds: Ints | None
+
+    @property
+    def signals(self) -> Floats:
+        """The windows as rows. A flat stretch gives a row of exact zeros."""
+        rows = self.filtered[self.starts[:, None] + np.arange(self.seconds)]
+        rows[np.abs(rows).max(axis=1) < _ROUND_OFF] = 0.0
+        return rows
+
+    @property
+    def positive(self) -> Bools:
+        """Whether any second of each window lies in an event."""
+        if self.kinds is None:
+            raise ValueError("the night was not scored")
+        return self.kinds != Kind.NORMAL
+
+
+@lru_cache(maxsize=2)  # a model's repetitions all cut the same night in turn
+def cut_windows(night: Night, windowing: Windowing) -> Windows:
+    """Trim invalid ends, bridge inner gaps for the filter, and keep the windows clear of both."""
+    filtered = np.full(night.recording_seconds, np.nan)
+    starts = np.empty(0, dtype=np.int64)
+    if len(valid := np.flatnonzero(night.valid)):
+        span = np.arange(valid[0], valid[-1] + 1)
+        filtered[span] = windowing.filter(np.interp(span, valid, night.spo2[valid]))
+        # Starting on the filter's own grid keeps the windows' rank low.
+        starts = np.arange(valid[0], valid[-1] + 2 - windowing.seconds, windowing.hop_seconds)
+        starts = starts[span_sums(~night.valid, starts, windowing.seconds) == 0]
+    kinds = label_spans(night, starts, windowing.seconds)
+    return Windows(filtered, starts, windowing.seconds, kinds)
+
+
+def label_spans(night: Night, starts: Ints, seconds: int) -> Ints | None:
+    """The kind of event with the most seconds in each span (apnea on a tie), or normal if none."""
+    if (scored := night.scored_kinds()) is None:
+        return None
+    counts = np.array([span_sums(scored == kind, starts, seconds) for kind in Kind])
+    counts[Kind.NORMAL] = 0
+    return counts.argmax(axis=0)

@@ -1,0 +1,1 @@
+"""Files to nights, one module a format."""

@@ -1,0 +1,179 @@
+"""The EDF and BDF container: a forgiving header, and one channel's bytes at a time.
+
+Libraries were tried first. They refuse ordinary damage such as a decimal comma, or hold a whole
+BDF file in memory. The tests check this module against two of them.
+"""
+
+import math
+import re
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass
+from datetime import date, time
+from pathlib import Path
+
+import numpy as np
+
+from oxisparse.arrays import Floats
+from oxisparse.errors import InputError
+
+_BLOCK_BYTES = 1 << 23
+_SIGNAL_FIELDS = {
+    "label": 16,
+    "transducer": 80,
+    "unit": 8,
+    "physical_min": 8,
+    "physical_max": 8,
+    "digital_min": 8,
+    "digital_max": 8,
+    "prefiltering": 80,
+    "samples": 8,
+    "reserved": 32,
+}
+
+
+@dataclass(frozen=True)
+class Channel:
+    """A channel's header, and its place in a record. A range that is no number is NaN."""
+
+    label: str
+    unit: str
+    physical: tuple[float, float]
+    digital: tuple[float, float]
+    samples_per_record: int
+    first_sample: int
+
+
+@dataclass(frozen=True)
+class EdfFile:
+    """An opened file. `n_records` counts the whole records that are really there."""
+
+    path: Path
+    format: str
+    start_date: date | None
+    start_time: time | None
+    record_seconds: float
+    n_records: int
+    promised_records: int
+    channels: tuple[Channel, ...]
+    sample_bytes: int
+
+    def raw_records(self, channel: Channel) -> Iterator[np.ndarray]:
+        """The channel's bytes, a row a record, in blocks that keep memory small."""
+        record_bytes = self.sample_bytes * sum(each.samples_per_record for each in self.channels)
+        first = self.sample_bytes * channel.first_sample
+        width = self.sample_bytes * channel.samples_per_record
+        step = max(1, _BLOCK_BYTES // record_bytes)
+        with self.path.open("rb") as file:
+            for record in range(0, self.n_records, step):
+                count = min(step, self.n_records - record)
+                file.seek(256 * (len(self.channels) + 1) + record * record_bytes + first)
+                block = file.read((count - 1) * record_bytes + width)
+                yield np.ndarray((count, width), np.uint8, block, strides=(record_bytes, 1)).copy()
+
+    def physical_records(self, channel: Channel) -> Iterator[Floats]:
+        """The channel's values in its own unit, a row a record, in blocks."""
+        (low, high), (digital_low, digital_high) = channel.physical, channel.digital
+        if not abs((high - low) * (digital_high - digital_low)) > 0:
+            raise InputError(
+                f"{self.path}: channel {channel.label!r} has no usable scale "
+                f"(physical {low:g} to {high:g}, digital {digital_low:g} to {digital_high:g})"
+            )
+        for raw in self.raw_records(channel):
+            parts = raw.reshape(len(raw), -1, self.sample_bytes)
+            digital = parts[..., -1].view(np.int8).astype(float)
+            for byte in reversed(range(self.sample_bytes - 1)):
+                digital = 256 * digital + parts[..., byte]
+            yield low + (digital - digital_low) * (high - low) / (digital_high - digital_low)
+
+
+def is_edf(head: bytes) -> bool:
+    """Whether a file's first bytes are those of EDF or BDF."""
+    return head.startswith(b"\xffBIOSEMI") or head[:8].replace(b"\0", b" ") == b"0       "
+
+
+def open_edf(path: Path) -> EdfFile:
+    """Parse the header."""
+    with path.open("rb") as file:
+        fixed = file.read(256)
+        n_channels = _number(fixed[252:256])
+        if len(fixed) < 256 or not 1 <= n_channels <= 9999 or n_channels % 1:
+            raise InputError(f"{path}: the EDF header is cut off or damaged: it has no channels")
+        table = file.read(256 * int(n_channels))
+    if len(table) < 256 * n_channels:
+        raise InputError(f"{path}: the file is truncated inside its EDF header")
+    channels = _channels(path, table, int(n_channels))
+    sample_bytes = 3 if fixed[0] == 0xFF else 2
+    record_bytes = sample_bytes * sum(channel.samples_per_record for channel in channels)
+    present = (path.stat().st_size - 256 - len(table)) // max(record_bytes, 1)
+    promised = _number(fixed[236:244])
+    promised = int(promised) if promised > 0 else present  # -1: the recorder never wrote the count
+    variant = re.match(r"[EB]DF(\+[CD])", _text(fixed[192:236]))
+    return EdfFile(
+        path=path,
+        format=("BDF" if sample_bytes == 3 else "EDF") + (variant[1] if variant else ""),
+        start_date=_date(_text(fixed[168:176]), _text(fixed[88:168])),
+        start_time=_time(_text(fixed[176:184])),
+        record_seconds=_number(fixed[244:252]),
+        n_records=min(present, promised) if record_bytes else 0,
+        promised_records=promised,
+        channels=channels,
+        sample_bytes=sample_bytes,
+    )
+
+
+def _channels(path: Path, table: bytes, n_channels: int) -> tuple[Channel, ...]:
+    channels, first_sample = [], 0
+    for i in range(n_channels):
+        field, offset = {}, 0
+        for name, width in _SIGNAL_FIELDS.items():
+            field[name] = table[offset + i * width : offset + (i + 1) * width]
+            offset += n_channels * width
+        samples = _number(field["samples"])
+        if not 0 <= samples < 1e8 or samples % 1:
+            raise InputError(
+                f"{path}: the EDF header is damaged: channel {i + 1} has "
+                f"{_text(field['samples'])!r} samples in a record"
+            )
+        channels.append(
+            Channel(
+                label=_text(field["label"]),
+                unit=_text(field["unit"]),
+                physical=(_number(field["physical_min"]), _number(field["physical_max"])),
+                digital=(_number(field["digital_min"]), _number(field["digital_max"])),
+                samples_per_record=int(samples),
+                first_sample=first_sample,
+            )
+        )
+        first_sample += int(samples)
+    return tuple(channels)
+
+
+def _text(field: bytes) -> str:
+    try:
+        return field.decode("utf-8").strip(" \0")
+    except UnicodeDecodeError:
+        return field.decode("latin-1").strip(" \0")
+
+
+def _number(field: bytes) -> float:
+    with suppress(ValueError):
+        if abs(value := float(_text(field).replace(",", "."))) < 1e12:
+            return value
+    return math.nan
+
+
+def _date(field: str, recording: str) -> date | None:
+    if recording.startswith("Startdate X"):  # anonymised
+        return None
+    with suppress(ValueError):
+        day, month, year = map(int, re.findall(r"[0-9]+", field))
+        return date(year + (1900 if year >= 85 else 2000), month, day)
+    return None
+
+
+def _time(field: str) -> time | None:
+    with suppress(ValueError):
+        hour, minute, second = map(int, re.findall(r"[0-9]+", field))
+        return time(hour, minute, second)
+    return None

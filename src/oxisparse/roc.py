@@ -1,0 +1,89 @@
+"""ROC curves and their operating points. A score at or above a cut-off counts as positive."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from oxisparse.arrays import Bools, Floats
+
+
+@dataclass(frozen=True)
+class OperatingPoint:
+    """A cut-off, and how it does."""
+
+    cutoff: float
+    sensitivity: float
+    specificity: float
+    accuracy: float
+
+    @classmethod
+    def at(cls, positive: Bools, scores: Floats, cutoff: float) -> Self:
+        """Apply a cut-off to scores of both classes."""
+        right = (scores >= cutoff) == positive
+        return cls(
+            cutoff,
+            float(right[positive].mean()),
+            float(right[~positive].mean()),
+            float(right.mean()),
+        )
+
+    @property
+    def balanced_accuracy(self) -> float:
+        """(SE + SP) / 2, which the papers call ACC at night level."""
+        return (self.sensitivity + self.specificity) / 2
+
+    @property
+    def corner_distance(self) -> float:
+        """The distance from the ROC's perfect corner: the papers' d_min."""
+        return float(np.hypot(1 - self.sensitivity, 1 - self.specificity))
+
+
+@dataclass(frozen=True, eq=False)
+class Roc:
+    """A curve from (0, 0) to (1, 1), with each point's cut-off midway between two scores."""
+
+    false_positive_rate: Floats
+    sensitivity: Floats
+    cutoffs: Floats
+
+    @classmethod
+    def of(cls, positive: Bools, scores: Floats) -> Self:
+        """The curve of scores that hold both classes."""
+        if not has_both_classes(positive):
+            raise ValueError("a ROC curve needs both classes")
+        values, group = np.unique(scores, return_inverse=True)
+        hits = np.cumsum(np.bincount(group, weights=positive)[::-1])
+        alarms = np.cumsum(np.bincount(group, weights=~positive)[::-1])
+        values = values[::-1]
+        above_all = np.nextafter(float(values[0]), np.inf)
+        midway = np.maximum((values[1:] + values[:-1]) / 2, np.nextafter(values[1:], np.inf))
+        return cls(
+            np.r_[0.0, alarms / alarms[-1]],
+            np.r_[0.0, hits / hits[-1]],
+            np.r_[above_all, midway, values[-1]],
+        )
+
+    @property
+    def auc(self) -> float:
+        """The area under the curve; ties count half."""
+        return float(np.trapezoid(self.sensitivity, self.false_positive_rate))
+
+    @property
+    def corner_cutoff(self) -> float:
+        """The cut-off nearest to the perfect corner, as the papers choose it."""
+        distance = np.hypot(self.false_positive_rate, 1 - self.sensitivity)
+        return float(self.cutoffs[np.argmin(distance)])
+
+    def specificity_at(self, sensitivity: float) -> float:
+        """The best specificity of any cut-off that is at least this sensitive."""
+        return float(1 - self.false_positive_rate[self.sensitivity >= sensitivity].min())
+
+    def sensitivity_at(self, specificity: float) -> float:
+        """The best sensitivity of any cut-off that is at least this specific."""
+        return float(self.sensitivity[1 - self.false_positive_rate >= specificity].max())
+
+
+def has_both_classes(positive: Bools) -> bool:
+    """Whether there is a positive and a negative."""
+    return bool(positive.any() and not positive.all())

@@ -1,0 +1,42 @@
+"""The loop of learners that alternate OMP coding with an update of the atoms."""
+
+import logging
+from abc import abstractmethod
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from oxisparse.arrays import Floats
+from oxisparse.sparse.batch_omp import omp
+from oxisparse.sparse.learner import DictionaryLearner, unit_rows
+
+_DUPLICATE_COSINE = 0.99
+
+logger = logging.getLogger(__name__)
+
+
+class AlternatingLearner(DictionaryLearner):
+    """Codes, updates the atoms, and replaces the unused and the duplicate ones; and repeats."""
+
+    def _learn(self, signals: Floats, atoms: Floats, rng: np.random.RandomState) -> Floats:
+        for iteration in range(1, self.max_iter + 1):
+            codes = omp(signals, atoms, self.n_nonzero)
+            errors = self._update(signals, atoms, codes)
+            uses = np.bincount(codes.indices, minlength=len(atoms))
+            _replace_idle_atoms(atoms, uses == 0, signals, errors)
+            rms = np.sqrt(errors.mean())
+            logger.info("pass %d of %d: RMS residual norm %.4g", iteration, self.max_iter, rms)
+        return atoms
+
+    @abstractmethod
+    def _update(self, signals: Floats, atoms: Floats, codes: csr_array) -> Floats:
+        """Update the atoms in place, and return each signal's squared residual."""
+
+
+def _replace_idle_atoms(atoms: Floats, unused: np.ndarray, signals: Floats, errors: Floats) -> None:
+    """Put the worst represented signals in place of unused atoms and of near copies."""
+    copies = (np.triu(np.abs(atoms @ atoms.T), 1) > _DUPLICATE_COSINE).any(axis=0)
+    idle = np.flatnonzero(unused | copies)[: len(signals)]
+    if len(idle):
+        worst = np.argpartition(-errors, len(idle) - 1)[: len(idle)]
+        atoms[idle] = unit_rows(signals[np.sort(worst)])

@@ -1,0 +1,68 @@
+"""K-SVD dictionary learning (Aharon, Elad and Bruckstein 2006)."""
+
+import numba
+import numpy as np
+from scipy.sparse import csr_array
+
+from oxisparse.arrays import Floats, Ints
+from oxisparse.sparse.alternating import AlternatingLearner
+
+
+class KSVD(AlternatingLearner):
+    """K-SVD, with one power step in place of each atom's full SVD.
+
+    Parameters
+    ----------
+    n_components : int
+        The number of atoms.
+    n_nonzero : int
+        Atoms per signal, in learning and in `transform`.
+    max_iter : int
+        Passes over the signals.
+    random_state : int or None
+        Seeds the choice of the starting atoms.
+
+    Attributes
+    ----------
+    components_ : array of shape (n_components, n_features)
+        The atoms, of unit norm.
+    """
+
+    def _update(self, signals: Floats, atoms: Floats, codes: csr_array) -> Floats:
+        residuals = signals - codes @ atoms
+        by_atom = codes.tocsc()
+        _update_atoms(atoms, residuals, by_atom.indptr, by_atom.indices, by_atom.data)
+        return np.einsum("ij,ij->i", residuals, residuals)
+
+
+@numba.njit(cache=True, nogil=True, fastmath=True)
+def _update_atoms(
+    atoms: Floats, residuals: Floats, bounds: Ints, users: Ints, weights: Floats
+) -> None:
+    """Refit each atom and its weights in turn, keeping the residuals current.
+
+    With E the residuals of an atom's users if it were left out, and g its weights, the atom
+    becomes Eᵀg at unit norm, and the weights become E times the new atom.
+    """
+    n_features = atoms.shape[1]
+    for j in range(len(atoms)):
+        old, new, energy = atoms[j].copy(), np.zeros(n_features), 0.0
+        for u in range(bounds[j], bounds[j + 1]):
+            residual, weight = residuals[users[u]], weights[u]
+            energy += weight * weight
+            for f in range(n_features):
+                new[f] += weight * residual[f]
+        new += energy * old
+        norm = np.sqrt((new * new).sum())
+        if norm == 0:
+            continue
+        new /= norm
+        cosine = (new * old).sum()
+        for u in range(bounds[j], bounds[j + 1]):
+            residual, weight = residuals[users[u]], weights[u]
+            refitted = weight * cosine
+            for f in range(n_features):
+                refitted += residual[f] * new[f]
+            for f in range(n_features):
+                residual[f] += weight * old[f] - refitted * new[f]
+        atoms[j] = new

@@ -1,0 +1,66 @@
+"""What all dictionary learners share: the estimator interface, seeding and the subspace."""
+
+from abc import ABC, abstractmethod
+from typing import Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+from sklearn.base import BaseEstimator, ClassNamePrefixFeaturesOutMixin, TransformerMixin
+from sklearn.utils import check_random_state
+from sklearn.utils.validation import check_is_fitted, validate_data
+
+from oxisparse.arrays import Floats
+from oxisparse.sparse.batch_omp import omp
+from oxisparse.sparse.subspace import row_space
+
+
+class DictionaryLearner(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator, ABC):
+    """Learns unit-norm atoms, `components_`, in the subspace that the signals span."""
+
+    def __init__(
+        self,
+        n_components: int = 64,
+        *,
+        n_nonzero: int = 8,
+        max_iter: int = 30,
+        random_state: int | None = None,
+    ) -> None:
+        self.n_components = n_components
+        self.n_nonzero = n_nonzero
+        self.max_iter = max_iter
+        self.random_state = random_state
+
+    def fit(self, X: ArrayLike, y: object = None) -> Self:
+        """Learn from the rows of X, starting from randomly chosen ones that are not all zero."""
+        signals = validate_data(self, X, dtype=np.float64)
+        signals = signals[signals.any(axis=1)]
+        if not len(signals):
+            raise ValueError("cannot learn a dictionary from signals that are all zero")
+        rng = check_random_state(self.random_state)
+        basis = row_space(signals)
+        signals = signals @ basis.T
+        seeds = signals[rng.permutation(len(signals))[: self.n_components]]
+        filler = rng.standard_normal((self.n_components - len(seeds), len(basis)))
+        atoms = self._learn(signals, unit_rows(np.vstack([seeds, filler])), rng)
+        self.components_ = unit_rows(atoms @ basis)
+        self.n_iter_ = self.max_iter
+        return self
+
+    def transform(self, X: ArrayLike) -> Floats:
+        """The OMP codes of the rows of X."""
+        check_is_fitted(self)
+        signals = validate_data(self, X, dtype=np.float64, reset=False)
+        return omp(signals, self.components_, self.n_nonzero).toarray()
+
+    @property
+    def _n_features_out(self) -> int:
+        return len(self.components_)
+
+    @abstractmethod
+    def _learn(self, signals: Floats, atoms: Floats, rng: np.random.RandomState) -> Floats:
+        """Improve the starting atoms."""
+
+
+def unit_rows(rows: Floats) -> Floats:
+    """Each row divided by its norm."""
+    return rows / np.linalg.norm(rows, axis=1, keepdims=True)

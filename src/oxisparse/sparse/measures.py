@@ -1,0 +1,105 @@
+"""How well an atom's activations tell two classes apart (Rolón 2018, section 5).
+
+Class 1 is the positive one. Logarithms are natural.
+"""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.sparse import csr_array
+from scipy.special import rel_entr
+
+from oxisparse.arrays import Bools, Floats, Ints
+
+
+@dataclass(frozen=True, eq=False)
+class Activations:
+    """One atom's coefficients, counted by class. Row 0 of each array is class 1.
+
+    Attributes
+    ----------
+    centres
+        The centres of the bins that either class occupies.
+    counts
+        Signals of each class in each bin; unused means the bin at zero.
+    active
+        Signals of each class that use the atom at all.
+    pseudocount
+        What KL and J add to each count, so that an empty bin does not make them infinite.
+    """
+
+    centres: Floats
+    counts: Ints
+    active: Ints
+    pseudocount: float
+
+    def pmfs(self, pseudocount: float = 0.0) -> Floats:
+        """The two conditional probability mass functions."""
+        counts = self.counts + pseudocount
+        return counts / counts.sum(axis=1, keepdims=True)
+
+
+def count_activations(
+    codes: csr_array, positive: Bools, bin_width: float, pseudocount: float
+) -> Iterator[Activations]:
+    """Each atom's histograms, over the bins ((k - ½)Δ, (k + ½)Δ]."""
+    sizes = np.array([positive.sum(), (~positive).sum()])
+    by_atom = codes.tocsc()
+    by_atom.eliminate_zeros()
+    for first, past in zip(by_atom.indptr[:-1], by_atom.indptr[1:], strict=True):
+        row = (~positive[by_atom.indices[first:past]]).astype(int)
+        k = np.ceil(by_atom.data[first:past] / bin_width - 0.5)
+        bins, column = np.unique(np.r_[0.0, k], return_inverse=True)
+        counts = np.bincount(row * len(bins) + column[1:], minlength=2 * len(bins)).reshape(2, -1)
+        active = counts.sum(axis=1)
+        counts[:, column[0]] += sizes - active
+        occupied = counts.any(axis=0)
+        yield Activations(bins[occupied] * bin_width, counts[:, occupied], active, pseudocount)
+
+
+def dcaf(atom: Activations) -> float:
+    """Difference of conditional activation frequency, |η₁ - η₂| (equations 9 and 10)."""
+    first, second = atom.active / atom.counts.sum(axis=1)
+    return abs(first - second)
+
+
+def kullback_leibler(atom: Activations) -> float:
+    """KL(p₁, p₂) (equation 5)."""
+    first, second = atom.pmfs(atom.pseudocount)
+    return rel_entr(first, second).sum()
+
+
+def jeffrey(atom: Activations) -> float:
+    """J = KL(p₁, p₂) + KL(p₂, p₁) (equation 6)."""
+    pmfs = atom.pmfs(atom.pseudocount)
+    return rel_entr(pmfs, pmfs[::-1]).sum()
+
+
+def jensen_shannon(atom: Activations) -> float:
+    """JS, weighted by the classes' priors (equation 7)."""
+    pmfs, priors = atom.pmfs(), atom.counts.sum(axis=1) / atom.counts.sum()
+    return priors @ rel_entr(pmfs, priors @ pmfs).sum(axis=1)
+
+
+def fisher(atom: Activations) -> float:
+    """F = (μ₁ - μ₂)² / (σ₁² + σ₂²) of the two PMFs (equation 8)."""
+    pmfs = atom.pmfs()
+    means = pmfs @ atom.centres
+    spread = (pmfs * (atom.centres - means[:, None]) ** 2).sum()
+    gap = (means[0] - means[1]) ** 2
+    return gap / spread if spread else (np.inf if gap else 0.0)
+
+
+MEASURES: dict[str, Callable[[Activations], float]] = {
+    "dcaf": dcaf,
+    "kl": kullback_leibler,
+    "j": jeffrey,
+    "js": jensen_shannon,
+    "fisher": fisher,
+}
+
+
+def rank_atoms(values: Floats) -> Ints:
+    """Atoms from the largest value to the smallest; of equal ones, the first."""
+    return np.argsort(-values, kind="stable")

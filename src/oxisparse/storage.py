@@ -1,0 +1,137 @@
+"""Stored files: HDF5 that holds data only, with a format version, settings and a checksum.
+
+A file has a JSON dataset, ``contents``, that gives the structure and the scalars. Each array is a
+dataset named by its place in that structure. An object is stored as the name of its type in a
+table that the caller passes, and its attributes; no type outside that table is ever built.
+"""
+
+import hashlib
+import json
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from datetime import datetime
+from pathlib import Path
+from pkgutil import resolve_name
+from typing import Any
+
+import h5py
+import numpy as np
+
+from oxisparse.errors import InputError
+from oxisparse.version import __version__
+
+FORMAT_VERSION = 1
+
+Types = Mapping[str, str]  # stored name -> "module:Class"
+
+
+@contextmanager
+def atomic(path: Path) -> Iterator[Path]:
+    """Yield a scratch path that takes the place of `path` only once it is written whole."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    partial = path.with_name(f".partial.{path.name}")
+    try:
+        yield partial
+        partial.replace(path)
+    finally:
+        partial.unlink(missing_ok=True)
+
+
+def file_sha256(path: Path) -> str:
+    """The checksum of a file's bytes."""
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def save(path: Path, kind: str, value: Any, types: Types, settings: Mapping[str, Any]) -> None:
+    """Write a value of scalars, arrays, lists, dictionaries and objects of the given types."""
+    arrays: dict[str, np.ndarray] = {}
+    names = {location: name for name, location in types.items()}
+    contents = json.dumps(_encode(value, kind, arrays, names))
+    # No locks: each file has one writer, and shared file systems often lack them.
+    with atomic(path) as partial, h5py.File(partial, "w", locking=False) as file:
+        file.attrs["kind"] = np.bytes_(kind)
+        file.attrs["format_version"] = FORMAT_VERSION
+        file.attrs["package_version"] = np.bytes_(__version__)
+        file.attrs["sha256"] = np.bytes_(_checksum(contents, arrays))
+        file["settings"] = np.bytes_(json.dumps(settings, sort_keys=True))
+        file["contents"] = np.bytes_(contents)
+        for name, array in arrays.items():
+            file.create_dataset(name, data=array)
+
+
+def load(path: Path, kind: str, types: Types) -> Any:
+    """Read what `save` wrote. Another kind of file, a damaged one or a newer one is refused."""
+    if not path.is_file():
+        raise InputError(f"{path}: no such file")
+    try:
+        with h5py.File(path, "r", locking=False) as file:
+            _check_header(file, kind)
+            contents = file["contents"][()].decode()
+            arrays: dict[str, np.ndarray] = {}
+            value = _decode(json.loads(contents), file, arrays, types)
+            if _checksum(contents, arrays) != file.attrs["sha256"].decode():
+                raise InputError("the file is damaged: its checksum does not match")
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+    except Exception as error:  # damage shows as almost any error of h5py, json or numpy
+        raise InputError(f"{path}: not an oxisparse {kind} file, or a damaged one") from error
+    return value
+
+
+def _check_header(file: h5py.File, kind: str) -> None:
+    found = file.attrs["kind"].decode()
+    if found != kind:
+        raise InputError(f"this is a {found} file, not a {kind} file")
+    if (version := int(file.attrs["format_version"])) > FORMAT_VERSION:
+        raise InputError(
+            f"it has format {version}, which is newer than the format {FORMAT_VERSION} "
+            f"that oxisparse {__version__} reads; upgrade oxisparse"
+        )
+
+
+def _checksum(contents: str, arrays: Mapping[str, np.ndarray]) -> str:
+    digest = hashlib.sha256(contents.encode())
+    for name in sorted(arrays):
+        digest.update(f"{arrays[name].dtype.str}{arrays[name].shape}".encode())
+        digest.update(arrays[name].tobytes())
+    return digest.hexdigest()
+
+
+def _encode(value: Any, place: str, arrays: dict[str, np.ndarray], names: Mapping[str, str]) -> Any:
+    match value:
+        case np.generic():
+            return value.item()
+        case None | bool() | int() | float() | str():
+            return value
+        case datetime():
+            return {"$time": value.isoformat()}
+        case np.ndarray():
+            arrays[place] = value
+            return {"$array": place}
+        case list() | tuple():
+            return [_encode(item, f"{place}/{i}", arrays, names) for i, item in enumerate(value)]
+        case dict():
+            return {k: _encode(item, f"{place}/{k}", arrays, names) for k, item in value.items()}
+    name = names[f"{type(value).__module__}:{type(value).__name__}"]
+    return {"$type": name, **_encode(vars(value), place, arrays, names)}
+
+
+def _decode(node: Any, file: h5py.File, arrays: dict[str, np.ndarray], types: Types) -> Any:
+    match node:
+        case list():
+            return tuple(_decode(item, file, arrays, types) for item in node)
+        case {"$time": text}:
+            return datetime.fromisoformat(text)
+        case {"$array": place}:
+            arrays[place] = file[place][()]
+            return arrays[place]
+        case {"$type": name, **attributes}:
+            if name not in types:
+                raise InputError(f"it holds a {name!r}, unknown to oxisparse {__version__}")
+            value = object.__new__(resolve_name(types[name]))
+            vars(value).update(_decode(attributes, file, arrays, types))
+            return value
+        case dict():
+            return {key: _decode(item, file, arrays, types) for key, item in node.items()}
+    return node
