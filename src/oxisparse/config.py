@@ -77,6 +77,7 @@ def _conflicts(config: Config) -> Iterator[str]:
         yield f"filter.block_hop_seconds: must divide the block of {2 ** wavelet['levels']} s"
     if windows["hop_seconds"] > windows["seconds"]:
         yield "windows.hop_seconds: must not exceed windows.seconds"
-    for key, (low, high) in {"simulation.hours": config["simulation"]["hours"]}.items():
-        if low > high:
-            yield f"{key}: the first value must not exceed the second"
+    if config["simulation"]["hours"] != sorted(config["simulation"]["hours"]):
+        yield "simulation.hours: the first value must not exceed the second"
+    if config["evaluation"]["screening_ahi"] not in config["evaluation"]["ahi_thresholds"]:
+        yield "evaluation.screening_ahi: must be one of evaluation.ahi_thresholds"

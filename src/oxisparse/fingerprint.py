@@ -9,9 +9,9 @@ PACKAGE = Path(__file__).parent
 
 
 @cache
-def source_hash(*modules: str) -> str:
-    """A hash of the named modules of this package, and of all that they import from it."""
-    found: set[Path] = set()
+def source_hash(*modules: str, files: tuple[Path, ...] = ()) -> str:
+    """A hash of the named modules of this package, all that they import from it, and `files`."""
+    found = set(files)
     pending = [f"oxisparse.{module}" for module in modules]
     while pending:
         path = PACKAGE.parent.joinpath(*pending.pop().split(".")).with_suffix(".py")

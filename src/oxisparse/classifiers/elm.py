@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 import scipy.linalg
+from sklearn.preprocessing import MaxAbsScaler
 
 from oxisparse.arrays import Floats
 from oxisparse.classifiers.signed import Features, SignedClassifier
@@ -21,15 +22,23 @@ class ELMClassifier(SignedClassifier):
     ridge : float
         The penalty on the output weights, per training row. A small one keeps the normal
         equations solvable, where the original method takes a pseudo-inverse.
+    scale_features : bool
+        Whether to divide each feature by its largest magnitude in training.
     random_state : int or None
         Seeds the hidden layer: weights uniform in ±1, biases uniform in 0 to 1.
     """
 
     def __init__(
-        self, hidden_per_feature: int = 4, *, ridge: float = 1e-6, random_state: int | None = None
+        self,
+        hidden_per_feature: int = 4,
+        *,
+        ridge: float = 1e-6,
+        scale_features: bool = False,
+        random_state: int | None = None,
     ) -> None:
         self.hidden_per_feature = hidden_per_feature
         self.ridge = ridge
+        self.scale_features = scale_features
         self.random_state = random_state
 
     def _fit(self, features: Features, targets: Floats, rng: np.random.RandomState) -> None:
@@ -37,6 +46,8 @@ class ELMClassifier(SignedClassifier):
         n_hidden = self.hidden_per_feature * n_features
         self.hidden_weights_ = rng.uniform(-1, 1, (n_features, n_hidden))
         self.hidden_biases_ = rng.uniform(0, 1, n_hidden)
+        if self.scale_features:
+            self.hidden_weights_ /= MaxAbsScaler().fit(features).scale_[:, None]
         gram = self.ridge * n_rows * np.eye(n_hidden)
         moments = np.zeros((n_hidden, targets.shape[1]))
         for rows, hidden in self._hidden_blocks(features):

@@ -100,6 +100,6 @@ MEASURES: dict[str, Callable[[Activations], float]] = {
 }
 
 
-def rank_atoms(values: Floats) -> Ints:
+def best_first(values: Floats) -> Ints:
     """Atoms from the largest value to the smallest; of equal ones, the first."""
     return np.argsort(-values, kind="stable")

@@ -1,0 +1,1 @@
+"""Each method as a detector: fit on nights; for a night, give scores, events and an index."""

@@ -1,0 +1,30 @@
+"""``models/<fold>/<method>.h5``: a trained model, as data only."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from oxisparse import storage
+from oxisparse.detectors.model import Model
+
+# The names on the left, and the attributes of the classes, are the file format.
+_TYPES = {
+    "model": "oxisparse.detectors.model:Model",
+    "calibration": "oxisparse.detectors.model:Calibration",
+    "reference-ahi": "oxisparse.night:ReferenceAhi",
+    "windowing": "oxisparse.preprocessing.windows:Windowing",
+    "wavelet-filter": "oxisparse.preprocessing.wavelet:WaveletFilter",
+    "sd-detector": "oxisparse.detectors.sd:SdDetector",
+    "sparse-detector": "oxisparse.detectors.sparse_detector:SparseDetector",
+    "elm": "oxisparse.classifiers.elm:ELMClassifier",
+}
+
+
+def write_model(path: Path, model: Model, settings: Mapping[str, Any]) -> None:
+    """Write a model, with the settings that made it."""
+    storage.save(path, "model", model, _TYPES, settings)
+
+
+def read_model(path: Path) -> Model:
+    """Read a model. A damaged or newer file is refused."""
+    return storage.load(path, "model", _TYPES)

@@ -1,0 +1,23 @@
+"""The window threshold of a detector whose scores have no natural zero."""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from oxisparse.detectors.base import Detector
+from oxisparse.night import Night
+from oxisparse.preprocessing.windows import Windowing, cut_windows
+from oxisparse.roc import Roc
+
+
+def fit_window_threshold(
+    detector: Detector, nights: Iterable[Night], windowing: Windowing
+) -> float:
+    """The cut-off nearest to the ROC's corner, on the windows of the scored nights."""
+    scores, positive = [], []
+    for night in nights:
+        if night.events is not None:
+            windows = cut_windows(night, windowing)
+            scores.append(detector.detect(night).over(windows.starts, windows.seconds))
+            positive.append(windows.positive)
+    return Roc.of(np.concatenate(positive), np.concatenate(scores)).corner_cutoff

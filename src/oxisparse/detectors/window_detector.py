@@ -1,0 +1,31 @@
+"""Detectors that score each filtered window, and count the positive ones."""
+
+from abc import abstractmethod
+
+import numpy as np
+
+from oxisparse.arrays import Floats, runs
+from oxisparse.detectors.base import Detection, Detector, per_valid_hour
+from oxisparse.night import Events, Night
+from oxisparse.preprocessing.windows import Windowing, cut_windows
+
+
+class WindowDetector(Detector):
+    """Its index is the papers' AHI_est, positive windows per hour; its events are their runs."""
+
+    windowing: Windowing
+
+    @abstractmethod
+    def score_windows(self, signals: Floats) -> Floats:
+        """A score for each row."""
+
+    def detect(self, night: Night) -> Detection:
+        """Score every window that touches no invalid second."""
+        windows = cut_windows(night, self.windowing)
+        scores = self.score_windows(windows.signals) if len(windows.starts) else np.empty(0)
+        hits = windows.starts[scores >= self.threshold]
+        hop = self.windowing.hop_seconds
+        middles = hits + (windows.seconds - hop) // 2
+        marked = Events.of(middles, middles + hop).paint(1, night.recording_seconds) > 0
+        index = per_valid_hour(len(hits), night)
+        return Detection(windows.starts, windows.seconds, scores, Events.of(*runs(marked)), index)

@@ -1,0 +1,1 @@
+"""Splits, scores on test nights, and the figures of merit that all methods share."""

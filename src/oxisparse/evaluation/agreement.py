@@ -1,0 +1,51 @@
+"""How well the estimated AHI agrees with the reference."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from sklearn.metrics import cohen_kappa_score, f1_score
+
+from oxisparse.arrays import Floats
+from oxisparse.evaluation.scoring import ScoredNight
+from oxisparse.night import severity_class
+
+_MIN_NIGHTS = 3
+
+
+def intraclass_correlation(ratings: Floats) -> float:
+    """ICC(2,1), of absolute agreement, with a row per night and a column per rater."""
+    n, k = ratings.shape
+    between_nights = k * ratings.mean(axis=1).var(ddof=1)
+    between_raters = n * ratings.mean(axis=0).var(ddof=1)
+    total = ratings.var() * ratings.size
+    error = (total - (n - 1) * between_nights - (k - 1) * between_raters) / ((n - 1) * (k - 1))
+    spread = between_nights + (k - 1) * error + k * (between_raters - error) / n
+    return (between_nights - error) / spread if spread else np.nan
+
+
+def agreement(nights: Sequence[ScoredNight]) -> dict[str, Any]:
+    """ICC, Bland-Altman bias and limits, and kappa and macro F1 on the four severities."""
+    pairs = np.array(
+        [(night.estimated_ahi, night.reference.value) for night in nights if night.reference],
+        dtype=float,
+    ).reshape(-1, 2)
+    exact = ~np.isnan(pairs[:, 1])
+    if exact.sum() < _MIN_NIGHTS:
+        return {"nights": int(exact.sum()), "note": "too few test nights have an exact AHI"}
+    pairs = pairs[~np.isnan(pairs).any(axis=1)]
+    if len(pairs) < _MIN_NIGHTS:
+        return {"nights": len(pairs), "note": "the training nights gave no line from index to AHI"}
+    errors = pairs[:, 0] - pairs[:, 1]
+    called, true = severity_class(pairs.T)
+    varied = len({*called, *true}) > 1
+    return {
+        "nights": len(pairs),
+        "icc": intraclass_correlation(pairs),
+        "mean_absolute_error": np.abs(errors).mean(),
+        "bias": errors.mean(),
+        "limit_low": errors.mean() - 1.96 * errors.std(ddof=1),
+        "limit_high": errors.mean() + 1.96 * errors.std(ddof=1),
+        "kappa": cohen_kappa_score(true, called) if varied else np.nan,
+        "macro_f1": f1_score(true, called, average="macro", zero_division=0),
+    }

@@ -1,0 +1,99 @@
+"""The bootstrap over subjects. All methods share its draws, so their differences are paired."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from oxisparse.arrays import Bools, Floats, Ints
+from oxisparse.roc import Roc
+
+_SCORE_BINS = 1024
+
+
+@dataclass(frozen=True, eq=False)
+class Estimate:
+    """A figure on the test subjects, and on each resample of them (NaN where it is undefined)."""
+
+    value: float
+    resampled: Floats
+
+    @classmethod
+    def mean(cls, estimates: Sequence[Self]) -> Self:
+        """The mean over repetitions."""
+        values, resampled = [e.value for e in estimates], [e.resampled for e in estimates]
+        return cls(float(np.mean(values)), np.mean(resampled, axis=0))
+
+    def __sub__(self, other: Self) -> "Estimate":
+        return Estimate(self.value - other.value, self.resampled - other.resampled)
+
+    def interval(self, confidence: float) -> tuple[float, float]:
+        """The percentile interval."""
+        defined = self.resampled[~np.isnan(self.resampled)]
+        if not len(defined):
+            return np.nan, np.nan
+        low, high = np.quantile(defined, [(1 - confidence) / 2, (1 + confidence) / 2])
+        return float(low), float(high)
+
+    def columns(self, name: str, confidence: float) -> dict[str, float]:
+        """The value and its interval, as a table's cells."""
+        low, high = self.interval(confidence)
+        return {name: self.value, f"{name}_low": low, f"{name}_high": high}
+
+    @property
+    def p_value(self) -> float:
+        """Of a difference: twice the share of resamples on the rarer side of zero."""
+        defined = self.resampled[~np.isnan(self.resampled)]
+        rarer = min((defined <= 0).sum(), (defined >= 0).sum())
+        return min(1.0, 2 * (rarer + 1) / (len(defined) + 1))
+
+
+class Bootstrap:
+    """Resamples subjects with replacement. An item's `owner` is its subject's number."""
+
+    def __init__(self, subjects: Iterable[str], n_resamples: int, rng: np.random.Generator) -> None:
+        self._number = {subject: i for i, subject in enumerate(sorted(set(subjects)))}
+        n = len(self._number)
+        self._times_drawn = rng.multinomial(n, np.full(n, 1 / n), n_resamples).astype(float)
+
+    def owners(self, subjects: Iterable[str]) -> Ints:
+        """The subjects' numbers."""
+        return np.array([self._number[subject] for subject in subjects], dtype=np.int64)
+
+    def mean(self, values: Floats | Bools, owner: Ints) -> Estimate:
+        """The mean of the items; of booleans, their share."""
+        n = len(self._number)
+        totals = self._times_drawn @ np.bincount(owner, weights=values, minlength=n)
+        counts = self._times_drawn @ np.bincount(owner, minlength=n)
+        return Estimate(float(values.mean()), _ratio(totals, counts))
+
+    def auc(self, positive: Bools, scores: Floats, owner: Ints) -> Estimate:
+        """The exact AUC. Resamples use each subject's histogram of ranks, which is much faster."""
+        edges = np.unique(scores)
+        if len(edges) > _SCORE_BINS:
+            edges = np.unique(np.quantile(scores, np.arange(_SCORE_BINS) / _SCORE_BINS))
+        cell = owner * len(edges) + np.searchsorted(edges, scores, side="right") - 1
+        size = len(self._number) * len(edges)
+        hits, others = (
+            self._times_drawn @ np.bincount(cell[rows], minlength=size).reshape(-1, len(edges))
+            for rows in (positive, ~positive)
+        )
+        wins = (hits * (others.cumsum(axis=1) - others / 2)).sum(axis=1)
+        pairs = hits.sum(axis=1) * others.sum(axis=1)
+        return Estimate(Roc.of(positive, scores).auc, _ratio(wins, pairs))
+
+    def decisions(self, positive: Bools, called: Bools, owner: Ints) -> dict[str, Estimate]:
+        """Sensitivity, specificity, their mean, and plain accuracy."""
+        sensitivity = self.mean(called[positive], owner[positive])
+        specificity = self.mean(~called[~positive], owner[~positive])
+        return {
+            "sensitivity": sensitivity,
+            "specificity": specificity,
+            "balanced_accuracy": Estimate.mean([sensitivity, specificity]),
+            "accuracy": self.mean(called == positive, owner),
+        }
+
+
+def _ratio(above: Floats, below: Floats) -> Floats:
+    return np.divide(above, below, out=np.full(len(above), np.nan), where=below > 0)

@@ -1,0 +1,132 @@
+"""One evaluation of all methods, as tables."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from oxisparse.evaluation.agreement import agreement
+from oxisparse.evaluation.bootstrap import Bootstrap, Estimate
+from oxisparse.evaluation.night_level import Screening
+from oxisparse.evaluation.scoring import ScoredNight
+from oxisparse.evaluation.significance import compare
+from oxisparse.evaluation.span_level import pool, span_figures
+from oxisparse.roc import Roc, has_both_classes
+from oxisparse.seeds import derive_rng
+
+Row = dict[str, Any]
+
+
+def _with_intervals(*names: str) -> list[str]:
+    return [f"{name}{suffix}" for name in names for suffix in ("", "_low", "_high")]
+
+
+_DECISIONS = ("sensitivity", "specificity", "balanced_accuracy", "accuracy")
+# Each table has all of its columns on every cohort; a cell that does not apply is empty.
+_COLUMNS = {
+    "summary": [
+        *_with_intervals("window_auc", "minute_auc", "night_auc"),
+        *_with_intervals(*(f"window_{name}" for name in _DECISIONS)),
+        *_with_intervals(*(f"window_{name}_as_published" for name in _DECISIONS)),
+        *("repetitions", "nights", "windows", "minutes"),
+    ],
+    "nights": ["study", "fold", "index", "estimated_ahi", "reference_ahi"],
+    "screening": [
+        *("ahi_threshold", "positive_nights", "negative_nights", *_with_intervals("auc")),
+        *("cutoff_rule", "cutoff", *_with_intervals(*_DECISIONS)),
+        *("specificity_at_98_sensitivity", "sensitivity_at_100_specificity", "note"),
+    ],
+    "agreement": [
+        *("nights", "icc", "mean_absolute_error", "bias", "limit_low", "limit_high"),
+        *("kappa", "macro_f1", "note"),
+    ],
+    "comparisons": ["versus", "figure", *_with_intervals("difference"), "p_subjects", "p_windows"],
+    "repetitions": [
+        *("repetition", "window_auc", "window_accuracy", "night_auc", "night_corner_distance"),
+        *(f"night_{name}_as_published" for name in _DECISIONS[:3]),
+    ],
+    "roc": ["level", "false_positive_rate", "sensitivity"],
+    "timings": ["cpu_seconds_per_night"],
+}
+_CURVE_POINTS = 200
+
+
+def evaluate_methods(
+    methods: Iterable[tuple[str, Sequence[ScoredNight]]], settings: Mapping[str, Any], seed: int
+) -> dict[str, pd.DataFrame]:
+    """The tables by name, from each method's scores on the same test nights."""
+    confidence = settings["confidence"]
+    rows: dict[str, list[Row]] = defaultdict(list)
+    figures: dict[str, dict[str, Estimate]] = {}
+    for method, nights in methods:
+        subjects = (night.subject for night in nights)
+        bootstrap = Bootstrap(subjects, settings["resamples"], derive_rng(seed, "bootstrap"))
+        repetitions = span_figures(nights, bootstrap)
+        headline = Screening.at(settings["screening_ahi"], nights)
+        mean = {name: Estimate.mean([r[name] for r in repetitions]) for name in repetitions[0]}
+        if headline.possible:
+            mean["night_auc"] = headline.auc(bootstrap)
+        figures[method] = mean
+        screenings = [Screening.at(ahi, nights) for ahi in settings["ahi_thresholds"]]
+        tables: dict[str, Iterable[Row]] = {
+            "summary": [_summary(nights, mean, confidence)],
+            "nights": map(_night, nights),
+            "screening": (row for each in screenings for row in each.rows(bootstrap, confidence)),
+            "agreement": [agreement(nights)],
+            "repetitions": (
+                {"repetition": i + 1, **headline.of_repetition(i)}
+                | {name: estimate.value for name, estimate in found.items()}
+                for i, found in enumerate(repetitions)
+            ),
+            "roc": _curves(nights, screenings),
+            "timings": [{"cpu_seconds_per_night": np.median([n.cpu_seconds for n in nights])}],
+        }
+        for name, table in tables.items():
+            rows[name] += [{"method": method, **row} for row in table]
+    rows["comparisons"] = list(compare(figures, rows["summary"][0]["windows"], confidence))
+    return {name: pd.DataFrame(rows[name], columns=["method", *c]) for name, c in _COLUMNS.items()}
+
+
+def _summary(
+    nights: Sequence[ScoredNight], figures: Mapping[str, Estimate], confidence: float
+) -> Row:
+    row: Row = {
+        "repetitions": len(nights[0].indices),
+        "nights": len(nights),
+        "windows": sum(len(night.windows.positive) for night in nights),
+        "minutes": sum(len(night.minutes.positive) for night in nights),
+    }
+    for name, estimate in figures.items():
+        row |= estimate.columns(name, confidence)
+    return row
+
+
+def _night(night: ScoredNight) -> Row:
+    return {
+        "study": night.study,
+        "fold": night.fold,
+        "index": night.index,
+        "estimated_ahi": night.estimated_ahi,
+        "reference_ahi": night.reference.value if night.reference else None,
+    }
+
+
+def _curves(nights: Sequence[ScoredNight], screenings: Sequence[Screening]) -> Iterator[Row]:
+    """Night curves whole; window and minute curves thinned, and averaged over repetitions."""
+    curves = {}
+    grid = np.linspace(0, 1, _CURVE_POINTS) ** 2
+    for level in ("windows", "minutes"):
+        positive, scores, _ = pool([getattr(night, level) for night in nights])
+        if has_both_classes(positive):
+            rocs = (Roc.of(positive, row) for row in scores)
+            heights = [np.interp(grid, roc.false_positive_rate, roc.sensitivity) for roc in rocs]
+            curves[level] = (grid, np.mean(heights, axis=0))
+    for screening in screenings:
+        if screening.possible:
+            roc = Roc.of(screening.positive, screening.indices)
+            curves[f"nights, AHI ≥ {screening.ahi:g}"] = (roc.false_positive_rate, roc.sensitivity)
+    for level, (rates, sensitivities) in curves.items():
+        for rate, sensitivity in zip(rates, sensitivities, strict=True):
+            yield {"level": level, "false_positive_rate": rate, "sensitivity": sensitivity}

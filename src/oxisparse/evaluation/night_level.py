@@ -1,0 +1,87 @@
+"""Screening at night level: does the index tell the nights at or over an AHI from the rest?"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, Self
+
+import numpy as np
+
+from oxisparse.arrays import Bools, Floats
+from oxisparse.evaluation.bootstrap import Bootstrap, Estimate
+from oxisparse.evaluation.scoring import ScoredNight
+from oxisparse.roc import OperatingPoint, Roc, has_both_classes
+
+
+@dataclass(frozen=True, eq=False)
+class Screening:
+    """The test nights whose side of an AHI threshold is known."""
+
+    ahi: float
+    nights: list[ScoredNight]
+    positive: Bools
+
+    @classmethod
+    def at(cls, ahi: float, nights: Sequence[ScoredNight]) -> Self:
+        """Pick those nights."""
+        sides = [night.reference.reaches(ahi) if night.reference else None for night in nights]
+        known = [night for night, side in zip(nights, sides, strict=True) if side is not None]
+        return cls(ahi, known, np.array([side for side in sides if side is not None], dtype=bool))
+
+    @property
+    def possible(self) -> bool:
+        """Whether there are nights on both sides."""
+        return has_both_classes(self.positive)
+
+    @property
+    def indices(self) -> Floats:
+        """Each night's index."""
+        return np.array([night.index for night in self.nights])
+
+    def auc(self, bootstrap: Bootstrap) -> Estimate:
+        """The night AUC."""
+        owner = bootstrap.owners(night.subject for night in self.nights)
+        return bootstrap.auc(self.positive, self.indices, owner)
+
+    def rows(self, bootstrap: Bootstrap, confidence: float) -> list[dict[str, Any]]:
+        """A row for the cut-off frozen in training, and one for that chosen on the test nights."""
+        shared = {
+            "ahi_threshold": self.ahi,
+            "positive_nights": int(self.positive.sum()),
+            "negative_nights": int((~self.positive).sum()),
+        }
+        if not self.possible:
+            side = "under" if self.positive.any() else "at or over"
+            return [shared | {"note": f"no test night is known to be {side} AHI {self.ahi:g}"}]
+        roc = Roc.of(self.positive, self.indices)
+        shared |= self.auc(bootstrap).columns("auc", confidence)
+        shared["specificity_at_98_sensitivity"] = roc.specificity_at(0.98)
+        shared["sensitivity_at_100_specificity"] = roc.sensitivity_at(1.0)
+        owner = bootstrap.owners(night.subject for night in self.nights)
+        frozen = np.array([night.cutoffs[f"{self.ahi:g}"] for night in self.nights], dtype=float)
+        rows = []
+        for name, cutoff in {"frozen": frozen, "as published": roc.corner_cutoff}.items():
+            row: dict[str, Any] = shared | {"cutoff_rule": name}
+            if np.isnan(cutoff).any():
+                row["note"] = f"the training nights lie on one side of AHI {self.ahi:g}"
+            else:
+                row["cutoff"] = float(np.mean(cutoff))
+                decisions = bootstrap.decisions(self.positive, self.indices >= cutoff, owner)
+                for figure, estimate in decisions.items():
+                    row |= estimate.columns(figure, confidence)
+            rows.append(row)
+        return rows
+
+    def of_repetition(self, repetition: int) -> dict[str, float]:
+        """One repetition's ROC analysis, with the cut-off chosen as the papers choose it."""
+        if not self.possible:
+            return {}
+        indices = np.array([night.indices[repetition] for night in self.nights])
+        roc = Roc.of(self.positive, indices)
+        point = OperatingPoint.at(self.positive, indices, roc.corner_cutoff)
+        return {
+            "night_auc": roc.auc,
+            "night_corner_distance": point.corner_distance,
+            "night_sensitivity_as_published": point.sensitivity,
+            "night_specificity_as_published": point.specificity,
+            "night_balanced_accuracy_as_published": point.balanced_accuracy,
+        }

@@ -1,0 +1,139 @@
+"""Who is in the experiment: each study's status and place, and each fold's share of them."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import overload
+
+from oxisparse import storage
+from oxisparse.detectors.base import Training
+from oxisparse.errors import InputError
+from oxisparse.evaluation.splits import TEST
+from oxisparse.night import Night
+from oxisparse.preprocessing.study_file import read_study
+from oxisparse.preprocessing.windows import Windows
+
+_TYPES = {"entry": "oxisparse.evaluation.roster:Entry"}
+_MAX_REASONS_SHOWN = 5
+
+
+@dataclass(frozen=True)
+class Entry:
+    """A study that was found. It is used if `reason` is empty."""
+
+    study: str
+    subject: str
+    fold: str
+    validates: bool
+    reason: str
+    valid_hours: float | None
+    recording_hours: float | None
+    windows: int
+    positive_windows: int | None
+    reference_ahi: float | None
+    reference_source: str
+    warnings: tuple[str, ...]
+    input_sha256: dict[str, str]
+    sha256: str  # of the study file, so that the roster changes whenever a study does
+
+
+@dataclass(frozen=True)
+class Part(Sequence[Night]):
+    """Some studies' nights, each read from its file when it is asked for."""
+
+    entries: Sequence[Entry]
+    folder: Path
+
+    def __len__(self) -> int:
+        return len(self.entries)
+
+    @overload
+    def __getitem__(self, i: int) -> Night: ...
+    @overload
+    def __getitem__(self, i: slice) -> "Part": ...
+    def __getitem__(self, i: int | slice) -> "Night | Part":
+        if isinstance(i, slice):
+            return Part(self.entries[i], self.folder)
+        return self.read(self.entries[i])[0]
+
+    def read(self, entry: Entry) -> tuple[Night, Windows]:
+        """A used study's night and windows."""
+        stored = read_study(self.folder / f"{entry.study}.h5")
+        assert stored.night is not None
+        assert stored.windows is not None
+        return stored.night, stored.windows
+
+    def windows(self) -> Iterator[Windows]:
+        """Each night's stored windows."""
+        return (self.read(entry)[1] for entry in self.entries)
+
+
+@dataclass(frozen=True)
+class Roster:
+    """All entries, and the folder of their study files."""
+
+    entries: Sequence[Entry]
+    folder: Path
+
+    @property
+    def used(self) -> Part:
+        """The studies that were not excluded."""
+        return Part([entry for entry in self.entries if not entry.reason], self.folder)
+
+    def test(self, fold: str) -> Part:
+        """The studies that this fold's models never see."""
+        return Part([entry for entry in self.used.entries if entry.fold == fold], self.folder)
+
+    def fitting(self, fold: str) -> Part:
+        """The training studies that dictionaries, rankings and searches are fitted on."""
+        return self._trained_on(fold, validates=False)
+
+    def validation(self, fold: str) -> Part:
+        """The training studies that searches are judged on."""
+        return self._trained_on(fold, validates=True)
+
+    def training(self, fold: str) -> Training:
+        """Both parts of the training studies."""
+        return Training(self.fitting(fold), self.validation(fold))
+
+    def _trained_on(self, fold: str, *, validates: bool) -> Part:
+        others = (entry for entry in self.used.entries if entry.fold not in (fold, TEST))
+        return Part([entry for entry in others if entry.validates == validates], self.folder)
+
+    def check(self, folds: Sequence[str]) -> None:
+        """Stop early if some fold could not be trained or tested."""
+        for fold in folds:
+            training = {"fitting": self.fitting(fold), "validation": self.validation(fold)}
+            for name, part in {**training, "test": self.test(fold)}.items():
+                if not len(part):
+                    raise self._too_small(f"too few usable subjects: none is left for {name}")
+            for name, part in training.items():
+                scored = [e for e in part.entries if e.positive_windows is not None]
+                positives = sum(entry.positive_windows or 0 for entry in scored)
+                if not scored:
+                    raise self._too_small(f"no {name} subject has scored events to learn from")
+                if positives in (0, sum(entry.windows for entry in scored)):
+                    share = "every" if positives else "no"
+                    raise self._too_small(f"only one class: {share} {name} window has an event")
+
+    def _too_small(self, problem: str) -> InputError:
+        reasons = [f"  {entry.study}: {entry.reason}" for entry in self.entries if entry.reason]
+        subjects = Counter(entry.subject for entry in self.used.entries)
+        counts = (
+            f"{len(self.used)} of {len(self.entries)} studies are usable, from {len(subjects)} "
+            "subjects. Add studies, or change `split`."
+        )
+        return InputError(
+            "\n".join([f"cohort: {problem}. {counts}", *reasons[:_MAX_REASONS_SHOWN]])
+        )
+
+
+def write_roster(path: Path, entries: Sequence[Entry]) -> None:
+    """Write the entries."""
+    storage.save(path, "roster", entries, _TYPES, {})
+
+
+def read_roster(path: Path) -> Roster:
+    """Read ``<results>/work/roster.h5``, whose studies are in ``<results>/studies``."""
+    return Roster(storage.load(path, "roster", _TYPES), path.parents[1] / "studies")

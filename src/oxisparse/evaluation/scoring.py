@@ -1,0 +1,102 @@
+"""Runs a model on test nights, on the windows and minutes that all methods share."""
+
+import time
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from oxisparse import storage
+from oxisparse.arrays import Bools, Floats, Ints, span_sums
+from oxisparse.detectors.base import Detection
+from oxisparse.detectors.model import Model
+from oxisparse.night import Events, Kind, Night, ReferenceAhi
+from oxisparse.preprocessing.windows import Windows, label_spans
+
+_TYPES = {
+    "scored-night": "oxisparse.evaluation.scoring:ScoredNight",
+    "scored-spans": "oxisparse.evaluation.scoring:ScoredSpans",
+    "reference-ahi": "oxisparse.night:ReferenceAhi",
+}
+
+
+@dataclass(frozen=True, eq=False)
+class ScoredSpans:
+    """A night's labelled windows or minutes, with a row of scores per repetition."""
+
+    positive: Bools
+    scores: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class ScoredNight:
+    """One test night under one method. `thresholds` and `cutoffs` were frozen in training."""
+
+    study: str
+    subject: str
+    fold: str
+    reference: ReferenceAhi | None
+    windows: ScoredSpans
+    minutes: ScoredSpans
+    thresholds: Floats
+    indices: Floats
+    cutoffs: dict[str, float | None]
+    estimated_ahi: float | None
+    cpu_seconds: float
+
+    @property
+    def index(self) -> float:
+        """The mean over the repetitions."""
+        return float(self.indices.mean())
+
+
+def score_night(
+    model: Model,
+    night: Night,
+    windows: Windows,
+    ahi_thresholds: Sequence[float],
+    **identity: str,
+) -> ScoredNight:
+    """Apply the model. `identity` is the night's study, subject and fold."""
+    began = time.process_time()
+    found = model.detections(night)
+    cpu_seconds = (time.process_time() - began) / len(found)
+    indices = np.array([each.index for each in found])
+    return ScoredNight(
+        **identity,
+        reference=night.reference,
+        windows=_score_spans(found, night, windows.starts, windows.seconds),
+        minutes=_score_spans(found, night, covered_minutes(windows), 60),
+        thresholds=np.array([detector.threshold for detector in model.repetitions]),
+        indices=indices,
+        cutoffs={f"{ahi:g}": model.calibration.cutoff(ahi) for ahi in ahi_thresholds},
+        estimated_ahi=model.calibration.estimate_ahi(float(indices.mean())),
+        cpu_seconds=cpu_seconds,
+    )
+
+
+def covered_minutes(windows: Windows) -> Ints:
+    """The first second of each minute of the night that lies wholly within kept windows."""
+    n_seconds = len(windows.filtered)
+    covered = Events.of(windows.starts, windows.starts + windows.seconds).paint(1, n_seconds)
+    starts = np.arange(0, n_seconds - 59, 60)
+    return starts[span_sums(covered, starts, 60) == 60]
+
+
+def _score_spans(found: list[Detection], night: Night, starts: Ints, seconds: int) -> ScoredSpans:
+    if (kinds := label_spans(night, starts, seconds)) is None:
+        return ScoredSpans(np.empty(0, dtype=bool), np.empty((len(found), 0)))
+    scores = np.array([each.over(starts, seconds) for each in found])
+    return ScoredSpans(kinds != Kind.NORMAL, scores)
+
+
+def write_scores(path: Path, nights: Sequence[ScoredNight], settings: Mapping[str, Any]) -> None:
+    """Write a method's test nights."""
+    storage.save(path, "scores", nights, _TYPES, settings)
+
+
+def read_scores(path: Path) -> Sequence[ScoredNight]:
+    """Read a method's test nights."""
+    return storage.load(path, "scores", _TYPES)

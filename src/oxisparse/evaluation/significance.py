@@ -1,0 +1,40 @@
+"""Differences between methods: the paper's test, and a paired bootstrap over subjects."""
+
+from collections.abc import Iterator, Mapping
+from itertools import permutations
+from typing import Any
+
+import numpy as np
+from scipy.special import ndtr
+
+from oxisparse.evaluation.bootstrap import Estimate
+
+COMPARED = ("window_accuracy", "window_auc", "minute_auc", "night_auc")
+
+
+def independent_windows_p(first: float, second: float, n_windows: int) -> float:
+    """Rolón 2018's test of two accuracies: the chance that the one behind is really ahead.
+
+    It takes the windows as independent, which overlapping windows of one person are not, so its
+    p-values are far too small.
+    """
+    variance = (first * (1 - first) + second * (1 - second)) / n_windows
+    if variance == 0:
+        return 0.5 if first == second else 0.0
+    return float(ndtr(-abs(first - second) / np.sqrt(variance)))
+
+
+def compare(
+    figures: Mapping[str, Mapping[str, Estimate]], n_windows: int, confidence: float
+) -> Iterator[dict[str, Any]]:
+    """A row for each figure of each method less that of each other method."""
+    for method, other in permutations(figures, 2):
+        for name in COMPARED:
+            if name in figures[method] and name in figures[other]:
+                first, second = figures[method][name], figures[other][name]
+                row: dict[str, Any] = {"method": method, "versus": other, "figure": name}
+                row |= (first - second).columns("difference", confidence)
+                row["p_subjects"] = (first - second).p_value
+                if name == "window_accuracy":
+                    row["p_windows"] = independent_windows_p(first.value, second.value, n_windows)
+                yield row

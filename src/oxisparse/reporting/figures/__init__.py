@@ -1,0 +1,1 @@
+"""Each function draws one figure of the catalogue from a run's results."""

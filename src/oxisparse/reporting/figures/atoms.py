@@ -1,0 +1,74 @@
+"""Atoms and their activations, from the first fold's least redundant dictionary."""
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from oxisparse import storage
+from oxisparse.arrays import Ints
+from oxisparse.reporting.results import Results, title
+from oxisparse.reporting.style import BLUE, GREY, ORANGE, panels
+from oxisparse.sparse.codes_file import read_codes
+from oxisparse.sparse.measures import MEASURES, count_activations, dcaf
+
+_CLASSES = (("With an event", ORANGE), ("Without", BLUE))
+
+
+def _order(results: Results, measure: str) -> Ints:
+    return storage.load(results.files["rankings"], "rankings", {})["orders"][measure][0]
+
+
+def activations(results: Results) -> Figure:
+    """One atom's coefficient in every window, sorted by class, and their histogram."""
+    codes, positive = read_codes(results.files["codes"])
+    atom = _order(results, "dcaf")[0]
+    values = codes[:, [atom]].toarray().ravel()
+    figure, axes = panels(1, 2, 9, 3.2, sharey=True, width_ratios=[3, 1])
+    series, histogram = axes[0]
+    first = 0
+    for rows, (label, colour) in zip((positive, ~positive), _CLASSES, strict=True):
+        numbers = first + np.arange(rows.sum())
+        series.plot(numbers, values[rows], ".", ms=2, color=colour, label=label, rasterized=True)
+        first += rows.sum()
+    series.set(xlabel="Window", ylabel=f"Coefficient of atom {atom} (SpO₂ points)")
+    series.legend(markerscale=5)
+    histogram.hist(values, bins=101, orientation="horizontal", color=GREY)
+    histogram.set(xlabel="Windows", xscale="log")
+    histogram.xaxis.set_major_formatter("{x:g}")
+    return figure
+
+
+def conditional_pmfs(results: Results) -> Figure:
+    """The PMFs of the last-ranked atom among the often used half, and of the first-ranked."""
+    codes, positive = read_codes(results.files["codes"])
+    ranking, order = results.settings["ranking"], _order(results, "dcaf")
+    uses = np.bincount(codes.indices, minlength=len(order))
+    chosen = [order[uses[order] >= np.median(uses)][-1], order[0]]
+    counted = count_activations(codes[:, chosen], positive, ranking["bin_width"], 0.0)
+    figure, axes = panels(2, 3, 9, 4.8, width_ratios=[2, 2, 1.3])
+    for (whole, tails, frequencies), number, atom in zip(axes, chosen, counted, strict=True):
+        reach = max(4, np.quantile(np.abs(codes[:, [number]].data), 0.95)) if uses[number] else 4
+        for pmf, (label, colour) in zip(atom.pmfs(), _CLASSES, strict=True):
+            whole.plot(atom.centres, pmf, color=colour, label=label)
+            tails.plot(atom.centres, np.where(atom.centres == 0, np.nan, pmf), color=colour)
+        whole.set(ylabel="Probability", title=f"Atom {number}")
+        tails.set(title="Without the bin at zero")
+        for each in (whole, tails):
+            each.set(xlim=(-reach, reach), xlabel="Coefficient (SpO₂ points)")
+        labels, colours = zip(*_CLASSES, strict=True)
+        frequencies.bar(labels, atom.active / atom.counts.sum(axis=1), color=colours)
+        frequencies.set(ylabel="Activation frequency η", title=f"DCAF = {dcaf(atom):.3f}")
+    axes[0, 0].legend()
+    return figure
+
+
+def top_atoms(results: Results) -> Figure:
+    """A row of atoms per measure."""
+    atoms = storage.load(results.files["dictionary"], "dictionary", {})
+    figure, axes = panels(len(MEASURES), 7, 10, 6, sharex=True, sharey=True)
+    for row, measure in zip(axes, MEASURES, strict=True):
+        for each, number in zip(row, _order(results, measure), strict=False):
+            each.plot(atoms[number], color=ORANGE if number < len(atoms) // 2 else BLUE)
+            each.set_title(str(number), fontsize=8, pad=1)
+        row[0].set_ylabel(title(measure))
+    figure.supxlabel("Time (s); atoms have unit norm", fontsize=9)
+    return figure

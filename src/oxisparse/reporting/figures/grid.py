@@ -1,0 +1,66 @@
+"""Maps of the grid search, averaged over folds."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.image import AxesImage
+
+from oxisparse.reporting.results import Results, title
+from oxisparse.reporting.style import panels
+from oxisparse.sparse.measures import MEASURES
+
+_MAX_LABELLED_CELLS = 20
+
+
+def _accuracies(results: Results) -> pd.Series:
+    cell = ["method", "redundancy", "sparsity_share", "size_share"]
+    return 100 * results.grid.groupby(cell)["accuracy"].mean()
+
+
+def _draw_plane(axes: Axes, plane: pd.Series, **colours: Any) -> AxesImage:
+    table = plane.unstack()
+    image = axes.imshow(table, origin="lower", aspect="auto", **colours)
+    axes.set_xticks(range(table.shape[1]), [f"{100 * share:g}" for share in table.columns])
+    axes.set_yticks(range(table.shape[0]), [f"{100 * share:g}" for share in table.index])
+    if table.size <= _MAX_LABELLED_CELLS:
+        for (row, column), value in np.ndenumerate(table):
+            ink = "black" if sum(image.cmap(image.norm(value))[:3]) > 1.4 else "white"
+            axes.text(column, row, f"{value:.1f}", ha="center", va="center", color=ink, size=7)
+    return image
+
+
+def _label(figure: Figure, image: AxesImage, axes: np.ndarray, quantity: str) -> None:
+    figure.colorbar(image, ax=axes, label=quantity, aspect=30)
+    figure.supxlabel("Sub-dictionary size (% of the dictionary)", fontsize=9)
+    figure.supylabel("Sparsity (% of the sub-dictionary)", fontsize=9)
+
+
+def random_selection(results: Results) -> Figure:
+    """A plane per redundancy."""
+    planes = _accuracies(results)["random"]
+    redundancies = planes.index.unique("redundancy")
+    figure, axes = panels(1, len(redundancies), 3 * len(redundancies) + 1, 3, sharey=True)
+    for each, redundancy in zip(axes[0], redundancies, strict=True):
+        image = _draw_plane(each, planes[redundancy], vmin=planes.min(), vmax=planes.max())
+        each.set_title(f"Redundancy ×{redundancy}")
+    _label(figure, image, axes, "Accuracy (%)")
+    return figure
+
+
+def gains_over_random(results: Results) -> Figure:
+    """A plane per redundancy and measure."""
+    accuracies = _accuracies(results)
+    gains = {m: accuracies[m] - accuracies["random"] for m in results.methods if m in MEASURES}
+    reach = max(0.1, *(gain.abs().max() for gain in gains.values()))
+    redundancies = accuracies.index.unique("redundancy")
+    width, height = 1.9 * len(gains) + 1.5, 1.8 * len(redundancies) + 1
+    figure, axes = panels(len(redundancies), len(gains), width, height, sharex=True, sharey=True)
+    for row, redundancy in zip(axes, redundancies, strict=True):
+        for each, (method, gain) in zip(row, gains.items(), strict=True):
+            image = _draw_plane(each, gain[redundancy], cmap="RdBu", vmin=-reach, vmax=reach)
+            each.set_title(f"{title(method)}, ×{redundancy}")
+    _label(figure, image, axes, "Gain in accuracy (points)")
+    return figure

@@ -1,0 +1,78 @@
+"""Figures that compare methods on the test subjects."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+
+from oxisparse.detectors.methods import BASELINE, SELECTIONS
+from oxisparse.night import ReferenceAhi
+from oxisparse.reporting.results import Results, title
+from oxisparse.reporting.style import BLUE, line_style, panels
+
+
+def draw_roc(results: Results, methods: Sequence[str], levels: Sequence[str]) -> Figure:
+    """A panel per level, and a curve for the baseline and each of these methods that ran."""
+    curves = results.table("roc")
+    shown = [method for method in results.methods if method in (*methods, BASELINE)]
+    styles = [line_style(method, position) for position, method in enumerate(shown)]
+    figure, axes = panels(1, len(levels), 3.1 * len(levels) + 1.8, 3.5, sharey=True)
+    for each, level in zip(axes[0], levels, strict=True):
+        at_level = curves[curves["level"] == level]
+        for method, style in zip(shown, styles, strict=True):
+            curve = at_level[at_level["method"] == method]
+            each.plot(curve["false_positive_rate"], curve["sensitivity"], **style)
+        if at_level.empty:
+            each.text(0.5, 0.5, "The test set has\nonly one class here", ha="center")
+        each.set(title=level[0].upper() + level[1:], xlabel="1 − specificity", aspect="equal")
+        each.set(xlim=(-0.02, 1), ylim=(0, 1.02))
+    axes[0, 0].set_ylabel("Sensitivity")
+    handles = [Line2D([], [], **style) for style in styles]
+    figure.legend(handles, map(title, shown), loc="outside right center")
+    return figure
+
+
+def roc_curves(results: Results) -> Figure:
+    """All methods, at every level."""
+    return draw_roc(results, results.methods, ["windows", "minutes", results.night_level])
+
+
+def selection_roc_curves(results: Results) -> Figure:
+    """The methods of Rolón 2018."""
+    return draw_roc(results, list(SELECTIONS), ["windows", results.night_level])
+
+
+def night_indices(results: Results) -> Figure:
+    """A panel per method."""
+    nights, used = results.table("nights"), results.roster.used
+    exact = nights["reference_ahi"].notna().any()
+    if not exact:
+        groups = {
+            e.study: _group(night.reference) for e, night in zip(used.entries, used, strict=True)
+        }
+        names = sorted(set(groups.values()))
+    columns = min(4, len(results.methods))
+    rows = math.ceil(len(results.methods) / columns)
+    figure, axes = panels(rows, columns, 2.4 * columns + 0.5, 2 * rows + 0.5)
+    for each, method in zip(axes.flat, results.methods, strict=False):
+        own = nights[nights["method"] == method]
+        across = own["reference_ahi"]
+        if not exact:
+            across = [names.index(groups.get(study, names[0])) for study in own["study"]]
+            across += np.random.default_rng(0).uniform(-0.2, 0.2, len(own))
+            each.set_xticks(range(len(names)), names)
+        each.plot(across, own["index"], "o", ms=3, color=BLUE, alpha=0.6)
+        each.set_title(title(method))
+    for unused in axes.flat[len(results.methods) :]:
+        unused.set_visible(False)
+    figure.supxlabel("Reference AHI (events per hour)", fontsize=9)
+    figure.supylabel("Index (per hour)", fontsize=9)
+    return figure
+
+
+def _group(reference: ReferenceAhi | None) -> str:
+    if reference is None:
+        return "unknown"
+    return f"< {reference.high:g}" if math.isfinite(reference.high) else f"≥ {reference.low:g}"

@@ -1,0 +1,35 @@
+"""The signal before and after the filter."""
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from oxisparse.arrays import span_sums
+from oxisparse.night import Night
+from oxisparse.reporting.results import Results
+from oxisparse.reporting.style import BLUE, GREY, panels, shade_events
+
+
+def telling_stretch(night: Night, seconds: int) -> slice:
+    """A stretch with few dropouts, in which events are dense in one half and sparse in the other."""
+    scored, half = night.scored_kinds(), min(seconds, night.recording_seconds) // 2
+    assert scored is not None
+    starts = np.arange(0, night.recording_seconds - 2 * half + 1, 30)
+    contrast = span_sums(scored > 0, starts, half) - span_sums(scored > 0, starts + half, half)
+    first = starts[np.argmax(np.abs(contrast) - 5 * span_sums(~night.valid, starts, 2 * half))]
+    return slice(first, first + 2 * half)
+
+
+def raw_and_filtered(results: Results) -> Figure:
+    """Twenty minutes of one night."""
+    night, windows = results.roster.used.read(results.example)
+    stretch = telling_stretch(night, 1200)
+    minutes = np.arange(night.recording_seconds)[stretch] / 60
+    figure, axes = panels(2, 1, 9, 4, sharex=True)
+    raw, filtered = axes[:, 0]
+    raw.plot(minutes, night.spo2[stretch], color=GREY)
+    raw.set(ylabel="SpO₂ (%)", title=results.example.study)
+    filtered.plot(minutes, windows.filtered[stretch], color=BLUE)
+    filtered.set(ylabel="Filtered SpO₂ (points)", xlabel="Time from the start (min)")
+    for each in (raw, filtered):
+        shade_events(each, night.events, stretch.start, stretch.stop)
+    return figure

@@ -1,0 +1,51 @@
+"""What a run found, in sentences computed from its tables."""
+
+import pandas as pd
+
+from oxisparse.detectors.methods import BASELINE
+from oxisparse.reporting.results import Results, title
+
+_LEVELS = {"window_auc": "window AUC", "minute_auc": "minute AUC", "night_auc": "night AUC"}
+
+
+def with_interval(row: pd.Series, name: str, style: str = ".3f") -> str:
+    """A figure as ``value (low to high)``, or nothing where it does not apply."""
+    if pd.isna(row[name]):
+        return ""
+    return f"{row[name]:{style}} ({row[f'{name}_low']:{style}} to {row[f'{name}_high']:{style}})"
+
+
+def ranked_figure(results: Results) -> str | None:
+    """The finest level that the test set can support."""
+    summary = results.table("summary")
+    return next((name for name in _LEVELS if summary[name].notna().all()), None)
+
+
+def difference(results: Results, method: str, versus: str, figure: str) -> pd.Series | None:
+    """The paired difference in one figure, if it was computed."""
+    table = results.table("comparisons").set_index(["method", "versus", "figure"])
+    return table.loc[method, versus, figure] if (method, versus, figure) in table.index else None
+
+
+def headline(results: Results) -> str:
+    """The best method, and whether it beats the baseline."""
+    if (figure := ranked_figure(results)) is None:
+        return "The test subjects are all of one class, so no method can be judged."
+    summary = results.table("summary").set_index("method").sort_values(figure, ascending=False)
+    level, baseline = _LEVELS[figure], with_interval(summary.loc[BASELINE], figure)
+    if len(summary) == 1:
+        return f"The standard deviation of the filtered signal has a {level} of {baseline}."
+    best = summary.index.drop(BASELINE)[0]
+    gap = difference(results, best, BASELINE, figure)
+    assert gap is not None
+    if gap["difference_low"] > 0:
+        verdict = f"{title(best)} beats the plain baseline."
+    elif gap["difference_high"] < 0:
+        verdict = "The plain baseline beats every other method."
+    else:
+        verdict = "No method is clearly better than the plain baseline."
+    return (
+        f"{verdict} The standard deviation of the filtered signal has a {level} of {baseline}. "
+        f"The best of the others, {title(best)}, has {with_interval(summary.loc[best], figure)}: "
+        f"a paired difference of {with_interval(gap, 'difference', '+.3f')}."
+    )

@@ -1,0 +1,63 @@
+"""A run's results, read from their files when they are asked for."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import pandas as pd
+
+from oxisparse.detectors.methods import METHODS
+from oxisparse.evaluation.roster import Entry, Roster, read_roster
+
+_COHORT_LABELS = {"simulated": "Simulated cohort", "hugcdn": "HuGCDN2014-OXI", "shhs": "SHHS"}
+
+
+@dataclass(frozen=True)
+class Results:
+    """The files by name, and the part of the config that the job was given."""
+
+    files: Mapping[str, Any]
+    settings: Mapping[str, Any]
+
+    @property
+    def label(self) -> str:
+        """The cohort's name, which every table and figure carries."""
+        return _COHORT_LABELS[self.settings["cohort"]]
+
+    @property
+    def night_level(self) -> str:
+        """The name of the headline night curve in the ``roc`` table."""
+        return f"nights, AHI ≥ {self.settings['evaluation']['screening_ahi']:g}"
+
+    @cached_property
+    def roster(self) -> Roster:
+        """The studies."""
+        return read_roster(self.files["roster"])
+
+    @cached_property
+    def methods(self) -> list[str]:
+        """The methods that ran."""
+        return list(self.table("summary")["method"])
+
+    @cached_property
+    def grid(self) -> pd.DataFrame:
+        """Every cell of every fold."""
+        return pd.concat(pd.read_csv(path, dtype={"fold": str}) for path in self.files["planes"])
+
+    @property
+    def example(self) -> Entry:
+        """A scored night with plenty of both classes, from those that the first fold trains on."""
+        first_fold = self.files["models"][0].parent.name
+        scored = [e for e in self.roster.fitting(first_fold).entries if e.positive_windows]
+        return min(scored, key=lambda e: abs((e.positive_windows or 0) / e.windows - 0.6))
+
+    def table(self, name: str) -> pd.DataFrame:
+        """One of the evaluation's tables, or ``studies``."""
+        text = dict.fromkeys(("study", "subject", "fold"), str)
+        return pd.read_csv(self.files[name], dtype=text, keep_default_na=False, na_values=[""])
+
+
+def title(method: str) -> str:
+    """A method's display name."""
+    return METHODS[method].title

@@ -1,0 +1,70 @@
+"""The one look of all figures, in colours that colour-blind readers can tell apart."""
+
+from collections.abc import Iterable
+from contextlib import AbstractContextManager
+from pathlib import Path
+from typing import Any
+
+import matplotlib as mpl
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from oxisparse.detectors.methods import BASELINE
+from oxisparse.night import Events
+from oxisparse.storage import atomic
+
+BLUE, ORANGE, GREEN, GREY = "#0072B2", "#D55E00", "#009E73", "#555555"
+_COLOURS = (BLUE, ORANGE, GREEN, "#CC79A7", "#E69F00", "#56B4E9", "#888888")  # Okabe and Ito
+_DASHES = ("-", "--", "-.", (0, (4, 1, 1, 1, 1, 1)))
+
+
+def house_style() -> AbstractContextManager[None]:
+    """The context in which figures are drawn and saved."""
+    settings: Any = {
+        "font.size": 9,
+        "axes.titlesize": 9.5,
+        "axes.spines.top": False,
+        "axes.spines.right": False,
+        "lines.linewidth": 1.2,
+        "legend.frameon": False,
+        "legend.fontsize": 8,
+        "savefig.dpi": 130,
+        "pdf.fonttype": 42,
+        "text.parse_math": False,  # a study's name may hold dollar signs
+    }
+    return mpl.rc_context(settings)
+
+
+def panels(
+    rows: int, columns: int, width: float, height: float, **sharing: Any
+) -> tuple[Figure, np.ndarray]:
+    """A figure of this size in inches, and its axes as a rows × columns array."""
+    figure = Figure(figsize=(width, height), layout="constrained")
+    return figure, figure.subplots(rows, columns, squeeze=False, **sharing)
+
+
+def line_style(method: str, position: int) -> dict[str, Any]:
+    """A line for the method at this position of a comparison. The baseline is black dots."""
+    if method == BASELINE:
+        return {"color": "black", "linestyle": ":", "linewidth": 1.8, "zorder": 3}
+    dashes, colour = divmod(position, len(_COLOURS))
+    return {"color": _COLOURS[colour], "linestyle": _DASHES[dashes % len(_DASHES)]}
+
+
+def shade_events(axes: Axes, events: Events | None, first_s: float, last_s: float) -> None:
+    """Shade the events between two seconds of the night, on a time axis in minutes."""
+    if events is not None:
+        shown = (events.end_s > first_s) & (events.start_s < last_s)
+        for start, end in zip(events.start_s[shown], events.end_s[shown], strict=True):
+            axes.axvspan(start / 60, end / 60, color=ORANGE, alpha=0.18, linewidth=0)
+    axes.set_xlim(first_s / 60, last_s / 60)
+
+
+def save_figure(figure: Figure, paths: Iterable[Path], cohort_label: str) -> None:
+    """Save in each path's format, with the cohort's name under the figure."""
+    figure.text(1, 0, cohort_label, ha="right", va="top", color=GREY, fontsize=8)
+    for path in paths:
+        undated = {"CreationDate": None} if path.suffix == ".pdf" else {}
+        with atomic(path) as partial:
+            figure.savefig(partial, bbox_inches="tight", metadata=undated)

@@ -1,0 +1,60 @@
+"""Tables as CSV and LaTeX, in which text from users' files stays text."""
+
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from oxisparse.storage import atomic
+
+_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+_LATEX = str.maketrans(
+    {character: f"\\{character}" for character in "&%$#_{}"}
+    | {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"}
+    | {"<": "$<$", ">": "$>$", "≥": r"$\geq$", "×": r"$\times$", "τ": r"$\tau$", "₂": "$_2$"}
+)
+
+
+def write_csv(table: pd.DataFrame, path: Path, cohort: str) -> None:
+    """Write a table, with the cohort's name as its last column."""
+    inert = table.astype(object).map(spreadsheet_safe, na_action="ignore")
+    with atomic(path) as partial:
+        inert.assign(cohort=cohort).to_csv(partial, index=False, float_format="%.6g")
+
+
+def spreadsheet_safe(cell: Any) -> Any:
+    """Text that a spreadsheet would run as a formula gets a leading apostrophe."""
+    return f"'{cell}" if isinstance(cell, str) and cell.startswith(_FORMULA_STARTS) else cell
+
+
+def write_latex(table: pd.DataFrame, path: Path, caption: str) -> None:
+    """Write a table for the booktabs package."""
+
+    def line(cells: Any) -> str:
+        return " & ".join(str(cell).translate(_LATEX) for cell in cells) + r" \\"
+
+    shown = for_display(table)
+    alignment = "".join("r" if pd.api.types.is_numeric_dtype(t) else "l" for t in table.dtypes)
+    lines = [
+        *(r"\begin{table}", r"\centering", rf"\caption{{{caption.translate(_LATEX)}}}"),
+        *(rf"\begin{{tabular}}{{{alignment}}}", r"\toprule", line(shown.columns), r"\midrule"),
+        *map(line, shown.itertuples(index=False)),
+        *(r"\bottomrule", r"\end{tabular}", r"\end{table}", ""),
+    ]
+    with atomic(path) as partial:
+        partial.write_text("\n".join(lines), encoding="utf-8")
+
+
+def for_display(table: pd.DataFrame) -> pd.DataFrame:
+    """All cells as text: 3 decimals in a column of small numbers, and 2 in one of larger."""
+    shown = {}
+    for name, column in table.items():
+        style = "{}"
+        if pd.api.types.is_float_dtype(column):
+            style = "{:.3f}" if column.abs().max() <= 1 else "{:.2f}"
+            style = "{:.0f}" if name.endswith(("threshold", "nights", "atoms", "units")) else style
+        elif pd.api.types.is_bool_dtype(column):
+            column = column.map({True: "yes", False: "no"})
+        cells = ["" if pd.isna(cell) else style.format(cell) for cell in column]
+        shown[name.replace("_", " ")] = cells
+    return pd.DataFrame(shown)

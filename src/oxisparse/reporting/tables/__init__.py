@@ -1,0 +1,1 @@
+"""Each function builds one table of the catalogue from a run's results."""

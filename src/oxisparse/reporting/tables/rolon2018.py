@@ -1,0 +1,86 @@
+"""Our counterparts of Tables 1 to 6 of Rolón 2018. The baseline joins those on test subjects."""
+
+from itertools import combinations
+
+import pandas as pd
+
+from oxisparse.detectors.methods import BASELINE, SELECTIONS
+from oxisparse.reporting.results import Results
+
+_ALPHA = 0.01
+_SCREENING = {
+    "night_corner_distance": "d_min",
+    "night_sensitivity_as_published": "sensitivity",
+    "night_specificity_as_published": "specificity",
+    "night_balanced_accuracy_as_published": "balanced_accuracy",
+    "night_auc": "auc",
+}
+
+
+def _cells(results: Results) -> pd.DataFrame:
+    """Accuracy in percent, averaged over folds."""
+    cell = ["method", "redundancy", "size_share", "sparsity_share"]
+    return (100 * results.grid.groupby(cell, sort=False)["accuracy"].mean()).reset_index()
+
+
+def _repetitions(results: Results) -> pd.DataFrame:
+    table = results.table("repetitions")
+    return table[table["method"].isin([*SELECTIONS, BASELINE])]
+
+
+def smallest_subdictionary(results: Results) -> pd.DataFrame:
+    """Table 1. The full dictionary has its one size."""
+    cells = _cells(results)
+    cells = cells[cells["size_share"] == cells.groupby("method")["size_share"].transform("min")]
+    columns = {
+        f"x{redundancy}_{name}": plane.groupby("method", sort=False)["accuracy"].agg(name)
+        for redundancy, plane in cells.groupby("redundancy")
+        for name in ("max", "mean")
+    }
+    return pd.DataFrame(columns).reset_index()
+
+
+def lowest_sparsity(results: Results) -> pd.DataFrame:
+    """Table 2."""
+    cells = _cells(results).query("method != 'full' and sparsity_share == sparsity_share.min()")
+    table = cells.pivot_table("accuracy", "method", "redundancy", sort=False)
+    return table.add_prefix("x").reset_index()
+
+
+def test_accuracy(results: Results) -> pd.DataFrame:
+    """Table 3."""
+    accuracy = _repetitions(results).groupby("method", sort=False)["window_accuracy"]
+    return (100 * accuracy.agg(min="min", max="max", mean="mean", sd="std")).reset_index()
+
+
+def significance(results: Results) -> pd.DataFrame:
+    """Table 4, as a row per pair."""
+    pairs = set(combinations(_repetitions(results)["method"].unique(), 2))
+    table = results.table("comparisons").query("figure == 'window_accuracy'")
+    table = table[table.set_index(["method", "versus"]).index.isin(pairs)]
+    return table[["method", "versus"]].assign(
+        difference=100 * table["difference"],
+        p_windows=table["p_windows"],
+        significant_as_published=table["p_windows"] < _ALPHA,
+        p_subjects=table["p_subjects"],
+        significant_by_subject=table["p_subjects"] < _ALPHA,
+    )
+
+
+def best_screening(results: Results) -> pd.DataFrame:
+    """Table 5: the repetition whose cut-off is nearest to the corner."""
+    table = _repetitions(results)
+    best = table.sort_values("night_corner_distance", kind="stable").drop_duplicates("method")
+    return _screening(best.sort_index())
+
+
+def mean_screening(results: Results) -> pd.DataFrame:
+    """Table 6."""
+    return _screening(_repetitions(results))
+
+
+def _screening(repetitions: pd.DataFrame) -> pd.DataFrame:
+    table = repetitions.groupby("method", sort=False)[list(_SCREENING)].mean()
+    table = table.rename(columns=_SCREENING)
+    table[["sensitivity", "specificity", "balanced_accuracy"]] *= 100
+    return table.reset_index()

@@ -1,0 +1,1 @@
+"""The scripts that rules call: paths and settings in, files out."""

@@ -1,0 +1,20 @@
+"""Evaluates all methods, and writes the tables of results."""
+
+from pathlib import Path
+from typing import Any
+
+from oxisparse.evaluation.comparison import evaluate_methods
+from oxisparse.evaluation.scoring import read_scores
+from oxisparse.reporting.table_files import write_csv
+from oxisparse.stages.job import run
+
+
+def compare_methods(scores: list[Path], outputs: dict[str, Path], settings: dict[str, Any]) -> None:
+    """Write one CSV file per output."""
+    methods = ((path.stem, read_scores(path)) for path in scores)
+    for name, table in evaluate_methods(methods, settings["evaluation"], settings["seed"]).items():
+        write_csv(table, outputs[name], settings["cohort"])
+
+
+if __name__ == "__main__":
+    run(compare_methods)

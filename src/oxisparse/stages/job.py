@@ -1,0 +1,50 @@
+"""Runs a stage as a Snakemake job."""
+
+import inspect
+import logging
+import sys
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from oxisparse.errors import InputError
+
+logger = logging.getLogger(__name__)
+
+
+def run(stage: Callable[..., None]) -> None:
+    """Call a stage with the rule's inputs, outputs, params and wildcards that it names.
+
+    A stage that names ``inputs`` or ``outputs`` gets all of them as a dictionary.
+    """
+    job = stage.__globals__["snakemake"]  # Snakemake defines it at the top of the script
+    inputs, outputs = _paths(job.input), _paths(job.output)
+    offered = {**job.wildcards, **job.params, **inputs, **outputs}
+    offered |= {"inputs": inputs, "outputs": outputs}
+    logging.basicConfig(
+        filename=job.log[0],
+        filemode="w",
+        encoding="utf-8",
+        format="%(asctime)s %(message)s",
+        force=True,
+    )
+    for name in ("oxisparse", "__main__"):
+        logging.getLogger(name).setLevel(logging.INFO)
+    logging.captureWarnings(capture=True)
+    logger.info("started %s %s", job.rule, dict(job.wildcards))
+    try:
+        stage(**{name: offered[name] for name in inspect.signature(stage).parameters})
+    except (InputError, OSError) as error:
+        logger.error("%s", error)
+        sys.exit(f"error: {error}")
+    except Exception:
+        logger.exception("failed")
+        raise
+    logger.info("finished")
+
+
+def _paths(files: Any) -> dict[str, Path | list[Path]]:
+    return {
+        name: Path(value) if isinstance(value, str) else [Path(each) for each in value]
+        for name, value in files.items()
+    }

@@ -1,0 +1,26 @@
+"""Splits the listed studies by subject, before any of them is read."""
+
+import json
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+from oxisparse.evaluation.splits import split_subjects
+from oxisparse.stages.job import run
+from oxisparse.storage import atomic
+
+
+def split(places: Path, listing: list[dict[str, str]], settings: dict[str, Any]) -> None:
+    """Write each study's subject and place."""
+    strata = {study["subject"]: study["stratum"] for study in listing}
+    place = split_subjects(strata, settings["seed"], **settings["split"])
+    rows = [
+        {"study": study["name"], "subject": study["subject"], **asdict(place[study["subject"]])}
+        for study in listing
+    ]
+    with atomic(places) as path:
+        path.write_text(json.dumps(rows, indent=1))
+
+
+if __name__ == "__main__":
+    run(split)

@@ -1,0 +1,46 @@
+"""Joins the split with the preprocessed studies, and checks that enough of them are usable."""
+
+import json
+import sys
+from pathlib import Path
+from typing import Any
+
+from oxisparse.evaluation.roster import Entry, Roster, write_roster
+from oxisparse.preprocessing.study_file import read_study
+from oxisparse.stages.job import run
+from oxisparse.storage import file_sha256
+
+
+def take_roster(places: Path, studies: list[Path], roster: Path, folds: list[str]) -> None:
+    """Write the roster."""
+    path_of = {path.stem: path for path in studies}
+    entries = [_entry(row, path_of[row["study"]]) for row in json.loads(places.read_text())]
+    Roster(entries, studies[0].parent).check(folds)
+    for entry in entries:
+        if entry.reason:
+            print(f"excluded {entry.study}: {entry.reason}", file=sys.stderr)
+    write_roster(roster, entries)
+
+
+def _entry(place: dict[str, Any], path: Path) -> Entry:
+    stored = read_study(path)
+    night, windows = stored.night, stored.windows
+    reference = night.reference if night else None
+    scored = windows is not None and windows.kinds is not None
+    return Entry(
+        **place,
+        reason=stored.reason,
+        valid_hours=night.valid_hours if night else None,
+        recording_hours=night.recording_seconds / 3600 if night else None,
+        windows=len(windows.starts) if windows else 0,
+        positive_windows=int(windows.positive.sum()) if windows and scored else None,
+        reference_ahi=reference.value if reference else None,
+        reference_source=reference.source if reference else "",
+        warnings=night.warnings if night else (),
+        input_sha256=stored.input_sha256,
+        sha256=file_sha256(path),
+    )
+
+
+if __name__ == "__main__":
+    run(take_roster)

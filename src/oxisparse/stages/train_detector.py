@@ -1,0 +1,28 @@
+"""Trains one self-contained method on one fold."""
+
+from importlib import import_module
+from pathlib import Path
+from typing import Any
+
+from oxisparse.detectors.model import Model
+from oxisparse.detectors.model_file import write_model
+from oxisparse.evaluation.roster import read_roster
+from oxisparse.seeds import derive_seed
+from oxisparse.stages.job import run
+
+
+def train_detector(
+    roster: Path, model: Path, fold: str, method: str, module: str, settings: dict[str, Any]
+) -> None:
+    """Write the model."""
+    training = read_roster(roster).training(fold)
+    seeded = settings | {"seed": derive_seed(settings["seed"], "train", fold)}
+    detector = import_module(f"oxisparse.{module}").build(method, seeded).fit(training)
+    fitted = Model.calibrated(
+        method, [detector], training, per_sleep_hour=settings["per_sleep_hour"]
+    )
+    write_model(model, fitted, settings)
+
+
+if __name__ == "__main__":
+    run(train_detector)

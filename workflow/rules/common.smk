@@ -1,0 +1,154 @@
+"""The checked config, the list of studies, and the helpers that rules share."""
+
+import os
+import re
+import sys
+from dataclasses import asdict
+from pathlib import Path
+
+ROOT = Path(workflow.basedir)
+if (ROOT / "src/oxisparse").is_dir():
+    # A checkout runs its own source, in Snakemake and in every job, whatever else is installed.
+    sys.path.insert(0, str(ROOT / "src"))
+    os.environ["PYTHONPATH"] = os.pathsep.join(
+        filter(None, [str(ROOT / "src"), os.environ.get("PYTHONPATH")])
+    )
+
+from oxisparse.cohorts.layouts import list_studies
+from oxisparse.cohorts.simulated import list_simulated
+from oxisparse.config import check_config
+from oxisparse.detectors.methods import BASELINE, METHODS, SELECTIONS
+from oxisparse.errors import InputError
+from oxisparse.evaluation.splits import fold_names
+from oxisparse.fingerprint import PACKAGE, source_hash
+from oxisparse.reporting import catalogue
+
+try:
+    CONFIG = check_config(config, ROOT / "workflow/schemas/config.schema.yaml")
+    RESULTS = str(Path(CONFIG["results"] or f"results/{CONFIG['cohort']}").expanduser())
+    SIMULATED = CONFIG["cohort"] == "simulated"
+    if SIMULATED:
+        LISTED = list_simulated(Path(RESULTS, "data"), CONFIG["simulation"]["nights"])
+    else:
+        LISTED = list_studies(CONFIG["cohort"], Path(CONFIG["data"]).expanduser())
+except InputError as error:
+    sys.exit(f"error: {error}")
+
+STUDIES = {study.name: study for study in LISTED}
+FOLDS = fold_names(CONFIG["split"]["folds"])
+CHOSEN = list(dict.fromkeys([*CONFIG["methods"], BASELINE]))
+CHOSEN_SELECTIONS = [method for method in CHOSEN if method in SELECTIONS]
+REDUNDANCIES = sorted(CONFIG["grid"]["redundancies"])
+FIGURES = catalogue.available(catalogue.FIGURES, CHOSEN)
+PAPER_TABLES = catalogue.available(catalogue.TABLES, CHOSEN)
+ENVIRONMENT = str(ROOT / "envs/environment.yaml")
+
+STUDY = f"{RESULTS}/studies/{{study}}.h5"
+ROSTER = f"{RESULTS}/work/roster.h5"
+DICTIONARY = f"{RESULTS}/work/dictionaries/{{fold}}/x{{redundancy}}.h5"
+CODES = f"{RESULTS}/work/codes/{{fold}}/x{{redundancy}}.h5"
+RANKINGS = f"{RESULTS}/work/rankings/{{fold}}/x{{redundancy}}.h5"
+PLANE = f"{RESULTS}/work/grid/{{fold}}/x{{redundancy}}-{{method}}.csv"
+MODEL = f"{RESULTS}/models/{{fold}}/{{method}}.h5"
+SCORES = f"{RESULTS}/work/scores/{{method}}.h5"
+EVALUATION = {name: f"{RESULTS}/tables/{name}.csv" for name in catalogue.EVALUATION_TABLES}
+STUDY_TABLE = f"{RESULTS}/tables/studies.csv"
+
+
+wildcard_constraints:
+    study="[^/]+",
+    fold="[^/]+",
+    method="[^/]+",
+    redundancy=r"\d+",
+
+
+def one_of(names):
+    """A wildcard constraint that matches just these names."""
+    return "|".join(map(re.escape, names)) or "(?!)"
+
+
+def stage(name):
+    """The path of a stage's script."""
+    return str(PACKAGE / "stages" / f"{name}.py")
+
+
+def log_file(*parts):
+    return f"{RESULTS}/logs/{'/'.join(parts)}.log"
+
+
+def benchmark_file(*parts):
+    return f"{RESULTS}/benchmarks/{'/'.join(parts)}.tsv"
+
+
+def settings(*keys, **others):
+    """Just these keys of the config. Snakemake reruns a rule when its params change."""
+    return {key: CONFIG[key] for key in keys} | others
+
+
+def grid_settings():
+    """The grid's settings, less those that say only which planes exist and which cell wins."""
+    grid = {k: v for k, v in CONFIG["grid"].items() if k not in ("redundancies", "select_by")}
+    return settings("seed", "classifier", grid=grid)
+
+
+def study_files(wildcards):
+    """A study's files. A missing one is no input: it excludes the study, and stops nothing."""
+    study = STUDIES[wildcards.study]
+    paths = filter(None, (study.signal, study.events))
+    return [path for path in paths if SIMULATED or os.path.isfile(path)]
+
+
+def listed_study(wildcards):
+    return asdict(STUDIES[wildcards.study])
+
+
+def listing():
+    keys = ("name", "subject", "stratum")
+    return [{key: getattr(study, key) for key in keys} for study in LISTED]
+
+
+def detector_module(wildcards):
+    return f"detectors.{METHODS[wildcards.method].module}"
+
+
+def detector_settings(wildcards):
+    sections = METHODS[wildcards.method].sections
+    return settings("seed", "filter", "windows", "per_sleep_hour", *sections)
+
+
+def detector_code(name):
+    """The hash of a stage's source together with that of the method that it runs."""
+    return lambda wildcards: source_hash(f"stages.{name}", detector_module(wildcards))
+
+
+def item_maker(items):
+    return lambda wildcards: items[wildcards.name].maker
+
+
+def item_caption(items):
+    return lambda wildcards: items[wildcards.name].caption
+
+
+def item_code(name, items):
+    return lambda wildcards: source_hash(f"stages.{name}", items[wildcards.name].module)
+
+
+def result_files(wildcards=None):
+    """What tables, figures and the report may read. Single dictionaries are the first fold's."""
+    files = {"roster": ROSTER, "studies": STUDY_TABLE, **EVALUATION}
+    files["models"] = expand(MODEL, fold=FOLDS, method=CHOSEN)
+    if CHOSEN_SELECTIONS:
+        first = {"fold": FOLDS[0], "redundancy": REDUNDANCIES[0]}
+        files["dictionary"] = DICTIONARY.format(**first)
+        files["codes"] = CODES.format(**first)
+        files["rankings"] = RANKINGS.format(**first)
+        files["planes"] = expand(
+            PLANE, fold=FOLDS, redundancy=REDUNDANCIES, method=CHOSEN_SELECTIONS
+        )
+    return files
+
+
+def report_code():
+    """The hash of the report's source, its templates and the published figures."""
+    files = [*PACKAGE.glob("reporting/templates/*"), *PACKAGE.glob("reporting/published/*")]
+    return source_hash("stages.write_report", files=tuple(files))

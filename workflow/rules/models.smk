@@ -1,0 +1,75 @@
+"""Training of the self-contained methods, and the evaluation of all methods."""
+
+
+rule train_detector:
+    """Fit a method on one fold's training nights."""
+    input:
+        roster=ROSTER,
+    output:
+        model=MODEL,
+    log:
+        log_file("train_detector", "{fold}-{method}"),
+    benchmark:
+        benchmark_file("train_detector", "{fold}-{method}")
+    wildcard_constraints:
+        method=one_of(name for name in METHODS if name not in SELECTIONS),
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=3000,
+        runtime=240,
+    params:
+        module=detector_module,
+        settings=detector_settings,
+        code=detector_code("train_detector"),
+    script:
+        stage("train_detector")
+
+
+rule score_nights:
+    """Apply each fold's model to that fold's test nights."""
+    input:
+        roster=ROSTER,
+        models=expand(MODEL, fold=FOLDS, allow_missing=True),
+    output:
+        scores=SCORES,
+    log:
+        log_file("score_nights", "{method}"),
+    benchmark:
+        benchmark_file("score_nights", "{method}")
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=2000,
+        runtime=120,
+    params:
+        folds=FOLDS,
+        settings=settings(ahi_thresholds=CONFIG["evaluation"]["ahi_thresholds"]),
+        code=detector_code("score_nights"),
+    script:
+        stage("score_nights")
+
+
+rule compare_methods:
+    """Evaluate every method on windows, minutes and nights."""
+    input:
+        scores=expand(SCORES, method=CHOSEN),
+    output:
+        **EVALUATION,
+    log:
+        log_file("compare_methods"),
+    benchmark:
+        benchmark_file("compare_methods")
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=3000,
+        runtime=60,
+    params:
+        settings=settings("seed", "cohort", "evaluation"),
+        code=source_hash("stages.compare_methods"),
+    script:
+        stage("compare_methods")

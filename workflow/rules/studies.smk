@@ -1,0 +1,95 @@
+"""From a cohort's files to one HDF5 file per study, and who is trained and tested on."""
+
+
+if SIMULATED:
+
+    rule simulate:
+        """Write the simulated cohort as EDF files with NSRR XML."""
+        output:
+            [path for study in LISTED for path in (study.signal, study.events)],
+        log:
+            log_file("simulate"),
+        benchmark:
+            benchmark_file("simulate")
+        conda:
+            ENVIRONMENT
+        threads: 1
+        resources:
+            mem_mb=500,
+            runtime=30,
+        params:
+            folder=f"{RESULTS}/data",
+            settings=settings("seed", "simulation"),
+            code=source_hash("stages.simulate"),
+        script:
+            stage("simulate")
+
+
+rule split:
+    """Split the listed studies by subject."""
+    output:
+        places=f"{RESULTS}/work/split.json",
+    log:
+        log_file("split"),
+    benchmark:
+        benchmark_file("split")
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=500,
+        runtime=5,
+    params:
+        listing=listing(),
+        settings=settings("seed", "split"),
+        code=source_hash("stages.split"),
+    script:
+        stage("split")
+
+
+rule preprocess_study:
+    """Read, clean, filter, window and label one study, or say why it is excluded."""
+    input:
+        files=study_files,
+    output:
+        stored=STUDY,
+    log:
+        log_file("preprocess_study", "{study}"),
+    benchmark:
+        benchmark_file("preprocess_study", "{study}")
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=1000,
+        runtime=5,
+    params:
+        listed=listed_study,
+        settings=settings("reading", "min_valid_hours", "filter", "windows"),
+        code=source_hash("stages.preprocess"),
+    script:
+        stage("preprocess")
+
+
+rule take_roster:
+    """Join the split with the studies, and stop if too few are usable."""
+    input:
+        places=rules.split.output.places,
+        studies=expand(STUDY, study=STUDIES),
+    output:
+        roster=ROSTER,
+    log:
+        log_file("take_roster"),
+    benchmark:
+        benchmark_file("take_roster")
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=1000,
+        runtime=20,
+    params:
+        folds=FOLDS,
+        code=source_hash("stages.take_roster"),
+    script:
+        stage("take_roster")

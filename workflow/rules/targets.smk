@@ -1,0 +1,49 @@
+"""A named target for each stage."""
+
+
+rule preprocess:
+    input:
+        expand(STUDY, study=STUDIES),
+        STUDY_TABLE,
+
+
+rule dictionaries:
+    input:
+        expand(DICTIONARY, fold=FOLDS, redundancy=REDUNDANCIES),
+
+
+rule codes:
+    input:
+        expand(CODES, fold=FOLDS, redundancy=REDUNDANCIES),
+
+
+rule rankings:
+    input:
+        expand(RANKINGS, fold=FOLDS, redundancy=REDUNDANCIES),
+
+
+rule grid:
+    input:
+        expand(PLANE, fold=FOLDS, redundancy=REDUNDANCIES, method=CHOSEN_SELECTIONS),
+
+
+rule train:
+    input:
+        expand(MODEL, fold=FOLDS, method=CHOSEN),
+
+
+rule evaluate:
+    input:
+        list(EVALUATION.values()),
+
+
+rule figures:
+    input:
+        expand(rules.draw_figure.output, name=FIGURES),
+
+
+rule tables:
+    input:
+        STUDY_TABLE,
+        list(EVALUATION.values()),
+        expand(rules.make_table.output, name=PAPER_TABLES),
