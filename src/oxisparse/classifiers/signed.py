@@ -1,7 +1,7 @@
 """What the classifiers share: each regresses ±1 targets, one output a class or one for two."""
 
 from abc import ABC, abstractmethod
-from typing import Any, Self
+from typing import Any, Self, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,7 +13,7 @@ from sklearn.utils.validation import check_is_fitted, validate_data
 
 from oxisparse.arrays import Floats
 
-Features = Floats | csr_array
+Features: TypeAlias = Floats | csr_array
 
 
 class SignedClassifier(ClassifierMixin, BaseEstimator, ABC):

@@ -1,4 +1,4 @@
-"""Screening at night level: does the index tell the nights at or over an AHI from the rest?"""
+"""Screening at night level: how well the index tells the nights at or over an AHI from the rest."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -59,7 +59,7 @@ class Screening:
         owner = bootstrap.owners(night.subject for night in self.nights)
         frozen = np.array([night.cutoffs[f"{self.ahi:g}"] for night in self.nights], dtype=float)
         rows = []
-        for name, cutoff in {"frozen": frozen, "as published": roc.corner_cutoff}.items():
+        for name, cutoff in {"frozen": frozen, "as published": np.array(roc.corner_cutoff)}.items():
             row: dict[str, Any] = shared | {"cutoff_rule": name}
             if np.isnan(cutoff).any():
                 row["note"] = f"the training nights lie on one side of AHI {self.ahi:g}"

@@ -17,7 +17,9 @@ _LATEX = str.maketrans(
 
 def write_csv(table: pd.DataFrame, path: Path, cohort: str) -> None:
     """Write a table, with the cohort's name as its last column."""
-    inert = table.astype(object).map(spreadsheet_safe, na_action="ignore")
+    inert = table.apply(
+        lambda c: c if pd.api.types.is_numeric_dtype(c) else c.map(spreadsheet_safe)
+    )
     with atomic(path) as partial:
         inert.assign(cohort=cohort).to_csv(partial, index=False, float_format="%.6g")
 

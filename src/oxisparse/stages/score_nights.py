@@ -20,7 +20,8 @@ def score_nights(
         for entry in test.entries:
             identity = {"study": entry.study, "subject": entry.subject, "fold": fold}
             thresholds = settings["ahi_thresholds"]
-            scored.append(score_night(model, *test.read(entry), thresholds, **identity))
+            night, windows = test.read(entry)
+            scored.append(score_night(model, night, windows, thresholds, **identity))
             logging.getLogger(__name__).info("%s: index %.1f", entry.study, scored[-1].index)
     write_scores(scores, scored, settings)
 
