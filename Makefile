@@ -1,0 +1,42 @@
+# The first use of any target builds .venv from envs/. ARGS goes to Snakemake or to pytest.
+PYTHON ?= python3
+BIN = .venv/bin
+export PATH := $(CURDIR)/$(BIN):$(PATH)
+INSTALL = $(BIN)/python -m pip install --quiet --disable-pip-version-check --no-deps
+
+.PHONY: run install test lint pins
+
+run: install
+	$(BIN)/snakemake $(ARGS)
+
+install: .venv/installed
+
+test: .venv/installed-dev
+	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile $(ARGS)
+
+lint: .venv/installed-dev
+	$(BIN)/ruff check
+	$(BIN)/ruff format --check
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+	$(BIN)/snakefmt --check Snakefile workflow
+	$(BIN)/snakemake --lint
+
+# After a change to the dependencies in pyproject.toml. Needs uv.
+COMPILE = uv pip compile --quiet --universal --python-version 3.11 --no-header --no-annotate
+pins:
+	$(COMPILE) pyproject.toml -o envs/requirements.txt
+	$(COMPILE) pyproject.toml --extra dev -c envs/requirements.txt -o envs/requirements-dev.txt
+
+.venv/installed: envs/requirements.txt pyproject.toml
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "oxisparse needs Python 3.11 or newer; name it, as in: make run PYTHON=python3.12")'
+	@echo "Installing into .venv, which takes a minute or two"
+	$(PYTHON) -m venv .venv
+	$(INSTALL) --requirement envs/requirements.txt
+	$(INSTALL) --editable .
+	$(BIN)/python -m compileall -q src
+	touch $@
+
+.venv/installed-dev: .venv/installed envs/requirements-dev.txt
+	$(INSTALL) --requirement envs/requirements-dev.txt
+	touch $@

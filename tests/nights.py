@@ -1,0 +1,39 @@
+"""Nights and settings that many tests share."""
+
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import yaml
+
+from oxisparse.cohorts.loading import counted_ahi
+from oxisparse.cohorts.simulator import simulate_night
+from oxisparse.night import SEVERITIES, Night
+from oxisparse.preprocessing.windows import Windowing
+
+ROOT = Path(__file__).parents[1]
+DEFAULTS = yaml.safe_load((ROOT / "config/config.yaml").read_text(encoding="utf-8"))
+WINDOWING = Windowing.from_config(DEFAULTS)
+
+
+def merged(base, changes):
+    """Nested settings with some of them changed."""
+    return base | {
+        key: merged(base.get(key, {}), value) if isinstance(value, dict) else value
+        for key, value in changes.items()
+    }
+
+
+def labelled_nights(count, hours, seed=0):
+    """Simulated nights of each severity in turn, with their AHI."""
+    rng = np.random.default_rng(seed)
+    nights = [simulate_night(SEVERITIES[i % 4], hours, rng) for i in range(count)]
+    return [replace(night, reference=counted_ahi(night)) for night in nights]
+
+
+def night_with_dips(dips, seconds=7200, baseline=96.0):
+    """A flat night with (onset, depth, seconds of fall) dips, each recovering in 8 s."""
+    spo2 = np.full(seconds, baseline)
+    for onset, depth, fall in dips:
+        spo2 -= np.interp(range(seconds), [onset, onset + fall, onset + fall + 8], [0, depth, 0])
+    return Night(spo2.round())

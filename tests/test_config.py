@@ -1,0 +1,71 @@
+import pytest
+import yaml
+from nights import DEFAULTS, ROOT, merged
+
+from oxisparse import InputError
+from oxisparse.config import check_config
+from oxisparse.detectors.methods import METHODS
+from oxisparse.readers.options import ReadOptions
+
+SCHEMA = ROOT / "workflow/schemas/config.schema.yaml"
+
+
+def checked(**changes):
+    return check_config(merged(DEFAULTS, changes), SCHEMA)
+
+
+@pytest.mark.parametrize(
+    ("changes", "message"),
+    [
+        ({"sed": 1}, "sed: unknown key; did you mean 'seed'"),
+        ({"filter": {"level": 4}}, "filter.level: unknown key; did you mean 'levels'"),
+        ({"split": {"test_share": 1.5}}, "split.test_share: 1.5 is greater"),
+        ({"split": {"test_share": float("nan")}}, "split.test_share"),
+        ({"grid": {"size_shares": []}}, "grid.size_shares"),
+        ({"methods": ["dcaf", "dacf"]}, "methods: 'dacf' is not one of"),
+        ({"filter": {"zeroed_details": 8}}, "filter.zeroed_details: must be below"),
+        ({"cohort": "hugcdn"}, "data: the hugcdn cohort needs its folder"),
+        ({"windows": 64}, "windows: 64 is not of type 'object'"),
+    ],
+)
+def test_a_wrong_setting_is_refused_by_name(changes, message):
+    with pytest.raises(InputError, match=message):
+        checked(**changes)
+
+
+def test_nested_values_from_the_command_line_get_their_types():
+    config = checked(filter={"levels": "7", "blocks": "False"}, classifier={"ridge": "1e-3"})
+    assert (config["filter"]["levels"], config["filter"]["blocks"]) == (7, False)
+    assert config["classifier"]["ridge"] == 0.001
+
+
+def leaves(settings, prefix=""):
+    for key, value in settings.items():
+        if isinstance(value, dict) and value:
+            yield from leaves(value, f"{prefix}{key}.")
+        else:
+            yield prefix + key, value
+
+
+@pytest.mark.parametrize("path", sorted(set(ROOT.glob("config/*.yaml")) - {ROOT / "config/config.yaml"}), ids=lambda p: p.stem)
+def test_a_preset_is_valid_and_holds_only_what_differs(path):
+    preset = yaml.safe_load(path.read_text(encoding="utf-8"))
+    checked(**preset, data="somewhere")
+    defaults = dict(leaves(DEFAULTS))
+    assert [key for key, value in leaves(preset) if defaults.get(key) == value] == []
+
+
+def test_the_schema_knows_just_the_default_configs_keys_and_the_methods():
+    def keys(schema, prefix=""):
+        for key, value in schema["properties"].items():
+            yield from keys(value, f"{prefix}{key}.") if "properties" in value else [prefix + key]
+
+    schema = yaml.safe_load(SCHEMA.read_text(encoding="utf-8"))
+    assert set(keys(schema)) == set(dict(leaves(DEFAULTS)))
+    assert set(schema["properties"]["methods"]["items"]["enum"]) == set(METHODS)
+
+
+def test_the_library_reads_files_as_the_default_config_does():
+    for key, value in DEFAULTS["reading"].items():
+        default = getattr(ReadOptions(), key)
+        assert (list(default) if isinstance(default, tuple) else default) == value

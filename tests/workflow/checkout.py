@@ -1,0 +1,76 @@
+"""A copy of the project in which tests run Snakemake, and may edit the source."""
+
+import json
+import re
+import shutil
+import subprocess
+import sys
+from collections import Counter
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+
+import pandas as pd
+from nights import ROOT, merged
+
+TINY = {
+    "results": "out",
+    "methods": ["dcaf"],
+    "simulation": {"nights": 8, "hours": [2, 2]},
+    "split": {"test_share": 0.4, "validation_share": 0.4},
+    "dictionary": {"iterations": 2},
+    "grid": {"redundancies": [1], "size_shares": [0.1, 0.2], "sparsity_shares": [0.05, 0.5]},
+    "training": {"repetitions": 2},
+    "evaluation": {"resamples": 50},
+}
+
+
+@dataclass
+class Checkout:
+    folder: Path
+    config: dict
+
+    @classmethod
+    def create(cls, folder, **changes):
+        for name in ("src", "workflow", "config", "envs"):
+            shutil.copytree(ROOT / name, folder / name)
+        shutil.copy(ROOT / "Snakefile", folder)
+        return cls(folder, merged(TINY, changes))
+
+    @property
+    def out(self):
+        return self.folder / self.config["results"]
+
+    def command(self, *arguments, cores=2, **changes):
+        (self.folder / "test.json").write_text(json.dumps(merged(self.config, changes)))
+        options = ["--configfile", "test.json", "--cores", str(cores)]
+        return [sys.executable, "-m", "snakemake", *options, *map(str, arguments)]
+
+    def attempt(self, *arguments, **changes):
+        """Snakemake's exit status and all that it printed."""
+        command = self.command(*arguments, **changes)
+        done = subprocess.run(command, cwd=self.folder, capture_output=True, text=True)
+        return done.returncode, done.stdout + done.stderr
+
+    def run(self, *arguments, **changes):
+        """How many jobs of each rule ran, or with -n would run."""
+        status, printed = self.attempt(*arguments, **changes)
+        assert status == 0, printed[-6000:]
+        rules = Counter(re.findall(r"^(?:local)?rule (\w+):$", printed, re.MULTILINE))
+        del rules["all"]
+        return rules
+
+    def table(self, name, results=None):
+        path = self.folder / (results or self.out) / "tables" / f"{name}.csv"
+        return pd.read_csv(path, dtype={"study": str, "subject": str, "fold": str})
+
+    @contextmanager
+    def edited(self, module):
+        """A change to one source file."""
+        path = self.folder / "src/oxisparse" / module
+        before = path.read_bytes()
+        path.write_bytes(before + b"\nEDITED = True\n")
+        try:
+            yield
+        finally:
+            path.write_bytes(before)
