@@ -14,3 +14,18 @@ grid:
 training:
   max_windows_per_class: 100000
   repetitions: 6
+mlp:
+  batches: 455
+svm:
+  max_rows: 8000
+nocica:
+  iterations: 20
+rolon2017:
+  feature_counts: [16, 32, 64]
+  max_windows_per_class: 100000
+lestussi:
+  iterations: 20
+  training_steps: 25
+multiclass:
+  atoms_per_class: 50
+  max_windows_per_class: 100000

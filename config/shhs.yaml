@@ -17,3 +17,20 @@ grid:
 training:
   max_windows_per_class: 200000
   repetitions: 60
+mlp:
+  batches: 455
+svm:
+  max_rows: 20000
+nocica:
+  iterations: 100
+rolon2017:
+  feature_counts: [8, 16, 32, 64, 128, 256]
+  hidden_units: [4, 8, 16, 32, 64, 128]
+  max_windows_per_class: 200000
+lestussi:
+  iterations: 100
+  training_steps: 100
+multiclass:
+  atoms_per_class: 50
+  n_nonzero: 24  # 0.2 of the window's length, cut to the windows' rank
+  max_windows_per_class: 200000

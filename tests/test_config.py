@@ -34,9 +34,9 @@ def test_a_wrong_setting_is_refused_by_name(changes, message):
 
 
 def test_nested_values_from_the_command_line_get_their_types():
-    config = checked(filter={"levels": "7", "blocks": "False"}, classifier={"ridge": "1e-3"})
+    config = checked(filter={"levels": "7", "blocks": "False"}, elm={"ridge": "1e-3"})
     assert (config["filter"]["levels"], config["filter"]["blocks"]) == (7, False)
-    assert config["classifier"]["ridge"] == 0.001
+    assert config["elm"]["ridge"] == 0.001
 
 
 def leaves(settings, prefix=""):
@@ -47,7 +47,11 @@ def leaves(settings, prefix=""):
             yield prefix + key, value
 
 
-@pytest.mark.parametrize("path", sorted(set(ROOT.glob("config/*.yaml")) - {ROOT / "config/config.yaml"}), ids=lambda p: p.stem)
+@pytest.mark.parametrize(
+    "path",
+    sorted(set(ROOT.glob("config/*.yaml")) - {ROOT / "config/config.yaml"}),
+    ids=lambda p: p.stem,
+)
 def test_a_preset_is_valid_and_holds_only_what_differs(path):
     preset = yaml.safe_load(path.read_text(encoding="utf-8"))
     checked(**preset, data="somewhere")

@@ -27,6 +27,11 @@ class Kind(IntEnum):
     HYPOPNEA = 2
     UNTYPED = 3  # a marked epoch or a detected event: apnea or hypopnea, not known which
 
+    @property
+    def label(self) -> str:
+        """The kind in a word."""
+        return "event" if self is Kind.UNTYPED else self.name.lower()
+
 
 @dataclass(frozen=True, eq=False)
 class Events:

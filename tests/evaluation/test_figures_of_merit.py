@@ -48,7 +48,9 @@ def test_copies_of_a_subjects_windows_do_not_narrow_the_interval():
     owner = np.arange(300) % 10
     bootstrap = Bootstrap(map(str, range(10)), 200, np.random.default_rng(1))
     copied = bootstrap.auc(*(np.tile(each, 20) for each in (positive, scores, owner)))
-    assert copied.interval(0.9) == pytest.approx(bootstrap.auc(positive, scores, owner).interval(0.9))
+    assert copied.interval(0.9) == pytest.approx(
+        bootstrap.auc(positive, scores, owner).interval(0.9)
+    )
 
 
 def test_icc_matches_the_example_of_shrout_and_fleiss():

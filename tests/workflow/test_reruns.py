@@ -29,7 +29,7 @@ def test_after_no_change_nothing_reruns(finished):
     ("change", "rules"),
     [
         ({"evaluation": {"confidence": 0.9}}, {"compare_methods", *PRESENTATION}),
-        ({"classifier": {"hidden_per_feature": 3}}, CLASSIFIER),
+        ({"elm": {"hidden_per_feature": 3}}, CLASSIFIER),
         ({"dictionary": {"iterations": 3}}, SPARSE),
         ({"filter": {"zeroed_details": 2}}, STUDIES),
     ],
@@ -78,9 +78,9 @@ def test_a_named_target_stops_at_its_stage(finished, target, last_rule):
 
 
 def test_a_misspelt_key_stops_the_run_at_once(finished):
-    status, printed = finished.attempt(classifier={"rigde": 1})
+    status, printed = finished.attempt(elm={"rigde": 1})
     assert status != 0
-    assert "classifier.rigde: unknown key; did you mean 'ridge'?" in printed
+    assert "elm.rigde: unknown key; did you mean 'ridge'?" in printed
     assert "Traceback" not in printed
 
 

@@ -49,6 +49,9 @@ DICTIONARY = f"{RESULTS}/work/dictionaries/{{fold}}/x{{redundancy}}.h5"
 CODES = f"{RESULTS}/work/codes/{{fold}}/x{{redundancy}}.h5"
 RANKINGS = f"{RESULTS}/work/rankings/{{fold}}/x{{redundancy}}.h5"
 PLANE = f"{RESULTS}/work/grid/{{fold}}/x{{redundancy}}-{{method}}.csv"
+GRID_NIGHTS = f"{RESULTS}/work/grid/{{fold}}/nights/x{{redundancy}}-{{method}}.csv"
+NOCICA = f"{RESULTS}/work/dictionaries/{{fold}}/nocica-{{kind}}.h5"
+DIGITS = f"{RESULTS}/work/digits.h5"
 MODEL = f"{RESULTS}/models/{{fold}}/{{method}}.h5"
 SCORES = f"{RESULTS}/work/scores/{{method}}.h5"
 EVALUATION = {name: f"{RESULTS}/tables/{name}.csv" for name in catalogue.EVALUATION_TABLES}
@@ -88,7 +91,13 @@ def settings(*keys, **others):
 def grid_settings():
     """The grid's settings, less those that say only which planes exist and which cell wins."""
     grid = {k: v for k, v in CONFIG["grid"].items() if k not in ("redundancies", "select_by")}
-    return settings("seed", "classifier", grid=grid)
+    return classifier_settings(grid=grid)
+
+
+def classifier_settings(*keys, **others):
+    """Settings with the coder, the classifier, and just the chosen classifier's section."""
+    chosen = ("seed", "classifier", CONFIG["classifier"])
+    return settings(*chosen, *keys, coder=CONFIG["coding"]["coder"], **others)
 
 
 def study_files(wildcards):
@@ -107,8 +116,18 @@ def listing():
     return [{key: getattr(study, key) for key in keys} for study in LISTED]
 
 
+def mnist_files(wildcards):
+    folder = CONFIG["digits"]["mnist"]
+    return sorted(Path(folder).expanduser().glob("*ubyte*")) if folder else []
+
+
 def detector_module(wildcards):
     return f"detectors.{METHODS[wildcards.method].module}"
+
+
+def shared_dictionary(wildcards):
+    kind = METHODS[wildcards.method].dictionary
+    return {"dictionary": NOCICA.format(fold=wildcards.fold, kind=kind)} if kind else {}
 
 
 def detector_settings(wildcards):
@@ -142,9 +161,11 @@ def result_files(wildcards=None):
         files["dictionary"] = DICTIONARY.format(**first)
         files["codes"] = CODES.format(**first)
         files["rankings"] = RANKINGS.format(**first)
-        files["planes"] = expand(
-            PLANE, fold=FOLDS, redundancy=REDUNDANCIES, method=CHOSEN_SELECTIONS
-        )
+        every = {"fold": FOLDS, "redundancy": REDUNDANCIES, "method": CHOSEN_SELECTIONS}
+        files["planes"] = expand(PLANE, **every)
+        files["grid_nights"] = expand(GRID_NIGHTS, **every)
+    if "multiclass" in CHOSEN:
+        files["digits"] = DIGITS
     return files
 
 

@@ -1,9 +1,56 @@
 """Training of the self-contained methods, and the evaluation of all methods."""
 
 
+rule learn_nocica:
+    """Learn a dictionary that the methods of Rolón 2017 share."""
+    input:
+        roster=ROSTER,
+    output:
+        dictionary=NOCICA,
+    log:
+        log_file("learn_nocica", "{fold}-{kind}"),
+    benchmark:
+        benchmark_file("learn_nocica", "{fold}-{kind}")
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=2000,
+        runtime=30,
+    params:
+        settings=settings("seed", "nocica"),
+        code=source_hash("stages.learn_nocica"),
+    script:
+        stage("learn_nocica")
+
+
+rule try_digits:
+    """Try the multi-class dictionary on handwritten digits."""
+    input:
+        mnist=mnist_files,
+    output:
+        digits=DIGITS,
+    log:
+        log_file("try_digits"),
+    benchmark:
+        benchmark_file("try_digits")
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=3000,
+        runtime=60,
+    params:
+        settings=settings("seed", "digits"),
+        code=source_hash("stages.try_digits"),
+    script:
+        stage("try_digits")
+
+
 rule train_detector:
     """Fit a method on one fold's training nights."""
     input:
+        unpack(shared_dictionary),
         roster=ROSTER,
     output:
         model=MODEL,

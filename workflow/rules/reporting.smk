@@ -69,7 +69,7 @@ rule make_table:
     params:
         maker=item_maker(PAPER_TABLES),
         caption=item_caption(PAPER_TABLES),
-        settings=settings("cohort", "evaluation", "grid"),
+        settings=settings("cohort", "evaluation", "seed"),
         code=item_code("make_table", PAPER_TABLES),
     script:
         stage("make_table")

@@ -79,6 +79,7 @@ rule search_grid:
         rankings=RANKINGS,
     output:
         plane=PLANE,
+        nights=GRID_NIGHTS,
     log:
         log_file("search_grid", "{fold}-x{redundancy}-{method}"),
     benchmark:
@@ -118,7 +119,7 @@ rule train_selection:
         mem_mb=3000,
         runtime=240,
     params:
-        settings=settings("seed", "filter", "windows", "classifier", "training", "per_sleep_hour", select_by=CONFIG["grid"]["select_by"]),
+        settings=classifier_settings("filter", "windows", "training", "per_sleep_hour", select_by=CONFIG["grid"]["select_by"]),
         code=source_hash("stages.train_selection"),
     script:
         stage("train_selection")

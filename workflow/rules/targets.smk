@@ -10,6 +10,7 @@ rule preprocess:
 rule dictionaries:
     input:
         expand(DICTIONARY, fold=FOLDS, redundancy=REDUNDANCIES),
+        expand(NOCICA, fold=FOLDS, kind={METHODS[name].dictionary for name in CHOSEN} - {None}),
 
 
 rule codes:

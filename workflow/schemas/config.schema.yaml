@@ -20,7 +20,12 @@ properties:
   seed: {type: integer, minimum: 0}
   methods:
     <<: *set
-    items: {enum: [dcaf, kl, j, js, fisher, random, full, sd]}
+    items:
+      enum: [
+        dcaf, kl, j, js, fisher, random, full,
+        full-cd, mdas-cd, mdcs-cd, full-od, mdas-od, mdcs-od, mdcs-od-svm,
+        lestussi, emd, chiner, vazquez, multiclass, sd, odi3, odi4,
+      ]
   simulation:
     <<: *section
     properties:
@@ -56,12 +61,14 @@ properties:
   dictionary:
     <<: *section
     properties:
+      learner: {enum: [ksvd, mod, nocica]}
       max_windows_per_class: *windows
       iterations: *count
       sparsity_share: *share
   coding:
     <<: *section
     properties:
+      coder: {enum: [omp, mp, l1]}
       sparsity_share: *share
       max_windows: *windows
   ranking:
@@ -79,12 +86,63 @@ properties:
       max_windows_per_class: *windows
       repetitions: *count
       select_by: {enum: [auc, accuracy, balanced_accuracy]}
-  classifier:
+  classifier: {enum: [elm, mlp, svm]}
+  elm:
     <<: *section
     properties:
       hidden_per_feature: *count
       ridge: {type: number, minimum: 1.0e-12}
-      scale_codes: *flag
+      scale_features: *flag
+  mlp:
+    <<: *section
+    properties: {hidden_units: *count, batches: *count, batch_size: *count, steps: *count}
+  svm:
+    <<: *section
+    properties: {penalty: *positive, max_rows: *windows}
+  nocica:
+    <<: *section
+    properties: {max_windows: *windows, iterations: *count}
+  rolon2017:
+    <<: *section
+    properties:
+      n_nonzero: *count
+      feature_counts: {<<: *set, items: *count}
+      hidden_units: {<<: *set, items: *count}
+      max_windows_per_class: *windows
+  lestussi:
+    <<: *section
+    properties:
+      nights_per_group: *count
+      frames_per_night: *count
+      iterations: *count
+      pursuit_steps: *count
+      hidden_units: *count
+      training_steps: *count
+      hop_seconds: *count
+      output_threshold: {type: number, exclusiveMinimum: -1, exclusiveMaximum: 1}
+  emd:
+    <<: *section
+    properties:
+      modes: {<<: *set, items: {type: integer, minimum: 1, maximum: 6}}
+      min_fall: *positive
+      min_seconds: *positive
+      search: *flag
+      nights_per_group: *count
+      screening_ahi: *positive
+  chiner:
+    <<: *section
+    properties: {baseline_seconds: *count}
+  multiclass:
+    <<: *section
+    properties:
+      atoms_per_class: *count
+      n_candidates: *count
+      n_nonzero: *count
+      signals_per_class: *count
+      max_windows_per_class: *windows
+  digits:
+    <<: *section
+    properties: {mnist: *text, atoms_per_class: *count, n_nonzero: *count}
   training:
     <<: *section
     properties:

@@ -1,1 +1,3 @@
 from .elm import ELMClassifier as ELMClassifier
+from .mlp import MLPClassifier as MLPClassifier
+from .svm import SVMClassifier as SVMClassifier

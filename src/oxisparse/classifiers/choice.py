@@ -1,17 +1,20 @@
-"""The classifier that the config asks for."""
+"""The table of classifiers. Each has a section of the config, which holds its arguments."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
 from oxisparse.classifiers.elm import ELMClassifier
+from oxisparse.classifiers.mlp import MLPClassifier
 from oxisparse.classifiers.signed import SignedClassifier
+from oxisparse.classifiers.svm import SVMClassifier
+
+CLASSIFIERS: dict[str, Callable[..., SignedClassifier]] = {
+    "elm": ELMClassifier,
+    "mlp": MLPClassifier,
+    "svm": SVMClassifier,
+}
 
 
-def make_classifier(settings: Mapping[str, Any], seed: int) -> SignedClassifier:
-    """An unfitted classifier, from the config's ``classifier`` section."""
-    return ELMClassifier(
-        settings["hidden_per_feature"],
-        ridge=settings["ridge"],
-        scale_features=settings["scale_codes"],
-        random_state=seed,
-    )
+def make_classifier(kind: str, settings: Mapping[str, Any], seed: int) -> SignedClassifier:
+    """An unfitted classifier."""
+    return CLASSIFIERS[kind](**settings[kind], random_state=seed)

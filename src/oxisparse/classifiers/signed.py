@@ -11,7 +11,7 @@ from sklearn.utils import Tags, check_random_state
 from sklearn.utils.multiclass import check_classification_targets
 from sklearn.utils.validation import check_is_fitted, validate_data
 
-from oxisparse.arrays import Floats
+from oxisparse.arrays import Floats, Ints
 
 Features: TypeAlias = Floats | csr_array
 
@@ -58,3 +58,14 @@ class SignedClassifier(ClassifierMixin, BaseEstimator, ABC):
     @abstractmethod
     def _outputs(self, features: Features) -> Floats:
         """A column per output."""
+
+
+def dense(features: Features) -> Floats:
+    """The rows as a plain array."""
+    return features if isinstance(features, np.ndarray) else features.toarray()
+
+
+def class_members(targets: Floats) -> list[Ints]:
+    """The rows of each class."""
+    columns = targets.T if targets.shape[1] > 1 else [-targets[:, 0], targets[:, 0]]
+    return [np.flatnonzero(column > 0) for column in columns]

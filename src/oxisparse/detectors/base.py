@@ -35,6 +35,8 @@ class Detection:
         The stretches that it calls events.
     index
         What it counts, per hour of valid recording. It need not be on the scale of an AHI.
+    kinds
+        The `Kind` of each step, from a detector that tells kinds apart.
     """
 
     starts: Ints
@@ -42,6 +44,7 @@ class Detection:
     scores: Floats
     events: Events
     index: float
+    kinds: Ints | None = None
 
     def over(self, starts: Ints, seconds: int) -> Floats:
         """Scores for other spans of the night: the one rule that makes methods comparable.

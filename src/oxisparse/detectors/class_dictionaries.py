@@ -9,7 +9,7 @@ import numpy as np
 from oxisparse.arrays import Floats
 from oxisparse.preprocessing.sampling import Sample
 from oxisparse.seeds import derive_seed
-from oxisparse.sparse.ksvd import KSVD
+from oxisparse.sparse.learners import LEARNERS
 
 logger = logging.getLogger(__name__)
 
@@ -22,7 +22,7 @@ def learn_class_dictionaries(
     parts = []
     for name, rows in (("event", sample.positive), ("normal", ~sample.positive)):
         logger.info("learning %d atoms from %d %s windows", n_atoms, rows.sum(), name)
-        learner = KSVD(
+        learner = LEARNERS[settings["learner"]](
             n_atoms,
             n_nonzero=max(1, round(settings["sparsity_share"] * n_atoms)),
             max_iter=settings["iterations"],

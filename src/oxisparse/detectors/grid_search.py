@@ -11,7 +11,7 @@ from oxisparse.arrays import Floats, Ints
 from oxisparse.classifiers.signed import SignedClassifier
 from oxisparse.preprocessing.sampling import Sample
 from oxisparse.roc import OperatingPoint, Roc
-from oxisparse.sparse.batch_omp import omp_path
+from oxisparse.sparse.coders import code_path
 from oxisparse.sparse.subspace import row_space
 
 logger = logging.getLogger(__name__)
@@ -43,33 +43,41 @@ def sparsity(share: float, n_atoms: int) -> int:
 def search_plane(
     atoms: Floats,
     orders: Ints,
+    coder: str,
     size_shares: Sequence[float],
     sparsity_shares: Sequence[float],
     fitting: Sample,
     validation: Sample,
     classifiers: Callable[[int], Sequence[SignedClassifier]],
-) -> Iterator[Cell]:
-    """Every size × sparsity, averaged over the rows of `orders` and over each one's classifiers.
+) -> Iterator[tuple[Cell, Floats]]:
+    """Every size × sparsity, and how many windows of each validation night it gets right.
 
-    One pursuit per sub-dictionary serves all sparsities. Those past the dictionary's rank give
-    the same codes, so they are fitted once.
+    Results are means over the rows of `orders` and over each one's classifiers. With OMP, one
+    pursuit serves all sparsities, and those past the dictionary's rank are one cell.
     """
-    rank = len(row_space(atoms))
+    limit = len(row_space(atoms)) if coder == "omp" else len(atoms)
     signals, n_fitting = np.vstack([fitting.signals, validation.signals]), len(fitting.signals)
     for size_share in size_shares:
         size = subdictionary_size(size_share, len(atoms))
-        reached = [min(sparsity(share, size), rank) for share in sparsity_shares]
-        results: dict[int, list[tuple[float, float, float]]] = {q: [] for q in reached}
+        reached = [min(sparsity(share, size), limit) for share in sparsity_shares]
+        results: dict[int, list[Floats]] = {n_nonzero: [] for n_nonzero in reached}
         for draw, order in enumerate(orders):
-            path = omp_path(signals, atoms[order[:size]], list(results))
+            path = code_path(coder, signals, atoms[order[:size]], list(results))
             for n_nonzero, codes in zip(results, path, strict=True):
                 for classifier in classifiers(draw):
                     classifier.fit(codes[:n_fitting], fitting.positive)
                     scores = classifier.decision_function(codes[n_fitting:])
-                    point = OperatingPoint.at(validation.positive, scores, 0.0)
-                    auc = Roc.of(validation.positive, scores).auc
-                    results[n_nonzero].append((point.accuracy, point.balanced_accuracy, auc))
+                    results[n_nonzero].append(_judge(validation, scores))
         for share, n_nonzero in zip(sparsity_shares, reached, strict=True):
-            cell = Cell(size_share, share, size, n_nonzero, *np.mean(results[n_nonzero], axis=0))
+            figures, right = np.split(np.mean(results[n_nonzero], axis=0), [3])
+            cell = Cell(size_share, share, size, n_nonzero, *figures)
             logger.info("%d atoms, sparsity %d: AUC %.4f", size, n_nonzero, cell.auc)
-            yield cell
+            yield cell, right
+
+
+def _judge(validation: Sample, scores: Floats) -> Floats:
+    """A cell's three figures, then each night's count of right calls."""
+    point = OperatingPoint.at(validation.positive, scores, 0.0)
+    auc = Roc.of(validation.positive, scores).auc
+    right = np.bincount(validation.nights, (scores >= 0) == validation.positive)
+    return np.r_[point.accuracy, point.balanced_accuracy, auc, right]

@@ -8,12 +8,14 @@ class Method:
     """A method's display name, its module in this package, and the config sections it reads.
 
     The module has ``build(method, settings)``, which gives the unfitted detector. The methods of
-    Rolón 2018 are the exception: the workflow builds those in stages.
+    Rolón 2018 are the exception: the workflow builds those in stages. `dictionary` names a NOCICA
+    dictionary that several methods share; its atoms come in the settings.
     """
 
     title: str
     module: str
     sections: tuple[str, ...] = ()
+    dictionary: str | None = None
 
 
 BASELINE = "sd"
@@ -26,7 +28,18 @@ SELECTIONS = {
     "random": "Random selection",
     "full": "Full dictionary",
 }
+ROLON2017 = ("full-cd", "mdas-cd", "mdcs-cd", "full-od", "mdas-od", "mdcs-od")
+RULES = ("emd", "chiner", "vazquez")  # those that the papers compare
 METHODS = {
     **{name: Method(title, "sparse_detector") for name, title in SELECTIONS.items()},
+    **{n: Method(n.upper(), "rolon2017", ("rolon2017", "mlp"), n[-2:]) for n in ROLON2017},
+    "mdcs-od-svm": Method("MDCS-OD with SVM", "rolon2017", ("rolon2017", "svm"), "od"),
+    "lestussi": Method("Lestussi", "lestussi", ("lestussi",)),
+    "emd": Method("EMD", "schlotthauer", ("emd",)),
+    "chiner": Method("Chiner", "baselines", ("chiner",)),
+    "vazquez": Method("Vázquez", "baselines"),
+    "multiclass": Method("Multi-class dictionary", "multiclass", ("multiclass", "mlp")),
+    "odi3": Method("ODI3", "baselines"),
+    "odi4": Method("ODI4", "baselines"),
     BASELINE: Method("Standard deviation", "sd"),
 }

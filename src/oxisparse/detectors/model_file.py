@@ -16,6 +16,17 @@ _TYPES = {
     "wavelet-filter": "oxisparse.preprocessing.wavelet:WaveletFilter",
     "sd-detector": "oxisparse.detectors.sd:SdDetector",
     "sparse-detector": "oxisparse.detectors.sparse_detector:SparseDetector",
+    "rolon2017-detector": "oxisparse.detectors.rolon2017:Rolon2017Detector",
+    "lestussi-detector": "oxisparse.detectors.lestussi:LestussiDetector",
+    "emd-detector": "oxisparse.detectors.schlotthauer:EmdDetector",
+    "chiner-detector": "oxisparse.detectors.baselines:ChinerDetector",
+    "vazquez-detector": "oxisparse.detectors.baselines:VazquezDetector",
+    "odi-detector": "oxisparse.detectors.baselines:OdiDetector",
+    "multiclass-detector": "oxisparse.detectors.multiclass:MulticlassDetector",
+    "discriminative-ksvd": "oxisparse.sparse.discriminative:DiscriminativeKSVD",
+    "mlp": "oxisparse.classifiers.mlp:MLPClassifier",
+    "network": "oxisparse.classifiers.network:Network",
+    "svm": "oxisparse.classifiers.svm:SVMClassifier",
     "elm": "oxisparse.classifiers.elm:ELMClassifier",
 }
 

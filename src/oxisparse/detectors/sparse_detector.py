@@ -3,14 +3,16 @@
 from dataclasses import dataclass
 from typing import Self
 
+from scipy.sparse import csr_array
+
 from oxisparse.arrays import Floats
 from oxisparse.classifiers.signed import SignedClassifier
 from oxisparse.detectors.base import Training
 from oxisparse.detectors.window_detector import WindowDetector
 from oxisparse.preprocessing.sampling import sample_classes
-from oxisparse.preprocessing.windows import Windowing, cut_windows
+from oxisparse.preprocessing.windows import Windowing
 from oxisparse.seeds import derive_rng
-from oxisparse.sparse.batch_omp import omp
+from oxisparse.sparse.coders import CODERS
 
 
 @dataclass(eq=False)
@@ -19,6 +21,7 @@ class SparseDetector(WindowDetector):
 
     windowing: Windowing
     atoms: Floats
+    coder: str
     n_nonzero: int
     classifier: SignedClassifier
     max_windows_per_class: int
@@ -28,14 +31,17 @@ class SparseDetector(WindowDetector):
     def fit(self, training: Training) -> Self:
         """Train the classifier on windows of all the training nights."""
         sample = sample_classes(
-            (cut_windows(night, self.windowing) for night in training),
+            map(self.windowing.cut, training),
             self.max_windows_per_class,
             derive_rng(self.seed, "windows"),
             balanced=True,
         )
-        self.classifier.fit(omp(sample.signals, self.atoms, self.n_nonzero), sample.positive)
+        self.classifier.fit(self._code(sample.signals), sample.positive)
         return self
 
     def score_windows(self, signals: Floats) -> Floats:
         """The classifier's output, which aims at +1 for an event and -1 for none."""
-        return self.classifier.decision_function(omp(signals, self.atoms, self.n_nonzero))
+        return self.classifier.decision_function(self._code(signals))
+
+    def _code(self, signals: Floats) -> csr_array:
+        return CODERS[self.coder](signals, self.atoms, self.n_nonzero)

@@ -24,8 +24,6 @@ class WindowDetector(Detector):
         windows = cut_windows(night, self.windowing)
         scores = self.score_windows(windows.signals) if len(windows.starts) else np.empty(0)
         hits = windows.starts[scores >= self.threshold]
-        hop = self.windowing.hop_seconds
-        middles = hits + (windows.seconds - hop) // 2
-        marked = Events.of(middles, middles + hop).paint(1, night.recording_seconds) > 0
+        marked = self.windowing.middles(hits, night.recording_seconds)
         index = per_valid_hour(len(hits), night)
         return Detection(windows.starts, windows.seconds, scores, Events.of(*runs(marked)), index)

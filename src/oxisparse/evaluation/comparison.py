@@ -13,6 +13,7 @@ from oxisparse.evaluation.night_level import Screening
 from oxisparse.evaluation.scoring import ScoredNight
 from oxisparse.evaluation.significance import compare
 from oxisparse.evaluation.span_level import pool, span_figures
+from oxisparse.night import Kind
 from oxisparse.roc import Roc, has_both_classes
 from oxisparse.seeds import derive_rng
 
@@ -48,6 +49,7 @@ _COLUMNS = {
         *(f"night_{name}_as_published" for name in _DECISIONS[:3]),
     ],
     "roc": ["level", "false_positive_rate", "sensitivity"],
+    "confusion": ["scored", "called", "windows"],
     "timings": ["cpu_seconds_per_night"],
 }
 _CURVE_POINTS = 200
@@ -81,6 +83,7 @@ def evaluate_methods(
                 for i, found in enumerate(repetitions)
             ),
             "roc": _curves(nights, screenings),
+            "confusion": _confusion(nights),
             "timings": [{"cpu_seconds_per_night": np.median([n.cpu_seconds for n in nights])}],
         }
         for name, table in tables.items():
@@ -111,6 +114,13 @@ def _night(night: ScoredNight) -> Row:
         "estimated_ahi": night.estimated_ahi,
         "reference_ahi": night.reference.value if night.reference else None,
     }
+
+
+def _confusion(nights: Sequence[ScoredNight]) -> Iterator[Row]:
+    total = sum(night.confusion for night in nights if night.confusion is not None)
+    for place, count in np.ndenumerate(total):
+        if count:
+            yield {"scored": Kind(place[0]).label, "called": Kind(place[1]).label, "windows": count}
 
 
 def _curves(nights: Sequence[ScoredNight], screenings: Sequence[Screening]) -> Iterator[Row]:

@@ -45,6 +45,7 @@ class ScoredNight:
     cutoffs: dict[str, float | None]
     estimated_ahi: float | None
     cpu_seconds: float
+    confusion: Ints | None  # windows by scored and by called `Kind`, if the method calls kinds
 
     @property
     def index(self) -> float:
@@ -74,6 +75,7 @@ def score_night(
         cutoffs={f"{ahi:g}": model.calibration.cutoff(ahi) for ahi in ahi_thresholds},
         estimated_ahi=model.calibration.estimate_ahi(float(indices.mean())),
         cpu_seconds=cpu_seconds,
+        confusion=_confusion(windows.kinds, found[0].kinds),
     )
 
 
@@ -83,6 +85,12 @@ def covered_minutes(windows: Windows) -> Ints:
     covered = Events.of(windows.starts, windows.starts + windows.seconds).paint(1, n_seconds)
     starts = np.arange(0, n_seconds - 59, 60)
     return starts[span_sums(covered, starts, 60) == 60]
+
+
+def _confusion(scored: Ints | None, called: Ints | None) -> Ints | None:
+    if scored is None or called is None:
+        return None
+    return np.bincount(scored * len(Kind) + called, minlength=len(Kind) ** 2).reshape(len(Kind), -1)
 
 
 def _score_spans(found: list[Detection], night: Night, starts: Ints, seconds: int) -> ScoredSpans:

@@ -13,15 +13,25 @@ from oxisparse.preprocessing.windows import Windows
 
 @dataclass(frozen=True, eq=False)
 class Sample:
-    """Windows as rows, in random order, and each one's `Kind`."""
+    """Windows as rows, in random order, each one's `Kind`, and the number of its night."""
 
     signals: Floats
     kinds: Ints
+    nights: Ints
 
     @property
     def positive(self) -> Bools:
         """Whether each window holds an event."""
         return self.kinds != Kind.NORMAL
+
+    def balanced(self) -> "Sample":
+        """Equally many windows with an event and without."""
+        classes = np.flatnonzero(self.positive), np.flatnonzero(~self.positive)
+        rows = np.sort(np.concatenate([each[: min(map(len, classes))] for each in classes]))
+        return Sample(self.signals[rows], self.kinds[rows], self.nights[rows])
+
+
+_Rows = tuple[np.ndarray, ...]  # random keys, then the columns of a Sample
 
 
 class _Reservoir:
@@ -29,22 +39,23 @@ class _Reservoir:
 
     def __init__(self, size: int) -> None:
         self.size = size
-        self.parts: list[tuple[Floats, Floats, Ints]] = []
+        self.parts: list[_Rows] = []
         self.count = 0
         self.worst_key = np.inf
 
-    def add(self, keys: Floats, signals: Floats, kinds: Ints) -> None:
+    def add(self, keys: Floats, signals: Floats, kinds: Ints, night: int) -> None:
         hopeful = keys < self.worst_key
-        self.parts.append((keys[hopeful], signals[hopeful], kinds[hopeful]))
+        nights = np.full(hopeful.sum(), night)
+        self.parts.append((keys[hopeful], signals[hopeful], kinds[hopeful], nights))
         self.count += int(hopeful.sum())
         if self.count > 1.25 * self.size:
             self.parts = [self.best(self.size)]
             self.count, self.worst_key = self.size, self.parts[0][0][-1]
 
-    def best(self, size: int) -> tuple[Floats, Floats, Ints]:
-        keys, signals, kinds = (np.concatenate(column) for column in zip(*self.parts, strict=True))
-        order = np.argsort(keys)[:size]
-        return keys[order], signals[order], kinds[order]
+    def best(self, size: int) -> _Rows:
+        columns = [np.concatenate(column) for column in zip(*self.parts, strict=True)]
+        order = np.argsort(columns[0])[:size]
+        return tuple(column[order] for column in columns)
 
 
 def sample_classes(
@@ -52,12 +63,12 @@ def sample_classes(
 ) -> Sample:
     """Up to `per_class` windows with an event, and as many without; equally many if `balanced`."""
     reservoirs = {False: _Reservoir(per_class), True: _Reservoir(per_class)}
-    for windows in nights:
+    for night, windows in enumerate(nights):
         if windows.kinds is not None:
             keys, signals = rng.random(len(windows.starts)), windows.signals
             for positive, reservoir in reservoirs.items():
                 rows = windows.positive == positive
-                reservoir.add(keys[rows], signals[rows], windows.kinds[rows])
+                reservoir.add(keys[rows], signals[rows], windows.kinds[rows], night)
     fewest = min(reservoir.count for reservoir in reservoirs.values())
     if fewest == 0:
         raise InputError("the training nights have scored windows of only one class, or none")
@@ -68,15 +79,15 @@ def sample_classes(
 def sample_windows(nights: Iterable[Windows], size: int, rng: np.random.Generator) -> Sample:
     """Up to `size` scored windows, whatever their class."""
     reservoir = _Reservoir(size)
-    for windows in nights:
+    for night, windows in enumerate(nights):
         if windows.kinds is not None:
-            reservoir.add(rng.random(len(windows.starts)), windows.signals, windows.kinds)
+            reservoir.add(rng.random(len(windows.starts)), windows.signals, windows.kinds, night)
     if reservoir.count == 0:
         raise InputError("these nights have no scored windows")
     return _shuffled([reservoir.best(size)], rng)
 
 
-def _shuffled(parts: list[tuple[Floats, Floats, Ints]], rng: np.random.Generator) -> Sample:
-    _, signals, kinds = (np.concatenate(column) for column in zip(*parts, strict=True))
+def _shuffled(parts: list[_Rows], rng: np.random.Generator) -> Sample:
+    _, signals, kinds, nights = (np.concatenate(column) for column in zip(*parts, strict=True))
     order = rng.permutation(len(kinds))
-    return Sample(signals[order], kinds[order])
+    return Sample(signals[order], kinds[order], nights[order])

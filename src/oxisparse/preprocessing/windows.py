@@ -8,7 +8,7 @@ from typing import Any, Self
 import numpy as np
 
 from oxisparse.arrays import Bools, Floats, Ints, span_sums
-from oxisparse.night import Kind, Night
+from oxisparse.night import Events, Kind, Night
 from oxisparse.preprocessing.wavelet import WaveletFilter
 
 _ROUND_OFF = 1e-9  # what the filter leaves of a flat stretch is near 1e-13
@@ -26,6 +26,15 @@ class Windowing:
     def from_config(cls, settings: Mapping[str, Any]) -> Self:
         """From the config's ``filter`` and ``windows`` sections."""
         return cls(WaveletFilter(**settings["filter"]), **settings["windows"])
+
+    def cut(self, night: Night) -> "Windows":
+        """The night's windows."""
+        return cut_windows(night, self)
+
+    def middles(self, starts: Ints, n_seconds: int) -> Bools:
+        """Which seconds of a night lie in the middle hop of one of these windows."""
+        firsts = starts + (self.seconds - self.hop_seconds) // 2
+        return Events.of(firsts, firsts + self.hop_seconds).paint(1, n_seconds) > 0
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,11 +6,11 @@ It imports no plotting code, so the Snakefile can read it cheaply.
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 
-from oxisparse.detectors.methods import SELECTIONS
+from oxisparse.detectors.methods import ROLON2017, RULES, SELECTIONS
 
 EVALUATION_TABLES = (
     *("summary", "nights", "screening", "agreement"),
-    *("comparisons", "repetitions", "roc", "timings"),
+    *("comparisons", "repetitions", "roc", "confusion", "timings"),
 )
 
 
@@ -43,9 +43,23 @@ def available(items: Mapping[str, Item], methods: Collection[str]) -> dict[str, 
     }
 
 
+SECTIONS = {
+    "rolon2018": "Rolón 2018: discrepancy measures",
+    "rolon2017": "Rolón 2017: MDAS and MDCS",
+    "lestussi": "Lestussi: sparse coding",
+    "schlotthauer": "Schlotthauer 2014: EMD",
+    "seminar": "The seminar: a multi-class dictionary",
+}
+_AS_PUBLISHED = "Shares are in percent, at the cut-off chosen on the test nights, as published."
 _MEASURES = tuple(name for name in SELECTIONS if name not in ("random", "full"))
 
 TABLES = {
+    "claims": Item(
+        "claims",
+        "tables.claims:claims",
+        "Each claim is tested by paired differences, with intervals over subjects. It holds if "
+        "every interval is above zero, and does not hold if any is below.",
+    ),
     "rolon2018_table1": Item(
         "rolon2018",
         "tables.rolon2018:smallest_subdictionary",
@@ -86,13 +100,81 @@ TABLES = {
         "test nights, as published.",
         (SELECTIONS,),
     ),
+    "rolon2017_table1": Item(
+        "rolon2017",
+        "tables.choices:networks",
+        "Table 1. The features and hidden units that the search chose.",
+        (ROLON2017,),
+    ),
+    "rolon2017_table2": Item(
+        "rolon2017",
+        "tables.screening:overcomplete",
+        f"Table 2. Screening with an overcomplete dictionary. {_AS_PUBLISHED}",
+        (ROLON2017[3:],),
+    ),
+    "rolon2017_table3": Item(
+        "rolon2017",
+        "tables.screening:complete",
+        f"Table 3. Screening with a complete dictionary. {_AS_PUBLISHED}",
+        (ROLON2017[:3],),
+    ),
+    "rolon2017_table4": Item(
+        "rolon2017",
+        "tables.screening:against_rules",
+        f"Table 4. MDCS-OD against the rule-based methods. {_AS_PUBLISHED}",
+        (["mdcs-od"],),
+    ),
+    "rolon2017_extremes": Item(
+        "rolon2017",
+        "tables.screening:extremes",
+        "Operating points (%) for screening, and for diagnosis.",
+        (["mdcs-od"],),
+    ),
+    "rolon2017_table5": Item(
+        "rolon2017",
+        "tables.screening:cpu_time",
+        "Table 5. Median CPU time per night, from its SpO₂ in memory to its index.",
+        (["mdcs-od"],),
+    ),
+    "lestussi_results": Item(
+        "lestussi",
+        "tables.screening:lestussi",
+        "The index's correlation with the AHI, where that is known, and screening at AHI 15. "
+        + _AS_PUBLISHED,
+        (["lestussi"],),
+    ),
+    "schlotthauer_parameters": Item(
+        "schlotthauer",
+        "tables.choices:emd_parameters",
+        "The modes, τA and τT that the search chose.",
+        (["emd"],),
+    ),
+    "schlotthauer_table1": Item(
+        "schlotthauer",
+        "tables.screening:schlotthauer",
+        "Table 1. Night AUC with bootstrap intervals. The published ones are at 90%.",
+        (RULES,),
+    ),
+    "seminar_confusion": Item(
+        "seminar",
+        "tables.seminar:confusion",
+        "The test windows, by the kind scored and the kind called.",
+        (["multiclass"],),
+    ),
+    "seminar_digits": Item(
+        "seminar",
+        "tables.seminar:digits",
+        "Test accuracy (%) on handwritten digits, of one design of network on each dictionary's "
+        "codes. No night takes part.",
+        (["multiclass"],),
+    ),
 }
 
 FIGURES = {
     "roc": Item(
         "overview",
         "figures.overview:roc_curves",
-        "ROC curves on the test subjects, for windows, minutes and nights.",
+        "ROC curves on the test subjects, of the best method of each family.",
     ),
     "night_indices": Item(
         "overview",
@@ -142,5 +224,85 @@ FIGURES = {
         "figures.overview:selection_roc_curves",
         "Figure 12. ROC curves of the measures, for windows and for nights.",
         (SELECTIONS,),
+    ),
+    "rolon2017_differences": Item(
+        "rolon2017",
+        "figures.rolon2017:ranked_differences",
+        "Figure 5. Each atom's difference in activations between the classes, in falling order.",
+        (ROLON2017,),
+    ),
+    "rolon2017_atoms": Item(
+        "rolon2017",
+        "figures.rolon2017:atoms_by_rank",
+        "Figure 6. The most discriminative atoms, middling ones, and the least.",
+        (ROLON2017,),
+    ),
+    "rolon2017_roc": Item(
+        "rolon2017",
+        "figures.rolon2017:roc_curves",
+        "Figure 7. ROC curves of MDCS-OD and of the rule-based methods.",
+        (["mdcs-od"],),
+    ),
+    "rolon2017_activations": Item(
+        "rolon2017",
+        "figures.rolon2017:activations",
+        "Figure 8. The 16 most discriminative coefficients over an hour. Scored events are shaded.",
+        (ROLON2017,),
+    ),
+    "lestussi_atoms": Item(
+        "lestussi",
+        "figures.lestussi:atoms",
+        "Figure 2. Some atoms that NOCICA learned.",
+        (["lestussi"],),
+    ),
+    "lestussi_reconstruction": Item(
+        "lestussi",
+        "figures.lestussi:reconstruction",
+        "Figures 3 and 4. A frame rebuilt from all atoms by least squares, and from the 32 "
+        "largest coefficients of matching pursuit.",
+        (["lestussi"],),
+    ),
+    "lestussi_activations": Item(
+        "lestussi",
+        "figures.lestussi:activations",
+        "Figure 5. All coefficients over an hour. Scored events are shaded.",
+        (["lestussi"],),
+    ),
+    "lestussi_regression": Item(
+        "lestussi",
+        "figures.lestussi:regression",
+        "Figure 6. The regression of AHI on the index, with two standard deviations to each "
+        "side. A cohort with no exact AHI has no line, and shows the index by group.",
+        (["lestussi"],),
+    ),
+    "schlotthauer_modes": Item(
+        "schlotthauer",
+        "figures.schlotthauer:decomposition",
+        "Figure 2. The low-passed signal and its modes. Scored events are shaded.",
+        (["emd"],),
+    ),
+    "schlotthauer_surface": Item(
+        "schlotthauer",
+        "figures.schlotthauer:parameter_surface",
+        "Figure 3. The search over τA and τT. The dot is the choice.",
+        (["emd"],),
+    ),
+    "schlotthauer_roc": Item(
+        "schlotthauer",
+        "figures.schlotthauer:roc_curves",
+        "Figure 4. ROC curves of EMD and of the desaturation rules.",
+        (RULES,),
+    ),
+    "seminar_atoms": Item(
+        "seminar",
+        "figures.seminar:window_atoms",
+        "The first atoms of each class of window.",
+        (["multiclass"],),
+    ),
+    "seminar_digit_atoms": Item(
+        "seminar",
+        "figures.seminar:digit_atoms",
+        "The first atoms of each digit, and as many atoms of plain K-SVD.",
+        (["multiclass"],),
     ),
 }

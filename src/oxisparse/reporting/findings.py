@@ -1,5 +1,8 @@
 """What a run found, in sentences computed from its tables."""
 
+from collections.abc import Mapping
+from typing import Any
+
 import pandas as pd
 
 from oxisparse.detectors.methods import BASELINE
@@ -8,7 +11,7 @@ from oxisparse.reporting.results import Results, title
 _LEVELS = {"window_auc": "window AUC", "minute_auc": "minute AUC", "night_auc": "night AUC"}
 
 
-def with_interval(row: pd.Series, name: str, style: str = ".3f") -> str:
+def with_interval(row: Mapping[str, Any], name: str, style: str = ".3f") -> str:
     """A figure as ``value (low to high)``, or nothing where it does not apply."""
     if pd.isna(row[name]):
         return ""

@@ -30,10 +30,14 @@ def render_report(results: Results) -> str:
     environment.filters["for_display"] = _for_display
     provenance = json.loads(results.files["provenance"].read_text())
     select_by = provenance["config"]["grid"]["select_by"]
+    tables = [_table(path) for path in results.files["tables"]]
+    figures = [_figure(path) for path in results.files["figures"]]
+    filled = {each["item"].section for each in (*tables, *figures)}
     return environment.get_template("report.html").render(
         results=results,
         config=provenance["config"],
         versions=provenance["versions"],
+        sections={name: text for name, text in catalogue.SECTIONS.items() if name in filled},
         headline=headline(results),
         summary=results.table("summary").iloc[0],
         studies=results.table("studies"),
@@ -42,8 +46,8 @@ def render_report(results: Results) -> str:
         window_cutoffs=overview.window_cutoffs(results),
         night_cutoffs=overview.night_cutoffs(results),
         cells=overview.chosen_cells(results, select_by) if "planes" in results.files else None,
-        tables=[_table(path) for path in results.files["tables"]],
-        figures=[_figure(path) for path in results.files["figures"]],
+        tables=tables,
+        figures=figures,
     )
 
 

@@ -7,7 +7,9 @@ from typing import Any
 
 import pandas as pd
 
+from oxisparse import storage
 from oxisparse.detectors.methods import METHODS
+from oxisparse.detectors.model_file import read_model
 from oxisparse.evaluation.roster import Entry, Roster, read_roster
 
 _COHORT_LABELS = {"simulated": "Simulated cohort", "hugcdn": "HuGCDN2014-OXI", "shhs": "SHHS"}
@@ -28,7 +30,12 @@ class Results:
     @property
     def night_level(self) -> str:
         """The name of the headline night curve in the ``roc`` table."""
-        return f"nights, AHI ≥ {self.settings['evaluation']['screening_ahi']:g}"
+        return self.night_levels(self.settings["evaluation"]["screening_ahi"])[0]
+
+    def night_levels(self, *thresholds: float) -> list[str]:
+        """The names of the night curves at those of these thresholds that were evaluated."""
+        evaluated = self.settings["evaluation"]["ahi_thresholds"]
+        return [f"nights, AHI ≥ {ahi:g}" for ahi in thresholds if ahi in evaluated]
 
     @cached_property
     def roster(self) -> Roster:
@@ -51,6 +58,20 @@ class Results:
         first_fold = self.files["models"][0].parent.name
         scored = [e for e in self.roster.fitting(first_fold).entries if e.positive_windows]
         return min(scored, key=lambda e: abs((e.positive_windows or 0) / e.windows - 0.6))
+
+    @cached_property
+    def digits(self) -> dict[str, Any]:
+        """The trial on handwritten digits."""
+        return storage.load(self.files["digits"], "digits", {})
+
+    def detectors(self, method: str) -> dict[str, Any]:
+        """A method's first fitted detector in each fold."""
+        paths = (path for path in self.files["models"] if path.stem == method)
+        return {path.parent.name: read_model(path).repetitions[0] for path in paths}
+
+    def detector(self, method: str) -> Any:
+        """A method's fitted detector in the first fold."""
+        return next(iter(self.detectors(method).values()))
 
     def table(self, name: str) -> pd.DataFrame:
         """One of the evaluation's tables, or ``studies``."""

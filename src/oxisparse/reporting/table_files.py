@@ -21,7 +21,11 @@ def write_csv(table: pd.DataFrame, path: Path, cohort: str) -> None:
         lambda c: c if pd.api.types.is_numeric_dtype(c) else c.map(spreadsheet_safe)
     )
     with atomic(path) as partial:
-        inert.assign(cohort=cohort).to_csv(partial, index=False, float_format="%.6g")
+        inert.assign(cohort=cohort).to_csv(partial, index=False, float_format=_six_digits)
+
+
+def _six_digits(value: float) -> str:
+    return repr(float(f"{value:.6g}"))  # a whole value keeps its point, and reads back as a float
 
 
 def spreadsheet_safe(cell: Any) -> Any:

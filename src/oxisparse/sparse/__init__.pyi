@@ -1,2 +1,5 @@
 from .batch_omp import omp as omp
+from .discriminative import DiscriminativeKSVD as DiscriminativeKSVD
 from .ksvd import KSVD as KSVD
+from .mod import MOD as MOD
+from .nocica import NOCICA as NOCICA

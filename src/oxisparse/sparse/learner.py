@@ -14,8 +14,33 @@ from oxisparse.sparse.batch_omp import omp
 from oxisparse.sparse.subspace import row_space
 
 
-class DictionaryLearner(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator, ABC):
-    """Learns unit-norm atoms, `components_`, in the subspace that the signals span."""
+class Dictionary(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator):
+    """An estimator that learns unit-norm atoms, and codes signals on them."""
+
+    components_: Floats
+    n_nonzero: int
+
+    def transform(self, X: ArrayLike) -> Floats:
+        """The OMP codes of the rows of X."""
+        check_is_fitted(self)
+        signals = validate_data(self, X, dtype=np.float64, reset=False)
+        return omp(signals, self.components_, self.n_nonzero).toarray()
+
+    @property
+    def _n_features_out(self) -> int:
+        return len(self.components_)
+
+    @staticmethod
+    def _in_their_span(signals: Floats) -> tuple[Floats, Floats]:
+        """The signals' coordinates in the subspace that they span, and its basis."""
+        basis = row_space(signals)
+        if not len(basis):
+            raise ValueError("cannot learn a dictionary from signals that are all zero")
+        return signals @ basis.T, basis
+
+
+class DictionaryLearner(Dictionary, ABC):
+    """Learns without labels, in the subspace that the signals span."""
 
     def __init__(
         self,
@@ -32,29 +57,14 @@ class DictionaryLearner(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseE
 
     def fit(self, X: ArrayLike, y: object = None) -> Self:
         """Learn from the rows of X, starting from randomly chosen ones that are not all zero."""
-        signals = validate_data(self, X, dtype=np.float64)
-        signals = signals[signals.any(axis=1)]
-        if not len(signals):
-            raise ValueError("cannot learn a dictionary from signals that are all zero")
-        rng = check_random_state(self.random_state)
-        basis = row_space(signals)
-        signals = signals @ basis.T
+        signals, basis = self._in_their_span(validate_data(self, X, dtype=np.float64))
+        signals, rng = signals[signals.any(axis=1)], check_random_state(self.random_state)
         seeds = signals[rng.permutation(len(signals))[: self.n_components]]
         filler = rng.standard_normal((self.n_components - len(seeds), len(basis)))
         atoms = self._learn(signals, unit_rows(np.vstack([seeds, filler])), rng)
         self.components_ = unit_rows(atoms @ basis)
         self.n_iter_ = self.max_iter
         return self
-
-    def transform(self, X: ArrayLike) -> Floats:
-        """The OMP codes of the rows of X."""
-        check_is_fitted(self)
-        signals = validate_data(self, X, dtype=np.float64, reset=False)
-        return omp(signals, self.components_, self.n_nonzero).toarray()
-
-    @property
-    def _n_features_out(self) -> int:
-        return len(self.components_)
 
     @abstractmethod
     def _learn(self, signals: Floats, atoms: Floats, rng: np.random.RandomState) -> Floats:

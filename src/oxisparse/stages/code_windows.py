@@ -8,7 +8,7 @@ from oxisparse import storage
 from oxisparse.evaluation.roster import read_roster
 from oxisparse.preprocessing.sampling import sample_windows
 from oxisparse.seeds import derive_rng
-from oxisparse.sparse.batch_omp import omp
+from oxisparse.sparse.coders import CODERS
 from oxisparse.sparse.codes_file import write_codes
 from oxisparse.stages.job import run
 
@@ -22,7 +22,7 @@ def code_windows(
     rng = derive_rng(settings["seed"], "codes", fold)
     sample = sample_windows(windows, coding["max_windows"], rng)
     n_nonzero = max(1, round(coding["sparsity_share"] * len(atoms)))
-    found = omp(sample.signals, atoms, n_nonzero)
+    found = CODERS[coding["coder"]](sample.signals, atoms, n_nonzero)
     logging.getLogger(__name__).info(
         "%d windows use %.1f atoms each, of %d allowed",
         *(len(sample.signals), found.nnz / len(sample.signals), n_nonzero),

@@ -3,6 +3,7 @@
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from oxisparse import storage
@@ -16,34 +17,41 @@ from oxisparse.stages.job import run
 
 def search_grid(
     inputs: dict[str, Path],
-    plane: Path,
+    outputs: dict[str, Path],
     fold: str,
     redundancy: str,
     method: str,
     settings: dict[str, Any],
 ) -> None:
-    """Write a row per cell. All planes of a fold use the same windows and classifier seeds."""
+    """Write a row per cell, and a row per validation night with its mean over the cells.
+
+    All planes of a fold use the same windows and the same classifier seeds.
+    """
     grid, seed = settings["grid"], derive_seed(settings["seed"], "grid", fold)
-    roster, rng, size = (
-        read_roster(inputs["roster"]),
-        derive_rng(seed),
-        grid["max_windows_per_class"],
-    )
-    cells = search_plane(
+    roster, rng = read_roster(inputs["roster"]), derive_rng(seed)
+    size, judges = grid["max_windows_per_class"], roster.validation(fold)
+    validation = sample_windows(judges.windows(), 2 * size, rng)
+    found = search_plane(
         storage.load(inputs["dictionary"], "dictionary", {}),
         storage.load(inputs["rankings"], "rankings", {})["orders"][method],
+        settings["coder"],
         [1.0] if method == "full" else grid["size_shares"],
         grid["sparsity_shares"],
         sample_classes(roster.fitting(fold).windows(), size, rng, balanced=True),
-        sample_windows(roster.validation(fold).windows(), 2 * size, rng),
+        validation,
         lambda draw: [
-            make_classifier(settings["classifier"], derive_seed(seed, draw, repetition))
+            make_classifier(settings["classifier"], settings, derive_seed(seed, draw, repetition))
             for repetition in range(grid["repetitions"])
         ],
     )
-    table = pd.DataFrame(cells).assign(fold=fold, method=method, redundancy=redundancy)
-    with storage.atomic(plane) as path:
-        table.to_csv(path, index=False)
+    cells, right = zip(*found, strict=True)
+    windows = np.bincount(validation.nights)
+    subjects = [entry.subject for entry in judges.entries[: len(windows)]]
+    nights = {"subject": subjects, "windows": windows, "right": np.mean(right, axis=0)}
+    for name, rows in (("plane", cells), ("nights", nights)):
+        table = pd.DataFrame(rows).assign(fold=fold, method=method, redundancy=redundancy)
+        with storage.atomic(outputs[name]) as path:
+            table.to_csv(path, index=False)
 
 
 if __name__ == "__main__":

@@ -4,6 +4,7 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any
 
+from oxisparse import storage
 from oxisparse.detectors.model import Model
 from oxisparse.detectors.model_file import write_model
 from oxisparse.evaluation.roster import read_roster
@@ -12,11 +13,18 @@ from oxisparse.stages.job import run
 
 
 def train_detector(
-    roster: Path, model: Path, fold: str, method: str, module: str, settings: dict[str, Any]
+    inputs: dict[str, Path],
+    model: Path,
+    fold: str,
+    method: str,
+    module: str,
+    settings: dict[str, Any],
 ) -> None:
     """Write the model."""
-    training = read_roster(roster).training(fold)
+    training = read_roster(inputs["roster"]).training(fold)
     seeded = settings | {"seed": derive_seed(settings["seed"], "train", fold)}
+    if "dictionary" in inputs:
+        seeded["atoms"] = storage.load(inputs["dictionary"], "dictionary", {})
     detector = import_module(f"oxisparse.{module}").build(method, seeded).fit(training)
     fitted = Model.calibrated(
         method, [detector], training, per_sleep_hour=settings["per_sleep_hour"]

@@ -35,8 +35,9 @@ def train_selection(
         detector = SparseDetector(
             Windowing.from_config(settings),
             atoms[orders[repetition % len(orders), : cell["n_atoms"]]],
+            settings["coder"],
             int(cell["n_nonzero"]),
-            make_classifier(settings["classifier"], seed),
+            make_classifier(settings["classifier"], settings, seed),
             settings["training"]["max_windows_per_class"],
             seed,
         )

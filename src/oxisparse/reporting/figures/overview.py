@@ -7,7 +7,7 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from oxisparse.detectors.methods import BASELINE, SELECTIONS
+from oxisparse.detectors.methods import BASELINE, METHODS, SELECTIONS
 from oxisparse.night import ReferenceAhi
 from oxisparse.reporting.results import Results, title
 from oxisparse.reporting.style import BLUE, line_style, panels
@@ -35,8 +35,10 @@ def draw_roc(results: Results, methods: Sequence[str], levels: Sequence[str]) ->
 
 
 def roc_curves(results: Results) -> Figure:
-    """All methods, at every level."""
-    return draw_roc(results, results.methods, ["windows", "minutes", results.night_level])
+    """The best method of each family, at every level."""
+    summary = results.table("summary").sort_values("window_auc")
+    best = {METHODS[method].module: method for method in summary["method"]}
+    return draw_roc(results, list(best.values()), ["windows", "minutes", results.night_level])
 
 
 def selection_roc_curves(results: Results) -> Figure:
@@ -45,6 +47,11 @@ def selection_roc_curves(results: Results) -> Figure:
 
 
 def night_indices(results: Results) -> Figure:
+    """Every method's index."""
+    return draw_indices(results, results.methods)
+
+
+def draw_indices(results: Results, methods: Sequence[str]) -> Figure:
     """A panel per method."""
     nights, used = results.table("nights"), results.roster.used
     exact = nights["reference_ahi"].notna().any()
@@ -53,10 +60,10 @@ def night_indices(results: Results) -> Figure:
             e.study: _group(night.reference) for e, night in zip(used.entries, used, strict=True)
         }
         names = sorted(set(groups.values()))
-    columns = min(4, len(results.methods))
-    rows = math.ceil(len(results.methods) / columns)
-    figure, axes = panels(rows, columns, 2.4 * columns + 0.5, 2 * rows + 0.5)
-    for each, method in zip(axes.flat, results.methods, strict=False):
+    columns = min(5, len(methods))
+    rows = math.ceil(len(methods) / columns)
+    figure, axes = panels(rows, columns, 1.9 * columns + 1.5, 1.6 * rows + 1.2)
+    for each, method in zip(axes.flat, methods, strict=False):
         own = nights[nights["method"] == method]
         across = own["reference_ahi"]
         if not exact:
@@ -65,7 +72,7 @@ def night_indices(results: Results) -> Figure:
             each.set_xticks(range(len(names)), names)
         each.plot(across, own["index"], "o", ms=3, color=BLUE, alpha=0.6)
         each.set_title(title(method))
-    for unused in axes.flat[len(results.methods) :]:
+    for unused in axes.flat[len(methods) :]:
         unused.set_visible(False)
     figure.supxlabel("Reference AHI (events per hour)", fontsize=9)
     figure.supylabel("Index (per hour)", fontsize=9)

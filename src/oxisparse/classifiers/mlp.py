@@ -1,0 +1,97 @@
+"""The multilayer perceptron of Rolón 2017 and of Lestussi."""
+
+import logging
+from functools import partial
+from itertools import islice
+
+import numpy as np
+
+from oxisparse.arrays import Floats
+from oxisparse.classifiers.network import Network
+from oxisparse.classifiers.optimisers import levenberg_marquardt, scaled_conjugate_gradient
+from oxisparse.classifiers.signed import Features, SignedClassifier, class_members, dense
+
+_BLOCK = 2048
+_HELD_OUT_SHARE = 0.15
+_PATIENCE = 4
+
+logger = logging.getLogger(__name__)
+
+
+class MLPClassifier(SignedClassifier):
+    """One hidden layer, tanh throughout, fitted to ±1 targets by least squares.
+
+    Parameters
+    ----------
+    hidden_units : int
+    solver : {"scg", "lm"}
+        Scaled conjugate gradient on balanced batches, as in Rolón 2017. Or Levenberg-Marquardt,
+        as in Lestussi, which holds out 15% of the rows and keeps the weights that fit them best.
+    batches, batch_size : int
+        For "scg": how many batches, each drawn afresh with equally many rows of each class.
+    steps : int
+        The steps on each batch for "scg"; the most steps in all for "lm".
+    random_state : int or None
+        Seeds the starting weights, and the rows drawn.
+    """
+
+    def __init__(
+        self,
+        hidden_units: int = 32,
+        *,
+        solver: str = "scg",
+        batches: int = 455,
+        batch_size: int = 1000,
+        steps: int = 4,
+        random_state: int | None = None,
+    ) -> None:
+        self.hidden_units = hidden_units
+        self.solver = solver
+        self.batches = batches
+        self.batch_size = batch_size
+        self.steps = steps
+        self.random_state = random_state
+
+    def _fit(self, features: Features, targets: Floats, rng: np.random.RandomState) -> None:
+        solvers = {"scg": self._fit_batches, "lm": self._fit_whole}
+        if self.solver not in solvers:
+            raise ValueError(f"solver must be 'scg' or 'lm', not {self.solver!r}")
+        # One scale for all inputs: a rarely used atom must not be blown up.
+        self.scale_ = float(np.sqrt((features * features).mean())) or 1.0
+        self.network_ = Network(features.shape[1], self.hidden_units, targets.shape[1])
+        self.weights_ = self.network_.random_weights(rng)
+        solvers[self.solver](features / self.scale_, targets, rng)
+
+    def _fit_batches(self, features: Features, targets: Floats, rng: np.random.RandomState) -> None:
+        classes = class_members(targets)
+        size = max(1, self.batch_size // len(classes))
+        for _ in range(self.batches):
+            rows = np.concatenate([rng.choice(members, size) for members in classes])
+            loss = partial(self.network_.loss, inputs=dense(features[rows]), targets=targets[rows])
+            self.weights_ = scaled_conjugate_gradient(loss, self.weights_, self.steps)
+
+    def _fit_whole(self, features: Features, targets: Floats, rng: np.random.RandomState) -> None:
+        n_held = max(1, round(_HELD_OUT_SHARE * len(targets)))
+        held, rows = np.split(rng.permutation(len(targets)), [n_held])
+        inputs, network = dense(features[rows]), self.network_
+
+        def gauss_newton(weights: Floats) -> Floats:
+            total = np.zeros((len(weights), len(weights)))
+            for first in range(0, len(inputs), _BLOCK):
+                jacobian = network.jacobian(weights, inputs[first : first + _BLOCK])
+                total += jacobian.T @ jacobian
+            return total / len(inputs)
+
+        loss = partial(network.loss, inputs=inputs, targets=targets[rows])
+        path = islice(levenberg_marquardt(loss, gauss_newton, self.weights_), self.steps)
+        best_loss, best_step = np.inf, 0
+        for step, weights in enumerate(path):
+            held_loss = network.loss(weights, dense(features[held]), targets[held])[0]
+            logger.info("step %d: held-out loss %.4f", step + 1, held_loss)
+            if held_loss < best_loss:
+                self.weights_, best_loss, best_step = weights, held_loss, step
+            elif step - best_step >= _PATIENCE:
+                break
+
+    def _outputs(self, features: Features) -> Floats:
+        return self.network_.outputs(self.weights_, features / self.scale_)

@@ -1,0 +1,69 @@
+"""The two optimisers that the papers train their networks with."""
+
+from collections.abc import Callable, Iterator
+from typing import TypeAlias
+
+import numpy as np
+import scipy.linalg
+
+from oxisparse.arrays import Floats
+
+Loss: TypeAlias = Callable[[Floats], tuple[float, Floats]]  # weights -> value, gradient
+
+_PROBE = 5e-5  # Møller's σ
+_MAX_DAMPING = 1e10
+
+
+def scaled_conjugate_gradient(loss: Loss, weights: Floats, steps: int) -> Floats:
+    """Møller's (1993) method: conjugate directions, with a damped step in place of a line search.
+
+    A step that fails to lower the loss is retried with more damping, and is not counted.
+    """
+    value, gradient = loss(weights)
+    direction, damping = -gradient, 5e-7
+    for _ in range(steps):
+        slope, length = -direction @ gradient, direction @ direction
+        if length < 1e-24:
+            break
+        probe = _PROBE / np.sqrt(length)
+        curvature = direction @ (loss(weights + probe * direction)[1] - gradient) / probe
+        damping = max(damping, -2 * curvature / length)
+        while True:
+            damped = curvature + damping * length
+            trial = weights + slope / damped * direction
+            new_value, new_gradient = loss(trial)
+            fidelity = (
+                2 * damped * (value - new_value) / slope**2
+            )  # the real fall over the expected
+            if fidelity < 0.25:
+                damping += damped * (1 - max(fidelity, -3)) / length
+            elif fidelity >= 0.75:
+                damping /= 4
+            if fidelity >= 0:
+                break
+            if not damping < _MAX_DAMPING:
+                return weights
+        direction = new_gradient @ (new_gradient - gradient) / slope * direction - new_gradient
+        weights, value, gradient = trial, new_value, new_gradient
+    return weights
+
+
+def levenberg_marquardt(
+    loss: Loss, gauss_newton: Callable[[Floats], Floats], weights: Floats
+) -> Iterator[Floats]:
+    """The weights after each step, until none lowers the loss. `gauss_newton` gives JᵀJ / n."""
+    value, gradient = loss(weights)
+    damping = 1e-1
+    while True:
+        curvature = gauss_newton(weights)
+        while True:
+            factor = scipy.linalg.cho_factor(curvature + damping * np.eye(len(weights)))
+            trial = weights - scipy.linalg.cho_solve(factor, gradient)
+            new_value, new_gradient = loss(trial)
+            if new_value < value:
+                break
+            if (damping := 4 * damping) > _MAX_DAMPING:
+                return
+        weights, value, gradient = trial, new_value, new_gradient
+        damping = max(damping / 4, 1e-9)
+        yield weights

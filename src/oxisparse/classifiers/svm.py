@@ -1,0 +1,49 @@
+"""The Gaussian support vector machine that Rolón 2017 checks its network against."""
+
+import numpy as np
+from sklearn.metrics.pairwise import rbf_kernel
+from sklearn.svm import SVC
+
+from oxisparse.arrays import Floats
+from oxisparse.classifiers.signed import Features, SignedClassifier, dense
+
+_BLOCK = 1024
+
+
+class SVMClassifier(SignedClassifier):
+    """scikit-learn's SVC, one class against the rest, kept as plain arrays so it can be stored.
+
+    Parameters
+    ----------
+    penalty : float
+        The SVC's C. The kernel's width is its "scale" rule.
+    max_rows : int
+        Training time grows with the square of the rows, so at most this many are drawn.
+    random_state : int or None
+        Seeds that draw.
+    """
+
+    def __init__(
+        self, penalty: float = 1.0, *, max_rows: int = 8000, random_state: int | None = None
+    ) -> None:
+        self.penalty = penalty
+        self.max_rows = max_rows
+        self.random_state = random_state
+
+    def _fit(self, features: Features, targets: Floats, rng: np.random.RandomState) -> None:
+        rows = np.sort(rng.permutation(len(targets))[: self.max_rows])
+        inputs = dense(features[rows])
+        self.gamma_ = 1 / (inputs.shape[1] * inputs.var() or 1.0)
+        weights = np.zeros(targets[rows].shape)
+        self.intercepts_ = np.zeros(targets.shape[1])
+        for k, column in enumerate(targets[rows].T):
+            machine = SVC(C=self.penalty, gamma=self.gamma_).fit(inputs, column)
+            weights[machine.support_, k] = machine.dual_coef_[0]
+            self.intercepts_[k] = machine.intercept_[0]
+        support = weights.any(axis=1)
+        self.support_vectors_, self.weights_ = inputs[support], weights[support]
+
+    def _outputs(self, features: Features) -> Floats:
+        blocks = (dense(features[i : i + _BLOCK]) for i in range(0, features.shape[0], _BLOCK))
+        kernels = (rbf_kernel(block, self.support_vectors_, self.gamma_) for block in blocks)
+        return np.vstack([kernel @ self.weights_ for kernel in kernels]) + self.intercepts_

@@ -1,0 +1,84 @@
+"""Lestussi: a high-pass filter, NOCICA, matching pursuit, a network, and the 10-second rule."""
+
+import logging
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any, Self
+
+import numpy as np
+
+from oxisparse.arrays import Bools, Floats, runs, span_sums
+from oxisparse.classifiers.mlp import MLPClassifier
+from oxisparse.detectors.base import Detection, Detector, Training, per_valid_hour
+from oxisparse.detectors.severity_balance import balanced_nights
+from oxisparse.errors import InputError
+from oxisparse.night import Events, Night
+from oxisparse.preprocessing.windows import Windowing, cut_windows
+from oxisparse.roc import has_both_classes
+from oxisparse.seeds import derive_rng
+from oxisparse.sparse.matching_pursuit import matching_pursuit
+from oxisparse.sparse.nocica import NOCICA
+
+_MIN_EVENT_SECONDS = 10
+
+logger = logging.getLogger(__name__)
+
+
+@dataclass(eq=False)
+class LestussiDetector(Detector):
+    """Frames slide by `windowing.hop_seconds`. An event is a long enough run of high outputs."""
+
+    windowing: Windowing
+    settings: Mapping[str, Any]
+    seed: int
+    threshold: float = 0.0
+    atoms: Floats = field(init=False)
+    network: MLPClassifier = field(init=False)
+
+    def fit(self, training: Training) -> Self:
+        """Learn the dictionary and the network from the same frames."""
+        rng, own = derive_rng(self.seed), self.settings
+        nights = balanced_nights(
+            training, lambda n: n.events is not None, own["nights_per_group"], rng
+        )
+        parts = [self._frames(night, rng) for night in nights]
+        signals, positive = (np.concatenate(column) for column in zip(*parts, strict=True))
+        if not has_both_classes(positive):
+            raise InputError("lestussi: the training frames are all of one class")
+        logger.info("%d frames of %d nights", len(signals), len(parts))
+        learner = NOCICA(self.windowing.seconds, max_iter=own["iterations"], random_state=self.seed)
+        self.atoms = learner.fit(signals).components_
+        self.network = MLPClassifier(
+            own["hidden_units"], solver="lm", steps=own["training_steps"], random_state=self.seed
+        ).fit(matching_pursuit(signals, self.atoms, own["pursuit_steps"]), positive)
+        return self
+
+    def detect(self, night: Night) -> Detection:
+        """Score every frame that touches no invalid second."""
+        frames, scores = cut_windows(night, self.windowing), np.empty(0)
+        if len(frames.starts):
+            codes = matching_pursuit(frames.signals, self.atoms, self.settings["pursuit_steps"])
+            scores = self.network.decision_function(codes)
+        high = frames.starts[scores > self.settings["output_threshold"]]
+        starts, ends = runs(self.windowing.middles(high, night.recording_seconds))
+        lasting = ends - starts > _MIN_EVENT_SECONDS
+        events = Events.of(starts[lasting], ends[lasting])
+        index = per_valid_hour(len(events), night)
+        return Detection(frames.starts, frames.seconds, scores, events, index)
+
+    def _frames(self, night: Night, rng: np.random.Generator) -> tuple[Floats, Bools]:
+        """Frames that do not overlap: those with over 10 s of event first, then random others."""
+        frames = cut_windows(night, replace(self.windowing, hop_seconds=self.windowing.seconds))
+        scored = night.scored_kinds()
+        assert scored is not None
+        positive = span_sums(scored > 0, frames.starts, frames.seconds) > _MIN_EVENT_SECONDS
+        rows = np.argsort(rng.random(len(positive)) - positive)[: self.settings["frames_per_night"]]
+        return frames.signals[rows], positive[rows]
+
+
+def build(method: str, settings: Mapping[str, Any]) -> Detector:
+    """The unfitted detector. Its filter zeroes only the approximation."""
+    shared, own = Windowing.from_config(settings), settings["lestussi"]
+    high_pass = replace(shared.filter, zeroed_details=0)
+    windowing = Windowing(high_pass, shared.seconds, own["hop_seconds"])
+    return LestussiDetector(windowing, own, settings["seed"])

@@ -1,0 +1,73 @@
+"""The figures of Lestussi, from the first fold's model."""
+
+import numpy as np
+from matplotlib.figure import Figure
+from scipy.stats import linregress
+
+from oxisparse.reporting.figures.activations import activations_over_time
+from oxisparse.reporting.figures.overview import draw_indices
+from oxisparse.reporting.results import Results
+from oxisparse.reporting.style import BLUE, GREY, ORANGE, panels
+from oxisparse.sparse.batch_omp import omp
+from oxisparse.sparse.matching_pursuit import matching_pursuit
+
+_TOP = 32
+
+
+def atoms(results: Results) -> Figure:
+    """Figure 2."""
+    figure, axes = panels(4, 6, 9, 4.5, sharex=True, sharey=True)
+    for each, atom in zip(axes.flat, results.detector("lestussi").atoms, strict=False):
+        each.plot(atom, color=BLUE, linewidth=0.9)
+    figure.supxlabel("Time (s); atoms have unit norm", fontsize=9)
+    return figure
+
+
+def reconstruction(results: Results) -> Figure:
+    """Figures 3 and 4, of a frame with large desaturations."""
+    detector = results.detector("lestussi")
+    frames = detector.windowing.cut(results.roster.used.read(results.example)[0]).signals
+    frame = frames[np.argsort(frames.std(axis=1))[int(0.9 * len(frames))]]
+    codes = {
+        "All atoms": omp(frame[None], detector.atoms, len(detector.atoms)).toarray()[0],
+        f"The {_TOP} atoms with the largest coefficients": matching_pursuit(
+            frame[None], detector.atoms, 10 * len(detector.atoms)
+        ).toarray()[0],
+    }
+    pruned = list(codes.values())[1]
+    pruned[np.argsort(np.abs(pruned))[:-_TOP]] = 0
+    figure, axes = panels(2, 2, 9, 4, sharex=True, height_ratios=[2, 1])
+    for (signal, error), (name, code) in zip(axes.T, codes.items(), strict=True):
+        signal.plot(frame, color=GREY, label="Filtered signal")
+        signal.plot(code @ detector.atoms, ".", ms=3, color=ORANGE, label="Reconstruction")
+        signal.set(title=name, ylabel="SpO₂ (points)")
+        error.plot(frame - code @ detector.atoms, color=BLUE)
+        error.set(xlabel="Time (s)", ylabel="Error (points)")
+    axes[0, 0].legend()
+    return figure
+
+
+def activations(results: Results) -> Figure:
+    """Figure 5."""
+    detector, night = results.detector("lestussi"), results.roster.used.read(results.example)[0]
+    frames = detector.windowing.cut(night)
+    codes = matching_pursuit(frames.signals, detector.atoms, detector.settings["pursuit_steps"])
+    return activations_over_time(night, frames, codes.toarray(), "Atom")
+
+
+def regression(results: Results) -> Figure:
+    """Figure 6. Without exact AHIs there is no line, and the index is shown by group."""
+    nights = results.table("nights").query("method == 'lestussi'").dropna(subset="reference_ahi")
+    if len(nights) < 3 or nights["index"].nunique() < 2:
+        return draw_indices(results, ["lestussi"])
+    line = linregress(nights["index"], nights["reference_ahi"])
+    spread = (nights["reference_ahi"] - line.slope * nights["index"]).std(ddof=2)
+    ends = np.array([0, nights["index"].max()])
+    figure, axes = panels(1, 1, 5, 3.8)
+    plot = axes[0, 0]
+    plot.plot(nights["index"], nights["reference_ahi"], "o", ms=4, color=BLUE, alpha=0.7)
+    for offset, style in ((0, "-"), (-2 * spread, ":"), (2 * spread, ":")):
+        plot.plot(ends, line.intercept + line.slope * ends + offset, style, color=GREY)
+    plot.set(xlabel="Index (events per hour)", ylabel="Reference AHI (events per hour)")
+    plot.set_title(f"AHI = {line.slope:.2f} × index {line.intercept:+.1f}; r = {line.rvalue:.2f}")
+    return figure

@@ -1,0 +1,50 @@
+"""The figures of Schlotthauer 2014."""
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from oxisparse.detectors.methods import RULES
+from oxisparse.detectors.schlotthauer import DURATIONS, FALLS, MODE_SUMS, decompose
+from oxisparse.reporting.figures.overview import draw_roc
+from oxisparse.reporting.figures.signal import telling_stretch
+from oxisparse.reporting.results import Results
+from oxisparse.reporting.style import BLUE, GREY, ORANGE, panels, shade_events
+
+
+def decomposition(results: Results) -> Figure:
+    """Figure 2."""
+    night = results.roster.used.read(results.example)[0]
+    (seconds, modes), stretch = decompose(night), telling_stretch(night, 1500)
+    shown = (seconds >= stretch.start) & (seconds < stretch.stop)
+    names = ["SpO₂ (%)", *(f"Mode {k}" for k in range(1, len(modes))), "Residue"]
+    figure, axes = panels(len(names), 1, 9, 7.5, sharex=True)
+    for each, name, row in zip(axes.flat, names, [modes.sum(axis=0), *modes], strict=True):
+        each.plot(seconds[shown] / 60, row[shown], color=BLUE if "Mode" in name else GREY)
+        each.set_ylabel(name)
+    shade_events(axes[0, 0], night.events, stretch.start, stretch.stop)
+    axes[-1, 0].set_xlabel("Time from the start (min); modes are in SpO₂ points")
+    figure.align_ylabels()
+    return figure
+
+
+def parameter_surface(results: Results) -> Figure:
+    """Figure 3, at the first fold's chosen modes."""
+    detector = results.detector("emd")
+    figure, axes = panels(1, 1, 6, 3.8)
+    plot = axes[0, 0]
+    if detector.surface is None:
+        plot.text(0.5, 0.5, "No search was run", ha="center", transform=plot.transAxes)
+    else:
+        plane = detector.surface[MODE_SUMS.index(tuple(detector.modes))]
+        mesh = plot.pcolormesh(DURATIONS, FALLS, plane, vmin=np.minimum(plane.min(), 0.95), vmax=1)
+        figure.colorbar(mesh, label="Night AUC on the training nights")
+        plot.plot(detector.min_seconds, detector.min_fall, "o", color=ORANGE, mec="black")
+    modes = " + ".join(map(str, detector.modes))
+    plot.set(xlabel="τT (s)", ylabel="τA (SpO₂ points)", title=f"Modes {modes}")
+    plot.xaxis.get_major_locator().set_params(integer=True)
+    return figure
+
+
+def roc_curves(results: Results) -> Figure:
+    """Figure 4, and the windows."""
+    return draw_roc(results, [*RULES, "odi3", "odi4"], ["windows", results.night_level])

@@ -1,0 +1,45 @@
+"""The atoms of the multi-class dictionary."""
+
+import math
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from oxisparse.night import Kind
+from oxisparse.reporting.results import Results
+from oxisparse.reporting.style import BLUE, ORANGE, panels
+from oxisparse.reporting.tables.seminar import DIGIT_DICTIONARIES
+
+_SHOWN = 6
+
+
+def window_atoms(results: Results) -> Figure:
+    """A row for each kind of window."""
+    learned = results.detector("multiclass").dictionary
+    kinds = [Kind(each) for each in learned.classes_]
+    figure, axes = panels(len(kinds), _SHOWN, 9, 1.4 * len(kinds) + 0.4, sharex=True, sharey=True)
+    for row, kind, atoms in zip(
+        axes, kinds, np.split(learned.components_, len(kinds)), strict=True
+    ):
+        for each, atom in zip(row, atoms, strict=False):
+            each.plot(atom, color=ORANGE if kind else BLUE)
+        row[0].set_ylabel(kind.label.capitalize())
+    figure.supxlabel("Time (s); atoms have unit norm", fontsize=9)
+    return figure
+
+
+def digit_atoms(results: Results) -> Figure:
+    """A column of discriminative atoms for each digit, beside as many of plain K-SVD."""
+    figure, axes = panels(1, 2, 9, 3.2)
+    for each, (key, name) in zip(axes[0], DIGIT_DICTIONARIES.items(), strict=True):
+        atoms = results.digits[key]["atoms"]
+        side = math.isqrt(atoms.shape[1])
+        atoms = atoms * np.sign(atoms.sum(axis=1, keepdims=True))  # an atom's sign is arbitrary
+        tiles = atoms.reshape(-1, results.digits["atoms_per_class"], side, side)[:, :_SHOWN]
+        tiles = np.pad(tiles, [(0, 0), (0, 0), (1, 1), (1, 1)])
+        reach = np.abs(tiles).max()
+        each.imshow(np.hstack([np.vstack(t) for t in tiles]), cmap="RdBu", vmin=-reach, vmax=reach)
+        each.set(title=name, xticks=[], yticks=[])
+    axes[0, 0].set_xticks((side + 2) * (np.arange(len(tiles)) + 0.5), range(len(tiles)))
+    figure.supxlabel(f"Atoms learned on {results.digits['source']}, not on nights", fontsize=9)
+    return figure

@@ -1,0 +1,33 @@
+"""What each fold's search chose."""
+
+import pandas as pd
+
+from oxisparse.detectors.methods import METHODS
+from oxisparse.reporting.results import Results
+
+
+def networks(results: Results) -> pd.DataFrame:
+    """Rolón 2017, Table 1."""
+    rows = [
+        (method, fold, *max(detector.search, key=lambda row: row[2]))
+        for method in results.methods
+        if METHODS[method].dictionary
+        for fold, detector in results.detectors(method).items()
+    ]
+    columns = ["method", "fold", "features", "hidden_units", "validation_balanced_accuracy"]
+    table = pd.DataFrame(rows, columns=columns).astype({"features": int})
+    return table.assign(hidden_units=table["hidden_units"].where(table["hidden_units"] > 0))
+
+
+def emd_parameters(results: Results) -> pd.DataFrame:
+    """Schlotthauer 2014, section 4.1."""
+    return pd.DataFrame(
+        {
+            "fold": fold,
+            "modes": " + ".join(map(str, detector.modes)),
+            "min_fall": detector.min_fall,
+            "min_seconds": detector.min_seconds,
+            "training_auc": None if detector.surface is None else detector.surface.max(),
+        }
+        for fold, detector in results.detectors("emd").items()
+    )

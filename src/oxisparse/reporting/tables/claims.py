@@ -1,0 +1,77 @@
+"""The papers' claims, each tested on this run's results."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+import pandas as pd
+
+from oxisparse.detectors.methods import ROLON2017, RULES
+from oxisparse.evaluation.bootstrap import Bootstrap
+from oxisparse.reporting.findings import difference, with_interval
+from oxisparse.reporting.results import Results, title
+from oxisparse.seeds import derive_rng
+
+HOLDS, FAILS, UNKNOWN = "holds", "does not hold", "cannot tell on this cohort"
+
+# The claim, its method, the rivals, and the figure that the paper judged by.
+_CLAIMS = (
+    ("DCAF beats random selection", "dcaf", ("random",), "window_accuracy"),
+    ("MDCS-OD is best", "mdcs-od", (*ROLON2017[:-1], *RULES), "night_auc"),
+    ("EMD beats the baselines", "emd", ("chiner", "vazquez"), "night_auc"),
+)
+Row = tuple[str, str, str, str]
+
+
+def verdict(intervals: Sequence[tuple[float, float]]) -> str:
+    """A claim holds if it is ahead of every rival, and fails if it is behind any, beyond doubt."""
+    if any(high < 0 for _, high in intervals):
+        return FAILS
+    return HOLDS if intervals and all(low > 0 for low, _ in intervals) else UNKNOWN
+
+
+def claims(results: Results) -> pd.DataFrame:
+    """Each claim by its paper's own figure, and again by window AUC."""
+    rows = [*_rankings(results), *_redundancy(results)]
+    return pd.DataFrame(rows, columns=["claim", "figure", "verdict", "evidence"])
+
+
+def _rankings(results: Results) -> Iterator[Row]:
+    for claim, method, rivals, papers_figure in _CLAIMS:
+        if method not in results.methods:
+            continue
+        for figure in (papers_figure, "window_auc"):
+            name = figure.replace("_", " ").replace("auc", "AUC")
+            found = {rival: difference(results, method, rival, figure) for rival in rivals}
+            gaps = {rival: gap for rival, gap in found.items() if gap is not None}
+            if not gaps:
+                yield claim, name, UNKNOWN, "no rival has this figure"
+                continue
+            intervals = [(gap["difference_low"], gap["difference_high"]) for gap in gaps.values()]
+            intervals += [(np.nan, np.nan)] * (len(rivals) - len(gaps))  # a rival that did not run
+            hardest = min(gaps, key=lambda rival: gaps[rival]["difference_high"])
+            gap = with_interval(gaps[hardest], "difference", "+.3f")
+            yield claim, name, verdict(intervals), f"less {title(hardest)}: {gap}"
+
+
+def _redundancy(results: Results) -> Iterator[Row]:
+    """The mean over every cell of every selection, so that nothing was chosen by this figure."""
+    if "grid_nights" not in results.files:
+        return
+    claim, figure = "Redundancy hurts", "validation accuracy"
+    paths = results.files["grid_nights"]
+    nights = pd.concat(pd.read_csv(path, dtype={"subject": str}) for path in paths)
+    totals = nights.groupby(["redundancy", "subject"])[["right", "windows"]].sum()
+    least, most = nights["redundancy"].min(), nights["redundancy"].max()
+    totals = totals[totals["windows"] > 0]
+    gaps = (totals["right"] / totals["windows"])[least] - (totals["right"] / totals["windows"])[
+        most
+    ]
+    if least == most or len(gaps) < 3:
+        yield claim, figure, UNKNOWN, "it needs two redundancies, and three validation subjects"
+        return
+    settings = results.settings["evaluation"]
+    bootstrap = Bootstrap(gaps.index, settings["resamples"], derive_rng(results.settings["seed"]))
+    gap = bootstrap.mean(gaps.to_numpy(), bootstrap.owners(gaps.index))
+    shown = with_interval(gap.columns("gap", settings["confidence"]), "gap", "+.3f")
+    interval = gap.interval(settings["confidence"])
+    yield claim, figure, verdict([interval]), f"×{least} less ×{most}: {shown}"

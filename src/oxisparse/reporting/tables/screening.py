@@ -1,0 +1,62 @@
+"""Night-level tables of Rolón 2017, Lestussi and Schlotthauer 2014."""
+
+from collections.abc import Collection, Sequence
+
+import pandas as pd
+
+from oxisparse.detectors.methods import BASELINE, RULES
+from oxisparse.reporting.results import Results
+
+_SHARES = ["sensitivity", "specificity", "balanced_accuracy"]
+_EXTREMES = ["specificity_at_98_sensitivity", "sensitivity_at_100_specificity"]
+_COMPARED = ("mdcs-od", "mdcs-od-svm", *RULES)
+
+
+def _screening(
+    results: Results, methods: Collection[str], thresholds: Sequence[float], columns: list[str]
+) -> pd.DataFrame:
+    """The rows of the cut-off chosen as published, with shares in percent."""
+    table = results.table("screening").query("cutoff_rule != 'frozen'").copy()
+    table[_SHARES + _EXTREMES] *= 100
+    rows = table["method"].isin([*methods, BASELINE]) & table["ahi_threshold"].isin(thresholds)
+    return table.loc[rows, ["method", "ahi_threshold", *columns]]
+
+
+def overcomplete(results: Results) -> pd.DataFrame:
+    """Rolón 2017, Table 2."""
+    return _screening(results, ("full-od", "mdas-od", "mdcs-od"), (10, 15), ["auc", *_SHARES])
+
+
+def complete(results: Results) -> pd.DataFrame:
+    """Rolón 2017, Table 3."""
+    return _screening(results, ("full-cd", "mdas-cd", "mdcs-cd"), (10, 15), ["auc", *_SHARES])
+
+
+def against_rules(results: Results) -> pd.DataFrame:
+    """Rolón 2017, Table 4, with the SVM check."""
+    return _screening(results, _COMPARED, (10, 15), ["auc", *_SHARES])
+
+
+def extremes(results: Results) -> pd.DataFrame:
+    """The operating points of Rolón 2017, section 4."""
+    return _screening(results, _COMPARED, (10, 15), _EXTREMES)
+
+
+def cpu_time(results: Results) -> pd.DataFrame:
+    """Rolón 2017, Table 5."""
+    table = results.table("timings").drop(columns="cohort")
+    return table[table["method"].isin([*_COMPARED, BASELINE])]
+
+
+def lestussi(results: Results) -> pd.DataFrame:
+    """The correlation of index and AHI, and screening at AHI 15."""
+    table = _screening(results, ["lestussi"], [15], _SHARES[:2]).drop(columns="ahi_threshold")
+    nights = results.table("nights").groupby("method")[["index", "reference_ahi"]]
+    correlations = nights.corr()["index"].xs("reference_ahi", level=1)
+    table.insert(1, "correlation", table["method"].map(correlations))
+    return table
+
+
+def schlotthauer(results: Results) -> pd.DataFrame:
+    """Schlotthauer 2014, Table 1."""
+    return _screening(results, RULES, (5, 10, 15), ["auc", "auc_low", "auc_high"])

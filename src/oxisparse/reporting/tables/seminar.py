@@ -1,0 +1,27 @@
+"""The multi-class dictionary's results."""
+
+import pandas as pd
+from scipy.stats import binomtest
+
+from oxisparse.reporting.results import Results
+
+DIGIT_DICTIONARIES = {"discriminative": "Discriminative", "ksvd": "Plain K-SVD"}
+
+
+def confusion(results: Results) -> pd.DataFrame:
+    """A row for each scored kind, and a column for each called one."""
+    table = results.table("confusion").query("method == 'multiclass'")
+    counts = table.pivot_table("windows", "scored", "called", "sum", fill_value=0, sort=False)
+    return counts.add_prefix("called_").reset_index()
+
+
+def digits(results: Results) -> pd.DataFrame:
+    """Test accuracy in percent, with an exact binomial interval."""
+    rows = []
+    for key, name in DIGIT_DICTIONARIES.items():
+        atoms, right = results.digits[key]["atoms"], results.digits[key]["right"]
+        test = binomtest(int(right.sum()), len(right))
+        shares = (test.statistic, *test.proportion_ci(results.settings["evaluation"]["confidence"]))
+        rows.append((name, results.digits["source"], len(atoms), *(100 * s for s in shares)))
+    columns = ["dictionary", "data", "atoms", "accuracy", "accuracy_low", "accuracy_high"]
+    return pd.DataFrame(rows, columns=columns)

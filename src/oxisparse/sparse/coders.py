@@ -1,0 +1,25 @@
+"""The table of coders."""
+
+from collections.abc import Callable, Iterator, Sequence
+
+from scipy.sparse import csr_array
+
+from oxisparse.arrays import Floats
+from oxisparse.sparse.batch_omp import omp, omp_path
+from oxisparse.sparse.lasso import lasso
+from oxisparse.sparse.matching_pursuit import matching_pursuit
+
+CODERS: dict[str, Callable[[Floats, Floats, int], csr_array]] = {
+    "omp": omp,
+    "mp": matching_pursuit,
+    "l1": lasso,
+}
+
+
+def code_path(
+    coder: str, signals: Floats, atoms: Floats, sparsities: Sequence[int]
+) -> Iterator[csr_array]:
+    """The codes at each sparsity in turn."""
+    if coder == "omp":
+        return omp_path(signals, atoms, sparsities)
+    return (CODERS[coder](signals, atoms, n_nonzero) for n_nonzero in sparsities)

@@ -1,0 +1,33 @@
+"""ℓ1 coding (the seminar's equations 2 and 3), by scikit-learn's LARS."""
+
+import warnings
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.sparse import csr_array
+from sklearn.exceptions import ConvergenceWarning
+from sklearn.linear_model import lars_path_gram
+
+from oxisparse.sparse.problem import as_problem
+
+
+def lasso(signals: ArrayLike, dictionary: ArrayLike, n_steps: int) -> csr_array:
+    """The lasso's solution at the penalty where its path has taken `n_steps` turns.
+
+    A turn adds or drops one atom, so a code has at most `n_steps` atoms, as with the other coders.
+    """
+    signals, atoms = as_problem(signals, dictionary, n_steps)
+    gram, codes = atoms @ atoms.T, np.zeros((len(signals), len(atoms)))
+    with warnings.catch_warnings():
+        # The path ends early once the residual vanishes, which is expected of low-rank signals.
+        warnings.simplefilter("ignore", ConvergenceWarning)
+        for i in np.flatnonzero(signals.any(axis=1)):
+            codes[i] = lars_path_gram(
+                atoms @ signals[i],
+                gram,
+                n_samples=1,
+                max_iter=n_steps,
+                method="lasso",
+                return_path=False,
+            )[2]
+    return csr_array(codes)

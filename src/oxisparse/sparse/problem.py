@@ -1,0 +1,21 @@
+"""The arguments that every coder takes."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from oxisparse.arrays import Floats
+
+
+def as_problem(signals: ArrayLike, dictionary: ArrayLike, n_nonzero: int) -> tuple[Floats, Floats]:
+    """Check a coder's arguments, and return the two as contiguous float64 matrices."""
+    rows, atoms = (np.ascontiguousarray(each, dtype=float) for each in (signals, dictionary))
+    if rows.ndim != 2 or atoms.ndim != 2 or rows.shape[1] != atoms.shape[1] or not atoms.size:
+        raise ValueError(
+            "signals and atoms must be rows of the same length; "
+            f"got shapes {rows.shape} and {atoms.shape}"
+        )
+    if not isinstance(n_nonzero, int | np.integer) or n_nonzero < 1:
+        raise ValueError(f"n_nonzero must be a positive integer, not {n_nonzero!r}")
+    if not (np.isfinite(rows).all() and np.isfinite(atoms).all()):
+        raise ValueError("signals and atoms must not hold NaN or infinity")
+    return rows, atoms

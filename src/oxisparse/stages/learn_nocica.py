@@ -1,0 +1,30 @@
+"""Learns one fold's complete (cd) or overcomplete (od) dictionary for Rolón 2017."""
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from oxisparse import storage
+from oxisparse.evaluation.roster import read_roster
+from oxisparse.preprocessing.sampling import sample_windows
+from oxisparse.seeds import derive_rng, derive_seed
+from oxisparse.sparse.nocica import NOCICA
+from oxisparse.stages.job import run
+
+
+def learn_nocica(
+    roster: Path, dictionary: Path, fold: str, kind: str, settings: dict[str, Any]
+) -> None:
+    """A complete dictionary ignores the classes; an overcomplete one joins one for each."""
+    seed, own = derive_seed(settings["seed"], "nocica", fold), settings["nocica"]
+    windows = read_roster(roster).fitting(fold).windows()
+    sample = sample_windows(windows, own["max_windows"], derive_rng(seed))
+    learner = NOCICA(sample.signals.shape[1], max_iter=own["iterations"], random_state=seed)
+    parts = [slice(None)] if kind == "cd" else [sample.positive, ~sample.positive]
+    atoms = np.vstack([learner.fit(sample.signals[rows]).components_ for rows in parts])
+    storage.save(dictionary, "dictionary", atoms, {}, settings)
+
+
+if __name__ == "__main__":
+    run(learn_nocica)

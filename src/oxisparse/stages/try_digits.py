@@ -1,0 +1,19 @@
+"""Tries the multi-class dictionary on handwritten digits."""
+
+from pathlib import Path
+from typing import Any
+
+from oxisparse import storage
+from oxisparse.evaluation.digits import compare_on_digits
+from oxisparse.seeds import derive_seed
+from oxisparse.stages.job import run
+
+
+def try_digits(digits: Path, settings: dict[str, Any]) -> None:
+    """Write the dictionaries and their results."""
+    results = compare_on_digits(settings["digits"], derive_seed(settings["seed"], "digits"))
+    storage.save(digits, "digits", results, {}, settings)
+
+
+if __name__ == "__main__":
+    run(try_digits)
