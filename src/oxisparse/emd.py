@@ -1,4 +1,4 @@
-"""Empirical mode decomposition, with the stopping rule of Rilling, Flandrin and Gonçalves (2003)."""
+"""Empirical mode decomposition, with the stop of Rilling, Flandrin and Gonçalves (2003)."""
 
 import numba
 import numpy as np

@@ -5,6 +5,7 @@ from functools import partial
 from itertools import islice
 
 import numpy as np
+from scipy.sparse import csr_array
 
 from oxisparse.arrays import Floats
 from oxisparse.classifiers.network import Network
@@ -57,7 +58,7 @@ class MLPClassifier(SignedClassifier):
         if self.solver not in solvers:
             raise ValueError(f"solver must be 'scg' or 'lm', not {self.solver!r}")
         # One scale for all inputs: a rarely used atom must not be blown up.
-        self.scale_ = float(np.sqrt((features * features).mean())) or 1.0
+        self.scale_ = float(np.sqrt((csr_array(features) ** 2).mean())) or 1.0
         self.network_ = Network(features.shape[1], self.hidden_units, targets.shape[1])
         self.weights_ = self.network_.random_weights(rng)
         solvers[self.solver](features / self.scale_, targets, rng)

@@ -9,7 +9,7 @@ from oxisparse.arrays import Floats
 
 @dataclass(frozen=True)
 class Network:
-    """The layers' sizes. Weights are one flat vector, in which each layer's last row is its bias."""
+    """The layers' sizes. Weights are one flat vector; each layer's last row is its bias."""
 
     n_inputs: int
     n_hidden: int

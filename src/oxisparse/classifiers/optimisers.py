@@ -27,7 +27,7 @@ def scaled_conjugate_gradient(loss: Loss, weights: Floats, steps: int) -> Floats
             break
         probe = _PROBE / np.sqrt(length)
         curvature = direction @ (loss(weights + probe * direction)[1] - gradient) / probe
-        damping = max(damping, -2 * curvature / length)
+        damping = max(damping, float(-2 * curvature / length))
         while True:
             damped = curvature + damping * length
             trial = weights + slope / damped * direction
@@ -36,7 +36,7 @@ def scaled_conjugate_gradient(loss: Loss, weights: Floats, steps: int) -> Floats
                 2 * damped * (value - new_value) / slope**2
             )  # the real fall over the expected
             if fidelity < 0.25:
-                damping += damped * (1 - max(fidelity, -3)) / length
+                damping += damped * (1 - max(float(fidelity), -3)) / length
             elif fidelity >= 0.75:
                 damping /= 4
             if fidelity >= 0:

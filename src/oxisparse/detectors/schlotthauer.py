@@ -95,7 +95,7 @@ class EmdDetector(EventDetector):
             return
         ranks = rankdata([indices for _, indices in results], axis=0)
         self.surface = (ranks[positive].mean(axis=0) - (positive.sum() + 1) / 2) / (~positive).sum()
-        cells = zip(self.surface.flat, product(MODE_SUMS, FALLS, DURATIONS), strict=True)
+        cells = zip(self.surface.flat, product(MODE_SUMS, FALLS, DURATIONS.tolist()), strict=True)
         best = max(cells, key=lambda cell: (cell[0], -self._distance(*cell[1])))[1]
         self.modes, self.min_fall, self.min_seconds = best
 

@@ -1,4 +1,4 @@
-"""The seminar's trial on handwritten digits: its dictionary against plain K-SVD of the same size."""
+"""The seminar's trial on digits: its dictionary against plain K-SVD of the same size."""
 
 from collections.abc import Mapping
 from pathlib import Path

@@ -1,0 +1,77 @@
+import numpy as np
+import pytest
+from scipy.optimize import approx_fprime
+from scipy.sparse import csr_array
+from scipy.special import expit
+from sklearn.linear_model import Ridge
+from sklearn.svm import SVC
+
+from oxisparse.classifiers import ELMClassifier, MLPClassifier, SVMClassifier
+from oxisparse.classifiers.network import Network
+from oxisparse.classifiers.optimisers import levenberg_marquardt, scaled_conjugate_gradient
+
+
+def ring(n, seed=0):
+    """Classes that no line separates, like the codes of strong and weak windows."""
+    features = np.random.default_rng(seed).standard_normal((n, 3))
+    return features, np.linalg.norm(features, axis=1) > 1.5
+
+
+@pytest.mark.parametrize("n_outputs", [1, 3])
+def test_the_networks_derivatives_match_finite_differences(n_outputs):
+    rng, network = np.random.RandomState(0), Network(4, 5, n_outputs)
+    weights = network.random_weights(rng) + rng.normal(0, 0.3)
+    inputs, targets = rng.standard_normal((7, 4)), rng.choice([-1.0, 1], (7, n_outputs))
+    gradient = approx_fprime(weights, lambda w: network.loss(w, inputs, targets)[0])
+    np.testing.assert_allclose(network.loss(weights, inputs, targets)[1], gradient, atol=1e-6)
+    jacobian = approx_fprime(weights, lambda w: network.outputs(w, inputs).ravel())
+    np.testing.assert_allclose(network.jacobian(weights, inputs), jacobian, atol=1e-6)
+
+
+def test_conjugate_gradient_solves_a_quadratic_in_as_many_steps_as_unknowns():
+    curvature, best = np.diag([1.0, 3, 10, 100]), np.array([1.0, -2, 3, 4])
+
+    def loss(w):
+        return (w - best) @ curvature @ (w - best) / 2, curvature @ (w - best)
+
+    np.testing.assert_allclose(scaled_conjugate_gradient(loss, np.zeros(4), 4), best, atol=1e-3)
+
+
+def test_levenberg_marquardt_finds_the_minimum_of_rosenbrocks_valley():
+    def jacobian(w):
+        return np.array([[-20 * w[0], 10], [-1, 0]])
+
+    def loss(w):
+        errors = np.array([10 * (w[1] - w[0] ** 2), 1 - w[0]])
+        return errors @ errors / 2, errors @ jacobian(w)
+
+    *_, last = levenberg_marquardt(loss, lambda w: jacobian(w).T @ jacobian(w), np.array([-1.2, 1]))
+    np.testing.assert_allclose(last, [1, 1], atol=1e-6)
+
+
+def test_the_elm_is_ridge_regression_on_its_sigmoids():
+    features, positive = ring(5000)
+    elm = ELMClassifier(ridge=1e-4, random_state=0).fit(csr_array(features), positive)
+    hidden = expit(features @ elm.hidden_weights_ + elm.hidden_biases_)
+    ridge = Ridge(alpha=1e-4 * 5000, fit_intercept=False).fit(hidden, 2.0 * positive - 1)
+    assert hidden.shape[1] == 4 * 3
+    np.testing.assert_allclose(elm.decision_function(features), ridge.predict(hidden), atol=1e-8)
+
+
+def test_the_stored_svm_gives_scikit_learns_outputs():
+    features, positive = ring(1500)
+    found = SVMClassifier().fit(features, positive).decision_function(features)
+    np.testing.assert_allclose(found, SVC().fit(features, positive).decision_function(features), atol=1e-9)
+
+
+@pytest.mark.parametrize("options", [{"batches": 40}, {"solver": "lm", "steps": 40}])
+def test_the_mlp_learns_a_curved_boundary(options):
+    mlp = MLPClassifier(12, **options, random_state=0).fit(*ring(2000))
+    assert mlp.score(*ring(1000, seed=1)) > 0.95
+
+
+def test_balanced_batches_do_not_favour_the_larger_class():
+    rng = np.random.default_rng(0)
+    positive = rng.random(5000) < 0.05
+    mlp = MLPClassifier(4, batches=30, random_state=0).fit((positive + rng.standard_normal(5000))[:, None], positive)
+    assert list(mlp.predict([[0.2], [0.8]])) == [False, True]

@@ -1,0 +1,117 @@
+"""What every learned detector must do, and what sets some of them apart."""
+
+from dataclasses import replace
+from importlib import import_module
+
+import numpy as np
+import pytest
+from nights import DEFAULTS, WINDOWING, labelled_nights, merged
+from scipy.sparse import csr_array
+
+from oxisparse.classifiers import ELMClassifier
+from oxisparse.detectors.base import Training
+from oxisparse.detectors.class_dictionaries import learn_class_dictionaries
+from oxisparse.detectors.grid_search import sparsity, subdictionary_size
+from oxisparse.detectors.methods import METHODS, SELECTIONS
+from oxisparse.detectors.model import Model
+from oxisparse.detectors.model_file import read_model, write_model
+from oxisparse.detectors.rolon2017 import activation_differences, mdas, mdcs
+from oxisparse.detectors.severity_balance import balanced_nights
+from oxisparse.night import Events, Kind, Night, ReferenceAhi
+from oxisparse.preprocessing.sampling import sample_classes
+from oxisparse.roc import Roc
+from oxisparse.sparse import omp
+
+SMALL = {
+    "mlp": {"batches": 20, "batch_size": 300},
+    "rolon2017": {"feature_counts": [16, 32], "hidden_units": [16]},
+    "lestussi": {"iterations": 2, "hidden_units": 4, "pursuit_steps": 2},
+    "multiclass": {"atoms_per_class": 4},
+}
+UNSEEN = labelled_nights(4, hours=2, seed=1)
+
+
+@pytest.fixture(scope="module")
+def sample(training):
+    return sample_classes(map(WINDOWING.cut, training), 1000, np.random.default_rng(0), balanced=True)
+
+
+@pytest.fixture(scope="module")
+def atoms(sample):
+    return learn_class_dictionaries(sample, 1, DEFAULTS["dictionary"], 0)
+
+
+def fitted(method, training, atoms, **changes):
+    settings = merged(merged(DEFAULTS, SMALL), changes) | {"atoms": atoms}
+    module = import_module(f"oxisparse.detectors.{METHODS[method].module}")
+    return module.build(method, settings).fit(training)
+
+
+@pytest.mark.parametrize("method", [name for name in METHODS if name not in SELECTIONS and "-cd" not in name])
+def test_it_beats_chance_from_spo2_alone_and_scores_the_same_once_saved(method, training, atoms, tmp_path):
+    model = Model.calibrated(method, [fitted(method, training, atoms)], training, per_sleep_hour=False)
+    write_model(tmp_path / "model.h5", model, {})
+    loaded, scores = read_model(tmp_path / "model.h5"), []
+    for night in UNSEEN:
+        (found,), (again,) = model.detections(night), loaded.detections(Night(night.spo2))
+        np.testing.assert_array_equal(found.scores, again.scores)
+        assert found.index == again.index
+        scores.append(found.over(WINDOWING.cut(night).starts, 128))
+    positive = np.hstack([WINDOWING.cut(night).positive for night in UNSEEN])
+    assert Roc.of(positive, np.hstack(scores)).auc > 0.65
+    assert len(loaded.detections(Night(np.full(500, np.nan)))[0].events) == 0
+
+
+def test_shuffled_training_labels_give_chance_on_average(sample, atoms):
+    windows = [WINDOWING.cut(night) for night in UNSEEN]
+    train, test = (omp(x, atoms[::10], 1) for x in (sample.signals, np.vstack([w.signals for w in windows])))
+    positive, rng = np.hstack([w.positive for w in windows]), np.random.default_rng(0)
+
+    def auc(labels):
+        return Roc.of(positive, ELMClassifier(random_state=0).fit(train, labels).decision_function(test)).auc
+
+    assert auc(sample.positive) > 0.85
+    assert np.mean([auc(rng.permutation(sample.positive)) for _ in range(60)]) == pytest.approx(0.5, abs=0.03)
+
+
+def test_sub_dictionaries_have_the_papers_sizes():
+    assert [subdictionary_size(0.1, n) for n in (128, 256, 512)] == [12, 24, 50]
+    assert [sparsity(share, 12) for share in (0.01, 0.05, 0.5)] == [1, 1, 6]
+
+
+def test_mdas_keeps_coefficients_where_mdcs_codes_again():
+    atoms, signal, top = np.array([[1, 0], [0.6, 0.8]]), np.array([[3.0, 4]]), np.array([0])
+    assert mdas(signal, atoms, top, 1).toarray() == 0  # the other atom took the whole signal
+    assert mdcs(signal, atoms, top, 1).toarray() == pytest.approx(3)
+
+
+def test_the_2017_ranking_uses_raw_counts():
+    codes = csr_array([[1, 5], [1, 0], [1, 0], [-1, 0]])
+    assert list(activation_differences(codes, np.array([True, False, False, False]))) == [2, 1]
+
+
+def test_lestussi_rejects_detections_of_ten_seconds_or_less(training, atoms, monkeypatch):
+    detector = fitted("lestussi", training, atoms)
+    outputs = np.zeros(219)  # one for each 4 s
+    outputs[10:12] = outputs[50:53] = 0.9
+    outputs[100:120] = 0.7
+    monkeypatch.setattr(detector.network, "decision_function", lambda codes: outputs)
+    events = detector.detect(Night(np.full(1000, 96.0))).events
+    assert (list(events.start_s), list(events.end_s)) == ([262], [274])
+    assert detector.windowing.filter.zeroed_details == 0
+
+
+def test_the_training_set_is_balanced_by_severity():
+    ahis = [1] * 3 + [7] * 4 + [12] * 3 + [40] * 20
+    nights = [Night(np.ones(1), reference=ReferenceAhi(ahi, ahi, "")) for ahi in ahis]
+    chosen = balanced_nights(Training(nights, []), bool, 21, np.random.default_rng(0))
+    assert [night.reference.value for night in chosen] == [1] * 3 + [7] * 3 + [12] * 3 + [40] * 3
+
+
+def test_the_multiclass_detector_has_three_classes_or_two(training, atoms):
+    untyped = [replace(n, events=Events.of(n.events.start_s, n.events.end_s)) for n in training]
+    for nights, kinds in (
+        (training, {Kind.NORMAL, Kind.APNEA, Kind.HYPOPNEA}),
+        (Training(untyped, []), {Kind.NORMAL, Kind.UNTYPED}),
+    ):
+        assert set(fitted("multiclass", nights, atoms).detect(UNSEEN[3]).kinds) == kinds
