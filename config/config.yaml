@@ -1,8 +1,13 @@
 # Every setting, with its default. These defaults run the simulated cohort in a few minutes.
 # A preset, or a file of your own given with --configfile, holds only what differs from them.
 
-cohort: simulated  # simulated, hugcdn or shhs
-data: null  # the cohort's folder; the simulated cohort needs none
+# A cohort's folder, whose layout is recognised, or a sample sheet. docs/cohorts.md has the layouts.
+data: null
+test_data: null  # the same, to test on another cohort; then all of `data` is trained on
+cohort: null  # with no data: simulated (as null), or ucddb or apnea-ecg, which are downloaded
+# counted (scored events per hour of sleep), a column of an NSRR dataset table such as ahi_a0h3,
+# or published for UCDDB
+reference_ahi: counted
 results: null  # the output folder; null means results/<cohort>
 seed: 2018  # fixes every random choice, whatever --cores is
 
@@ -17,6 +22,10 @@ simulation:
   nights: 40  # a quarter of each severity
   hours: [6, 8]  # the shortest and the longest night
 
+download:
+  url: https://physionet.org/files
+  retries: 4
+
 split:  # always by subject
   folds: 1  # 1 holds out test_share of the subjects; use 3 or more on a small cohort
   test_share: 0.3
@@ -26,6 +35,8 @@ reading:
   channel: null  # the SpO2 channel's name, where it is not recognised
   min_spo2: 50  # lower values are dropouts; the papers' authors use 40
   rejected_status: [2, 3]  # values of SHHS's "OX stat" that mean invalid: poor, sensor off
+  upsampling: hold  # hold or linear: how the seconds of a 2 s or 4 s device are filled
+  event_names: {}  # further names to count, or not, as in {RERA: hypopnea, Unsure: ignore}
 
 min_valid_hours: 1  # a study with less is excluded
 

@@ -24,7 +24,7 @@ def checked(**changes):
         ({"grid": {"size_shares": []}}, "grid.size_shares"),
         ({"methods": ["dcaf", "dacf"]}, "methods: 'dacf' is not one of"),
         ({"filter": {"zeroed_details": 8}}, "filter.zeroed_details: must be below"),
-        ({"cohort": "hugcdn"}, "data: the hugcdn cohort needs its folder"),
+        ({"coding": {"max_windows": "1,000"}}, "coding.max_windows: '1,000' is not of type"),
         ({"windows": 64}, "windows: 64 is not of type 'object'"),
     ],
 )
@@ -37,6 +37,18 @@ def test_nested_values_from_the_command_line_get_their_types():
     config = checked(filter={"levels": "7", "blocks": "False"}, elm={"ridge": "1e-3"})
     assert (config["filter"]["levels"], config["filter"]["blocks"]) == (7, False)
     assert config["elm"]["ridge"] == 0.001
+
+
+def test_a_config_may_be_written_as_people_write():
+    config = checked(
+        **{"Seed ": " 7", "SPLIT": {"Test Share": "25 %"}, "Methods": "DCAF, Emd"},
+        ranking={"bin_width": "0,25"},
+        reading={"min_spo2": "60%", "event_names": {"RERA": "Hypopnea"}},
+    )
+    assert config["split"] == DEFAULTS["split"] | {"test_share": 0.25}
+    assert (config["seed"], config["methods"]) == (7, ["dcaf", "emd"])
+    assert (config["ranking"]["bin_width"], config["reading"]["min_spo2"]) == (0.25, 60)
+    assert config["reading"]["event_names"] == {"RERA": "hypopnea"}
 
 
 def leaves(settings, prefix=""):

@@ -1,36 +1,88 @@
-"""The ``oxisparse`` command."""
+"""The ``oxisparse`` command. Each subcommand's module is imported only when it runs."""
 
 import argparse
-import subprocess
+import os
 import sys
 from collections.abc import Sequence
+from importlib import import_module
 from pathlib import Path
 
+from oxisparse.errors import InputError
+from oxisparse.pipeline_files import presets
 from oxisparse.version import __version__
-
-_PACKAGE = Path(__file__).parent
-# A wheel carries the workflow inside the package; a checkout has it at the top.
-PIPELINE = _PACKAGE / "pipeline" if (_PACKAGE / "pipeline").is_dir() else _PACKAGE.parents[1]
 
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run the command, and return its exit status."""
-    presets = sorted({path.stem for path in (PIPELINE / "config").glob("*.yaml")} - {"config"})
-    parser = argparse.ArgumentParser(prog="oxisparse")
+    parser = _parser()
+    arguments, rest = parser.parse_known_args(argv)
+    if arguments.command == "run":
+        arguments.snakemake = rest
+    elif rest:
+        parser.error(f"unrecognized arguments: {' '.join(rest)}")
+    sys.stdout.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
+    try:
+        return import_module(f"oxisparse.commands.{arguments.command}").main(arguments)
+    except BrokenPipeError:  # the reader, such as `head`, has seen enough
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 1
+    except (InputError, OSError) as error:
+        print(f"error: {error}", file=sys.stderr)
+        return 1
+    except KeyboardInterrupt:
+        return 130
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="oxisparse",
+        description="Sleep-apnea screening from overnight pulse oximetry. "
+        "Research software, not a medical device.",
+    )
     parser.add_argument("--version", action="version", version=__version__)
     commands = parser.add_subparsers(dest="command", required=True)
+
+    reading = argparse.ArgumentParser(add_help=False)
+    reading.add_argument(
+        "files", nargs="+", type=Path, metavar="FILE", help="a recording, or a folder of them"
+    )
+    reading.add_argument(
+        "--channel", metavar="NAME", help="the SpO2 channel or column, by name or number"
+    )
+    reading.add_argument("--json", action="store_true", help="print one JSON object for each file")
+
+    inspect = commands.add_parser("inspect", parents=[reading], help="say what a file holds")
+    inspect.add_argument(
+        "--events",
+        action="append",
+        default=[],
+        type=Path,
+        metavar="FILE",
+        help="scored events or sleep stages; may be given twice",
+    )
+
     run = commands.add_parser(
         "run",
         allow_abbrev=False,
         help="run the workflow",
         description="Run the workflow. Any other argument goes to Snakemake.",
     )
-    run.add_argument("--preset", choices=presets, help="default: the simulated cohort")
-    run.add_argument("--configfile", action="extend", nargs="+", default=[], metavar="FILE")
-    arguments, rest = parser.parse_known_args(argv)
-    overlays = [str(PIPELINE / "config" / f"{arguments.preset}.yaml")] if arguments.preset else []
-    overlays += arguments.configfile
-    command = [sys.executable, "-m", "snakemake"]
-    if overlays:
-        command += ["--configfile", *overlays]
-    return subprocess.call([*command, "--snakefile", str(PIPELINE / "Snakefile"), *rest])
+    run.add_argument("--preset", choices=presets(), help="default: the simulated cohort")
+    run.add_argument(
+        "--configfile",
+        "--configfiles",
+        action="extend",
+        nargs="+",
+        default=[],
+        type=Path,
+        metavar="FILE",
+    )
+    run.add_argument("--slurm", action="store_true", help="submit the jobs to Slurm")
+
+    config = commands.add_parser("config", help="print a commented config to start from")
+    config.add_argument("--preset", choices=presets(), help="print this preset, not the defaults")
+    return parser
+
+
+if __name__ == "__main__":
+    sys.exit(main())

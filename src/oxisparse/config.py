@@ -2,6 +2,7 @@
 
 import difflib
 import math
+import re
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from pathlib import Path
@@ -13,6 +14,8 @@ import yaml
 from oxisparse.errors import InputError
 
 Config = Mapping[str, Any]
+
+_BOOLEANS = {"true": True, "yes": True, "false": False, "no": False}
 
 
 def check_config(config: Config, schema_path: Path) -> dict[str, Any]:
@@ -27,28 +30,56 @@ def check_config(config: Config, schema_path: Path) -> dict[str, Any]:
 
 
 def _typed(value: Any, schema: Config) -> Any:
-    """Give values their schema's type: nested ``--config`` values all arrive as text."""
-    if isinstance(value, Mapping):
-        known, other = schema.get("properties", {}), schema.get("additionalProperties") or {}
-        return {str(key): _typed(item, known.get(key, other)) for key, item in value.items()}
-    if isinstance(value, list):
-        return [_typed(item, schema.get("items", {})) for item in value]
+    """Give a value its schema's type. Nested ``--config`` values all arrive as text."""
     kinds = schema.get("type", [])
     kinds = [kinds] if isinstance(kinds, str) else kinds
+    if isinstance(value, Mapping):
+        return _typed_section(value, schema)
+    if "array" in kinds and isinstance(value, str | int | float):
+        value = (
+            re.split(r"[\s,;]+", value.strip())
+            if "enum" in schema["items"] and isinstance(value, str)
+            else [value]
+        )
+    if isinstance(value, list):
+        return [_typed(item, schema.get("items", {})) for item in value]
     if isinstance(value, str):
-        value = value.strip()
-        if "null" in kinds and value.lower() in ("", "null", "none", "~"):
-            return None
-        if "boolean" in kinds:
-            return {"true": True, "false": False}.get(value.lower(), value)
-        if "integer" in kinds or "number" in kinds:
-            with suppress(ValueError):
-                value = float(value)
+        value = _from_text(value.strip(), kinds, schema)
     if isinstance(value, float) and not math.isfinite(value):
         return str(value)  # NaN would pass every bound
     if isinstance(value, float) and value.is_integer():
         value = int(value)
     return str(value) if kinds[:1] == ["string"] and type(value) in (int, float) else value
+
+
+def _typed_section(section: Config, schema: Config) -> dict[str, Any]:
+    """A key in another letter case comes after its default, and replaces it."""
+    known, other = schema.get("properties", {}), schema.get("additionalProperties") or {}
+    typed: dict[str, Any] = {}
+    for key, item in section.items():
+        plain = re.sub(r"[\s-]+", "_", str(key).strip(" \ufeff").lower())
+        name = plain if plain in known else str(key)
+        item = _typed(item, known.get(name, other))
+        both = isinstance(item, dict) and isinstance(typed.get(name), dict)
+        typed[name] = typed[name] | item if both else item
+    return typed
+
+
+def _from_text(text: str, kinds: list[str], schema: Config) -> Any:
+    choices = schema.get("enum", [])
+    if ("null" in kinds or None in choices) and text.lower() in ("", "null", "none", "~"):
+        return None
+    if text.lower() in choices:
+        return text.lower()
+    if "boolean" in kinds:
+        return _BOOLEANS.get(text.lower(), text)
+    # 1,000 could be one or a thousand, so it stays text and is refused.
+    if {"integer", "number"} & set(kinds) and not re.fullmatch(r"[1-9]\d*,\d{3}", text):
+        with suppress(ValueError):
+            value = float(text.removesuffix("%").replace(",", "."))
+            is_share = 1 in (schema.get("maximum"), schema.get("exclusiveMaximum"))
+            return value / 100 if text.endswith("%") and is_share else value
+    return text
 
 
 def _describe(error: jsonschema.ValidationError) -> Iterator[str]:
@@ -67,16 +98,13 @@ def _describe(error: jsonschema.ValidationError) -> Iterator[str]:
 def _conflicts(config: Config) -> Iterator[str]:
     """What a schema cannot say: values that are each possible, but not together."""
     wavelet, windows = config["filter"], config["windows"]
-    if config["cohort"] != "simulated" and config["data"] is None:
-        yield f"data: the {config['cohort']} cohort needs its folder; add --config data=FOLDER"
-    if config["cohort"] == "simulated" and config["data"] is not None:
-        yield "data: the simulated cohort reads no folder; set `cohort`, or choose a preset"
     if wavelet["zeroed_details"] >= wavelet["levels"]:
         yield "filter.zeroed_details: must be below filter.levels, or no signal is left"
     if wavelet["blocks"] and 2 ** wavelet["levels"] % wavelet["block_hop_seconds"]:
         yield f"filter.block_hop_seconds: must divide the block of {2 ** wavelet['levels']} s"
-    if windows["hop_seconds"] > windows["seconds"]:
-        yield "windows.hop_seconds: must not exceed windows.seconds"
+    for section in ("windows", "lestussi"):
+        if config[section]["hop_seconds"] > windows["seconds"]:
+            yield f"{section}.hop_seconds: must not exceed windows.seconds"
     if config["simulation"]["hours"] != sorted(config["simulation"]["hours"]):
         yield "simulation.hours: the first value must not exceed the second"
     if config["evaluation"]["screening_ahi"] not in config["evaluation"]["ahi_thresholds"]:

@@ -1,6 +1,7 @@
 """A night of SpO2 and what was scored on it: the one currency between all parts."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from datetime import datetime
 from enum import IntEnum
 from typing import Self
@@ -17,6 +18,12 @@ SEVERITY_EDGES = (5.0, 15.0, 30.0)
 def severity_class(ahi: ArrayLike) -> Ints:
     """The index into `SEVERITIES` of each AHI: [0, 5), [5, 15), [15, 30) or [30, ∞)."""
     return np.searchsorted(SEVERITY_EDGES, np.asarray(ahi), side="right")
+
+
+def hours_and_minutes(seconds: float) -> str:
+    """A length of time, for people."""
+    hours, minutes = divmod(round(seconds / 60), 60)
+    return f"{hours} h {minutes:02} min" if hours else f"{minutes} min"
 
 
 class Kind(IntEnum):
@@ -101,6 +108,14 @@ class Night:
         The reference AHI, if there is one.
     format, channel, warnings
         What the reader understood, and what it doubted.
+    clock_s
+        The first second's time of day, if the file gives it, with or without a date.
+    step_seconds
+        The time between the file's own samples.
+    labelled_seconds
+        Where `events` are runs of marked epochs and not single events, the time that has labels.
+    uncounted
+        How often each name occurs that is neither a counted event nor a sleep stage.
     """
 
     spo2: Floats
@@ -111,6 +126,10 @@ class Night:
     format: str = ""
     channel: str = ""
     warnings: tuple[str, ...] = ()
+    clock_s: float | None = None
+    step_seconds: float = 1.0
+    labelled_seconds: float | None = None
+    uncounted: Mapping[str, int] = field(default_factory=dict)
 
     @property
     def valid(self) -> Bools:

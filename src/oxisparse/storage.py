@@ -111,6 +111,8 @@ def _encode(value: Any, place: str, arrays: dict[str, np.ndarray], names: Mappin
             return {"$array": place}
         case list() | tuple():
             return [_encode(item, f"{place}/{i}", arrays, names) for i, item in enumerate(value)]
+        case dict() if any(key.startswith("$") for key in value):  # text from a user's file
+            return {"$items": _encode(list(value.items()), place, arrays, names)}
         case dict():
             return {k: _encode(item, f"{place}/{k}", arrays, names) for k, item in value.items()}
     name = names[f"{type(value).__module__}:{type(value).__name__}"]
@@ -121,6 +123,8 @@ def _decode(node: Any, file: h5py.File, arrays: dict[str, np.ndarray], types: Ty
     match node:
         case list():
             return tuple(_decode(item, file, arrays, types) for item in node)
+        case {"$items": items}:
+            return dict(_decode(items, file, arrays, types))
         case {"$time": text}:
             return datetime.fromisoformat(text)
         case {"$array": place}:

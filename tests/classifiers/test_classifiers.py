@@ -61,7 +61,9 @@ def test_the_elm_is_ridge_regression_on_its_sigmoids():
 def test_the_stored_svm_gives_scikit_learns_outputs():
     features, positive = ring(1500)
     found = SVMClassifier().fit(features, positive).decision_function(features)
-    np.testing.assert_allclose(found, SVC().fit(features, positive).decision_function(features), atol=1e-9)
+    np.testing.assert_allclose(
+        found, SVC().fit(features, positive).decision_function(features), atol=1e-9
+    )
 
 
 @pytest.mark.parametrize("options", [{"batches": 40}, {"solver": "lm", "steps": 40}])
@@ -73,5 +75,7 @@ def test_the_mlp_learns_a_curved_boundary(options):
 def test_balanced_batches_do_not_favour_the_larger_class():
     rng = np.random.default_rng(0)
     positive = rng.random(5000) < 0.05
-    mlp = MLPClassifier(4, batches=30, random_state=0).fit((positive + rng.standard_normal(5000))[:, None], positive)
+    mlp = MLPClassifier(4, batches=30, random_state=0).fit(
+        (positive + rng.standard_normal(5000))[:, None], positive
+    )
     assert list(mlp.predict([[0.2], [0.8]])) == [False, True]

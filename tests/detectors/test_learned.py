@@ -33,7 +33,9 @@ UNSEEN = labelled_nights(4, hours=2, seed=1)
 
 @pytest.fixture(scope="module")
 def sample(training):
-    return sample_classes(map(WINDOWING.cut, training), 1000, np.random.default_rng(0), balanced=True)
+    return sample_classes(
+        map(WINDOWING.cut, training), 1000, np.random.default_rng(0), balanced=True
+    )
 
 
 @pytest.fixture(scope="module")
@@ -47,9 +49,15 @@ def fitted(method, training, atoms, **changes):
     return module.build(method, settings).fit(training)
 
 
-@pytest.mark.parametrize("method", [name for name in METHODS if name not in SELECTIONS and "-cd" not in name])
-def test_it_beats_chance_from_spo2_alone_and_scores_the_same_once_saved(method, training, atoms, tmp_path):
-    model = Model.calibrated(method, [fitted(method, training, atoms)], training, per_sleep_hour=False)
+@pytest.mark.parametrize(
+    "method", [name for name in METHODS if name not in SELECTIONS and "-cd" not in name]
+)
+def test_it_beats_chance_from_spo2_alone_and_scores_the_same_once_saved(
+    method, training, atoms, tmp_path
+):
+    model = Model.calibrated(
+        method, [fitted(method, training, atoms)], training, per_sleep_hour=False
+    )
     write_model(tmp_path / "model.h5", model, {})
     loaded, scores = read_model(tmp_path / "model.h5"), []
     for night in UNSEEN:
@@ -64,14 +72,20 @@ def test_it_beats_chance_from_spo2_alone_and_scores_the_same_once_saved(method, 
 
 def test_shuffled_training_labels_give_chance_on_average(sample, atoms):
     windows = [WINDOWING.cut(night) for night in UNSEEN]
-    train, test = (omp(x, atoms[::10], 1) for x in (sample.signals, np.vstack([w.signals for w in windows])))
+    train, test = (
+        omp(x, atoms[::10], 1) for x in (sample.signals, np.vstack([w.signals for w in windows]))
+    )
     positive, rng = np.hstack([w.positive for w in windows]), np.random.default_rng(0)
 
     def auc(labels):
-        return Roc.of(positive, ELMClassifier(random_state=0).fit(train, labels).decision_function(test)).auc
+        return Roc.of(
+            positive, ELMClassifier(random_state=0).fit(train, labels).decision_function(test)
+        ).auc
 
     assert auc(sample.positive) > 0.85
-    assert np.mean([auc(rng.permutation(sample.positive)) for _ in range(60)]) == pytest.approx(0.5, abs=0.03)
+    assert np.mean([auc(rng.permutation(sample.positive)) for _ in range(60)]) == pytest.approx(
+        0.5, abs=0.03
+    )
 
 
 def test_sub_dictionaries_have_the_papers_sizes():

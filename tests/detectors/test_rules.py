@@ -73,7 +73,9 @@ def oscillation(amplitude, period):
 
 def test_emd_counts_falls_that_are_both_deep_and_long():
     detector = rule("emd", emd={"modes": [1, 2, 3]})
-    counts = [len(detector.detect(oscillation(*wave)).events) for wave in [(2, 60), (0.5, 60), (2, 30)]]
+    counts = [
+        len(detector.detect(oscillation(*wave)).events) for wave in [(2, 60), (0.5, 60), (2, 30)]
+    ]
     assert counts == [120, 0, 0]
 
 
@@ -86,8 +88,15 @@ def test_emd_maps_events_back_over_what_it_cut_out():
 
 def test_emds_search_leaves_a_bad_start_and_keeps_a_good_one(training):
     searched = rule("emd", emd={"modes": [5, 6], "min_fall": 4, "min_seconds": 30}).fit(training)
-    chosen = {"modes": searched.modes, "min_fall": searched.min_fall, "min_seconds": searched.min_seconds}
-    indices = {side: [searched.detect(n).index for n in training if n.reference.reaches(15) == side] for side in (False, True)}
+    chosen = {
+        "modes": searched.modes,
+        "min_fall": searched.min_fall,
+        "min_seconds": searched.min_seconds,
+    }
+    indices = {
+        side: [searched.detect(n).index for n in training if n.reference.reaches(15) == side]
+        for side in (False, True)
+    }
     assert searched.surface.shape == (9, 31, 21)
     assert searched.surface.max() == 1 > searched.surface.min()
     assert np.median(indices[True]) > np.max(indices[False])

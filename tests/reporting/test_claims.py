@@ -37,8 +37,12 @@ def test_a_verdict_follows_the_paired_intervals(tmp_path, leads, expected):
 @pytest.mark.parametrize(("gain", "expected"), [(-5, "holds"), (5, "does not hold")])
 def test_redundancy_is_judged_by_subject(tmp_path, gain, expected):
     rows = [
-        {"subject": s, "redundancy": r, "windows": 100, "right": 50 + 4 * s + gain * (r == 4)}
+        {"subject": s, "redundancy": r, "windows": 100, "mean": 50 + 4 * s}
+        | {"smallest": 50 + 4 * s + gain * (r == 4)}
         for s in range(6)
         for r in (1, 4)
     ]
-    assert verdicts(tmp_path, summary={"method": ["kl"]}, grid_nights=rows) == [expected]
+    assert verdicts(tmp_path, summary={"method": ["kl"]}, grid_nights=rows) == [
+        expected,
+        "cannot tell on this cohort",
+    ]

@@ -12,7 +12,9 @@ from oxisparse.sparse.nocica import likelihood_gradient, map_codes, prior_curvat
 @pytest.mark.parametrize("learner", [KSVD, MOD, NOCICA])
 def test_a_planted_dictionary_is_recovered(learner):
     signals, atoms, _ = planted(3000, 20, 30, 3, noise=0.02)
-    start, learned = (learner(30, n_nonzero=3, max_iter=n, random_state=0).fit(signals) for n in (0, 30))
+    start, learned = (
+        learner(30, n_nonzero=3, max_iter=n, random_state=0).fit(signals) for n in (0, 30)
+    )
     assert recovered_share(atoms, start.components_) == 0
     assert recovered_share(atoms, learned.components_) >= 0.85
     np.testing.assert_allclose(np.linalg.norm(learned.components_, axis=1), 1)
@@ -21,7 +23,11 @@ def test_a_planted_dictionary_is_recovered(learner):
 @pytest.mark.parametrize("learner", [KSVD, MOD, NOCICA])
 def test_atoms_stay_in_the_signals_span_and_zero_signals_seed_none(learner):
     signals = planted(60, 32, 5, 2)[0]
-    atoms = learner(12, max_iter=2, random_state=0).fit(np.vstack([np.zeros((500, 32)), signals])).components_
+    atoms = (
+        learner(12, max_iter=2, random_state=0)
+        .fit(np.vstack([np.zeros((500, 32)), signals]))
+        .components_
+    )
     assert np.isfinite(atoms).all()
     assert np.linalg.matrix_rank(np.vstack([signals, atoms]), rtol=1e-8) == 5
 
@@ -55,7 +61,9 @@ def test_each_class_keeps_its_own_atom_and_not_the_one_that_all_share():
     atoms, classes = np.linalg.qr(rng.standard_normal((16, 4)))[0].T, np.repeat([0, 1, 2], 200)
     own = rng.random((600, 1)) < 0.6
     signals = rng.uniform(1, 2, (600, 1)) * np.where(own, atoms[classes], 3 * atoms[3])
-    learner = DiscriminativeKSVD(2, n_candidates=6, n_nonzero=1, random_state=0).fit(signals, classes)
+    learner = DiscriminativeKSVD(2, n_candidates=6, n_nonzero=1, random_state=0).fit(
+        signals, classes
+    )
     assert list(np.abs(learner.components_ @ atoms.T).argmax(axis=1)) == [0, 0, 1, 1, 2, 2]
 
 

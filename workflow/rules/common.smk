@@ -14,8 +14,7 @@ if (ROOT / "src/oxisparse").is_dir():
         filter(None, [str(ROOT / "src"), os.environ.get("PYTHONPATH")])
     )
 
-from oxisparse.cohorts.layouts import list_studies
-from oxisparse.cohorts.simulated import list_simulated
+from oxisparse.cohorts.layouts import DOWNLOADED, list_cohort
 from oxisparse.config import check_config
 from oxisparse.detectors.methods import BASELINE, METHODS, SELECTIONS
 from oxisparse.errors import InputError
@@ -25,17 +24,17 @@ from oxisparse.reporting import catalogue
 
 try:
     CONFIG = check_config(config, ROOT / "workflow/schemas/config.schema.yaml")
-    RESULTS = str(Path(CONFIG["results"] or f"results/{CONFIG['cohort']}").expanduser())
-    SIMULATED = CONFIG["cohort"] == "simulated"
-    if SIMULATED:
-        LISTED = list_simulated(Path(RESULTS, "data"), CONFIG["simulation"]["nights"])
-    else:
-        LISTED = list_studies(CONFIG["cohort"], Path(CONFIG["data"]).expanduser())
+    COHORT = list_cohort(CONFIG)
 except InputError as error:
     sys.exit(f"error: {error}")
 
-STUDIES = {study.name: study for study in LISTED}
-FOLDS = fold_names(CONFIG["split"]["folds"])
+CONFIG["cohort"] = COHORT.name
+SOURCE = COHORT.name.partition("+")[0]
+RESULTS = str(COHORT.results)
+STUDIES = {study.name: study for study in COHORT.studies}
+MADE_FILES = dict.fromkeys(path for study in COHORT.made for path in study.files)
+GIVEN_TEST = any(study.split == "test" for study in COHORT.studies)
+FOLDS = fold_names(1 if GIVEN_TEST else CONFIG["split"]["folds"])
 CHOSEN = list(dict.fromkeys([*CONFIG["methods"], BASELINE]))
 CHOSEN_SELECTIONS = [method for method in CHOSEN if method in SELECTIONS]
 REDUNDANCIES = sorted(CONFIG["grid"]["redundancies"])
@@ -102,9 +101,8 @@ def classifier_settings(*keys, **others):
 
 def study_files(wildcards):
     """A study's files. A missing one is no input: it excludes the study, and stops nothing."""
-    study = STUDIES[wildcards.study]
-    paths = filter(None, (study.signal, study.events))
-    return [path for path in paths if SIMULATED or os.path.isfile(path)]
+    paths = STUDIES[wildcards.study].files
+    return [path for path in paths if path in MADE_FILES or os.path.isfile(path)]
 
 
 def listed_study(wildcards):
@@ -112,8 +110,8 @@ def listed_study(wildcards):
 
 
 def listing():
-    keys = ("name", "subject", "stratum")
-    return [{key: getattr(study, key) for key in keys} for study in LISTED]
+    keys = ("name", "subject", "stratum", "split")
+    return [{key: getattr(study, key) for key in keys} for study in COHORT.studies]
 
 
 def mnist_files(wildcards):

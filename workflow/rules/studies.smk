@@ -1,12 +1,12 @@
 """From a cohort's files to one HDF5 file per study, and who is trained and tested on."""
 
 
-if SIMULATED:
+if MADE_FILES and SOURCE == "simulated":
 
     rule simulate:
         """Write the simulated cohort as EDF files with NSRR XML."""
         output:
-            [path for study in LISTED for path in (study.signal, study.events)],
+            list(MADE_FILES),
         log:
             log_file("simulate"),
         benchmark:
@@ -23,6 +23,31 @@ if SIMULATED:
             code=source_hash("stages.simulate"),
         script:
             stage("simulate")
+
+
+if MADE_FILES and SOURCE in DOWNLOADED:
+
+    localrules:
+        download_file,
+
+    rule download_file:
+        """Download one file from PhysioNet. Its checksum fixes it, so no setting fetches it again."""
+        output:
+            path=f"{RESULTS}/data/{{name}}",
+        log:
+            log_file("download_file", "{name}"),
+        benchmark:
+            benchmark_file("download_file", "{name}")
+        conda:
+            ENVIRONMENT
+        threads: 1
+        resources:
+            mem_mb=500,
+            runtime=120,
+            url=f"{CONFIG['download']['url'].rstrip('/')}/{SOURCE}/1.0.0",
+            retries=CONFIG["download"]["retries"],
+        script:
+            stage("download_file")
 
 
 rule split:

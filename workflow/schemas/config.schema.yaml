@@ -14,7 +14,14 @@ $defs:
 
 <<: *section
 properties:
-  cohort: {enum: [simulated, hugcdn, shhs]}
+  cohort: {enum: [null, simulated, hugcdn, shhs, mesa, mros, chat, ucddb, apnea-ecg]}
+  test_data: *text
+  reference_ahi: {type: string, minLength: 1}
+  download:
+    <<: *section
+    properties:
+      url: {type: string, pattern: "^https?://"}
+      retries: {type: integer, minimum: 0}
   data: *text
   results: *text
   seed: {type: integer, minimum: 0}
@@ -43,6 +50,8 @@ properties:
       channel: *text
       min_spo2: {type: number, minimum: 1, maximum: 90}
       rejected_status: {type: array, items: {type: integer}}
+      upsampling: {enum: [hold, linear]}
+      event_names: {type: object, additionalProperties: {enum: [apnea, hypopnea, ignore]}}
   min_valid_hours: {type: number, minimum: 0}
   filter:
     <<: *section

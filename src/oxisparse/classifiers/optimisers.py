@@ -36,7 +36,7 @@ def scaled_conjugate_gradient(loss: Loss, weights: Floats, steps: int) -> Floats
                 2 * damped * (value - new_value) / slope**2
             )  # the real fall over the expected
             if fidelity < 0.25:
-                damping += damped * (1 - max(float(fidelity), -3)) / length
+                damping += float(damped * (1 - max(float(fidelity), -3)) / length)
             elif fidelity >= 0.75:
                 damping /= 4
             if fidelity >= 0:

@@ -17,11 +17,9 @@ def list_hugcdn(folder: Path) -> list[Study]:
         group = signal.stem.rstrip("0123456789")
         if group not in _AHI_BOUNDS:
             raise InputError(f"{signal}: a HuGCDN name is C, D or ND and a number")
-        labels = str(folder / "LABELS" / signal.name)
+        labels = (str(folder / "LABELS" / signal.name),)
         low, high = _AHI_BOUNDS[group]
         studies.append(
-            Study(signal.stem, signal.stem, str(signal), labels, low, high, _SOURCE, stratum=group)
+            Study(signal.stem, signal.stem, str(signal), labels, _SOURCE, low, high, group)
         )
-    if not studies:
-        raise InputError(f"{folder}: no SAT/*.mat files; `data` is the folder that holds SAT")
     return studies

@@ -1,18 +1,125 @@
-"""The table of cohort layouts."""
+"""From the config's data to the studies of an experiment."""
 
-from collections.abc import Callable
+from collections import Counter, defaultdict
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Any
 
+from oxisparse.cohorts import physionet
 from oxisparse.cohorts.hugcdn import list_hugcdn
-from oxisparse.cohorts.nsrr import list_nsrr
-from oxisparse.cohorts.study import Study
+from oxisparse.cohorts.nsrr import list_nsrr, nsrr_cohort
+from oxisparse.cohorts.sample_sheet import list_sheet
+from oxisparse.cohorts.simulated import list_simulated
+from oxisparse.cohorts.study import COUNTED, Study
 from oxisparse.errors import InputError
 
-LAYOUTS: dict[str, Callable[[Path], list[Study]]] = {"hugcdn": list_hugcdn, "shhs": list_nsrr}
+DOWNLOADED = ("ucddb", "apnea-ecg")
+_NSRR = ("shhs", "mesa", "mros", "chat")
+_UNSAFE = set(
+    '/\\{}"$`'
+)  # a study's name becomes a file's name, and part of a cluster job's command
 
 
-def list_studies(cohort: str, data: Path) -> list[Study]:
-    """The studies in a cohort's folder."""
+@dataclass(frozen=True)
+class Cohort:
+    """Studies, and where their output goes. `made` says that the workflow writes their files."""
+
+    name: str
+    studies: list[Study]
+    results: Path
+    made: tuple[Study, ...] = ()
+
+
+def list_cohort(config: Mapping[str, Any]) -> Cohort:
+    """The studies of `data`, and after them those of `test_data`, which are only tested on."""
+    name, studies = config["cohort"] or "simulated", None
+    if config["data"]:
+        name, studies = _find("data", config, config["cohort"])
+    elif name not in ("simulated", *DOWNLOADED):
+        raise InputError(
+            f"config: data: the {name} cohort needs its folder; add --config data=FOLDER"
+        )
+    test_name, tested = _find("test_data", config, None) if config["test_data"] else ("", [])
+    full_name = f"{name}+{test_name}" if tested else name
+    results, made = Path(config["results"] or f"results/{full_name}").expanduser(), []
+    if studies is None:
+        studies = made = _to_be_made(name, results / "data", config)
+    if tested:
+        studies = [replace(s, split="train") for s in studies] + [
+            replace(s, split="test") for s in tested
+        ]
+    _check(studies)
+    return Cohort(full_name, studies, results, tuple(made))
+
+
+def _to_be_made(name: str, folder: Path, config: Mapping[str, Any]) -> list[Study]:
+    _check_reference(name, config["reference_ahi"])
+    if name == "simulated":
+        return list_simulated(folder, config["simulation"]["nights"])
+    if name == "ucddb":
+        return physionet.list_ucddb(folder, config["reference_ahi"])
+    return physionet.list_apnea_ecg(folder)
+
+
+def _find(key: str, config: Mapping[str, Any], expected: str | None) -> tuple[str, list[Study]]:
+    """Tell a cohort's layout by what its folder holds, and list it. A file is a sample sheet."""
+    data, reference = Path(config[key]).expanduser(), config["reference_ahi"]
     if not data.exists():
-        raise InputError(f"config: data: {data} does not exist")
-    return LAYOUTS[cohort](data)
+        raise InputError(f"config: {key}: {data} does not exist")
+    if data.is_file():
+        name, studies = "sheet", list_sheet(data)
+    elif (data / "SAT").is_dir():
+        name, studies = "hugcdn", list_hugcdn(data)
+    elif records := physionet.ucddb_records(data):
+        name, studies = "ucddb", physionet.list_ucddb(data, reference, records)
+    elif records := physionet.apnea_ecg_records(data):
+        name, studies = "apnea-ecg", physionet.list_apnea_ecg(data, records)
+    elif (found := nsrr_cohort(data)) or (data / "polysomnography").is_dir():
+        studies = list_nsrr(data, reference)
+        simulated = any(study.name.startswith("simulated") for study in studies)
+        name = found or ("simulated" if simulated else "nsrr")
+    else:
+        raise InputError(
+            f"config: {key}: {data} is not laid out as an NSRR download, UCDDB, Apnea-ECG or "
+            "HuGCDN. For other recordings, give a sample sheet with a row for each"
+        )
+    if not studies:
+        raise InputError(f"config: {key}: {data} has no studies")
+    related = expected in _NSRR and name in (*_NSRR, "nsrr", "simulated")
+    if expected not in (None, name) and name != "sheet" and not related:
+        raise InputError(f"config: cohort is {expected}, but {data} holds {name}")
+    if not config["test_data"]:  # of two cohorts, it may be meant for the other
+        _check_reference(name, reference)
+    return name, studies
+
+
+def _check_reference(name: str, reference: str) -> None:
+    stated = name in DOWNLOADED and reference == physionet.PUBLISHED
+    if reference != COUNTED and not stated and name not in (*_NSRR, "nsrr"):
+        raise InputError(f"config: reference_ahi: the {name} cohort has no column {reference!r}")
+
+
+def _check(studies: list[Study]) -> None:
+    for study in studies:
+        unsafe = _UNSAFE & set(study.name) or not study.name.isprintable()
+        if unsafe or study.name.startswith(".") or len(study.name.encode()) > 150:
+            raise InputError(
+                f"cohort: the study name {study.name!r} cannot name a file: keep it short, "
+                f"with no leading dot and none of {' '.join(sorted(_UNSAFE))}"
+            )
+    for what, keys in (
+        ("name", (s.name.casefold() for s in studies)),
+        ("signal", (f"{s.signal} {s.channel or ''}" for s in studies)),
+    ):
+        key, count = Counter(keys).most_common(1)[0]
+        if count > 1:
+            raise InputError(f"cohort: {count} studies have the {what} {key.strip()!r}")
+    splits = defaultdict(set)
+    for study in studies:
+        splits[study.subject].add(study.split)
+    if both := sorted(subject for subject, sides in splits.items() if len(sides) > 1):
+        raise InputError(
+            f"cohort: {len(both)} subject(s), first {both[0]!r}, would be both trained and "
+            "tested on; a subject belongs to one side"
+        )

@@ -3,27 +3,39 @@
 from dataclasses import replace
 from pathlib import Path
 
-from oxisparse.cohorts.study import Study
+import numpy as np
+
+from oxisparse.cohorts.study import COUNTED, Study
 from oxisparse.errors import InputError
-from oxisparse.night import Kind, Night, ReferenceAhi
+from oxisparse.night import Night, ReferenceAhi
 from oxisparse.readers.options import ReadOptions
 from oxisparse.readers.recognise import read_files
 
 
 def load_study(study: Study, options: ReadOptions) -> Night:
     """Read the study's files. The AHI is the cohort's own, or else counted from the events."""
-    night = read_files(Path(study.signal), Path(study.events) if study.events else None, options)
+    names = {**study.event_names, **options.event_names}
+    options = replace(options, channel=study.channel or options.channel, event_names=names)
+    night = read_files(Path(study.signal), [Path(each) for each in study.annotations], options)
+    if night.labelled_seconds is not None:  # time with no label must not count as normal
+        labelled = np.arange(night.recording_seconds) < night.labelled_seconds
+        night = replace(night, spo2=np.where(labelled, night.spo2, np.nan))
     if study.ahi_low is not None and study.ahi_high is not None:
-        reference = ReferenceAhi(study.ahi_low, study.ahi_high, study.ahi_source)
-        return replace(night, reference=reference)
+        return replace(
+            night, reference=ReferenceAhi(study.ahi_low, study.ahi_high, study.ahi_source)
+        )
     if night.events is None:
-        raise InputError(f"{study.signal}: the study has neither scored events nor an AHI")
+        raise InputError(
+            "; ".join(["the study has neither scored events nor an AHI", *night.warnings])
+        )
+    if study.ahi_source != COUNTED:  # a count in its place would mix two definitions
+        return replace(night, warnings=(*night.warnings, f"it has no AHI in {study.ahi_source}"))
     return replace(night, reference=counted_ahi(night))
 
 
 def counted_ahi(night: Night) -> ReferenceAhi | None:
     """Scored events per hour of sleep, or of recording where there is no hypnogram."""
-    if night.events is None or (night.events.kind == Kind.UNTYPED).any():
+    if night.events is None or night.labelled_seconds is not None:
         return None  # marked epochs are not single events
     hours, basis = night.sleep_hours, "sleep"
     if not hours:

@@ -16,7 +16,9 @@ def list_simulated(folder: Path, n_nights: int) -> list[Study]:
             name=f"simulated-{_FIRST_ID + i}",
             subject=str(_FIRST_ID + i),
             signal=str(folder / EDFS / "shhs1" / f"simulated-{_FIRST_ID + i}.edf"),
-            events=str(folder / ANNOTATIONS / "shhs1" / f"simulated-{_FIRST_ID + i}-nsrr.xml"),
+            annotations=(
+                str(folder / ANNOTATIONS / "shhs1" / f"simulated-{_FIRST_ID + i}-nsrr.xml"),
+            ),
             stratum=SEVERITIES[i % len(SEVERITIES)],
         )
         for i in range(n_nights)

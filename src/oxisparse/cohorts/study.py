@@ -1,6 +1,11 @@
 """A study as a cohort lists it, before any recording is opened."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from oxisparse.night import SEVERITIES, severity_class
+
+COUNTED = "counted"
 
 
 @dataclass(frozen=True)
@@ -9,20 +14,40 @@ class Study:
 
     Attributes
     ----------
-    signal, events
-        The files' paths. `events` is None for a study that was never scored.
-    ahi_low, ahi_high, ahi_source
-        The reference AHI or its bounds, where the cohort states it. Otherwise events are counted.
+    signal, annotations
+        The files' paths. A study that was never scored has no annotations.
+    ahi_source
+        Where its reference AHI is from; `COUNTED` means from its events.
+    ahi_low, ahi_high
+        That AHI or its bounds, if it is stated.
     stratum
         The severity that the split balances. It never comes from the events file, so no change
         to a subject's labels can move a subject between training and test.
+    split
+        "train" or "test", where that is given and not drawn.
+    event_names
+        The cohort's own names of events.
     """
 
     name: str
     subject: str
     signal: str
-    events: str | None = None
+    annotations: tuple[str, ...] = ()
+    ahi_source: str = COUNTED
     ahi_low: float | None = None
     ahi_high: float | None = None
-    ahi_source: str = ""
     stratum: str = ""
+    split: str = ""
+    channel: str | None = None
+    event_names: Mapping[str, str] = field(default_factory=dict)
+
+    @property
+    def files(self) -> list[str]:
+        """Every file that it is read from."""
+        stem = self.signal.removesuffix(".hea")
+        return [self.signal, *[f"{stem}.dat"] * (stem != self.signal), *self.annotations]
+
+
+def stratum_of(ahi: float | None) -> str:
+    """The severity's name, or none."""
+    return "" if ahi is None else SEVERITIES[severity_class(ahi)]

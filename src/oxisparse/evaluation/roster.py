@@ -1,7 +1,6 @@
 """Who is in the experiment: each study's status and place, and each fold's share of them."""
 
-from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import overload
@@ -34,6 +33,7 @@ class Entry:
     reference_ahi: float | None
     reference_source: str
     warnings: tuple[str, ...]
+    uncounted: Mapping[str, int]
     input_sha256: dict[str, str]
     sha256: str  # of the study file, so that the roster changes whenever a study does
 
@@ -119,7 +119,7 @@ class Roster:
 
     def _too_small(self, problem: str) -> InputError:
         reasons = [f"  {entry.study}: {entry.reason}" for entry in self.entries if entry.reason]
-        subjects = Counter(entry.subject for entry in self.used.entries)
+        subjects = {entry.subject for entry in self.used.entries}
         counts = (
             f"{len(self.used)} of {len(self.entries)} studies are usable, from {len(subjects)} "
             "subjects. Add studies, or change `split`."

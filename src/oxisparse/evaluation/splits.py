@@ -1,6 +1,6 @@
 """Splits by subject, stratified by severity."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 
 from oxisparse.seeds import derive_seed
@@ -22,14 +22,23 @@ def fold_names(n_folds: int) -> list[str]:
 
 
 def split_subjects(
-    strata: Mapping[str, str], seed: int, *, folds: int, test_share: float, validation_share: float
+    strata: Mapping[str, str],
+    seed: int,
+    *,
+    folds: int,
+    test_share: float,
+    validation_share: float,
+    tested: Collection[str] = (),
 ) -> dict[str, Place]:
-    """Shuffle the subjects within their strata, and deal them out in turn."""
+    """Shuffle the subjects within their strata, and deal them out in turn.
+
+    If some are `tested`, they are the hold-out, and all others are trained on.
+    """
     order = sorted(strata, key=lambda subject: (strata[subject], derive_seed(seed, subject)))
     names = fold_names(folds)
     fold = {subject: names[i % folds] for i, subject in enumerate(order)}
-    if folds == 1:
-        held_out = _evenly_spaced(order, test_share)
+    if tested or folds == 1:
+        held_out = tested or _evenly_spaced(order, test_share)
         fold = {subject: TEST if subject in held_out else TRAIN for subject in order}
     validators: set[str] = set()
     for name in set(fold.values()) - {TEST}:

@@ -1,8 +1,9 @@
 """SpO2 from an EDF or BDF file."""
 
-import re
-from collections.abc import Callable
-from datetime import datetime
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
+from datetime import datetime, timedelta
 from pathlib import Path
 
 import numpy as np
@@ -10,44 +11,83 @@ import numpy as np
 from oxisparse.arrays import Floats
 from oxisparse.errors import InputError
 from oxisparse.night import Night
+from oxisparse.readers.annotations.edf_plus import record_onsets
+from oxisparse.readers.channels import read_spo2_channel, squeeze
 from oxisparse.readers.edf_file import Channel, EdfFile, open_edf
-from oxisparse.readers.one_hertz import mask_invalid, median_per_second
+from oxisparse.readers.limits import check_length
+from oxisparse.readers.one_hertz import Chunk, fill, medians, spo2_per_second
 from oxisparse.readers.options import ReadOptions
+
+_VOLTS = ("v", "mv", "uv", "μv")
 
 
 def read_edf(path: Path, options: ReadOptions) -> Night:
     """Read the SpO2 channel, and SHHS's status channel where there is one."""
     edf = open_edf(path)
-    if edf.format.endswith("+D"):
-        raise InputError(f"{path}: discontinuous recordings ({edf.format}) are not supported")
-    if edf.n_records == 0 or not edf.record_seconds > 0:
-        raise InputError(f"{path}: the file has a header but no data records")
+    if edf.n_records == 0:
+        raise InputError("the file has a header but no data records")
+    if all(channel.holds_annotations for channel in edf.channels):
+        raise InputError("no SpO2 channel: it holds only annotations, so give it as --events")
+    if not edf.record_seconds > 0:
+        raise InputError(f"the header is damaged: a record lasts {edf.record_seconds:g} s")
+    check_length(edf.n_records * edf.record_seconds)
     warnings = []
     if edf.promised_records > edf.n_records + 1:
         warnings.append(f"truncated: it holds {edf.n_records} of {edf.promised_records} records")
         if not options.allow_truncated:
-            raise InputError(f"{path}: {warnings[0]}")
-    channel = _spo2_channel(edf, options.channel)
-    spo2 = _per_second(edf, channel, lambda samples: mask_invalid(samples, options.min_spo2))
+            raise InputError(warnings[0])
+    elif edf.promised_records > edf.n_records:
+        warnings.append("the last record is cut off, and was left out")
+    if edf.surplus_records > 1:
+        warnings.append(
+            f"{edf.surplus_records} records past those that the header counts were left out"
+        )
+    first, onsets = record_onsets(edf)
+    if gaps := np.count_nonzero(np.diff(onsets) >= edf.record_seconds + 1):
+        warnings.append(f"the recording has {gaps} gap(s), which are marked invalid")
+    night = read_spo2_channel(
+        [channel.label for channel in edf.channels],
+        options.channel,
+        lambda i: _read_channel(edf, edf.channels[i], onsets, options),
+    )
+    start = clock_s = None
+    if edf.start_time:
+        time = edf.start_time
+        clock_s = (3600 * time.hour + 60 * time.minute + time.second + first) % 86400
+        if edf.start_date:
+            start = datetime.combine(edf.start_date, time) + timedelta(seconds=first)
+    warnings += night.warnings
+    return replace(night, start=start, clock_s=clock_s, format=edf.format, warnings=tuple(warnings))
+
+
+def _read_channel(edf: EdfFile, channel: Channel, onsets: Floats, options: ReadOptions) -> Night:
+    if squeeze(channel.unit) in _VOLTS and not options.channel:
+        raise InputError(f"its unit is {channel.unit}, so it holds a voltage and not SpO2")
+    if not channel.samples_per_record:
+        raise InputError("it has no samples")
+    step = edf.record_seconds / channel.samples_per_record
+    spo2 = spo2_per_second(_chunks(edf, channel, onsets), step, options)
+    if edf.format.endswith("+D"):  # the header is exact, so even a gap of 1 s is no jitter
+        second = np.arange(len(spo2))
+        ends = onsets[np.searchsorted(onsets, second + 1 - 1e-4) - 1] + edf.record_seconds
+        spo2[ends <= second + 1e-4] = np.nan
     for status in edf.channels:
-        if status.label.lower() == "ox stat":
-            spo2[np.isin(_per_second(edf, status, np.round), options.rejected_status)] = np.nan
-    start = None
-    if edf.start_date and edf.start_time:
-        start = datetime.combine(edf.start_date, edf.start_time)
-    return Night(spo2, start, format=edf.format, channel=channel.label, warnings=tuple(warnings))
+        if squeeze(status.label) == "oxstat" and status.samples_per_record:
+            with suppress(InputError):  # a status channel with no scale says nothing
+                found = medians(_chunks(edf, status, onsets))
+                codes = fill(
+                    found.second, found.value, edf.record_seconds / status.samples_per_record
+                )
+                rejected = np.flatnonzero(
+                    np.isin(codes[: len(spo2)].round(), options.rejected_status)
+                )
+                spo2[rejected] = np.nan
+    return Night(spo2, step_seconds=step)
 
 
-def _spo2_channel(edf: EdfFile, wanted: str | None) -> Channel:
-    pattern = re.escape(wanted) if wanted else r"s[ap][o0]2|osat"
-    for channel in edf.channels:
-        if re.fullmatch(pattern, channel.label, re.IGNORECASE):
-            return channel
-    labels = ", ".join(channel.label for channel in edf.channels)
-    raise InputError(f"{edf.path}: no {wanted or 'SpO2'} channel among: {labels}")
-
-
-def _per_second(edf: EdfFile, channel: Channel, clean: Callable[[Floats], Floats]) -> Floats:
-    samples = np.concatenate([clean(block).ravel() for block in edf.physical_records(channel)])
-    second = np.arange(len(samples)) * edf.record_seconds // channel.samples_per_record
-    return median_per_second(second.astype(int), samples, int(second[-1]) + 1)
+def _chunks(edf: EdfFile, channel: Channel, onsets: Floats) -> Iterator[Chunk]:
+    within = np.arange(channel.samples_per_record) * edf.record_seconds / channel.samples_per_record
+    done = 0
+    for block in edf.physical_records(channel):
+        yield (onsets[done : done + len(block), None] + within).ravel(), block.ravel()
+        done += len(block)

@@ -17,7 +17,8 @@ import numpy as np
 from oxisparse.arrays import Floats
 from oxisparse.errors import InputError
 
-_BLOCK_BYTES = 1 << 23
+_BLOCK_BYTES = 1 << 21
+_MAX_RECORD_SAMPLES = 1 << 24
 _SIGNAL_FIELDS = {
     "label": 16,
     "transducer": 80,
@@ -43,6 +44,11 @@ class Channel:
     samples_per_record: int
     first_sample: int
 
+    @property
+    def holds_annotations(self) -> bool:
+        """Whether its bytes are the text of EDF+, and not samples."""
+        return self.label.lower() in ("edf annotations", "bdf annotations")
+
 
 @dataclass(frozen=True)
 class EdfFile:
@@ -55,6 +61,7 @@ class EdfFile:
     record_seconds: float
     n_records: int
     promised_records: int
+    surplus_records: int
     channels: tuple[Channel, ...]
     sample_bytes: int
 
@@ -76,7 +83,7 @@ class EdfFile:
         (low, high), (digital_low, digital_high) = channel.physical, channel.digital
         if not abs((high - low) * (digital_high - digital_low)) > 0:
             raise InputError(
-                f"{self.path}: channel {channel.label!r} has no usable scale "
+                "it has no usable scale "
                 f"(physical {low:g} to {high:g}, digital {digital_low:g} to {digital_high:g})"
             )
         for raw in self.raw_records(channel):
@@ -89,7 +96,10 @@ class EdfFile:
 
 def is_edf(head: bytes) -> bool:
     """Whether a file's first bytes are those of EDF or BDF."""
-    return head.startswith(b"\xffBIOSEMI") or head[:8].replace(b"\0", b" ") == b"0       "
+    is_text = b"\n" in head[:168]  # a table's first row may start with a 0 and spaces, too
+    return head.startswith(b"\xffBIOSEMI") or (
+        head[:8].replace(b"\0", b" ") == b"0       " and not is_text
+    )
 
 
 def open_edf(path: Path) -> EdfFile:
@@ -98,31 +108,36 @@ def open_edf(path: Path) -> EdfFile:
         fixed = file.read(256)
         n_channels = _number(fixed[252:256])
         if len(fixed) < 256 or not 1 <= n_channels <= 9999 or n_channels % 1:
-            raise InputError(f"{path}: the EDF header is cut off or damaged: it has no channels")
+            raise InputError("the EDF header is cut off or damaged: it has no channels")
         table = file.read(256 * int(n_channels))
     if len(table) < 256 * n_channels:
-        raise InputError(f"{path}: the file is truncated inside its EDF header")
-    channels = _channels(path, table, int(n_channels))
+        raise InputError("the file is truncated inside its EDF header")
+    channels = _channels(table, int(n_channels))
+    if (stated := _number(fixed[184:192])) > 0 and stated != 256 + len(table):
+        raise InputError(
+            f"the EDF header is damaged: {stated:g} bytes do not fit {n_channels:g} channels"
+        )
     sample_bytes = 3 if fixed[0] == 0xFF else 2
     record_bytes = sample_bytes * sum(channel.samples_per_record for channel in channels)
     present = (path.stat().st_size - 256 - len(table)) // max(record_bytes, 1)
     promised = _number(fixed[236:244])
     promised = int(promised) if promised > 0 else present  # -1: the recorder never wrote the count
-    variant = re.match(r"[EB]DF(\+[CD])", _text(fixed[192:236]))
+    variant = re.match(r"[EB]DF(\+[CD])", decode(fixed[192:236]))
     return EdfFile(
         path=path,
         format=("BDF" if sample_bytes == 3 else "EDF") + (variant[1] if variant else ""),
-        start_date=_date(_text(fixed[168:176]), _text(fixed[88:168])),
-        start_time=_time(_text(fixed[176:184])),
+        start_date=_date(decode(fixed[168:176]), decode(fixed[88:168])),
+        start_time=_time(decode(fixed[176:184])),
         record_seconds=_number(fixed[244:252]),
         n_records=min(present, promised) if record_bytes else 0,
         promised_records=promised,
+        surplus_records=max(0, present - promised),
         channels=channels,
         sample_bytes=sample_bytes,
     )
 
 
-def _channels(path: Path, table: bytes, n_channels: int) -> tuple[Channel, ...]:
+def _channels(table: bytes, n_channels: int) -> tuple[Channel, ...]:
     channels, first_sample = [], 0
     for i in range(n_channels):
         field, offset = {}, 0
@@ -130,15 +145,15 @@ def _channels(path: Path, table: bytes, n_channels: int) -> tuple[Channel, ...]:
             field[name] = table[offset + i * width : offset + (i + 1) * width]
             offset += n_channels * width
         samples = _number(field["samples"])
-        if not 0 <= samples < 1e8 or samples % 1:
+        if not 0 <= samples <= _MAX_RECORD_SAMPLES or samples % 1:
             raise InputError(
-                f"{path}: the EDF header is damaged: channel {i + 1} has "
-                f"{_text(field['samples'])!r} samples in a record"
+                f"the EDF header is damaged: channel {i + 1} has "
+                f"{decode(field['samples'])!r} samples in a record"
             )
         channels.append(
             Channel(
-                label=_text(field["label"]),
-                unit=_text(field["unit"]),
+                label=decode(field["label"]),
+                unit=decode(field["unit"]),
                 physical=(_number(field["physical_min"]), _number(field["physical_max"])),
                 digital=(_number(field["digital_min"]), _number(field["digital_max"])),
                 samples_per_record=int(samples),
@@ -149,7 +164,8 @@ def _channels(path: Path, table: bytes, n_channels: int) -> tuple[Channel, ...]:
     return tuple(channels)
 
 
-def _text(field: bytes) -> str:
+def decode(field: bytes) -> str:
+    """A field's text, which should be ASCII and is often UTF-8 or Latin-1."""
     try:
         return field.decode("utf-8").strip(" \0")
     except UnicodeDecodeError:
@@ -158,7 +174,7 @@ def _text(field: bytes) -> str:
 
 def _number(field: bytes) -> float:
     with suppress(ValueError):
-        if abs(value := float(_text(field).replace(",", "."))) < 1e12:
+        if abs(value := float(decode(field).replace(",", "."))) < 1e12:
             return value
     return math.nan
 

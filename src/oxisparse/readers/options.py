@@ -1,21 +1,25 @@
-"""The choices that reading a signal file leaves open."""
+"""The choices that reading a night leaves open."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 
 
 @dataclass(frozen=True)
 class ReadOptions:
-    """How to read SpO2.
+    """How to read SpO2 and its annotations.
 
     Attributes
     ----------
     channel
-        The channel or column to read, in place of the one recognised by its name.
+        The name or number (from 1) of the channel or column, in place of the one recognised.
     min_spo2
         Values under this are dropouts.
     rejected_status
         Values of SHHS's ``OX stat`` channel that make a second invalid.
+    upsampling
+        How the seconds between a slow device's samples are filled: "hold" or "linear".
+    event_names
+        Further names of events, each mapped to "apnea", "hypopnea" or "ignore".
     allow_truncated
         Whether a file that holds less than its header promises is read, with a warning.
     """
@@ -23,4 +27,6 @@ class ReadOptions:
     channel: str | None = None
     min_spo2: float = 50
     rejected_status: Sequence[int] = (2, 3)
+    upsampling: str = "hold"
+    event_names: Mapping[str, str] = field(default_factory=dict)
     allow_truncated: bool = True

@@ -1,46 +1,157 @@
-"""The entry point of the readers: tells a file's format by its content."""
+"""The one way in: tells a file's format by its content, and reads it."""
 
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 
-from oxisparse.errors import InputError
+from oxisparse.errors import InputError, naming
 from oxisparse.night import Night
+from oxisparse.readers.annotations import ucddb
+from oxisparse.readers.annotations.edf_plus import read_edf_annotations
+from oxisparse.readers.annotations.event_table import read_event_table
+from oxisparse.readers.annotations.scoring import Scoring, apply_scoring
+from oxisparse.readers.annotations.wfdb_minutes import read_minute_labels
+from oxisparse.readers.annotations.xml_events import read_xml_events
 from oxisparse.readers.edf import read_edf
 from oxisparse.readers.edf_file import is_edf
-from oxisparse.readers.hugcdn import add_hugcdn_labels, read_hugcdn
-from oxisparse.readers.nsrr_xml import add_nsrr_annotations
+from oxisparse.readers.hugcdn import read_hugcdn, read_hugcdn_labels
+from oxisparse.readers.limits import MAX_ANNOTATION_MB, check_size
 from oxisparse.readers.options import ReadOptions
+from oxisparse.readers.spo2_table import read_spo2_table
+from oxisparse.readers.tables.text import encoding_of
+from oxisparse.readers.wfdb_record import is_wfdb_header, read_wfdb
+
+File = str | PathLike[str]
+
+_WORKBOOKS = (b"PK\3\4", b"\xd0\xcf\x11\xe0")
+_REFUSED = {
+    b"\x1f\x8b": "it is compressed with gzip; unpack it first",
+    b"%PDF": "it is a PDF document; export the recording itself, as CSV or EDF",
+    b"\x89HDF": "it is an HDF5 file, not a recording",
+    b"version https://git-lfs": "it is a Git LFS pointer; fetch the file itself",
+}
+_WEB_PAGE = re.compile(r"<(!doctype html|html|head|body)\b", re.IGNORECASE)
+_COARSE_STEP_SECONDS = 4.5
 
 
 def read_night(
-    path: str | PathLike[str],
+    path: File,
     *,
-    events: str | PathLike[str] | None = None,
+    events: File | Iterable[File] = (),
     channel: str | None = None,
+    upsampling: str = "hold",
+    event_names: Mapping[str, str] | None = None,
 ) -> Night:
-    """Read a recording as SpO2 at 1 Hz, with its scored events if their file is given."""
-    return read_files(Path(path), Path(events) if events else None, ReadOptions(channel=channel))
+    """Read a recording as SpO2 at 1 Hz. The format is recognised by content.
+
+    Parameters
+    ----------
+    path
+        An EDF, BDF or WFDB recording, or a table as CSV, TSV, text or xlsx.
+    events
+        A file of scored events or sleep stages, or several.
+    channel
+        The name or number (from 1) of the SpO2 channel or column, where it is not recognised.
+    upsampling : {"hold", "linear"}
+        How the seconds between the samples of a 2 s or 4 s device are filled.
+    event_names
+        Further names of events, each mapped to "apnea", "hypopnea" or "ignore".
+
+    Raises
+    ------
+    InputError
+        If a file cannot be read beyond doubt. The message names the file and the cause.
+    """
+    if upsampling not in ("hold", "linear"):
+        raise InputError(f"upsampling is 'hold' or 'linear', not {upsampling!r}")
+    if wrong := set((event_names or {}).values()) - {"apnea", "hypopnea", "ignore"}:
+        raise InputError(
+            f"event_names maps to 'apnea', 'hypopnea' or 'ignore', not {wrong.pop()!r}"
+        )
+    annotations = [events] if isinstance(events, str | PathLike) else events or ()
+    options = ReadOptions(channel, upsampling=upsampling, event_names=event_names or {})
+    return read_files(Path(path), [Path(each) for each in annotations], options)
 
 
-def read_files(signal: Path, events: Path | None, options: ReadOptions) -> Night:
+def read_files(signal: Path, annotations: Sequence[Path], options: ReadOptions) -> Night:
     """`read_night`, with every option."""
-    head = _head(signal)
+    with naming(signal):
+        night = _read_signal(signal, options)
+        if night.step_seconds > _COARSE_STEP_SECONDS:
+            doubt = f"a sample every {night.step_seconds:g} s is too coarse to show short dips"
+            night = replace(night, warnings=(*night.warnings, doubt))
+        if night.format.endswith(("+C", "+D")):
+            scoring = read_edf_annotations(signal, night, embedded=True)
+            night = apply_scoring(night, scoring, options.event_names)
+    for path in annotations:
+        with naming(path):
+            if not (night.format.endswith(("+C", "+D")) and path.samefile(signal)):
+                night = apply_scoring(night, _read_scoring(path, night), options.event_names)
+    return night
+
+
+def _read_signal(path: Path, options: ReadOptions) -> Night:
+    header = Path(f"{path}.hea")
+    if not path.exists() and header.is_file():  # a WFDB record's bare name
+        return read_wfdb(header, options)
+    head, text = _head(path)
     if is_edf(head):
-        night = read_edf(signal, options)
-    elif head.startswith(b"MATLAB"):
-        night = read_hugcdn(signal, options)
-    else:
-        raise InputError(f"{signal}: not an EDF, BDF or HuGCDN file")
-    if events is None:
-        return night
-    if _head(events).startswith(b"MATLAB"):
-        return add_hugcdn_labels(night, events)
-    return add_nsrr_annotations(night, events)
+        return read_edf(path, options)
+    if head.startswith(b"MATLAB"):
+        return read_hugcdn(path, options)
+    if is_wfdb_header(head):
+        return read_wfdb(path, options)
+    if path.suffix == ".dat" and path.with_suffix(".hea").is_file():
+        return read_wfdb(path.with_suffix(".hea"), options)
+    if text is None and not head.startswith(_WORKBOOKS):
+        raise InputError("not a known format: EDF, BDF, WFDB, or a table as CSV, text or xlsx")
+    if text and (text.lstrip().startswith("<") or ucddb.is_event_list(text)):
+        raise InputError("it holds XML or annotations, and no SpO2; give annotations as --events")
+    return read_spo2_table(path, options)
 
 
-def _head(path: Path) -> bytes:
-    try:
-        with path.open("rb") as file:
-            return file.read(256)
-    except OSError as error:
-        raise InputError(f"{path}: {error.strerror}") from None
+def _read_scoring(path: Path, night: Night) -> Scoring:
+    head, text = _head(path)
+    if is_edf(head):
+        return read_edf_annotations(path, night, embedded=False)
+    check_size(path, MAX_ANNOTATION_MB)
+    if head.startswith(b"MATLAB"):
+        return read_hugcdn_labels(path, night)
+    if text is None:
+        return (
+            read_event_table(path, night)
+            if head.startswith(_WORKBOOKS)
+            else read_minute_labels(path)
+        )
+    if text.lstrip().startswith("<"):
+        return read_xml_events(path)
+    if ucddb.is_event_list(text):
+        return ucddb.read_event_list(path, night)
+    return (
+        ucddb.read_stage_list(path) if ucddb.is_stage_list(text) else read_event_table(path, night)
+    )
+
+
+def _head(path: Path) -> tuple[bytes, str | None]:
+    """A file's first bytes, and its first lines if it is text. What no reader takes is refused."""
+    if path.exists() and not path.is_file():
+        raise InputError("it is a folder, not a file" if path.is_dir() else "it is no regular file")
+    with path.open("rb") as file:
+        head = file.read(4096)
+    if not head:
+        raise InputError("the file is empty")
+    for magic, cause in _REFUSED.items():
+        if head.startswith(magic):
+            raise InputError(cause)
+    if is_edf(head) or head.startswith((b"MATLAB", *_WORKBOOKS)):
+        return head, None
+    if (encoding := encoding_of(path)) is None:
+        return head, None
+    text = head.decode(encoding, errors="ignore").replace("\r\n", "\n").replace("\x1a", "")
+    if _WEB_PAGE.search(text):
+        raise InputError(
+            "it is a web page (HTML), perhaps a login or error page; download it again"
+        )
+    return head, text

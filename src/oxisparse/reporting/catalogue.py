@@ -182,6 +182,11 @@ FIGURES = {
         "Each test night's index against its reference AHI, or against its group where the "
         "cohort gives only bounds.",
     ),
+    "valid_time": Item(
+        "quality",
+        "figures.quality:valid_time",
+        "Valid time per night, of the studies that could be read.",
+    ),
     "rolon2018_signal": Item(
         "rolon2018",
         "figures.signal:raw_and_filtered",

@@ -45,6 +45,7 @@ def render_report(results: Results) -> str:
         leaderboard=overview.leaderboard(results),
         window_cutoffs=overview.window_cutoffs(results),
         night_cutoffs=overview.night_cutoffs(results),
+        uncounted=overview.uncounted_names(results),
         cells=overview.chosen_cells(results, select_by) if "planes" in results.files else None,
         tables=tables,
         figures=figures,

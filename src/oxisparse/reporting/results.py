@@ -12,7 +12,13 @@ from oxisparse.detectors.methods import METHODS
 from oxisparse.detectors.model_file import read_model
 from oxisparse.evaluation.roster import Entry, Roster, read_roster
 
-_COHORT_LABELS = {"simulated": "Simulated cohort", "hugcdn": "HuGCDN2014-OXI", "shhs": "SHHS"}
+_COHORT_LABELS = {
+    "simulated": "Simulated cohort",
+    "hugcdn": "HuGCDN2014-OXI",
+    "mros": "MrOS",
+    "apnea-ecg": "Apnea-ECG",
+    "sheet": "Sample sheet",
+}
 
 
 @dataclass(frozen=True)
@@ -25,7 +31,10 @@ class Results:
     @property
     def label(self) -> str:
         """The cohort's name, which every table and figure carries."""
-        return _COHORT_LABELS[self.settings["cohort"]]
+        names = [
+            _COHORT_LABELS.get(name, name.upper()) for name in self.settings["cohort"].split("+")
+        ]
+        return names[0] if len(names) == 1 else f"{names[1]} (trained on: {names[0]})"
 
     @property
     def night_level(self) -> str:

@@ -20,7 +20,7 @@ def run(stage: Callable[..., None]) -> None:
     job = stage.__globals__["snakemake"]  # Snakemake defines it at the top of the script
     inputs, outputs = _paths(job.input), _paths(job.output)
     offered = {**job.wildcards, **job.params, **inputs, **outputs}
-    offered |= {"inputs": inputs, "outputs": outputs}
+    offered |= {"inputs": inputs, "outputs": outputs, "resources": job.resources}
     logging.basicConfig(
         filename=job.log[0],
         filemode="w",

@@ -18,14 +18,15 @@ def preprocess(
     files: list[Path], stored: Path, listed: dict[str, Any], settings: dict[str, Any]
 ) -> None:
     """Write the study's file."""
+    study = Study(**listed)
     options = ReadOptions(**settings["reading"], allow_truncated=False)
     night, windows, reason, checksums = None, None, "", {}
     try:
         checksums = {path.name: file_sha256(path) for path in files}
-        night = load_study(Study(**listed), options)
+        night = load_study(study, options)
     except (InputError, PermissionError) as error:
         reason = str(error)
-        for path in filter(None, (listed["signal"], listed["events"])):
+        for path in study.files:
             reason = reason.replace(path, Path(path).name)  # results do not depend on the folder
     else:
         windows = cut_windows(night, Windowing.from_config(settings))

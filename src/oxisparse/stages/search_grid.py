@@ -23,7 +23,7 @@ def search_grid(
     method: str,
     settings: dict[str, Any],
 ) -> None:
-    """Write a row per cell, and a row per validation night with its mean over the cells.
+    """Write a row per cell, and how many windows of each validation night the cells get right.
 
     All planes of a fold use the same windows and the same classifier seeds.
     """
@@ -47,7 +47,9 @@ def search_grid(
     cells, right = zip(*found, strict=True)
     windows = np.bincount(validation.nights)
     subjects = [entry.subject for entry in judges.entries[: len(windows)]]
-    nights = {"subject": subjects, "windows": windows, "right": np.mean(right, axis=0)}
+    smallest = min(range(len(cells)), key=lambda i: (cells[i].n_atoms, cells[i].n_nonzero))
+    nights = {"subject": subjects, "windows": windows}
+    nights |= {"smallest": right[smallest], "mean": np.mean(right, axis=0)}
     for name, rows in (("plane", cells), ("nights", nights)):
         table = pd.DataFrame(rows).assign(fold=fold, method=method, redundancy=redundancy)
         with storage.atomic(outputs[name]) as path:

@@ -17,7 +17,7 @@ def simulate(folder: str, settings: dict[str, Any]) -> None:
     for study in list_simulated(Path(folder), settings["simulation"]["nights"]):
         rng = derive_rng(settings["seed"], study.name)
         night = simulate_night(study.stratum, rng.uniform(*settings["simulation"]["hours"]), rng)
-        with atomic(Path(study.signal)) as edf, atomic(Path(str(study.events))) as xml:
+        with atomic(Path(study.signal)) as edf, atomic(Path(study.annotations[0])) as xml:
             write_edf(night, edf)
             write_xml(night, xml)
         logging.getLogger(__name__).info("wrote %s (%s)", study.name, study.stratum)

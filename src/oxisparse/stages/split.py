@@ -13,7 +13,8 @@ from oxisparse.storage import atomic
 def split(places: Path, listing: list[dict[str, str]], settings: dict[str, Any]) -> None:
     """Write each study's subject and place."""
     strata = {study["subject"]: study["stratum"] for study in listing}
-    place = split_subjects(strata, settings["seed"], **settings["split"])
+    tested = {study["subject"] for study in listing if study["split"] == "test"}
+    place = split_subjects(strata, settings["seed"], **settings["split"], tested=tested)
     rows = [
         {"study": study["name"], "subject": study["subject"], **asdict(place[study["subject"]])}
         for study in listing

@@ -37,6 +37,7 @@ def _entry(place: dict[str, Any], path: Path) -> Entry:
         reference_ahi=reference.value if reference else None,
         reference_source=reference.source if reference else "",
         warnings=night.warnings if night else (),
+        uncounted=night.uncounted if night else {},
         input_sha256=stored.input_sha256,
         sha256=file_sha256(path),
     )

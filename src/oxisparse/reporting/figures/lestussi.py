@@ -8,7 +8,6 @@ from oxisparse.reporting.figures.activations import activations_over_time
 from oxisparse.reporting.figures.overview import draw_indices
 from oxisparse.reporting.results import Results
 from oxisparse.reporting.style import BLUE, GREY, ORANGE, panels
-from oxisparse.sparse.batch_omp import omp
 from oxisparse.sparse.matching_pursuit import matching_pursuit
 
 _TOP = 32
@@ -29,7 +28,7 @@ def reconstruction(results: Results) -> Figure:
     frames = detector.windowing.cut(results.roster.used.read(results.example)[0]).signals
     frame = frames[np.argsort(frames.std(axis=1))[int(0.9 * len(frames))]]
     codes = {
-        "All atoms": omp(frame[None], detector.atoms, len(detector.atoms)).toarray()[0],
+        "All atoms": np.linalg.lstsq(detector.atoms.T, frame)[0],
         f"The {_TOP} atoms with the largest coefficients": matching_pursuit(
             frame[None], detector.atoms, 10 * len(detector.atoms)
         ).toarray()[0],

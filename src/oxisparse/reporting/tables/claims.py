@@ -54,24 +54,22 @@ def _rankings(results: Results) -> Iterator[Row]:
 
 
 def _redundancy(results: Results) -> Iterator[Row]:
-    """The mean over every cell of every selection, so that nothing was chosen by this figure."""
+    """At the paper's best cell, the smallest, and over all cells. Our data chose neither."""
     if "grid_nights" not in results.files:
         return
-    claim, figure = "Redundancy hurts", "validation accuracy"
-    paths = results.files["grid_nights"]
+    paths, settings = results.files["grid_nights"], results.settings["evaluation"]
     nights = pd.concat(pd.read_csv(path, dtype={"subject": str}) for path in paths)
-    totals = nights.groupby(["redundancy", "subject"])[["right", "windows"]].sum()
+    totals = nights[nights["windows"] > 0].groupby(["redundancy", "subject"]).sum(numeric_only=True)
     least, most = nights["redundancy"].min(), nights["redundancy"].max()
-    totals = totals[totals["windows"] > 0]
-    gaps = (totals["right"] / totals["windows"])[least] - (totals["right"] / totals["windows"])[
-        most
-    ]
-    if least == most or len(gaps) < 3:
-        yield claim, figure, UNKNOWN, "it needs two redundancies, and three validation subjects"
-        return
-    settings = results.settings["evaluation"]
-    bootstrap = Bootstrap(gaps.index, settings["resamples"], derive_rng(results.settings["seed"]))
-    gap = bootstrap.mean(gaps.to_numpy(), bootstrap.owners(gaps.index))
-    shown = with_interval(gap.columns("gap", settings["confidence"]), "gap", "+.3f")
-    interval = gap.interval(settings["confidence"])
-    yield claim, figure, verdict([interval]), f"×{least} less ×{most}: {shown}"
+    for column, cells in (("smallest", "the smallest cell"), ("mean", "all cells")):
+        accuracy = totals[column] / totals["windows"]
+        gaps = accuracy[least] - accuracy[most]
+        outcome, evidence = UNKNOWN, "it needs two redundancies, and three validation subjects"
+        if least < most and len(gaps) >= 3:
+            rng = derive_rng(results.settings["seed"], "redundancy")
+            bootstrap = Bootstrap(gaps.index, settings["resamples"], rng)
+            gap = bootstrap.mean(gaps.to_numpy(), bootstrap.owners(gaps.index))
+            shown = with_interval(gap.columns("gap", settings["confidence"]), "gap", "+.3f")
+            outcome = verdict([gap.interval(settings["confidence"])])
+            evidence = f"×{least} less ×{most}: {shown}"
+        yield "Redundancy hurts", f"validation accuracy, {cells}", outcome, evidence

@@ -51,6 +51,15 @@ def night_cutoffs(results: Results) -> dict[float, pd.DataFrame | str]:
     return tables
 
 
+def uncounted_names(results: Results) -> pd.DataFrame:
+    """The annotations' names that are not counted as events, most frequent first."""
+    rows = [item for entry in results.roster.entries for item in entry.uncounted.items()]
+    names = pd.DataFrame(rows, columns=["name", "times"]).groupby("name")["times"]
+    return (
+        names.agg(times="sum", studies="size").sort_values("times", ascending=False).reset_index()
+    )
+
+
 def chosen_cells(results: Results, select_by: str) -> pd.DataFrame:
     """The cell of the grid that each method's classifier was trained at, in each fold."""
     grid = results.grid.reset_index(drop=True)

@@ -1,0 +1,6 @@
+# The 8 nights of Apnea-ECG that have SpO2. With no `data`, they are downloaded from PhysioNet.
+# So few nights serve better as another cohort's `test_data`.
+cohort: apnea-ecg
+split:
+  folds: 2
+  validation_share: 0.5

@@ -1,0 +1,11 @@
+"""``oxisparse config``: prints the commented defaults, or a preset."""
+
+from argparse import Namespace
+
+from oxisparse.pipeline_files import config_file
+
+
+def main(arguments: Namespace) -> int:
+    """Print the file."""
+    print(config_file(arguments.preset).read_text(encoding="utf-8"), end="")
+    return 0

@@ -1,0 +1,1 @@
+"""Scored events and sleep stages, one module a format."""

@@ -1,0 +1,54 @@
+"""Dates in any common spelling. One date may read in several ways; a column of them rarely does."""
+
+import re
+from contextlib import suppress
+from datetime import date
+from functools import lru_cache
+
+from oxisparse.readers.channels import squeeze
+
+ORDERS = ("ymd", "dmy", "mdy")
+
+# English, German, French, Spanish, Italian, Portuguese, Dutch and Scandinavian
+_MONTHS = (
+    "jan|ene|gen",
+    "feb|fev",
+    "mar|mrz|mrt|maa|maer",
+    "apr|avr|abr",
+    "may|mai|mag|mei|maj",
+    "jun|juin|giu",
+    "jul|juil|lug",
+    "aug|aou|ago",
+    "sep|set",
+    "oct|okt|ott|out",
+    "nov",
+    "dec|dez|dic|des",
+)
+_FILLER = re.compile(r"t|at|de|um|st|nd|rd|th|[年月日년월일]|(mon|tue|wed|thu|fri|sat|sun)\w*")
+
+
+@lru_cache(maxsize=4096)
+def readings(text: str) -> dict[str, int]:
+    """The date's ordinal under each order of year, month and day in which it is a real one."""
+    parts, named = [], None
+    for token in re.findall(r"[0-9]+|[^\W0-9_]+", text[:60]):
+        word = squeeze(token)
+        months = [k + 1 for k, names in enumerate(_MONTHS) if re.match(names, word)]
+        if token.isdecimal():
+            parts.append(token)
+        elif months and named is None:
+            named = len(parts)
+            parts.append(str(months[0]))
+        elif not _FILLER.fullmatch(word):
+            return {}
+    if len(parts) == 1 and len(parts[0]) == 8:
+        parts = [parts[0][:4], parts[0][4:6], parts[0][6:]]
+    found = {}
+    for order in ORDERS:
+        if len(parts) == 3 and named in (None, order.index("m")):
+            year, month, day = (parts[order.index(key)] for key in "ymd")
+            if len(year) in (2, 4) and max(len(month), len(day)) <= 2:
+                century = 0 if len(year) == 4 else 1900 if int(year) >= 70 else 2000
+                with suppress(ValueError):
+                    found[order] = date(century + int(year), int(month), int(day)).toordinal()
+    return found

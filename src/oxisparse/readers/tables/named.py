@@ -1,0 +1,72 @@
+"""Tables whose columns are known by their names: sample sheets, events and data sets."""
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from itertools import islice
+from pathlib import Path
+
+from oxisparse.errors import InputError
+from oxisparse.readers.channels import listed, squeeze
+from oxisparse.readers.tables.cells import read_rows
+
+_MAX_TITLE_ROWS = 50
+
+
+@dataclass(frozen=True)
+class NamedTable:
+    """The wanted columns that were found: each one's name in the file, and its cells."""
+
+    names: dict[str, str]
+    lines: list[int]
+    columns: dict[str, list[str]]
+
+    def records(self) -> list[tuple[int, dict[str, str]]]:
+        """Each row's line number and cells."""
+        rows = zip(*self.columns.values(), strict=True)
+        return [
+            (n, dict(zip(self.columns, row, strict=True)))
+            for n, row in zip(self.lines, rows, strict=True)
+        ]
+
+
+def read_named(path: Path, patterns: Mapping[str, str], required: Sequence[str]) -> NamedTable:
+    """`patterns` match the squeezed names of each wanted column. Other columns are ignored."""
+    rows = read_rows(path)
+    widest: list[str] = []
+    for _, header in islice(rows, _MAX_TITLE_ROWS):
+        widest = max(widest, header, key=len)
+        keys = [squeeze(name) for name in header]
+        matches = {
+            wanted: [i for i, key in enumerate(keys) if re.fullmatch(pattern, key)]
+            for wanted, pattern in patterns.items()
+        }
+        if all(matches[wanted] for wanted in required):
+            break
+    else:
+        raise InputError(
+            f"it needs the column(s) {', '.join(required)}, and has: {listed(widest) or 'nothing'}"
+        )
+    places = {}
+    for wanted, found in matches.items():
+        plain = [i for i in found if keys[i] == squeeze(wanted)] or found
+        if len(plain) > 1:
+            names = " and ".join(repr(header[i]) for i in plain)
+            raise InputError(f"{names} could each be the {wanted} column; name just one {wanted!r}")
+        if plain:
+            places[wanted] = plain[0]
+    table = NamedTable(
+        {key: header[i] for key, i in places.items()}, [], {key: [] for key in places}
+    )
+    for line, cells in rows:
+        if cells == header or cells[0].startswith("#"):
+            continue
+        if len(cells) > len(header):
+            raise InputError(
+                f"line {line} has {len(cells)} cells under {len(header)} names; "
+                "a cell that holds the delimiter, such as a decimal comma, needs quotes"
+            )
+        table.lines.append(line)
+        for wanted, i in places.items():
+            table.columns[wanted].append(cells[i] if i < len(cells) else "")
+    return table

@@ -1,0 +1,147 @@
+"""Clock times, with or without dates and zones, as seconds on one axis."""
+
+import math
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date, datetime, timedelta
+from typing import NamedTuple
+
+import numpy as np
+
+from oxisparse.arrays import Floats
+from oxisparse.errors import InputError
+from oxisparse.readers.tables.dates import ORDERS, readings
+
+DAY = 86400
+_AFTERNOON = r"p\.? ?m\.?|下午|午後|오후|晚上|nachm\."
+HALF_DAY = re.compile(rf"{_AFTERNOON}|a\.? ?m\.?|上午|午前|오전|凌晨|vorm\.", re.IGNORECASE)
+_TAIL = (
+    rf"(?:[.,:](?P<fraction>\d+))?\s*(?P<after>{HALF_DAY.pattern})?"
+    r"\s*(?P<zone>Z\b|(?:UTC|GMT)?[-+]\d\d:?\d\d\b(?![-/.])|UTC|GMT|(?-i:[A-Z]{1,2}[SDE]?T\b))?"
+)
+_TIMES = [
+    re.compile(rf"(?:(?P<before>{HALF_DAY.pattern})\s*)?{core}{_TAIL}", re.IGNORECASE | re.ASCII)
+    for core in (
+        r"(?<![\d:])(?P<h>\d{1,3}):(?P<m>[0-5]?\d)(?::(?P<s>60|[0-5]?\d))?(?!\d)",
+        r"(?<![\d.])(?P<h>[0-2]?\d)\.(?P<m>[0-5]\d)\.(?P<s>[0-5]\d)(?=(,\d+)?$)",
+        r"(?:(?<=^(?:19|20)\d{6})|(?<=^(?:19|20)\d{6}[T_ ]))"
+        r"(?P<h>[0-2]\d)(?P<m>[0-5]\d)(?P<s>[0-5]\d)(?!\d)",
+    )
+]
+
+
+class Stamp(NamedTuple):
+    """A time of day in seconds, its zone's offset if it names one, and the text of its date."""
+
+    clock_s: float
+    zone_s: float | None
+    date_text: str
+    has_seconds: bool
+    twelve_hours: bool
+
+
+@dataclass(frozen=True, eq=False)
+class Times:
+    """A column of stamps.
+
+    Attributes
+    ----------
+    seconds
+        From the start of the first row's day, in its zone; NaN where a row has no readable time.
+    midnight
+        The start of that day, if the rows have dates.
+    """
+
+    seconds: Floats
+    midnight: datetime | None
+    zoned: bool
+    warnings: tuple[str, ...]
+
+
+def stamp(text: str) -> Stamp | None:
+    """The time in a text, if it holds one and at most a date besides."""
+    for pattern in _TIMES:
+        if match := pattern.search(text):
+            break
+    else:
+        return None
+    rest = f"{text[: match.start()]} {text[match.end() :]}".strip(" ,;T_[]")
+    if rest and not readings(rest):
+        return None
+    hour, half, zone = int(match["h"]), match["before"] or match["after"], match["zone"]
+    if half and hour <= 12:
+        hour = hour % 12 + 12 * bool(re.fullmatch(_AFTERNOON, half, re.IGNORECASE))
+    seconds = (
+        3600 * hour + 60 * int(match["m"]) + float(f"{match['s'] or 0}.{match['fraction'] or 0}")
+    )
+    return Stamp(seconds, _offset(zone) if zone else None, rest, bool(match["s"]), bool(half))
+
+
+def _offset(zone: str) -> float | None:
+    if found := re.search(r"([-+])(\d\d):?(\d\d)", zone):
+        return int(f"{found[1]}1") * (3600 * int(found[2]) + 60 * int(found[3]))
+    return 0 if zone.upper() in ("Z", "UTC", "GMT") else None
+
+
+def read_times(texts: Sequence[str], near: date | None = None) -> Times:
+    """Place each text's time. `near` settles the order of day and month where the rows do not."""
+    clock, zone = np.full(len(texts), math.nan), np.full(len(texts), math.nan)
+    day_texts: dict[str, int] = {"": 0}
+    day_number, whole, twelve_hours = np.zeros(len(texts), dtype=int), 0, False
+    for i, found in enumerate(map(stamp, texts)):
+        if found:
+            clock[i], day_number[i] = (
+                found.clock_s,
+                day_texts.setdefault(found.date_text, len(day_texts)),
+            )
+            whole, twelve_hours = whole + found.has_seconds, twelve_hours or found.twelve_hours
+            if found.zone_s is not None:
+                zone[i] = found.zone_s
+    readable = ~np.isnan(clock)
+    if not readable.any():
+        raise InputError(f"no time can be read from {texts[0]!r}")
+    if 2 * whole < readable.sum():
+        raise InputError(
+            f"times such as {texts[readable.argmax()]!r} lack their seconds or their hours, "
+            "which a spreadsheet drops when it saves; use the original file, or write hh:mm:ss"
+        )
+    zoned = not np.isnan(zone[readable]).any()
+    if zoned:
+        clock -= zone - zone[readable][0]
+    if 2 * np.count_nonzero(day_number) < readable.sum():
+        wraps = np.round(np.diff(clock[readable], prepend=clock[readable][0]) / DAY)
+        clock[readable] -= DAY * np.cumsum(wraps)
+        return Times(clock, None, zoned, ())
+    ordinals, warnings = _days(list(day_texts), day_number, clock, near, twelve_hours)
+    first = ordinals[~np.isnan(ordinals + clock)][0]
+    midnight = datetime.min + timedelta(days=first - 1)
+    return Times(clock + DAY * (ordinals - first), midnight, zoned, warnings)
+
+
+def _days(
+    texts: list[str], numbers: np.ndarray, clock: Floats, near: date | None, twelve_hours: bool
+) -> tuple[Floats, tuple[str, ...]]:
+    """Each row's day, by the order that reads every date and makes the time jump least."""
+    orders = [order for order in ORDERS if all(order in readings(text) for text in texts[1:])]
+    if not orders:
+        raise InputError(
+            f"the dates follow no one order of day and month: {texts[1]!r}, {texts[-1]!r}"
+        )
+    days = {o: np.array([math.nan, *(readings(text)[o] for text in texts[1:])]) for o in orders}
+
+    def oddness(order: str) -> tuple[float, float, bool]:
+        axis = DAY * days[order][numbers] + clock
+        jumps = np.abs(np.diff(axis[~np.isnan(axis)])).sum().round()
+        far = near is None or np.nanmin(np.abs(days[order] - near.toordinal())) > 1
+        return jumps, far, order == "ymd" and len(orders) > 1  # few write a two-digit year first
+
+    # AM and PM go with the month first, and a 24-hour clock with the day first.
+    best = min(orders, key=lambda order: (oddness(order), (order == "mdy") != twelve_hours))
+    warnings: tuple[str, ...] = ()
+    if any(oddness(o) == oddness(best) and days[o][1] != days[best][1] for o in orders):
+        taken = date.fromordinal(int(days[best][1]))
+        warnings = (
+            f"the date {texts[1]!r} is ambiguous in day and month, and was read as {taken}",
+        )
+    return days[best][numbers], warnings

@@ -1,0 +1,55 @@
+"""Text in whatever encoding it was saved."""
+
+import codecs
+from collections.abc import Iterator
+from pathlib import Path
+
+from oxisparse.errors import InputError
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+)
+_HEAD_BYTES = 4096
+_SCANNED_BYTES = 1 << 26
+_MAX_LINE = 1 << 20
+_CONTROLS = bytes([*range(1, 9), *range(14, 26), *range(27, 32)])
+_INVISIBLE = dict.fromkeys(map(ord, "\0\x1a\ufeff\u200b\u200e\u200f"))
+
+
+def encoding_of(path: Path) -> str | None:
+    """By its mark, else UTF-16 by its zeros, else UTF-8, else Windows-1252; None if binary."""
+    with path.open("rb") as file:
+        head = file.read(_HEAD_BYTES)
+        for mark, encoding in _MARKS:
+            if head.startswith(mark):
+                return encoding
+        even, odd = (head[i::2].count(0) / max(1, len(head[i::2])) for i in (0, 1))
+        if min(even, odd) < 0.05 and max(even, odd) > 0.7:
+            return "utf-16-be" if even > odd else "utf-16-le"
+        body = head.rstrip(b"\0")
+        if len(body.translate(None, _CONTROLS + b"\0")) < 0.98 * len(body):
+            return None
+        decoder = codecs.getincrementaldecoder("utf-8")()
+        try:
+            while head and file.tell() < _SCANNED_BYTES:
+                decoder.decode(head)
+                head = file.read(1 << 20)
+        except UnicodeDecodeError:
+            return "cp1252"
+    return "utf-8"
+
+
+def read_lines(path: Path) -> Iterator[str]:
+    """The lines, whatever ends them, without invisible characters."""
+    if (encoding := encoding_of(path)) is None:
+        raise InputError("it is not a text file")
+    with path.open(encoding=encoding, errors="replace") as file:
+        while line := file.readline(_MAX_LINE):
+            if len(line) == _MAX_LINE:
+                raise InputError(f"it has a line of over {_MAX_LINE:,} characters")
+            plain = line.isascii() and "\0" not in line and "\x1a" not in line
+            yield line if plain else line.translate(_INVISIBLE)

@@ -1,0 +1,95 @@
+"""Puts a table's rows in the order of time, and mends what clocks do."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from oxisparse.arrays import Floats, Ints
+from oxisparse.errors import InputError
+from oxisparse.readers.limits import check_length
+from oxisparse.readers.tables.stamps import DAY, Times
+
+_HOUR = 3600
+_MAX_UNREADABLE_SHARE = 0.05
+_LONG_GAP_SECONDS = 2 * _HOUR
+
+
+@dataclass(frozen=True, eq=False)
+class Timeline:
+    """The usable rows in order, and each one's seconds from the first, which is at `first_s`."""
+
+    rows: Ints
+    seconds: Floats
+    first_s: float
+    step: float
+    warnings: tuple[str, ...]
+
+
+def build_timeline(times: Times, values: Floats, lines: Ints) -> Timeline:
+    """`lines` are the rows' line numbers, for messages."""
+    warnings = list(times.warnings)
+    unreadable = np.isnan(times.seconds)
+    if unreadable.any():
+        problem = (
+            f"{unreadable.sum()} row(s) have no readable time, first on line {lines[unreadable][0]}"
+        )
+        if unreadable.sum() > max(10, _MAX_UNREADABLE_SHARE * len(lines)):
+            raise InputError(problem)
+        warnings.append(f"{problem}; they were left out")
+    rows = np.flatnonzero(~unreadable)
+    moves = np.diff(times.seconds[rows])
+    if not moves.any():
+        raise InputError("it needs rows at two or more different times")
+    if (moves < 0).sum() > (moves > 0).sum():  # newest first
+        rows, moves = rows[::-1], -moves[::-1]
+    step = float(np.median(np.abs(moves[moves != 0])).round(6))
+    seconds = times.seconds[rows]
+    if not times.zoned:
+        seconds = _mend_clock(seconds, step, lines[rows], warnings)
+    far = rows[np.argmax(np.abs(np.diff(seconds))) + 1]
+    check_length(np.ptp(seconds), f"; look at the time on line {lines[far]} and the one before it")
+    if (backwards := np.flatnonzero(np.diff(seconds) < 0)).size:
+        line = lines[rows[backwards[0] + 1]]
+        order = _sort(seconds, values[rows], step, line)
+        rows, seconds = rows[order], seconds[order]
+        warnings.append(f"time goes backwards on line {line}; the rows were put in order")
+    if (longest := np.diff(seconds).max()) > _LONG_GAP_SECONDS:
+        line = lines[rows[np.argmax(np.diff(seconds)) + 1]]
+        warnings.append(f"nothing was recorded for {longest / _HOUR:.1f} h before line {line}")
+    return Timeline(rows, seconds - seconds[0], float(seconds[0]), step, tuple(warnings))
+
+
+def _mend_clock(seconds: Floats, step: float, lines: Ints, warnings: list[str]) -> Floats:
+    """Undo a change to or from summer time, and the turn of a 12-hour clock with no AM or PM."""
+    surplus, hour = np.diff(seconds) - step, seconds[:-1] % DAY / _HOUR
+    slack = max(step, 2)
+    before_the_hour = -seconds[:-1] % _HOUR <= step + slack
+    repeated = np.abs(surplus + _HOUR) <= np.where(
+        before_the_hour | (np.abs(hour - 2) < 2), 300, slack
+    )
+    skipped = (np.abs(surplus - _HOUR) <= slack) & before_the_hour & ((hour < 3) | (hour > 23))
+    turned = (np.abs(np.abs(surplus) - DAY / 2) <= slack) & before_the_hour
+    # One row that jumps away and back is a stray, not a change of the clock.
+    lasting = (np.abs(np.r_[surplus[1:], 0]) < _HOUR / 2) & (
+        np.abs(np.r_[0, surplus[:-1]]) < _HOUR / 2
+    )
+    mended = (repeated | skipped | turned) & lasting
+    jumps = np.round(surplus / _HOUR) * mended
+    for i in np.flatnonzero(mended)[:3]:
+        warnings.append(
+            f"the clock changes by {jumps[i]:+.0f} h on line {lines[i + 1]}, which was undone"
+        )
+    return seconds - _HOUR * np.r_[0, np.cumsum(jumps)]
+
+
+def _sort(seconds: Floats, values: Floats, step: float, line: int) -> Ints:
+    """Rows out of place are put back, but two recordings of the same time are not merged."""
+    pairs = np.column_stack([seconds, np.nan_to_num(values)])
+    order = np.unique(pairs, axis=0, return_index=True)[1]
+    crowded = (np.diff(seconds[order]) < 0.9 * step) & (np.abs(np.diff(order)) > 10)
+    if crowded.sum() > max(10, 0.002 * len(order)):
+        raise InputError(
+            f"time goes backwards on line {line}, and the rows after it overlap those before; "
+            "if the file holds several recordings, save each on its own"
+        )
+    return order

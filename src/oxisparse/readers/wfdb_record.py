@@ -1,0 +1,69 @@
+"""SpO2 from a WFDB record: a ``.hea`` header, and the signal file that it names."""
+
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from oxisparse.errors import InputError
+from oxisparse.night import Night
+from oxisparse.readers.channels import read_spo2_channel
+from oxisparse.readers.limits import check_length
+from oxisparse.readers.one_hertz import Chunk, spo2_per_second
+from oxisparse.readers.options import ReadOptions
+
+_HEADER = re.compile(rb"(\s*#.*\n)*\s*[\w/-]+ \d+( .*)?\r?\n(\s*#.*\n)*\S+\.[A-Za-z]\w* \d+\S*\s")
+_BLOCK_SAMPLES = 1 << 21
+
+
+def is_wfdb_header(head: bytes) -> bool:
+    """Whether a file starts with a record line and a signal line."""
+    return bool(_HEADER.match(head))
+
+
+@contextmanager
+def wfdb_library() -> Iterator[Any]:
+    """The library, which is slow to import, and which fails in many ways on a damaged file."""
+    import wfdb
+
+    try:
+        yield wfdb
+    except InputError:
+        raise
+    except Exception as error:
+        raise InputError(f"not a readable WFDB file, or a cut-off one ({error})") from None
+
+
+def read_wfdb(path: Path, options: ReadOptions) -> Night:
+    """Read the SpO2 signal, a block at a time."""
+    if path.suffix != ".hea":
+        raise InputError("it looks like a WFDB header, whose name must end in .hea")
+    record = str(path.absolute().with_suffix(""))
+    with wfdb_library() as wfdb:
+        header = wfdb.rdheader(record)
+        if not header.sig_len or not header.fs > 0:
+            raise InputError("the header gives no length or no sampling rate")
+        check_length(header.sig_len / header.fs)
+        names = [name or "" for name in header.sig_name]
+
+    def chunks(i: int, rate: float) -> Iterator[Chunk]:
+        step = max(1, _BLOCK_SAMPLES // sum(header.samps_per_frame))
+        for first in range(0, header.sig_len, step):
+            last = min(first + step, header.sig_len)
+            with wfdb_library() as wfdb:
+                samples = wfdb.rdrecord(record, first, last, [i], smooth_frames=False).e_p_signal[0]
+            yield first / header.fs + np.arange(len(samples)) / rate, samples
+
+    def read(i: int) -> Night:
+        if not (path.parent / header.file_name[i]).is_file():
+            raise InputError(f"its signal file {header.file_name[i]} is missing")
+        rate = header.fs * max(1, header.samps_per_frame[i])
+        return Night(spo2_per_second(chunks(i, rate), 1 / rate, options), step_seconds=1 / rate)
+
+    night, time = read_spo2_channel(names, options.channel, read), header.base_time
+    clock_s = 3600 * time.hour + 60 * time.minute + time.second if time else None
+    return replace(night, start=header.base_datetime, clock_s=clock_s, format="WFDB")

@@ -1,0 +1,16 @@
+"""Downloads one file of a PhysioNet database."""
+
+from pathlib import Path
+from typing import Any
+
+from oxisparse.cohorts.download import download, published_sha256
+from oxisparse.stages.job import run
+
+
+def download_file(path: Path, resources: Any) -> None:
+    """Write the file, whole or not at all."""
+    download(resources.url, path, published_sha256(path.name), resources.retries)
+
+
+if __name__ == "__main__":
+    run(download_file)

@@ -1,0 +1,160 @@
+from datetime import timedelta
+
+import edfio
+import pytest
+from recordings import START, write_edf, write_table
+
+from oxisparse import InputError, read_night
+from oxisparse.night import Kind
+
+# The second event is past midnight.
+EVENTS = [(100, 15, "Obstructive apnea"), (700, 20, "Hypopnea"), (720, 5, "Arousal (Apnea)")]
+
+
+@pytest.fixture
+def signal(tmp_path):
+    return write_edf(tmp_path / "night.edf")
+
+
+def annotated(signal, text, encoding="utf-8", **options):
+    path = signal.with_name("events.txt")
+    path.write_bytes(text.encode(encoding))
+    return read_night(signal, events=path, **options)
+
+
+def rows(template):
+    times = [(START + timedelta(seconds=s), START + timedelta(seconds=s + d)) for s, d, _ in EVENTS]
+    return "".join(
+        template.format(s=s, d=d, n=n, e=s + d, t=t, z=z, m=s // 60, r=s % 60)
+        for (s, d, n), (t, z) in zip(EVENTS, times, strict=True)
+    )
+
+
+def assert_scored(night):
+    assert (list(night.events.start_s), list(night.events.end_s)) == ([100, 700], [115, 720])
+    assert list(night.events.kind) == [Kind.APNEA, Kind.HYPOPNEA]
+    assert night.uncounted == {"Arousal (Apnea)": 1}
+    assert "not counted as events: Arousal (Apnea) (1)" in night.warnings
+
+
+def nsrr(*more):
+    event = "<ScoredEvent><EventConcept>{n}</EventConcept><Start>{s}</Start><Duration>{d}</Duration></ScoredEvent>"
+    first = event.format(n="Recording Start Time", s=0, d=1200)
+    others = "".join(event.format(n=n, s=s, d=d) for s, d, n in more)
+    return f"<PSGAnnotation><ScoredEvents>{first}{rows(event.replace('{n}', '{n}|{n}'))}{others}</ScoredEvents></PSGAnnotation>"
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
+def test_nsrr_xml_with_a_hypnogram_longer_than_the_signal(signal, encoding):
+    stages = [
+        (0, 60, "Wake|0"),
+        (60, 600, "Stage 2 sleep|2"),
+        (660, 30, "Unscored|9"),
+        (690, 9000, "REM sleep|5"),
+    ]
+    night = annotated(signal, '<?xml version="1.0" encoding="UTF-8"?>' + nsrr(*stages), encoding)
+    assert_scored(night)
+    assert night.asleep.sum() == 1110
+
+
+def test_profusion_xml(signal):
+    events = rows(
+        "<ScoredEvent><Name>{n}</Name><Start>{s}</Start><Duration>{d}</Duration></ScoredEvent>"
+    )
+    settings = "<ScoredEventSettings><ScoredEventSetting><Name>Central Apnea</Name></ScoredEventSetting></ScoredEventSettings>"
+    stages = "".join(f"<SleepStage>{code}</SleepStage>" for code in (0, 2, 5, 6, 1))
+    night = annotated(
+        signal,
+        f"<CMPStudyConfig>{settings}<ScoredEvents>{events}</ScoredEvents><SleepStages>{stages}</SleepStages></CMPStudyConfig>",
+    )
+    assert_scored(night)
+    assert list(night.asleep[:180:30]) == [False, True, True, False, True, False]
+
+
+def test_edf_plus_annotations_in_the_signals_file_or_in_one_that_starts_later(signal, tmp_path):
+    marks = [edfio.EdfAnnotation(*event) for event in [*EVENTS, (0, 90, "Sleep stage 2")]]
+    night = read_night(write_edf(tmp_path / "plus.edf", annotations=marks))
+    assert_scored(night)
+    assert night.asleep.sum() == 90
+    later = (START + timedelta(seconds=50)).time()
+    edfio.Edf(
+        [], starttime=later, annotations=[edfio.EdfAnnotation(s - 50, d, n) for s, d, n in EVENTS]
+    ).write(tmp_path / "own.edf")
+    assert_scored(read_night(signal, events=tmp_path / "own.edf"))
+
+
+def test_an_edf_with_only_notes_is_not_a_night_without_events(tmp_path):
+    path = write_edf(
+        tmp_path / "plus.edf", annotations=[edfio.EdfAnnotation(5, None, "Lights off")]
+    )
+    assert read_night(path).events is None
+
+
+@pytest.mark.parametrize(
+    ("header", "row"),
+    [
+        ("onset,duration,type", "{s},{d},{n}"),
+        ("Scored by hand\n\n Event ;START (s);End (s)", "{n};{s},0;{e},0"),
+        ("onset\tduration\ttrial_type", "{s}.000\t{d}\t{n}"),
+        ("start_ms,duration_ms,label", "{s}000,{d}000,{n}"),
+        ("Time,Duration,Event", "{t:%H:%M:%S},00:00:{d:02},{n}"),
+        ("start,end,name", "{t:%I:%M:%S %p},{z:%I:%M:%S %p},{n}"),
+        ("start,end,name", "{t:%d/%m/%Y %H:%M:%S},{z:%d/%m/%Y %H:%M:%S},{n}"),
+        ("date,start,end,name", "{t:%m/%d/%Y,%H:%M:%S},{z:%H:%M:%S},{n}"),
+        ("elapsed,duration,type", "0:{m}:{r},{d},{n}"),
+    ],
+)
+def test_a_plain_events_table(signal, header, row):
+    assert_scored(annotated(signal, f"{header}\n" + rows(f"{row}\n")))
+
+
+def test_ucddbs_event_list_and_stages(signal, tmp_path):
+    lines = [
+        "   Respiratory Event List",
+        " Time  Type  PB/CS  Duration",
+        "23:51:44  APNEA-O  PB   15   89.9  4.1  -",
+        "00:01:44  HYP-C   20",
+        "00:03:00  PB EVENT  PB  30",
+        "\x1a",
+    ]
+    (tmp_path / "events").write_bytes("\r\n".join(lines).encode())
+    (tmp_path / "stages").write_bytes(b"0\r\n1\r\n8\r\n5\r\n")
+    night = read_night(signal, events=[tmp_path / "events", tmp_path / "stages"])
+    assert (list(night.events.start_s), list(night.events.end_s)) == ([100, 700], [115, 720])
+    assert (night.asleep.sum(), sum(night.uncounted.values())) == (60, 1)
+
+
+def test_names_can_be_mapped_either_way(signal):
+    night = annotated(
+        signal,
+        nsrr((900, 12, "Unsure|Unsure")),
+        event_names={"unsure": "apnea", "Hypopnea": "ignore"},
+    )
+    assert list(night.events.start_s) == [100, 900]
+    assert set(night.uncounted) == {"Hypopnea", "Arousal (Apnea)"}
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        (nsrr()[:200], "damaged or cut off"),
+        ('<!DOCTYPE a [<!ENTITY e "Hypopnea">]>' + nsrr((5, 10, "&e;")), "entities"),
+        ("<Other/>", "not NSRR or Profusion"),
+        (nsrr((5, "", "Hypopnea")), "has the duration nan"),
+        ("onset,type\n5,apnea\n", "needs a duration"),
+        ("onset,duration,type\nsoon,10,apnea\n5,10,apnea\n", "line 2: the onset 'soon'"),
+        ("onset,duration,type\n100000,10,apnea\n", "outside the recording"),
+        ("onset,duration\n" + "".join(f"{m},15\n" for m in range(20)), "overlap"),
+        ("onset;duration\n1.100;15\n950;15\n1.050;15\n", "'1.100' is ambiguous"),
+        ("onset,duration\n00:15:00,15\n00:18:00,15\n", "name the column 'elapsed'"),
+    ],
+)
+def test_a_refusal_names_the_file_and_the_cause(signal, text, cause):
+    with pytest.raises(InputError, match=rf"events\.txt: .*{cause}"):
+        annotated(signal, text)
+
+
+def test_clock_times_need_a_signal_with_a_clock(tmp_path):
+    signal = write_table(tmp_path / "night.csv", "seconds,spo2", "{s},{v}")
+    with pytest.raises(InputError, match="gives no time of day"):
+        annotated(signal, "onset,duration\n23:51:44,15\n")
