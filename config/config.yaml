@@ -16,6 +16,7 @@ methods: [
   dcaf, kl, j, js, fisher, random, full,  # Rolón 2018
   full-cd, mdas-cd, mdcs-cd, full-od, mdas-od, mdcs-od, mdcs-od-svm,  # Rolón 2017
   lestussi, emd, chiner, vazquez, multiclass, odi3, odi4,
+  screen,  # our own
 ]
 
 simulation:
@@ -110,6 +111,13 @@ mlp:  # trained by scaled conjugate gradient, on balanced batches
 svm:  # with a Gaussian kernel
   penalty: 1.0
   max_rows: 4000  # time grows with the square of this
+
+screen:  # our own detector; the hugcdn preset trains it in full
+  networks: 1  # averaged
+  width: 16  # channels in a layer
+  depth: 8  # layers; each doubles the context, and 8 see 8.5 minutes to each side
+  batches: 300  # of about 3 hours each
+  learning_rate: 0.006
 
 # The other documents
 

@@ -18,6 +18,9 @@ mlp:
   batches: 455
 svm:
   max_rows: 8000
+screen:
+  networks: 3
+  batches: 2000
 nocica:
   iterations: 20
 rolon2017:

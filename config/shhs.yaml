@@ -21,6 +21,9 @@ mlp:
   batches: 455
 svm:
   max_rows: 20000
+screen:
+  networks: 3
+  batches: 20000
 nocica:
   iterations: 100
 rolon2017:

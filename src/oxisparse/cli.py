@@ -51,6 +51,16 @@ def _parser() -> argparse.ArgumentParser:
     )
     reading.add_argument("--json", action="store_true", help="print one JSON object for each file")
 
+    screen = commands.add_parser(
+        "screen", parents=[reading], help="estimate a night's events per hour"
+    )
+    screen.add_argument(
+        "--out", type=Path, metavar="FOLDER", help="write a page, the events and the scores here"
+    )
+    screen.add_argument(
+        "--model", type=Path, metavar="FILE", help="a model that the workflow trained"
+    )
+
     inspect = commands.add_parser("inspect", parents=[reading], help="say what a file holds")
     inspect.add_argument(
         "--events",

@@ -77,7 +77,10 @@ def test_a_persons_visits_are_one_subject_and_never_on_both_sides(tmp_path):
 @pytest.mark.parametrize(
     ("text", "encoding"),
     [
-        ("study,subject,signal,events,ahi,split\n007,01,données/a b.edf,,12.5,test\n", "utf-8"),
+        (
+            'study,subject,signal,notes,ahi,split\n007,01,données/a b.edf,"two\nlines",12.5,test\n',
+            "utf-8",
+        ),
         (
             "Our cohort\n\n Study ID ;SUBJECT;Signal file;AHI;Split\n007;01;données\\a b.edf;12,5; Test\n;;;;\n",
             "cp1252",

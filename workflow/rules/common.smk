@@ -18,7 +18,7 @@ from oxisparse.cohorts.layouts import DOWNLOADED, list_cohort
 from oxisparse.config import check_config
 from oxisparse.detectors.methods import BASELINE, METHODS, SELECTIONS
 from oxisparse.errors import InputError
-from oxisparse.evaluation.splits import fold_names
+from oxisparse.evaluation.splits import ALL, fold_names
 from oxisparse.fingerprint import PACKAGE, source_hash
 from oxisparse.reporting import catalogue
 
@@ -40,6 +40,7 @@ CHOSEN_SELECTIONS = [method for method in CHOSEN if method in SELECTIONS]
 REDUNDANCIES = sorted(CONFIG["grid"]["redundancies"])
 FIGURES = catalogue.available(catalogue.FIGURES, CHOSEN)
 PAPER_TABLES = catalogue.available(catalogue.TABLES, CHOSEN)
+REPORT_TEMPLATES = ("report.html", "parts.html", "page.css")
 ENVIRONMENT = str(ROOT / "envs/environment.yaml")
 
 STUDY = f"{RESULTS}/studies/{{study}}.h5"
@@ -169,5 +170,5 @@ def result_files(wildcards=None):
 
 def report_code():
     """The hash of the report's source, its templates and the published figures."""
-    files = [*PACKAGE.glob("reporting/templates/*"), *PACKAGE.glob("reporting/published/*")]
+    files = [*(PACKAGE / "reporting/templates" / name for name in REPORT_TEMPLATES), *PACKAGE.glob("reporting/published/*")]
     return source_hash("stages.write_report", files=tuple(files))

@@ -33,6 +33,12 @@ rule train:
         expand(MODEL, fold=FOLDS, method=CHOSEN),
 
 
+rule model:
+    """Our detector, trained on every night of the cohort, for `oxisparse screen --model`."""
+    input:
+        MODEL.format(fold=ALL, method="screen"),
+
+
 rule evaluate:
     input:
         list(EVALUATION.values()),

@@ -31,7 +31,7 @@ properties:
       enum: [
         dcaf, kl, j, js, fisher, random, full,
         full-cd, mdas-cd, mdcs-cd, full-od, mdas-od, mdcs-od, mdcs-od-svm,
-        lestussi, emd, chiner, vazquez, multiclass, sd, odi3, odi4,
+        lestussi, emd, chiner, vazquez, multiclass, sd, odi3, odi4, screen,
       ]
   simulation:
     <<: *section
@@ -108,6 +108,14 @@ properties:
   svm:
     <<: *section
     properties: {penalty: *positive, max_rows: *windows}
+  screen:
+    <<: *section
+    properties:
+      networks: *count
+      width: *count
+      depth: {type: integer, minimum: 1, maximum: 9}
+      batches: *count
+      learning_rate: *proper_share
   nocica:
     <<: *section
     properties: {max_windows: *windows, iterations: *count}

@@ -15,7 +15,14 @@ from oxisparse.night import Night
 Facts = dict[str, Any]
 
 _RECORDINGS = (".edf", ".bdf", ".rec", ".hea", ".csv", ".tsv", ".txt", ".xlsx", ".mat")
-_NOT_RECORDINGS = (".events.csv", ".scores.csv", "_respevt.txt", "_stage.txt", "_lifecard.edf")
+_NOT_RECORDINGS = (
+    ".events.csv",
+    ".events.edf",
+    ".scores.csv",
+    "_respevt.txt",
+    "_stage.txt",
+    "_lifecard.edf",
+)
 
 
 def recordings(paths: Iterable[Path]) -> list[Path]:

@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import chain
-from typing import Self
+from typing import ClassVar, Self
 
 import numpy as np
 
@@ -65,6 +65,7 @@ class Detection:
 class Detector(ABC):
     """A method. A window whose score is at least `threshold` counts as positive."""
 
+    counts_events: ClassVar[bool] = False  # whether its index is on the scale of an AHI
     threshold: float
 
     @abstractmethod

@@ -20,6 +20,8 @@ class EventDetector(Detector):
     `windowing` serves only to choose the threshold at which a window counts as positive.
     """
 
+    counts_events = True
+
     windowing: Windowing
     threshold: float = field(default=np.inf, kw_only=True)
 

@@ -11,6 +11,7 @@ from oxisparse.detectors.model import Model
 _TYPES = {
     "model": "oxisparse.detectors.model:Model",
     "calibration": "oxisparse.detectors.model:Calibration",
+    "familiar": "oxisparse.detectors.familiarity:Familiar",
     "reference-ahi": "oxisparse.night:ReferenceAhi",
     "windowing": "oxisparse.preprocessing.windows:Windowing",
     "wavelet-filter": "oxisparse.preprocessing.wavelet:WaveletFilter",
@@ -27,6 +28,8 @@ _TYPES = {
     "mlp": "oxisparse.classifiers.mlp:MLPClassifier",
     "network": "oxisparse.classifiers.network:Network",
     "svm": "oxisparse.classifiers.svm:SVMClassifier",
+    "screen-detector": "oxisparse.detectors.screen:ScreenDetector",
+    "temporal-network": "oxisparse.classifiers.temporal:TemporalNetwork",
     "elm": "oxisparse.classifiers.elm:ELMClassifier",
 }
 

@@ -73,7 +73,7 @@ def score_night(
         thresholds=np.array([detector.threshold for detector in model.repetitions]),
         indices=indices,
         cutoffs={f"{ahi:g}": model.calibration.cutoff(ahi) for ahi in ahi_thresholds},
-        estimated_ahi=model.calibration.estimate_ahi(float(indices.mean())),
+        estimated_ahi=model.estimate_ahi(float(indices.mean())),
         cpu_seconds=cpu_seconds,
         confusion=_confusion(windows.kinds, found[0].kinds),
     )

@@ -83,8 +83,12 @@ def read_files(signal: Path, annotations: Sequence[Path], options: ReadOptions) 
             doubt = f"a sample every {night.step_seconds:g} s is too coarse to show short dips"
             night = replace(night, warnings=(*night.warnings, doubt))
         if night.format.endswith(("+C", "+D")):
-            scoring = read_edf_annotations(signal, night, embedded=True)
-            night = apply_scoring(night, scoring, options.event_names)
+            try:
+                scoring = read_edf_annotations(signal, night, embedded=True)
+                night = apply_scoring(night, scoring, options.event_names)
+            except InputError as error:  # nobody asked for them, and the signal is still good
+                doubt = f"its own annotations were left out: {error}"
+                night = replace(night, warnings=(*night.warnings, doubt))
     for path in annotations:
         with naming(path):
             if not (night.format.endswith(("+C", "+D")) and path.samefile(signal)):

@@ -5,12 +5,12 @@ import json
 from pathlib import Path
 from typing import Any
 
-import jinja2
 import pandas as pd
 
 from oxisparse.detectors.methods import METHODS
 from oxisparse.reporting import catalogue
 from oxisparse.reporting.findings import headline
+from oxisparse.reporting.pages import templates
 from oxisparse.reporting.results import Results, title
 from oxisparse.reporting.table_files import for_display
 from oxisparse.reporting.tables import overview
@@ -20,13 +20,7 @@ _PUBLISHED = Path(__file__).parent / "published"
 
 def render_report(results: Results) -> str:
     """The page."""
-    environment = jinja2.Environment(
-        loader=jinja2.PackageLoader("oxisparse.reporting"),
-        autoescape=True,
-        undefined=jinja2.StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
+    environment = templates()
     environment.filters["for_display"] = _for_display
     provenance = json.loads(results.files["provenance"].read_text())
     select_by = provenance["config"]["grid"]["select_by"]

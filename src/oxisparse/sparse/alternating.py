@@ -11,6 +11,7 @@ from oxisparse.sparse.batch_omp import omp
 from oxisparse.sparse.learner import DictionaryLearner, unit_rows
 
 _DUPLICATE_COSINE = 0.99
+_DRIFT_COSINE = 0.9  # an atom that turned further than this has jumped, and keeps no momentum
 
 logger = logging.getLogger(__name__)
 
@@ -18,10 +19,29 @@ logger = logging.getLogger(__name__)
 class AlternatingLearner(DictionaryLearner):
     """Codes, updates the atoms, and replaces the unused and the duplicate ones; and repeats."""
 
+    def __init__(
+        self,
+        n_components: int = 64,
+        *,
+        n_nonzero: int = 8,
+        max_iter: int = 30,
+        momentum: float = 0.8,
+        random_state: int | None = None,
+    ) -> None:
+        super().__init__(
+            n_components, n_nonzero=n_nonzero, max_iter=max_iter, random_state=random_state
+        )
+        self.momentum = momentum
+
     def _learn(self, signals: Floats, atoms: Floats, rng: np.random.RandomState) -> Floats:
+        updated = np.zeros_like(atoms)
         for iteration in range(1, self.max_iter + 1):
             codes = omp(signals, atoms, self.n_nonzero)
             errors = self._update(signals, atoms, codes)
+            previous, updated = updated, atoms.copy()
+            if iteration < self.max_iter:
+                drifting = (updated * previous).sum(axis=1, keepdims=True) > _DRIFT_COSINE
+                atoms = unit_rows(updated + self.momentum * drifting * (updated - previous))
             uses = np.bincount(codes.indices, minlength=len(atoms))
             _replace_idle_atoms(atoms, uses == 0, signals, errors)
             rms = np.sqrt(errors.mean())

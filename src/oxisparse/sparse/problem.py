@@ -5,9 +5,16 @@ from numpy.typing import ArrayLike
 
 from oxisparse.arrays import Floats
 
+NOT_FINITE = "signals and atoms must not hold NaN or infinity"
 
-def as_problem(signals: ArrayLike, dictionary: ArrayLike, n_nonzero: int) -> tuple[Floats, Floats]:
-    """Check a coder's arguments, and return the two as contiguous float64 matrices."""
+
+def as_problem(
+    signals: ArrayLike, dictionary: ArrayLike, n_nonzero: int, *, check_signals: bool = True
+) -> tuple[Floats, Floats]:
+    """Check a coder's arguments, and return the two as contiguous float64 matrices.
+
+    A coder that finds NaN and infinity as it goes saves a pass by not checking the signals here.
+    """
     rows, atoms = (np.ascontiguousarray(each, dtype=float) for each in (signals, dictionary))
     if rows.ndim != 2 or atoms.ndim != 2 or rows.shape[1] != atoms.shape[1] or not atoms.size:
         raise ValueError(
@@ -16,6 +23,6 @@ def as_problem(signals: ArrayLike, dictionary: ArrayLike, n_nonzero: int) -> tup
         )
     if not isinstance(n_nonzero, int | np.integer) or n_nonzero < 1:
         raise ValueError(f"n_nonzero must be a positive integer, not {n_nonzero!r}")
-    if not (np.isfinite(rows).all() and np.isfinite(atoms).all()):
-        raise ValueError("signals and atoms must not hold NaN or infinity")
+    if not (np.isfinite(atoms).all() and (not check_signals or np.isfinite(rows).all())):
+        raise ValueError(NOT_FINITE)
     return rows, atoms

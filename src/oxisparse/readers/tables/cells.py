@@ -20,6 +20,8 @@ Row = tuple[int, list[str]]  # the line's number, and its cells up to the last t
 # A comma comes late, because it may be a decimal mark in a file that another character delimits.
 _DELIMITERS = "\t;|,"
 _SNIFFED_LINES = 400
+_MAX_CELL_LINES = 10
+_OPENS_CELL = re.compile(r'(^|[\t;|,])"[^"]*$')
 _PADDING = " \t\n\xa0\u202f'\""
 
 
@@ -70,17 +72,33 @@ def _delimiter(path: Path) -> str | None:
 
 def _text_rows(path: Path) -> Iterator[Row]:
     delimiter = _delimiter(path)
-    for number, line in enumerate(read_lines(path), 1):
+    for number, line in _whole_lines(path):
         if '"' not in line:
             yield number, line.split(delimiter)
             continue
-        # Line by line, so that a stray quote cannot swallow the rest of the file.
         line = re.sub(r'="([^"]*)"', r"\1", line)  # how people keep leading zeros from Excel
         try:
             cells = next(csv.reader([line], delimiter=delimiter or " ", skipinitialspace=True))
         except csv.Error as error:
             raise InputError(f"line {number}: {error}") from None
         yield number, cells
+
+
+def _whole_lines(path: Path) -> Iterator[tuple[int, str]]:
+    """Lines, joined where a quoted cell spans a few. A stray quote swallows nothing."""
+    held: list[tuple[int, str]] = []
+    for number, line in enumerate(read_lines(path), 1):
+        if not held and not (line.count('"') % 2 and _OPENS_CELL.search(line)):
+            yield number, line
+        elif held and line.count('"') % 2 and not _OPENS_CELL.search(line):
+            yield held[0][0], "".join(text for _, text in held).replace("\n", " ") + line
+            held = []
+        else:
+            held.append((number, line))
+            if len(held) > _MAX_CELL_LINES:
+                yield from held
+                held = []
+    yield from held
 
 
 def _workbook_rows(path: Path) -> Iterator[Row]:

@@ -59,7 +59,7 @@ def read_named(path: Path, patterns: Mapping[str, str], required: Sequence[str])
         {key: header[i] for key, i in places.items()}, [], {key: [] for key in places}
     )
     for line, cells in rows:
-        if cells == header or cells[0].startswith("#"):
+        if cells == header or cells[0].startswith("# "):
             continue
         if len(cells) > len(header):
             raise InputError(

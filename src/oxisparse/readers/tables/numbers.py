@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from collections.abc import Sequence
 
 import numpy as np
@@ -9,7 +10,7 @@ import numpy as np
 from oxisparse.arrays import Floats
 from oxisparse.errors import InputError
 
-_DECORATION = re.compile(r"[\s%％'’]|(?<=\d)\s*(s|secs?|/h)$")
+_DECORATION = re.compile(r"[\s%'’]|(?<=\d)\s*(s|secs?|/h)$")
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?", re.ASCII)
 _GROUPED = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
 _MISSING = re.compile(r"[-–—?.*_% ]*|#?n/?a|nan|null|none|missing", re.IGNORECASE)
@@ -22,7 +23,7 @@ def is_missing(cell: str) -> bool:
 
 def number(cell: str) -> float:
     """A cell's value, or NaN. A lone mark is a decimal one; of two different marks, the last is."""
-    text = _DECORATION.sub("", cell).replace("−", "-")
+    text = _DECORATION.sub("", unicodedata.normalize("NFKC", cell)).replace("−", "-")
     if marks := re.findall("[.,]", text):
         decimal = marks[-1] if marks.count(marks[-1]) == 1 else None
         for mark in set(marks) - {decimal}:

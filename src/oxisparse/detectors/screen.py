@@ -1,0 +1,114 @@
+"""Our own detector: a temporal network says how likely each dip is to be a scored event."""
+
+import logging
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, Self
+
+import numpy as np
+
+from oxisparse.arrays import Bools, Floats
+from oxisparse.classifiers.temporal import Batch, TemporalNetwork, sigmoid
+from oxisparse.desaturations import find_desaturations
+from oxisparse.detectors.base import Detection, Detector, Training, per_valid_hour
+from oxisparse.detectors.screen_inputs import (
+    N_CHANNELS,
+    STEP_SECONDS,
+    another_oximeter,
+    moving_mean,
+    network_inputs,
+)
+from oxisparse.detectors.thresholds import fit_window_threshold
+from oxisparse.night import Events, Night
+from oxisparse.preprocessing.windows import Windowing
+from oxisparse.seeds import derive_rng
+
+# A second's target is whether an event lies within 22 s of it. Scorers differ by about that much
+# in where they put an event against its desaturation.
+_TARGET_SECONDS = 45
+_MIN_DEPTH = 2
+_BEFORE_NADIR_SECONDS = 10
+_CROP_STEPS, _CROPS_PER_BATCH, _CROPS_PER_DRAW, _POOLED_CROPS = 1024, 5, 4, 64
+_SEAM_STEPS = 16  # a batch joins its crops end to end, and their seams are not learned from
+
+logger = logging.getLogger(__name__)
+
+
+@dataclass(eq=False)
+class ScreenDetector(Detector):
+    """Its index is the expected number of events an hour: the sum of the dips' probabilities.
+
+    So the scale needs no night with a known AHI. Its events are that many of the likeliest dips.
+    `windowing` serves only to choose the threshold at which a window counts as positive.
+    """
+
+    counts_events = True
+
+    windowing: Windowing
+    settings: Mapping[str, Any]
+    seed: int
+    threshold: float = np.inf
+    networks: Sequence[TemporalNetwork] = field(init=False)
+
+    def fit(self, training: Training) -> Self:
+        """Train each network of the ensemble on the scored nights."""
+        nights = [
+            # Half precision holds whole points exactly, and all of SHHS in under a gigabyte.
+            (night.spo2[night.valid].round().astype(np.float16), scored[night.valid] > 0)
+            for night in training
+            if (scored := night.scored_kinds()) is not None
+        ]
+        own, networks = self.settings, []
+        for member in range(own["networks"]):
+            rng = derive_rng(self.seed, member)
+            network = TemporalNetwork.random(N_CHANNELS, own["width"], own["depth"], rng)
+            batches = _batches(nights, own["batches"], rng)
+            networks.append(network.train(batches, own["batches"], own["learning_rate"]))
+            logger.info("trained network %d of %d", member + 1, own["networks"])
+        self.networks = networks
+        self.threshold = fit_window_threshold(self, training, self.windowing)
+        return self
+
+    def detect(self, night: Night) -> Detection:
+        """Score each valid second, with the dropouts cut out; and weigh each dip."""
+        seconds = np.flatnonzero(night.valid)
+        scores = self._probabilities(night.spo2[seconds]) if len(seconds) else np.empty(0)
+        dips = find_desaturations(night, _MIN_DEPTH)
+        chances = scores[np.searchsorted(seconds, dips.nadir_s - _BEFORE_NADIR_SECONDS)]
+        likeliest = np.argsort(-chances, kind="stable")[: round(chances.sum())]
+        events = Events.of(dips.start_s[likeliest], dips.end_s[likeliest])
+        return Detection(seconds, 1, scores, events, per_valid_hour(float(chances.sum()), night))
+
+    def _probabilities(self, spo2: Floats) -> Floats:
+        inputs, reach = network_inputs(spo2), self.networks[0].reach
+        padded = np.pad(inputs, ((reach, reach), (0, 0)), "edge")
+        logits = np.mean([network.logits(padded) for network in self.networks], axis=0)
+        steps = STEP_SECONDS * np.arange(len(inputs))
+        return np.interp(np.arange(len(spo2)), steps, sigmoid(logits[reach:-reach].astype(float)))
+
+
+def _batches(
+    nights: Sequence[tuple[np.ndarray, Bools]], count: int, rng: np.random.Generator
+) -> Iterator[Batch]:
+    """Crops of randomly altered nights. A pool mixes the nights, so each is altered less often."""
+    pool: list[Batch] = []
+    for _ in range(count):
+        while len(pool) < _POOLED_CROPS:
+            spo2, marked = nights[int(rng.integers(len(nights)))]
+            spo2, marked = another_oximeter(spo2.astype(float), marked, rng)
+            inputs = network_inputs(spo2)
+            targets = (moving_mean(marked.astype(float), _TARGET_SECONDS) > 0)[::STEP_SECONDS]
+            length = min(_CROP_STEPS, len(inputs))
+            weights = np.zeros(length, np.float32)
+            weights[_SEAM_STEPS:-_SEAM_STEPS] = 1
+            for first in rng.integers(len(inputs) - length + 1, size=_CROPS_PER_DRAW):
+                rows = slice(first, first + length)
+                pool.append((inputs[rows].copy(), targets[rows].astype(np.float32), weights))
+        crops = [pool.pop(rng.integers(len(pool))) for _ in range(_CROPS_PER_BATCH)]
+        inputs, wanted, weights = (np.concatenate(column) for column in zip(*crops, strict=True))
+        yield inputs, wanted, weights
+
+
+def build(method: str, settings: Mapping[str, Any]) -> Detector:
+    """The unfitted detector."""
+    return ScreenDetector(Windowing.from_config(settings), settings["screen"], settings["seed"])

@@ -1,0 +1,55 @@
+"""One night's scores and events, for other programs."""
+
+from datetime import datetime, timedelta
+from pathlib import Path
+
+import numpy as np
+import pyedflib
+
+from oxisparse.night import Night
+from oxisparse.screening import EPOCH_SECONDS, Screening
+from oxisparse.storage import atomic
+
+_EVENT_NAME = "Apnea or hypopnea"
+_NO_DATE = datetime(1985, 1, 1)  # EDF's earliest, which stands for none
+_LAST_EDF_YEAR = 2084
+
+
+def write_text(path: Path, text: str) -> None:
+    """Write a file whole, or not at all."""
+    with atomic(path) as partial:
+        partial.write_text(text, encoding="utf-8", errors="replace")
+
+
+def scores_csv(night: Night, result: Screening) -> str:
+    """A row for every 30 s. The last may be shorter."""
+    lines = ["start_s,end_s,score"]
+    for i, score in enumerate(result.scores):
+        end = min((i + 1) * EPOCH_SECONDS, night.recording_seconds)
+        lines.append(f"{i * EPOCH_SECONDS},{end}," + ("" if np.isnan(score) else f"{score:.6g}"))
+    return "\n".join([*lines, ""])
+
+
+def events_csv(night: Night, result: Screening) -> str:
+    """A row per event, which ``--events`` reads back."""
+    lines = ["start_s,end_s,duration_s,type,lowest_spo2"]
+    for start, end in np.column_stack([result.events.start_s, result.events.end_s]).astype(int):
+        lowest = np.nanmin(night.spo2[start : end + 1])
+        lines.append(f"{start},{end},{end - start},{_EVENT_NAME},{lowest:.0f}")
+    return "\n".join([*lines, ""])
+
+
+def write_events_edf(path: Path, night: Night, result: Screening) -> None:
+    """An EDF+ file of annotations only, which starts when the recording does."""
+    start = night.start
+    if start is None or not _NO_DATE.year <= start.year <= _LAST_EDF_YEAR:
+        start = _NO_DATE + timedelta(seconds=night.clock_s or 0)
+    with atomic(path) as partial:
+        with pyedflib.EdfWriter(str(partial), 0, pyedflib.FILETYPE_EDFPLUS) as writer:
+            writer.setStartdatetime(start.replace(microsecond=0))
+            writer.writeAnnotation(0, -1, "Recording start time")  # readers refuse a file of none
+            for first, last in zip(result.events.start_s, result.events.end_s, strict=True):
+                writer.writeAnnotation(first, last - first, _EVENT_NAME)
+        # The library reports no failure to write, such as a full disk.
+        if partial.read_bytes().count(_EVENT_NAME.encode()) != len(result.events):
+            raise OSError(f"{path}: could not be written whole")

@@ -1,0 +1,136 @@
+"use strict";
+// spo2 has a whole value for each second, and 0 where it is invalid. Times are seconds from the start.
+const { spo2, clock, events, dropouts } = JSON.parse(document.getElementById("data").textContent);
+const length = spo2.length;
+const [LEFT, RIGHT, TOP, BOTTOM] = [42, 16, 14, 22];
+const SHORTEST = Math.min(60, length);
+const floor = Math.min(85, 5 * Math.floor(spo2.reduce((low, v) => (v && v < low ? v : low), 100) / 5));
+const element = (id) => document.getElementById(id);
+let view = busiestStretch(Math.min(1200, length));
+
+function busiestStretch(seconds) {
+  let [best, most, last] = [0, 0, 0];
+  events.forEach(([start], first) => {
+    while (last < events.length && events[last][0] < start + seconds) last++;
+    if (last - first > most) [best, most] = [start - 20, last - first];
+  });
+  const from = Math.max(0, Math.min(best, length - seconds));
+  return [from, from + seconds];
+}
+
+function timeLabel(second, withSeconds) {
+  const time = Math.round(second + (clock ?? 0));
+  const hours = Math.floor(time / 3600);
+  const parts = [clock === null ? hours : hours % 24, Math.floor(time / 60) % 60, time % 60];
+  return parts.slice(0, withSeconds ? 3 : 2).map((part) => String(part).padStart(2, "0")).join(":");
+}
+
+// Clears a chart, draws its time axis, and returns its scales and a function that adds a shape.
+function chart(id, height, [from, to], [low, high]) {
+  const svg = element(id);
+  const width = svg.clientWidth || 900;
+  svg.setAttribute("viewBox", `0 0 ${width} ${height}`);
+  svg.replaceChildren();
+  const add = (tag, attributes, text = "") => {
+    const shape = svg.appendChild(document.createElementNS(svg.namespaceURI, tag));
+    for (const [name, value] of Object.entries(attributes)) shape.setAttribute(name, value);
+    shape.textContent = text;
+  };
+  const columns = width - LEFT - RIGHT;
+  const x = (second) => LEFT + ((Math.min(to, Math.max(from, second)) - from) / (to - from)) * columns;
+  const y = (value) => TOP + ((high - value) / (high - low)) * (height - TOP - BOTTOM);
+  const steps = [10, 30, 60, 120, 300, 600, 1800, 3600, 7200, 14400, 43200, 86400, 604800];
+  const step = steps.find((each) => ((to - from) / each) * 70 < columns) ?? length;
+  const offset = clock ?? 0;
+  for (let tick = Math.ceil((from + offset) / step) * step - offset; tick <= to; tick += step) {
+    add("text", { x: x(tick), y: height - 6, "text-anchor": "middle" }, timeLabel(tick, step < 60));
+  }
+  return { add, x, y, columns };
+}
+
+function drawSignal(id, height, [from, to]) {
+  const { add, x, y, columns } = chart(id, height, [from, to], [floor, 100]);
+  const band = (name, [start, end]) => {
+    if (end <= from || start >= to) return;
+    const width = Math.max(x(end) - x(start) - (name === "event" ? 1 : 0), 0.8);
+    add("rect", { class: name, x: x(start), y: TOP, width, height: y(floor) - TOP });
+  };
+  for (let level = 100; level >= floor; level -= floor < 75 ? 10 : 5) {
+    add("line", { class: "grid", x1: LEFT, x2: x(to), y1: y(level), y2: y(level) });
+    add("text", { x: LEFT - 5, y: y(level) + 4, "text-anchor": "end" }, `${level}%`);
+  }
+  events.forEach((span) => band("event", span));
+  dropouts.forEach((span) => band("dropout", span));
+  // Each pixel keeps its highest and lowest value, so that no dip is lost at any zoom.
+  const stride = Math.max(1, Math.floor((to - from) / columns));
+  let [path, pen] = ["", "M"];
+  for (let second = Math.floor(from); second < to; second += stride) {
+    const values = spo2.slice(second, second + stride).filter(Boolean);
+    const at = x(second).toFixed(1);
+    if (values.length) path += `${pen}${at} ${y(Math.max(...values)).toFixed(1)}L${at} ${y(Math.min(...values)).toFixed(1)}`;
+    pen = values.length ? "L" : "M";
+  }
+  add("path", { class: "spo2", d: path });
+  if (id === "night") band("chosen", view);
+}
+
+function drawHours() {
+  const bars = [];
+  for (let start = 0; start < length; start += 3600) {
+    const usable = spo2.slice(start, start + 3600).filter(Boolean).length;
+    const count = events.filter(([onset]) => onset >= start && onset < start + 3600).length;
+    if (usable >= 600) bars.push([start, (3600 * count) / usable]);
+  }
+  const { add, x, y } = chart("hours", 100, [0, length], [0, Math.max(15, ...bars.map(([, rate]) => rate))]);
+  add("line", { class: "grid", x1: LEFT, x2: x(length), y1: y(0), y2: y(0) });
+  for (const [start, rate] of bars) {
+    const width = Math.max(x(start + 3600) - x(start) - 2, 0.5);
+    add("rect", { class: "bar", x: x(start), y: y(rate), width, height: y(0) - y(rate) });
+    if (width > 12) add("text", { x: x(start) + width / 2, y: y(rate) - 3, "text-anchor": "middle" }, Math.round(rate));
+  }
+}
+
+function show(from, to) {
+  const span = Math.min(length, Math.max(SHORTEST, to - from));
+  const start = Math.max(0, Math.min((from + to - span) / 2, length - span));
+  view = [start, start + span];
+  element("stretch").textContent = `Close-up: ${timeLabel(view[0], span < 600)} to ${timeLabel(view[1], span < 600)}`;
+  drawSignal("night", 170, [0, length]);
+  drawSignal("detail", 170, view);
+}
+
+function zoomByDragging(id, shown) {
+  const svg = element(id);
+  const secondAt = (pointer) => {
+    const [box, [from, to]] = [svg.getBoundingClientRect(), shown()];
+    const share = (pointer.clientX - box.left - LEFT) / (box.width - LEFT - RIGHT);
+    return from + Math.max(0, Math.min(1, share)) * (to - from);
+  };
+  svg.onpointerdown = (press) => {
+    svg.setPointerCapture(press.pointerId);
+    const outline = svg.appendChild(document.createElementNS(svg.namespaceURI, "path"));
+    outline.classList.add("chosen");
+    const left = svg.getBoundingClientRect().left;
+    svg.onpointermove = (move) => outline.setAttribute("d", `M${press.clientX - left} ${TOP}H${move.clientX - left}V${170 - BOTTOM}H${press.clientX - left}Z`);
+    svg.onpointerup = (release) => {
+      svg.onpointermove = svg.onpointerup = null;
+      const [a, b, half] = [secondAt(press), secondAt(release), (view[1] - view[0]) / 2];
+      if (Math.abs(release.clientX - press.clientX) < 4) show(a - half, a + half);
+      else show(Math.min(a, b), Math.max(a, b));
+    };
+  };
+}
+
+// Each button moves the two ends of the close-up, by shares of its length.
+const moves = { earlier: [-0.8, -0.8], later: [0.8, 0.8], closer: [0.25, -0.25], wider: [-0.5, 0.5] };
+for (const [id, [first, last]] of Object.entries(moves)) {
+  element(id).onclick = () => show(view[0] + first * (view[1] - view[0]), view[1] + last * (view[1] - view[0]));
+}
+element("whole").onclick = () => show(0, length);
+zoomByDragging("night", () => [0, length]);
+zoomByDragging("detail", () => view);
+window.onresize = () => {
+  show(...view);
+  drawHours();
+};
+window.onresize();

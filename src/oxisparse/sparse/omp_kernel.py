@@ -1,0 +1,157 @@
+"""The compiled loop of OMP. scikit-learn's ``orthogonal_mp`` is its reference in the tests.
+
+For each signal it keeps `match`, every atom's inner product with the residual. A step takes the
+best matching atom, and finds the part of it that is orthogonal to those taken before. The inner
+products of that part with every atom are a row of `overlap`, and `match` loses a multiple of that
+row. This is an LDLᵀ factorisation of the chosen atoms' Gram matrix, grown by a row in each step,
+and the coefficients come from one back-substitution at the end.
+
+Matrices come as `panels`, so that each inner loop reads consecutive memory.
+"""
+
+import numba
+import numpy as np
+
+from oxisparse.arrays import Floats, Ints
+from oxisparse.sparse.lanes import (
+    WIDTH,
+    add_scaled,
+    keep_largest,
+    load,
+    place_of_largest,
+    spread,
+    store,
+)
+
+# A signal is finished once no atom matches more than this share of its size,
+_RESIDUAL_TOLERANCE = 1e-10
+# or once the best atom has less than this share of its energy outside the span of those chosen.
+_PIVOT_TOLERANCE = 1e-12
+
+
+@numba.njit(cache=True, nogil=True)
+def aligned_zeros(size: int) -> Floats:
+    """Zeros that start on a cache line: a vector that straddles two costs twice as much."""
+    spare = np.zeros(size + 8)
+    skipped = -(np.int64(spare.ctypes.data) // 8) % 8
+    return spare[skipped : skipped + size]
+
+
+def panels(matrix: Floats) -> Floats:
+    """The matrix as panels × rows × `WIDTH` columns, padded with columns of zeros."""
+    rows, count = len(matrix), -(-matrix.shape[1] // WIDTH)
+    padded = np.pad(matrix, ((0, 0), (0, count * WIDTH - matrix.shape[1])))
+    result = aligned_zeros(padded.size).reshape(count, rows, WIDTH)
+    result[:] = padded.reshape(rows, count, WIDTH).transpose(1, 0, 2)
+    return result
+
+
+@numba.njit(cache=True, nogil=True, fastmath={"reassoc", "contract"}, error_model="numpy")
+def pursue(
+    signals: Floats,
+    basis: Floats,
+    atoms: Floats,
+    gram: Floats,
+    scales: Floats,
+    levels: Ints,
+    chosen: Ints,
+    values: Floats,
+    counts: Ints,
+    first: int,
+    past: int,
+) -> bool:
+    """Code the signals from `first` to `past`. False if one holds NaN or infinity.
+
+    `basis` takes a signal to the coordinates that the unit-norm `atoms` are in, unless it is
+    empty. For each of the sparsity `levels`, a signal's `counts` atoms go to its row of `chosen`
+    in rising order, and their coefficients times their `scales` go to `values`.
+    """
+    n_features, rank, n_rows = signals.shape[1], atoms.shape[1], gram.shape[1]
+    n_panels, depth = len(atoms), levels.max()
+    padded_depth, mask = -(-depth // WIDTH) * WIDTH, WIDTH - 1
+    while mask < n_panels * WIDTH - 1:
+        mask = 2 * mask + 1
+    point = aligned_zeros(max(n_features, len(basis) * WIDTH))
+    match, overlap = aligned_zeros(n_panels * WIDTH), aligned_zeros(n_panels * depth * WIDTH)
+    lower, code = aligned_zeros(depth * padded_depth), aligned_zeros(padded_depth)
+    steps, inverse_pivots = np.zeros(padded_depth), np.zeros(depth)
+    support = np.zeros(depth, np.int32)
+    for i in range(first, past):
+        size = 0.0
+        for f in range(n_features):
+            size += abs(signals[i, f])
+        if not size < np.inf:
+            return False
+        for panel in range(len(basis)):
+            total = spread(0.0)
+            for f in range(n_features):
+                total = add_scaled(
+                    total, signals[i, f], load(basis, (panel * n_features + f) * WIDTH)
+                )
+            store(point, panel * WIDTH, total)
+        if not len(basis):
+            for f in range(n_features):
+                point[f] = signals[i, f]
+        largest = spread(0.0)
+        for panel in range(n_panels):
+            total = spread(0.0)
+            for f in range(rank):
+                total = add_scaled(total, point[f], load(atoms, (panel * rank + f) * WIDTH))
+            store(match, panel * WIDTH, total)
+            largest = keep_largest(largest, total, panel * WIDTH, mask)
+
+        k = 0
+        while True:
+            best = np.uint64(place_of_largest(largest, mask))
+            best_panel, best_lane = np.int64(best) // WIDTH, np.int64(best) % WIDTH
+            pivot, row_of_lower = 1.0, np.uint64(k * padded_depth)
+            for j in range(k):
+                product = overlap[np.uint64((best_panel * depth + j) * WIDTH + best_lane)]
+                share = product * inverse_pivots[j]
+                lower[row_of_lower + np.uint64(j)] = -share
+                pivot -= share * product
+            if not abs(match[best]) > _RESIDUAL_TOLERANCE * size or pivot <= _PIVOT_TOLERANCE:
+                break
+            inverse_pivots[k] = 1 / pivot
+            step = steps[k] = match[best] * inverse_pivots[k]
+            support[k] = best
+            if k + 1 == depth:
+                k += 1
+                break
+            largest = spread(0.0)
+            for panel in range(n_panels):
+                row = load(gram, (panel * n_rows + np.int64(best)) * WIDTH)
+                for j in range(k):
+                    earlier = load(overlap, (panel * depth + j) * WIDTH)
+                    row = add_scaled(row, lower[row_of_lower + np.uint64(j)], earlier)
+                store(overlap, (panel * depth + k) * WIDTH, row)
+                total = add_scaled(load(match, panel * WIDTH), -step, row)
+                store(match, panel * WIDTH, total)
+                largest = keep_largest(largest, total, panel * WIDTH, mask)
+            k += 1
+
+        for level in range(len(levels)):
+            used = counts[level, i] = min(k, levels[level])
+            for start in range(0, used, WIDTH):
+                store(code, start, load(steps, start))
+            for a in range(used - 1, -1, -1):
+                coefficient, atom, place = code[a], support[a], 0
+                for start in range(0, a, WIDTH):
+                    row = load(lower, a * padded_depth + start)
+                    store(code, start, add_scaled(load(code, start), coefficient, row))
+                for b in range(used):
+                    place += support[b] < atom
+                chosen[level, i, place], values[level, i, place] = atom, coefficient * scales[atom]
+    return True
+
+
+@numba.njit(cache=True, nogil=True)
+def close_up(chosen: Ints, values: Floats, counts: Ints) -> None:
+    """Move each row's first `counts` entries up to those of the row before, in place."""
+    flat_chosen, flat_values, end = chosen.reshape(-1), values.reshape(-1), 0
+    for i in range(len(counts)):
+        if end < i * chosen.shape[1]:
+            for a in range(counts[i]):
+                flat_chosen[np.uint64(end + a)] = chosen[i, a]
+                flat_values[np.uint64(end + a)] = values[i, a]
+        end += counts[i]
