@@ -4,7 +4,7 @@ BIN = .venv/bin
 export PATH := $(CURDIR)/$(BIN):$(PATH)
 INSTALL = $(BIN)/python -m pip install --quiet --disable-pip-version-check --no-deps
 
-.PHONY: run install test lint pins
+.PHONY: run install test lint bench pins
 
 run: install
 	$(BIN)/snakemake $(ARGS)
@@ -21,6 +21,11 @@ lint: .venv/installed-dev
 	$(BIN)/lint-imports
 	$(BIN)/snakefmt --check Snakefile workflow
 	$(BIN)/snakemake --lint
+
+# DATA is a cohort of real nights.
+DATA ?= ../shared/data/hugcdn
+bench: .venv/installed-dev
+	$(BIN)/python benchmarks/peers.py "$(DATA)" $(ARGS)
 
 # After a change to the dependencies in pyproject.toml. Needs uv.
 COMPILE = uv pip compile --quiet --universal --python-version 3.11 --no-header --no-annotate

@@ -1,17 +1,22 @@
 """oxisparse: sleep-apnea screening from pulse oximetry. See README.md and config/README.md."""
 
+from pathlib import Path
+
 from snakemake.utils import min_version
 
 min_version("9.14")
 
+ROOT = Path(str(workflow.current_basedir))
 
-configfile: workflow.basedir + "/config/config.yaml"
+
+configfile: ROOT / "config/config.yaml"
 
 
 report: "workflow/report/workflow.rst"
 
 
 include: "workflow/rules/common.smk"
+include: "workflow/rules/resources.smk"
 include: "workflow/rules/studies.smk"
 include: "workflow/rules/selection.smk"
 include: "workflow/rules/models.smk"

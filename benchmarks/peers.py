@@ -238,13 +238,14 @@ def main() -> None:
                 lines() if arguments.only in (None, name) else ()
             ):
                 print(
-                    f"{work:<27}{theirs / ours:5.1f}× {peer:<14}{ours:7.3f} s against {theirs:7.3f} s  {check}",
+                    f"{work:<27}{theirs / ours:5.1f}× {peer:<14}",
+                    f"{ours:7.3f} s against {theirs:7.3f} s ",
+                    check,
                     flush=True,
                 )
         if not arguments.only:
-            print(
-                f"Screening 8 hours, warm: {race(lambda: screen(Night(hours)), repeats=5)[0][0]:.3f} s"
-            )
+            [(seconds, _)] = race(lambda: screen(Night(hours)), repeats=5)
+            print(f"Screening 8 hours, warm: {seconds:.3f} s")
 
 
 if __name__ == "__main__":

@@ -1,3 +1,5 @@
+import os
+import shutil
 from pathlib import Path
 
 import pytest
@@ -24,6 +26,36 @@ def real_data():
     if not REAL_DATA.is_dir():
         pytest.skip("the real recordings are not in ../shared/data")
     return REAL_DATA
+
+
+@pytest.fixture
+def page():
+    """A page of a real browser. A script's error, or a request for another file, fails the test."""
+    from playwright.sync_api import sync_playwright
+
+    names = [os.environ.get("BROWSER", ""), "chromium", "chromium-browser", "google-chrome"]
+    if not (program := next(filter(None, map(shutil.which, names)), None)):
+        pytest.skip("Chromium is not installed")
+    faults = []
+
+    def keep_offline(route):
+        if route.request.url.startswith("file:") and route.request.is_navigation_request():
+            route.continue_()
+        else:
+            faults.append(route.request.url)
+            route.abort()
+
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=program, args=["--disable-quic"])
+        opened = browser.new_page(viewport={"width": 1000, "height": 1200})
+        opened.route("**/*", keep_offline)
+        opened.on("pageerror", lambda error: faults.append(error))
+        opened.on(
+            "console", lambda message: message.type == "error" and faults.append(message.text)
+        )
+        yield opened
+        browser.close()
+    assert not faults
 
 
 @pytest.fixture(scope="session")

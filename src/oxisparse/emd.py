@@ -1,9 +1,9 @@
 """Empirical mode decomposition, with the stop of Rilling, Flandrin and Gonçalves (2003)."""
 
-import numba
 import numpy as np
 
 from oxisparse.arrays import Floats, Ints
+from oxisparse.compiling import compiled
 
 RILLING = (0.05, 0.5, 0.05)
 _MIRRORED = 2  # extrema of each kind that are reflected about each end
@@ -27,14 +27,14 @@ def emd(
     rows[-1] = signal
     for mode in rows[:-1]:
         mode[:] = rows[-1]
-        if not _sift(mode, max_siftings, *stop):
+        if not _sift(mode, max_siftings, *map(float, stop)):
             mode[:] = 0
             break
         rows[-1] -= mode
     return rows
 
 
-@numba.njit(cache=True, nogil=True)
+@compiled()
 def extrema(signal: Floats) -> tuple[Ints, Ints]:
     """The places of the maxima and of the minima. A flat top or bottom counts at its middle."""
     found, counts = np.empty((2, len(signal) // 2 + 1), np.int64), np.zeros(2, np.int64)
@@ -50,7 +50,7 @@ def extrema(signal: Floats) -> tuple[Ints, Ints]:
     return found[0, : counts[0]], found[1, : counts[1]]
 
 
-@numba.njit(cache=True, nogil=True)
+@compiled()
 def _sift(mode: Floats, max_siftings: int, usual: float, worst: float, share: float) -> bool:
     """Sift in place. False if there were too few extrema to make a mode of."""
     upper, lower = np.empty(len(mode)), np.empty(len(mode))
@@ -75,7 +75,7 @@ def _sift(mode: Floats, max_siftings: int, usual: float, worst: float, share: fl
     return True
 
 
-@numba.njit(cache=True, nogil=True, fastmath=True)
+@compiled(fastmath=True)
 def _envelope(signal: Floats, places: Ints, out: Floats) -> None:
     """The natural cubic spline through the signal at these places and their mirror images."""
     head, tail = places[:_MIRRORED][::-1], places[::-1][:_MIRRORED]

@@ -6,7 +6,9 @@ table that the caller passes, and its attributes; no type outside that table is 
 """
 
 import hashlib
+import io
 import json
+import os
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from datetime import datetime
@@ -32,7 +34,11 @@ def atomic(path: Path) -> Iterator[Path]:
     partial = path.with_name(f".partial.{path.name}")
     try:
         yield partial
+        with partial.open("r+b") as file:
+            os.fsync(file.fileno())  # a shared file system may report a full disk only now
         partial.replace(path)
+    except OSError as error:
+        raise OSError(f"{path}: could not be written: {error.strerror or error}") from None
     finally:
         partial.unlink(missing_ok=True)
 
@@ -48,8 +54,8 @@ def save(path: Path, kind: str, value: Any, types: Types, settings: Mapping[str,
     arrays: dict[str, np.ndarray] = {}
     names = {location: name for name, location in types.items()}
     contents = json.dumps(_encode(value, kind, arrays, names))
-    # No locks: each file has one writer, and shared file systems often lack them.
-    with atomic(path) as partial, h5py.File(partial, "w", locking=False) as file:
+    # Built in memory: HDF5 does not survive a full disk, and shared file systems often lack locks.
+    with h5py.File(image := io.BytesIO(), "w") as file:
         file.attrs["kind"] = np.bytes_(kind)
         file.attrs["format_version"] = FORMAT_VERSION
         file.attrs["package_version"] = np.bytes_(__version__)
@@ -58,6 +64,8 @@ def save(path: Path, kind: str, value: Any, types: Types, settings: Mapping[str,
         file["contents"] = np.bytes_(contents)
         for name, array in arrays.items():
             file.create_dataset(name, data=array)
+    with atomic(path) as partial:
+        partial.write_bytes(image.getbuffer())
 
 
 def load(path: Path, kind: str, types: Types) -> Any:

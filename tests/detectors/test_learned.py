@@ -26,6 +26,7 @@ SMALL = {
     "mlp": {"batches": 20, "batch_size": 300},
     "rolon2017": {"feature_counts": [16, 32], "hidden_units": [16]},
     "lestussi": {"iterations": 2, "hidden_units": 4, "pursuit_steps": 2},
+    "screen": {"batches": 40, "depth": 5},
     "multiclass": {"atoms_per_class": 4},
 }
 UNSEEN = labelled_nights(4, hours=2, seed=1)

@@ -35,6 +35,7 @@ class Checkout:
         for name in ("src", "workflow", "config", "envs"):
             shutil.copytree(ROOT / name, folder / name)
         shutil.copy(ROOT / "Snakefile", folder)
+        shutil.copytree(ROOT / "profiles", folder / "profiles")
         return cls(folder, merged(TINY, changes))
 
     @property

@@ -46,11 +46,17 @@ def test_a_setting_reruns_its_stage_and_what_follows(finished, change, rules):
         ("sparse/batch_omp.py", SPARSE),
         ("classifiers/elm.py", CLASSIFIER),
         ("cli.py", set()),
+        ("reporting/templates/night.html", set()),
     ],
 )
 def test_an_edit_reruns_just_what_uses_that_code(finished, module, rules):
     with finished.edited(module):
         assert set(finished.run("-n")) == rules
+
+
+def test_one_more_night_is_the_only_one_preprocessed(finished):
+    planned = finished.run("-n", simulation={"nights": 9})
+    assert (planned["simulate"], planned["preprocess_study"]) == (1, 1)
 
 
 def test_the_baseline_is_not_scored_again_for_an_edit_to_omp(finished):

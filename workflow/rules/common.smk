@@ -6,15 +6,14 @@ import sys
 from dataclasses import asdict
 from pathlib import Path
 
-ROOT = Path(workflow.basedir)
 if (ROOT / "src/oxisparse").is_dir():
     # A checkout runs its own source, in Snakemake and in every job, whatever else is installed.
     sys.path.insert(0, str(ROOT / "src"))
-    os.environ["PYTHONPATH"] = os.pathsep.join(
-        filter(None, [str(ROOT / "src"), os.environ.get("PYTHONPATH")])
-    )
+    inherited = filter(None, [os.getenv("PYTHONPATH")])
+    os.environ.update(PYTHONPATH=os.pathsep.join([sys.path[0], *inherited]))
 
 from oxisparse.cohorts.layouts import DOWNLOADED, list_cohort
+from oxisparse.cohorts.simulated import simulated_files
 from oxisparse.config import check_config
 from oxisparse.detectors.methods import BASELINE, METHODS, SELECTIONS
 from oxisparse.errors import InputError
@@ -44,6 +43,7 @@ REPORT_TEMPLATES = ("report.html", "parts.html", "page.css")
 ENVIRONMENT = str(ROOT / "envs/environment.yaml")
 
 STUDY = f"{RESULTS}/studies/{{study}}.h5"
+SIMULATED_EDF, SIMULATED_XML = simulated_files(COHORT.results / "data", "{study}")
 ROSTER = f"{RESULTS}/work/roster.h5"
 DICTIONARY = f"{RESULTS}/work/dictionaries/{{fold}}/x{{redundancy}}.h5"
 CODES = f"{RESULTS}/work/codes/{{fold}}/x{{redundancy}}.h5"
@@ -104,6 +104,10 @@ def study_files(wildcards):
     """A study's files. A missing one is no input: it excludes the study, and stops nothing."""
     paths = STUDIES[wildcards.study].files
     return [path for path in paths if path in MADE_FILES or os.path.isfile(path)]
+
+
+def simulated_severity(wildcards):
+    return STUDIES[wildcards.study].stratum
 
 
 def listed_study(wildcards):

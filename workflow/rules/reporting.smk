@@ -15,8 +15,8 @@ rule list_studies:
         ENVIRONMENT
     threads: 1
     resources:
-        mem_mb=500,
-        runtime=5,
+        mem_mb=memory(500),
+        runtime=minutes(5),
     params:
         settings=settings("cohort"),
         code=source_hash("stages.list_studies"),
@@ -38,8 +38,8 @@ rule record_provenance:
         ENVIRONMENT
     threads: 1
     resources:
-        mem_mb=500,
-        runtime=5,
+        mem_mb=memory(500),
+        runtime=minutes(5),
     params:
         settings=CONFIG,
         code=source_hash("stages.record_provenance"),
@@ -64,8 +64,8 @@ rule make_table:
         ENVIRONMENT
     threads: 1
     resources:
-        mem_mb=1000,
-        runtime=10,
+        mem_mb=memory(1000),
+        runtime=minutes(10),
     params:
         maker=item_maker(PAPER_TABLES),
         caption=item_caption(PAPER_TABLES),
@@ -92,8 +92,8 @@ rule draw_figure:
         ENVIRONMENT
     threads: 1
     resources:
-        mem_mb=2000,
-        runtime=10,
+        mem_mb=memory(2000),
+        runtime=minutes(10),
     params:
         maker=item_maker(FIGURES),
         caption=item_caption(FIGURES),
@@ -120,8 +120,8 @@ rule write_report:
         ENVIRONMENT
     threads: 1
     resources:
-        mem_mb=1000,
-        runtime=10,
+        mem_mb=memory(1000),
+        runtime=minutes(10),
     params:
         settings=settings("cohort", "evaluation", "split"),
         code=report_code(),

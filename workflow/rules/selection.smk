@@ -15,8 +15,8 @@ rule learn_dictionary:
         ENVIRONMENT
     threads: 1
     resources:
-        mem_mb=2000,
-        runtime=60,
+        mem_mb=memory(2000),
+        runtime=minutes(60),
     params:
         settings=settings("seed", "dictionary"),
         code=source_hash("stages.learn_dictionary"),
@@ -39,8 +39,8 @@ rule code_windows:
         ENVIRONMENT
     threads: 1
     resources:
-        mem_mb=3000,
-        runtime=20,
+        mem_mb=memory(3000),
+        runtime=minutes(20),
     params:
         settings=settings("seed", "coding"),
         code=source_hash("stages.code_windows"),
@@ -62,8 +62,8 @@ rule rank_atoms:
         ENVIRONMENT
     threads: 1
     resources:
-        mem_mb=2000,
-        runtime=10,
+        mem_mb=memory(2000),
+        runtime=minutes(10),
     params:
         settings=settings("seed", "ranking"),
         code=source_hash("stages.rank_atoms"),
@@ -88,8 +88,8 @@ rule search_grid:
         ENVIRONMENT
     threads: 1
     resources:
-        mem_mb=3000,
-        runtime=1440,
+        mem_mb=memory(3000),
+        runtime=plane_minutes,
     params:
         settings=grid_settings(),
         code=source_hash("stages.search_grid"),
@@ -116,8 +116,8 @@ rule train_selection:
         ENVIRONMENT
     threads: 1
     resources:
-        mem_mb=3000,
-        runtime=240,
+        mem_mb=memory(3000),
+        runtime=minutes(240),
     params:
         settings=classifier_settings("filter", "windows", "training", "per_sleep_hour", select_by=CONFIG["grid"]["select_by"]),
         code=source_hash("stages.train_selection"),

@@ -4,22 +4,23 @@
 if MADE_FILES and SOURCE == "simulated":
 
     rule simulate:
-        """Write the simulated cohort as EDF files with NSRR XML."""
+        """Write a simulated night as an EDF file with NSRR XML."""
         output:
-            list(MADE_FILES),
+            edf=SIMULATED_EDF,
+            xml=SIMULATED_XML,
         log:
-            log_file("simulate"),
+            log_file("simulate", "{study}"),
         benchmark:
-            benchmark_file("simulate")
+            benchmark_file("simulate", "{study}")
         conda:
             ENVIRONMENT
         threads: 1
         resources:
-            mem_mb=500,
-            runtime=30,
+            mem_mb=memory(500),
+            runtime=minutes(30),
         params:
-            folder=f"{RESULTS}/data",
-            settings=settings("seed", "simulation"),
+            severity=simulated_severity,
+            settings=settings("seed", hours=CONFIG["simulation"]["hours"]),
             code=source_hash("stages.simulate"),
         script:
             stage("simulate")
@@ -42,8 +43,8 @@ if MADE_FILES and SOURCE in DOWNLOADED:
             ENVIRONMENT
         threads: 1
         resources:
-            mem_mb=500,
-            runtime=120,
+            mem_mb=memory(500),
+            runtime=minutes(120),
             url=f"{CONFIG['download']['url'].rstrip('/')}/{SOURCE}/1.0.0",
             retries=CONFIG["download"]["retries"],
         script:
@@ -62,8 +63,8 @@ rule split:
         ENVIRONMENT
     threads: 1
     resources:
-        mem_mb=500,
-        runtime=5,
+        mem_mb=memory(500),
+        runtime=minutes(5),
     params:
         listing=listing(),
         settings=settings("seed", "split"),
@@ -86,8 +87,8 @@ rule preprocess_study:
         ENVIRONMENT
     threads: 1
     resources:
-        mem_mb=1000,
-        runtime=5,
+        mem_mb=memory(1000),
+        runtime=minutes(5),
     params:
         listed=listed_study,
         settings=settings("reading", "min_valid_hours", "filter", "windows"),
@@ -111,8 +112,8 @@ rule take_roster:
         ENVIRONMENT
     threads: 1
     resources:
-        mem_mb=1000,
-        runtime=20,
+        mem_mb=memory(1000),
+        runtime=minutes(20),
     params:
         folds=FOLDS,
         code=source_hash("stages.take_roster"),

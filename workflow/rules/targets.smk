@@ -1,6 +1,12 @@
 """A named target for each stage."""
 
 
+localrules:
+    split,
+    list_studies,
+    record_provenance,
+
+
 rule preprocess:
     input:
         expand(STUDY, study=STUDIES),

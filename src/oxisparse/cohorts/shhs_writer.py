@@ -5,9 +5,11 @@ from xml.etree import ElementTree
 
 import numpy as np
 import pyedflib
+from pyedflib.highlevel import make_signal_header
 
 from oxisparse.arrays import runs
 from oxisparse.night import Kind, Night
+from oxisparse.storage import atomic
 
 _RESPIRATORY = {
     Kind.APNEA: "Obstructive apnea|Obstructive Apnea",
@@ -23,19 +25,18 @@ def write_edf(night: Night, path: Path) -> None:
         "SaO2": (100, steps),
         "OX stat": (_SENSOR_OFF, np.where(night.valid, 0, 65535)),
     }
-    with pyedflib.EdfWriter(str(path), len(channels), pyedflib.FILETYPE_EDF) as writer:
-        writer.setStartdatetime(night.start)
-        writer.setEquipment("simulated")
-        writer.setSignalHeaders(
-            [
-                pyedflib.highlevel.make_signal_header(label, "", 1, 0, top)
-                for label, (top, _) in channels.items()
-            ]
-        )
-        records = np.column_stack([values - 32768 for _, values in channels.values()])
-        for record in records.astype(np.int32):
-            if writer.blockWriteDigitalSamples(record) < 0:
-                raise OSError(f"{path}: could not be written")
+    headers = [make_signal_header(label, "", 1, 0, top) for label, (top, _) in channels.items()]
+    records = np.column_stack([values - 32768 for _, values in channels.values()])
+    with atomic(path) as partial:
+        with pyedflib.EdfWriter(str(partial), len(channels), pyedflib.FILETYPE_EDF) as writer:
+            writer.setStartdatetime(night.start)
+            writer.setEquipment("simulated")
+            writer.setSignalHeaders(headers)
+            for record in records.astype(np.int32):
+                writer.blockWriteDigitalSamples(record)
+        # The library does not always report a full disk.
+        if partial.stat().st_size != 256 * (1 + len(channels)) + 2 * records.size:
+            raise OSError("it came out incomplete")
 
 
 def write_xml(night: Night, path: Path) -> None:
@@ -56,4 +57,5 @@ def write_xml(night: Night, path: Path) -> None:
         ElementTree.SubElement(event, "Start").text = f"{start:.1f}"
         ElementTree.SubElement(event, "Duration").text = f"{end - start:.1f}"
     ElementTree.indent(root)
-    ElementTree.ElementTree(root).write(path, encoding="UTF-8", xml_declaration=True)
+    with atomic(path) as partial:
+        ElementTree.ElementTree(root).write(partial, encoding="UTF-8", xml_declaration=True)

@@ -9,17 +9,17 @@ from oxisparse.night import SEVERITIES
 _FIRST_ID = 900001  # outside the range of real SHHS ids
 
 
+def simulated_files(folder: Path, name: str) -> tuple[str, str]:
+    """The paths of a night's EDF file and its XML."""
+    edf, xml = EDFS / "shhs1" / f"{name}.edf", ANNOTATIONS / "shhs1" / f"{name}-nsrr.xml"
+    return str(folder / edf), str(folder / xml)
+
+
 def list_simulated(folder: Path, n_nights: int) -> list[Study]:
     """The nights that the simulator will write, of each severity in turn."""
-    return [
-        Study(
-            name=f"simulated-{_FIRST_ID + i}",
-            subject=str(_FIRST_ID + i),
-            signal=str(folder / EDFS / "shhs1" / f"simulated-{_FIRST_ID + i}.edf"),
-            annotations=(
-                str(folder / ANNOTATIONS / "shhs1" / f"simulated-{_FIRST_ID + i}-nsrr.xml"),
-            ),
-            stratum=SEVERITIES[i % len(SEVERITIES)],
-        )
-        for i in range(n_nights)
-    ]
+    studies = []
+    for i in range(n_nights):
+        subject, severity = str(_FIRST_ID + i), SEVERITIES[i % len(SEVERITIES)]
+        edf, xml = simulated_files(folder, f"simulated-{subject}")
+        studies.append(Study(f"simulated-{subject}", subject, edf, (xml,), stratum=severity))
+    return studies

@@ -51,5 +51,6 @@ def write_events_edf(path: Path, night: Night, result: Screening) -> None:
             for first, last in zip(result.events.start_s, result.events.end_s, strict=True):
                 writer.writeAnnotation(first, last - first, _EVENT_NAME)
         # The library reports no failure to write, such as a full disk.
-        if partial.read_bytes().count(_EVENT_NAME.encode()) != len(result.events):
-            raise OSError(f"{path}: could not be written whole")
+        written = partial.stat().st_size and partial.read_bytes()
+        if not written or written.count(_EVENT_NAME.encode()) != len(result.events):
+            raise OSError("it came out incomplete")

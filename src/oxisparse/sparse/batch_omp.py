@@ -49,6 +49,8 @@ def omp_path(
         atoms = atoms @ basis.T
     else:
         basis = basis[:0]
+    signals = signals.view()
+    signals.flags.writeable = False  # one signature, whether or not the caller's array is so
     problem = (signals, panels(basis.T), panels(atoms.T), gram, scales, levels)
     counts = np.empty((len(levels), len(signals)), dtype=np.int32)
     chosen = np.empty((*counts.shape, levels.max()), dtype=np.int32)

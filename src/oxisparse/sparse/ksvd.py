@@ -1,10 +1,10 @@
 """K-SVD dictionary learning (Aharon, Elad and Bruckstein 2006)."""
 
-import numba
 import numpy as np
 from scipy.sparse import csr_array
 
 from oxisparse.arrays import Floats, Ints
+from oxisparse.compiling import compiled
 from oxisparse.sparse.alternating import AlternatingLearner
 
 
@@ -34,11 +34,12 @@ class KSVD(AlternatingLearner):
     def _update(self, signals: Floats, atoms: Floats, codes: csr_array) -> Floats:
         residuals = signals - codes @ atoms
         by_atom = codes.tocsc()
-        _update_atoms(atoms, residuals, by_atom.indptr, by_atom.indices, by_atom.data)
+        bounds, users = (each.astype(np.int64) for each in (by_atom.indptr, by_atom.indices))
+        _update_atoms(atoms, residuals, bounds, users, by_atom.data)
         return np.einsum("ij,ij->i", residuals, residuals)
 
 
-@numba.njit(cache=True, nogil=True, fastmath=True)
+@compiled(fastmath=True)
 def _update_atoms(
     atoms: Floats, residuals: Floats, bounds: Ints, users: Ints, weights: Floats
 ) -> None:

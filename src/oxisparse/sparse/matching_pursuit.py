@@ -1,11 +1,11 @@
 """Matching pursuit (Mallat and Zhang 1993; Lestussi, equation 16)."""
 
-import numba
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.sparse import csr_array
 
 from oxisparse.arrays import Floats, Ints
+from oxisparse.compiling import compiled
 from oxisparse.sparse.problem import as_problem
 
 _BLOCK = 4096
@@ -29,7 +29,7 @@ def matching_pursuit(signals: ArrayLike, dictionary: ArrayLike, n_steps: int) ->
     return codes
 
 
-@numba.njit(cache=True, nogil=True, fastmath=True)
+@compiled(fastmath=True)
 def _pursue(correlations: Floats, gram: Floats, chosen: Ints, values: Floats) -> None:
     for i, match in enumerate(correlations):
         for step in range(chosen.shape[1]):

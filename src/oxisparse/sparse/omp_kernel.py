@@ -9,10 +9,10 @@ and the coefficients come from one back-substitution at the end.
 Matrices come as `panels`, so that each inner loop reads consecutive memory.
 """
 
-import numba
 import numpy as np
 
 from oxisparse.arrays import Floats, Ints
+from oxisparse.compiling import compiled
 from oxisparse.sparse.lanes import (
     WIDTH,
     add_scaled,
@@ -29,7 +29,7 @@ _RESIDUAL_TOLERANCE = 1e-10
 _PIVOT_TOLERANCE = 1e-12
 
 
-@numba.njit(cache=True, nogil=True)
+@compiled()
 def aligned_zeros(size: int) -> Floats:
     """Zeros that start on a cache line: a vector that straddles two costs twice as much."""
     spare = np.zeros(size + 8)
@@ -46,7 +46,7 @@ def panels(matrix: Floats) -> Floats:
     return result
 
 
-@numba.njit(cache=True, nogil=True, fastmath={"reassoc", "contract"}, error_model="numpy")
+@compiled(fastmath={"reassoc", "contract"}, error_model="numpy")
 def pursue(
     signals: Floats,
     basis: Floats,
@@ -145,7 +145,7 @@ def pursue(
     return True
 
 
-@numba.njit(cache=True, nogil=True)
+@compiled()
 def close_up(chosen: Ints, values: Floats, counts: Ints) -> None:
     """Move each row's first `counts` entries up to those of the row before, in place."""
     flat_chosen, flat_values, end = chosen.reshape(-1), values.reshape(-1), 0

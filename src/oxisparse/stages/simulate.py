@@ -1,26 +1,20 @@
-"""Writes the simulated cohort."""
+"""Writes one night of the simulated cohort."""
 
-import logging
 from pathlib import Path
 from typing import Any
 
 from oxisparse.cohorts.shhs_writer import write_edf, write_xml
-from oxisparse.cohorts.simulated import list_simulated
 from oxisparse.cohorts.simulator import simulate_night
 from oxisparse.seeds import derive_rng
 from oxisparse.stages.job import run
-from oxisparse.storage import atomic
 
 
-def simulate(folder: str, settings: dict[str, Any]) -> None:
-    """Each night depends on the seed and its own name alone."""
-    for study in list_simulated(Path(folder), settings["simulation"]["nights"]):
-        rng = derive_rng(settings["seed"], study.name)
-        night = simulate_night(study.stratum, rng.uniform(*settings["simulation"]["hours"]), rng)
-        with atomic(Path(study.signal)) as edf, atomic(Path(study.annotations[0])) as xml:
-            write_edf(night, edf)
-            write_xml(night, xml)
-        logging.getLogger(__name__).info("wrote %s (%s)", study.name, study.stratum)
+def simulate(edf: Path, xml: Path, study: str, severity: str, settings: dict[str, Any]) -> None:
+    """A night depends on the seed and its own name alone."""
+    rng = derive_rng(settings["seed"], study)
+    night = simulate_night(severity, rng.uniform(*settings["hours"]), rng)
+    write_edf(night, edf)
+    write_xml(night, xml)
 
 
 if __name__ == "__main__":

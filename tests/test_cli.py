@@ -1,0 +1,170 @@
+import json
+import subprocess
+import sys
+
+import numpy as np
+import pandas as pd
+import pyedflib
+import pytest
+import yaml
+from nights import DEFAULTS, labelled_nights
+from recordings import SPO2, write_edf, write_table
+
+from oxisparse import read_night
+from oxisparse.cli import main
+from oxisparse.reporting.table_files import write_latex
+from oxisparse.screening import SHIPPED_MODEL
+
+NIGHT = labelled_nights(4, hours=4.5)[3]
+INSPECTED = {
+    "format",
+    "channel",
+    "start",
+    "recording_seconds",
+    "valid_seconds",
+    "mean_spo2",
+    "min_spo2",
+    "events",
+    "warnings",
+}
+SCREENED = INSPECTED | {"odi3", "odi4", "t90_percent", "ahi", "ahi_low", "ahi_high", "severity"}
+
+
+@pytest.fixture
+def oxisparse(capsys):
+    def run(*arguments):
+        status = main(list(map(str, arguments)))
+        printed = capsys.readouterr()
+        return (
+            status,
+            list(map(json.loads, printed.out.splitlines()))
+            if "--json" in arguments
+            else printed.out,
+            printed.err,
+        )
+
+    return run
+
+
+def test_inspect_says_what_was_understood(oxisparse, tmp_path):
+    (tmp_path / "events.csv").write_text(
+        "onset,duration,type\n100,15,Hypopnea\n200,5,Snore\x1b[2J\n" + "300,10,apnea\n" * 9
+    )
+    arguments = ("inspect", write_edf(tmp_path / "a.edf"), "--events", tmp_path / "events.csv")
+    status, [facts], _ = oxisparse(*arguments, "--json")
+    assert status == 0
+    assert set(facts) >= INSPECTED
+    assert [facts[key] for key in ("start", "recording_seconds", "valid_seconds", "events")] == [
+        "2021-03-06T23:50:04",
+        1200,
+        1180,
+        2,
+    ]
+    assert (facts["mean_spo2"], facts["min_spo2"]) == pytest.approx(
+        (np.nanmean(SPO2), np.nanmin(SPO2)), abs=0.01
+    )
+    assert "Warning: not counted as events: Snore\\x1b[2J (1)" in oxisparse(*arguments)[1]
+
+
+def test_one_bad_file_stops_no_other_and_equal_names_overwrite_nothing(oxisparse, tmp_path):
+    folder = tmp_path / "nights"
+    folder.mkdir()
+    (folder / "a.csv").write_text("<html>Sign in</html>")
+    write_edf(folder / "b.edf", spo2=NIGHT.spo2)
+    write_table(folder / "b.csv", "time,spo2", "{s},{v}")
+    for _ in range(2):  # the second run must not take the first one's output for input
+        status, (short, whole), errors = oxisparse("screen", folder, "--out", folder, "--json")
+        assert status == 1
+        assert errors.count("error:") == 1
+        assert "a.csv: it is a web page" in errors
+    assert set(short) >= SCREENED
+    assert (short["ahi"], whole["severity"]) == (None, "severe")
+    assert sorted(path.name for path in folder.glob("*.html")) == ["b-2.html", "b.html"]
+
+
+def test_out_writes_scores_and_events_that_read_back(oxisparse, tmp_path):
+    spo2 = NIGHT.spo2.copy()
+    spo2[3000:3090] = np.nan
+    path = write_edf(tmp_path / "né 1.edf", spo2=spo2)
+    _, [facts], _ = oxisparse("screen", path, "--out", tmp_path / "out", "--json")
+    scores, events = (
+        pd.read_csv(tmp_path / f"out/né 1.{name}.csv") for name in ("scores", "events")
+    )
+    assert list(scores["start_s"]) == list(range(0, 16200, 30)) == list(scores["end_s"] - 30)
+    assert scores["score"][100:103].isna().all()
+    assert scores["score"].dropna().between(0, 1).all()
+    assert len(events) == facts["detected_events"] > 50
+    for name in ("csv", "edf"):
+        night = read_night(path, events=tmp_path / f"out/né 1.events.{name}")
+        assert list(night.events.start_s) == list(events["start_s"])
+    with pyedflib.EdfReader(str(tmp_path / "out/né 1.events.edf")) as file:
+        assert list(file.readAnnotations()[1][1:]) == list(events["duration_s"])
+
+
+def test_the_terminal_says_how_far_to_trust_the_estimate(oxisparse, tmp_path):
+    text = " ".join(oxisparse("screen", write_edf(tmp_path / "a.edf", spo2=NIGHT.spo2))[1].split())
+    for words in (
+        "events an hour (range",
+        "ODI3",
+        "T90",
+        "Poisson",
+        "only 3 nights",
+        "not a diagnosis",
+        "Time awake",
+    ):
+        assert words in text
+
+
+def test_a_damaged_model_is_refused(oxisparse, tmp_path):
+    (tmp_path / "model.h5").write_bytes(SHIPPED_MODEL.read_bytes()[:-2000])
+    status, _, errors = oxisparse(
+        "screen", write_edf(tmp_path / "a.edf"), "--model", tmp_path / "model.h5"
+    )
+    assert status == 1
+    assert "model.h5: not an oxisparse model file, or a damaged one" in errors
+
+
+def test_screening_loads_no_heavy_library(tmp_path):
+    script = "import sys; from oxisparse.cli import main; main(sys.argv[1:]); print(*sys.modules)"
+    path = write_table(tmp_path / "a.csv", "time,spo2", "{s},{v}")
+    done = subprocess.run(
+        [sys.executable, "-c", script, "screen", path, "--out", tmp_path],
+        capture_output=True,
+        text=True,
+        check=True,
+    )
+    assert "oxisparse.screening" in done.stdout.split()
+    assert not {"sklearn", "pandas", "numba", "matplotlib", "scipy"} & set(done.stdout.split())
+
+
+def test_the_printed_config_is_the_default_one(oxisparse):
+    assert yaml.safe_load(oxisparse("config")[1]) == DEFAULTS
+
+
+@pytest.mark.parametrize(
+    ("text", "status", "words"),
+    [
+        ("Simulation:\r\n\tNights: 5  # é\r\n", 0, "simulate 5"),
+        ("seed: [1\n", 1, "mine.yaml: not valid YAML"),
+    ],
+)
+def test_run_works_from_any_folder_with_a_config_in_utf_16(tmp_path, text, status, words):
+    (tmp_path / "mine.yaml").write_bytes(text.encode("utf-16"))
+    command = [
+        sys.executable,
+        "-m",
+        "oxisparse.cli",
+        "run",
+        "--configfile",
+        "mine.yaml",
+        "-n",
+        "preprocess",
+    ]
+    done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
+    assert done.returncode == status
+    assert words in " ".join((done.stdout + done.stderr).split())
+
+
+def test_users_text_stays_text_in_latex(tmp_path):
+    write_latex(pd.DataFrame({"study": [r"\input{x} 5% & a_b"]}), tmp_path / "a.tex", "#1")
+    assert r"\textbackslash{}input\{x\} 5\% \& a\_b \\" in (tmp_path / "a.tex").read_text()

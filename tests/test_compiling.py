@@ -1,0 +1,29 @@
+"""Many jobs at once, on an install that is shared or read-only."""
+
+import os
+import subprocess
+import sys
+
+import pytest
+
+SCRIPT = "from oxisparse.emd import extrema; import numpy as np; print(extrema(np.array([0., 2, 1, 3]))[0])"
+
+
+@pytest.mark.parametrize("cache", ["cold", "unwritable"])
+def test_jobs_that_start_together_all_finish(tmp_path, cache):
+    (tmp_path / "unwritable").touch()  # no folder can be made under a file, even by root
+    settings = {
+        "NUMBA_CACHE_DIR": str(tmp_path / cache),
+        "NUMBA_CACHE_LOCATOR_CLASSES": "UserProvidedCacheLocator",
+    }
+    jobs = [
+        subprocess.Popen(
+            [sys.executable, "-c", SCRIPT],
+            env=os.environ | settings,
+            stdout=subprocess.PIPE,
+            text=True,
+        )
+        for _ in range(4)
+    ]
+    assert [job.communicate()[0] for job in jobs] == ["[1]\n"] * 4
+    assert len(list(tmp_path.rglob("*.nbc"))) == (cache == "cold")
