@@ -98,7 +98,7 @@ def screen(night: Night, *, model: str | PathLike[str] | Model | None = None) ->
     ahi = low = high = None
     method = ""
     if index is not None and hours >= _MIN_HOURS and night.step_seconds <= _MAX_STEP_SECONDS:
-        if (ahi := model.estimate_ahi(index)) is None:
+        if (ahi := model.estimate_ahi(index) if index else 0.0) is None:
             warnings.append(
                 "No estimate: this model's index is no count of events, "
                 "and its training nights had no AHI to scale it by."
@@ -163,6 +163,8 @@ def _doubts(night: Night, model: Model) -> list[str]:
         doubts.append("The recording is longer than a night, so time awake dilutes the estimate.")
     if (share := float(night.valid.mean())) < _MIN_VALID_SHARE:
         doubts.append(f"Only {share:.0%} of the recording is valid.")
+    if model.per_sleep_hour:
+        doubts.append("This model expects a count per hour of sleep, so any time awake lowers its estimate.")
     unlike = model.familiar.differences(night)
     if step > _USUAL_STEP_SECONDS:
         unlike.append(f"it has a sample only every {step:g} s")

@@ -114,6 +114,8 @@ def test_lestussi_rejects_detections_of_ten_seconds_or_less(training, atoms, mon
     events = detector.detect(Night(np.full(1000, 96.0))).events
     assert (list(events.start_s), list(events.end_s)) == ([262], [274])
     assert detector.windowing.filter.zeroed_details == 0
+    outputs[:] = 0.9  # unbroken apnea is many events, and not one
+    assert detector.detect(Night(np.full(1000, 96.0))).index == pytest.approx(7 * 3.6)
 
 
 def test_the_training_set_is_balanced_by_severity():

@@ -31,15 +31,17 @@ def test_a_verdict_follows_the_paired_intervals(tmp_path, leads, expected):
         | {"difference_low": lead - 0.02, "difference_high": lead + 0.02}
         for rival, lead in leads.items()
     ]
-    assert verdicts(tmp_path, summary={"method": ["emd", *leads]}, comparisons=rows)[0] == expected
+    assert verdicts(tmp_path, summary={"method": ["emd", *leads], "subjects": 30}, comparisons=rows)[0] == expected
+    few = verdicts(tmp_path, summary={"method": ["emd", *leads], "subjects": 3}, comparisons=rows)
+    assert few[0] == "cannot tell on this cohort"
 
 
 @pytest.mark.parametrize(("gain", "expected"), [(-5, "holds"), (5, "does not hold")])
 def test_redundancy_is_judged_by_subject(tmp_path, gain, expected):
     rows = [
-        {"subject": s, "redundancy": r, "windows": 100, "mean": 50 + 4 * s}
+        {"method": "kl", "subject": s, "redundancy": r, "windows": 100, "mean": 50 + 4 * s}
         | {"smallest": 50 + 4 * s + gain * (r == 4)}
-        for s in range(6)
+        for s in range(10)
         for r in (1, 4)
     ]
     assert verdicts(tmp_path, summary={"method": ["kl"]}, grid_nights=rows) == [

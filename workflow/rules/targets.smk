@@ -40,7 +40,7 @@ rule train:
 
 
 rule model:
-    """Our detector, trained on every night of the cohort, for `oxisparse screen --model`."""
+    """Our detector, trained on all nights but a hold-out's, for `oxisparse screen --model`."""
     input:
         MODEL.format(fold=ALL, method="screen"),
 

@@ -28,5 +28,7 @@ def learn_class_dictionaries(
             max_iter=settings["iterations"],
             random_state=derive_seed(seed, name),
         )
+        if "momentum" in learner.get_params():
+            learner.set_params(momentum=0.0)  # the paper's algorithm has none
         parts.append(learner.fit(sample.signals[rows]).components_)
     return np.vstack(parts)

@@ -63,7 +63,10 @@ class LestussiDetector(Detector):
         starts, ends = runs(self.windowing.middles(high, night.recording_seconds))
         lasting = ends - starts > _MIN_EVENT_SECONDS
         events = Events.of(starts[lasting], ends[lasting])
-        index = per_valid_hour(len(events), night)
+        # One event makes a run about a frame long, and close events merge, so a run counts as the
+        # frames that it spans (section 2.5).
+        spanned = np.maximum(1, np.round((events.end_s - events.start_s) / frames.seconds))
+        index = per_valid_hour(spanned.sum(), night)
         return Detection(frames.starts, frames.seconds, scores, events, index)
 
     def _frames(self, night: Night, rng: np.random.Generator) -> tuple[Floats, Bools]:

@@ -88,7 +88,7 @@ class Model:
         """By the training nights' line, or else the index itself if that counts events."""
         if (line := self.calibration.line) is None:
             return index if self.repetitions[0].counts_events else None
-        return max(0.0, line.intercept + line.slope * index) if index else 0.0
+        return max(0.0, line.intercept + line.slope * index)
 
     def detections(self, night: Night) -> list[Detection]:
         """What each repetition finds."""

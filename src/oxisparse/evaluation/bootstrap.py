@@ -9,6 +9,9 @@ import numpy as np
 from oxisparse.arrays import Bools, Floats, Ints
 from oxisparse.roc import Roc
 
+# With no true difference, a 95% interval from 3 subjects misses zero in a third of all trials, and
+# one from 8 in a tenth. With fewer than this, no difference is called significant.
+MIN_SUBJECTS = 10
 _SCORE_BINS = 1024
 
 

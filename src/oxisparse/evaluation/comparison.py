@@ -31,7 +31,7 @@ _COLUMNS = {
         *_with_intervals("window_auc", "minute_auc", "night_auc"),
         *_with_intervals(*(f"window_{name}" for name in _DECISIONS)),
         *_with_intervals(*(f"window_{name}_as_published" for name in _DECISIONS)),
-        *("repetitions", "nights", "windows", "minutes"),
+        *("repetitions", "subjects", "nights", "windows", "minutes"),
     ],
     "nights": ["study", "fold", "index", "estimated_ahi", "reference_ahi"],
     "screening": [
@@ -88,7 +88,8 @@ def evaluate_methods(
         }
         for name, table in tables.items():
             rows[name] += [{"method": method, **row} for row in table]
-    rows["comparisons"] = list(compare(figures, rows["summary"][0]["windows"], confidence))
+    sizes = rows["summary"][0]
+    rows["comparisons"] = list(compare(figures, sizes["subjects"], sizes["windows"], confidence))
     return {name: pd.DataFrame(rows[name], columns=["method", *c]) for name, c in _COLUMNS.items()}
 
 
@@ -97,6 +98,7 @@ def _summary(
 ) -> Row:
     row: Row = {
         "repetitions": len(nights[0].indices),
+        "subjects": len({night.subject for night in nights}),
         "nights": len(nights),
         "windows": sum(len(night.windows.positive) for night in nights),
         "minutes": sum(len(night.minutes.positive) for night in nights),

@@ -8,7 +8,7 @@ from typing import overload
 from oxisparse import storage
 from oxisparse.detectors.base import Training
 from oxisparse.errors import InputError
-from oxisparse.evaluation.splits import ALL, TEST
+from oxisparse.evaluation.splits import TEST
 from oxisparse.night import Night
 from oxisparse.preprocessing.study_file import read_study
 from oxisparse.preprocessing.windows import Windows
@@ -99,7 +99,7 @@ class Roster:
 
     def _trained_on(self, fold: str, *, validates: bool) -> Part:
         others = (
-            entry for entry in self.used.entries if fold == ALL or entry.fold not in (fold, TEST)
+            entry for entry in self.used.entries if entry.fold not in (fold, TEST)
         )
         return Part([entry for entry in others if entry.validates == validates], self.folder)
 

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from scipy.special import ndtr
 
-from oxisparse.evaluation.bootstrap import Estimate
+from oxisparse.evaluation.bootstrap import MIN_SUBJECTS, Estimate
 
 COMPARED = ("window_accuracy", "window_auc", "minute_auc", "night_auc")
 
@@ -25,7 +25,7 @@ def independent_windows_p(first: float, second: float, n_windows: int) -> float:
 
 
 def compare(
-    figures: Mapping[str, Mapping[str, Estimate]], n_windows: int, confidence: float
+    figures: Mapping[str, Mapping[str, Estimate]], n_subjects: int, n_windows: int, confidence: float
 ) -> Iterator[dict[str, Any]]:
     """A row for each figure of each method less that of each other method."""
     for method, other in permutations(figures, 2):
@@ -34,7 +34,8 @@ def compare(
                 first, second = figures[method][name], figures[other][name]
                 row: dict[str, Any] = {"method": method, "versus": other, "figure": name}
                 row |= (first - second).columns("difference", confidence)
-                row["p_subjects"] = (first - second).p_value
+                if n_subjects >= MIN_SUBJECTS:
+                    row["p_subjects"] = (first - second).p_value
                 if name == "window_accuracy":
                     row["p_windows"] = independent_windows_p(first.value, second.value, n_windows)
                 yield row

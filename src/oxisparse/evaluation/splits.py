@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from oxisparse.seeds import derive_seed
 
 TRAIN, TEST = "train", "test"
-ALL = "all"  # the fold of a final model, which trains on every subject and tests none
+ALL = "all"  # the fold of a final model, which trains on every subject but a hold-out's
 
 
 @dataclass(frozen=True)

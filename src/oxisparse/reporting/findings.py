@@ -41,7 +41,9 @@ def headline(results: Results) -> str:
     best = summary.index.drop(BASELINE)[0]
     gap = difference(results, best, BASELINE, figure)
     assert gap is not None
-    if gap["difference_low"] > 0:
+    if not results.can_compare:
+        verdict = "Too few subjects were tested to tell any method from the plain baseline."
+    elif gap["difference_low"] > 0:
         verdict = f"{title(best)} beats the plain baseline."
     elif gap["difference_high"] < 0:
         verdict = "The plain baseline beats every other method."

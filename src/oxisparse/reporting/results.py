@@ -10,6 +10,7 @@ import pandas as pd
 from oxisparse import storage
 from oxisparse.detectors.methods import METHODS
 from oxisparse.detectors.model_file import read_model
+from oxisparse.evaluation.bootstrap import MIN_SUBJECTS
 from oxisparse.evaluation.roster import Entry, Roster, read_roster
 
 _COHORT_LABELS = {
@@ -55,6 +56,11 @@ class Results:
     def methods(self) -> list[str]:
         """The methods that ran."""
         return list(self.table("summary")["method"])
+
+    @property
+    def can_compare(self) -> bool:
+        """Whether enough subjects were tested for an interval to be believed."""
+        return self.table("summary")["subjects"].iloc[0] >= MIN_SUBJECTS
 
     @cached_property
     def grid(self) -> pd.DataFrame:

@@ -6,10 +6,11 @@ import numpy as np
 import pandas as pd
 
 from oxisparse.detectors.methods import ROLON2017, RULES
-from oxisparse.evaluation.bootstrap import Bootstrap
+from oxisparse.evaluation.bootstrap import MIN_SUBJECTS, Bootstrap
 from oxisparse.reporting.findings import difference, with_interval
 from oxisparse.reporting.results import Results, title
 from oxisparse.seeds import derive_rng
+from oxisparse.sparse.measures import MEASURES
 
 HOLDS, FAILS, UNKNOWN = "holds", "does not hold", "cannot tell on this cohort"
 
@@ -50,7 +51,8 @@ def _rankings(results: Results) -> Iterator[Row]:
             intervals += [(np.nan, np.nan)] * (len(rivals) - len(gaps))  # a rival that did not run
             hardest = min(gaps, key=lambda rival: gaps[rival]["difference_high"])
             gap = with_interval(gaps[hardest], "difference", "+.3f")
-            yield claim, name, verdict(intervals), f"less {title(hardest)}: {gap}"
+            outcome = verdict(intervals) if results.can_compare else UNKNOWN
+            yield claim, name, outcome, f"less {title(hardest)}: {gap}"
 
 
 def _redundancy(results: Results) -> Iterator[Row]:
@@ -59,13 +61,16 @@ def _redundancy(results: Results) -> Iterator[Row]:
         return
     paths, settings = results.files["grid_nights"], results.settings["evaluation"]
     nights = pd.concat(pd.read_csv(path, dtype={"subject": str}) for path in paths)
+    nights = nights[nights["method"].isin(MEASURES)]
+    if nights.empty:
+        return
     totals = nights[nights["windows"] > 0].groupby(["redundancy", "subject"]).sum(numeric_only=True)
     least, most = nights["redundancy"].min(), nights["redundancy"].max()
     for column, cells in (("smallest", "the smallest cell"), ("mean", "all cells")):
         accuracy = totals[column] / totals["windows"]
         gaps = accuracy[least] - accuracy[most]
-        outcome, evidence = UNKNOWN, "it needs two redundancies, and three validation subjects"
-        if least < most and len(gaps) >= 3:
+        outcome, evidence = UNKNOWN, f"it needs two redundancies, and {MIN_SUBJECTS} validation subjects"
+        if least < most and len(gaps) >= MIN_SUBJECTS:
             rng = derive_rng(results.settings["seed"], "redundancy")
             bootstrap = Bootstrap(gaps.index, settings["resamples"], rng)
             gap = bootstrap.mean(gaps.to_numpy(), bootstrap.owners(gaps.index))

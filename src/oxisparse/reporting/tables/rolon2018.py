@@ -63,7 +63,7 @@ def significance(results: Results) -> pd.DataFrame:
         p_windows=table["p_windows"],
         significant_as_published=table["p_windows"] < _ALPHA,
         p_subjects=table["p_subjects"],
-        significant_by_subject=table["p_subjects"] < _ALPHA,
+        significant_by_subject=table["p_subjects"].lt(_ALPHA),
     )
 
 
