@@ -53,10 +53,10 @@ def _typed(value: Any, schema: Config) -> Any:
 
 
 def _typed_section(section: Config, schema: Config) -> dict[str, Any]:
-    """A key in another letter case comes after its default, and replaces it."""
+    """A key in another letter case is the user's, so it replaces the default of that name."""
     known, other = schema.get("properties", {}), schema.get("additionalProperties") or {}
     typed: dict[str, Any] = {}
-    for key, item in section.items():
+    for key, item in sorted(section.items(), key=lambda pair: pair[0] not in known):
         plain = re.sub(r"[\s-]+", "_", str(key).strip(" \ufeff").lower())
         name = plain if plain in known else str(key)
         item = _typed(item, known.get(name, other))

@@ -164,7 +164,9 @@ def _doubts(night: Night, model: Model) -> list[str]:
     if (share := float(night.valid.mean())) < _MIN_VALID_SHARE:
         doubts.append(f"Only {share:.0%} of the recording is valid.")
     if model.per_sleep_hour:
-        doubts.append("This model expects a count per hour of sleep, so any time awake lowers its estimate.")
+        doubts.append(
+            "This model expects a count per hour of sleep, so any time awake lowers its estimate."
+        )
     unlike = model.familiar.differences(night)
     if step > _USUAL_STEP_SECONDS:
         unlike.append(f"it has a sample only every {step:g} s")

@@ -31,7 +31,10 @@ def test_a_verdict_follows_the_paired_intervals(tmp_path, leads, expected):
         | {"difference_low": lead - 0.02, "difference_high": lead + 0.02}
         for rival, lead in leads.items()
     ]
-    assert verdicts(tmp_path, summary={"method": ["emd", *leads], "subjects": 30}, comparisons=rows)[0] == expected
+    assert (
+        verdicts(tmp_path, summary={"method": ["emd", *leads], "subjects": 30}, comparisons=rows)[0]
+        == expected
+    )
     few = verdicts(tmp_path, summary={"method": ["emd", *leads], "subjects": 3}, comparisons=rows)
     assert few[0] == "cannot tell on this cohort"
 

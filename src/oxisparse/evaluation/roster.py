@@ -98,9 +98,7 @@ class Roster:
         return Training(self.fitting(fold), self.validation(fold))
 
     def _trained_on(self, fold: str, *, validates: bool) -> Part:
-        others = (
-            entry for entry in self.used.entries if entry.fold not in (fold, TEST)
-        )
+        others = (entry for entry in self.used.entries if entry.fold not in (fold, TEST))
         return Part([entry for entry in others if entry.validates == validates], self.folder)
 
     def check(self, folds: Sequence[str]) -> None:

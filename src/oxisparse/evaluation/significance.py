@@ -25,7 +25,10 @@ def independent_windows_p(first: float, second: float, n_windows: int) -> float:
 
 
 def compare(
-    figures: Mapping[str, Mapping[str, Estimate]], n_subjects: int, n_windows: int, confidence: float
+    figures: Mapping[str, Mapping[str, Estimate]],
+    n_subjects: int,
+    n_windows: int,
+    confidence: float,
 ) -> Iterator[dict[str, Any]]:
     """A row for each figure of each method less that of each other method."""
     for method, other in permutations(figures, 2):

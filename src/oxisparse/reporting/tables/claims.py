@@ -69,7 +69,10 @@ def _redundancy(results: Results) -> Iterator[Row]:
     for column, cells in (("smallest", "the smallest cell"), ("mean", "all cells")):
         accuracy = totals[column] / totals["windows"]
         gaps = accuracy[least] - accuracy[most]
-        outcome, evidence = UNKNOWN, f"it needs two redundancies, and {MIN_SUBJECTS} validation subjects"
+        outcome, evidence = (
+            UNKNOWN,
+            f"it needs two redundancies, and {MIN_SUBJECTS} validation subjects",
+        )
         if least < most and len(gaps) >= MIN_SUBJECTS:
             rng = derive_rng(results.settings["seed"], "redundancy")
             bootstrap = Bootstrap(gaps.index, settings["resamples"], rng)
