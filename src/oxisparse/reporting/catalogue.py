@@ -83,8 +83,8 @@ TABLES = {
         "rolon2018",
         "tables.rolon2018:significance",
         "Table 4. Differences in window accuracy (points). The paper's test takes windows as "
-        "independent; the bootstrap resamples subjects, and is two-sided. Significant means p < 0.01. "
-        "The published verdicts are as printed; the paper's stated test does not yield them.",
+        "independent; the bootstrap resamples subjects, and is two-sided. Significant means "
+        "p < 0.01. The published verdicts are as printed; the stated test does not yield them.",
         (SELECTIONS,),
     ),
     "rolon2018_table5": Item(
