@@ -22,7 +22,12 @@ def write_table(
         unix = (t - datetime(1970, 1, 1)).total_seconds()
         rows.append(
             row.format(
-                t=t, v=missing if np.isnan(value) else f"{value:g}", s=s, u=unix, ms=1000 * s
+                t=t,
+                v=missing if np.isnan(value) else f"{value:g}",
+                s=s,
+                u=unix,
+                ms=1000 * s,
+                minutes=s / 60,
             )
         )
     lines = [header] * bool(header) + (edit(rows) if edit else rows)

@@ -20,6 +20,7 @@ EPOCH_SECONDS = 30
 
 _MIN_HOURS, _ENOUGH_HOURS, _MAX_NIGHT_HOURS = 1, 4, 14
 _USUAL_STEP_SECONDS, _MAX_STEP_SECONDS = 4.5, 12
+_MIN_RESTING_SPO2, _LONG_T90_SHARE = 78, 0.3
 _MIN_VALID_SHARE = 0.7
 _ALLOWANCE = 1.4  # for other oximeters and scorers; a judgement, since no data could fit it
 _Z = 1.96
@@ -93,11 +94,12 @@ def screen(night: Night, *, model: str | PathLike[str] | Model | None = None) ->
     if not isinstance(model, Model):
         model = read_model(Path(model)) if model else shipped_model()
     night = Night(np.asarray(night.spo2, dtype=float), step_seconds=night.step_seconds)
-    hours, found, warnings = night.valid_hours, model.detections(night), _doubts(night, model)
+    hours, found, obstacle = night.valid_hours, model.detections(night), _obstacle(night)
+    warnings = [f"No estimate: {obstacle}."] if obstacle else _doubts(night, model)
     index = float(np.mean([each.index for each in found])) if hours else None
     ahi = low = high = None
     method = ""
-    if index is not None and hours >= _MIN_HOURS and night.step_seconds <= _MAX_STEP_SECONDS:
+    if index is not None and not obstacle:
         if (ahi := model.estimate_ahi(index) if index else 0.0) is None:
             warnings.append(
                 "No estimate: this model's index is no count of events, "
@@ -146,14 +148,27 @@ def _epoch_scores(found: Detection, night: Night) -> Floats:
     return np.where(2 * valid > lengths, found.over(starts, EPOCH_SECONDS), np.nan)
 
 
+def _obstacle(night: Night) -> str | None:
+    """Why no estimate can be made."""
+    if night.valid_hours < _MIN_HOURS:
+        return f"it needs {_MIN_HOURS} valid hour, and has {int(60 * night.valid_hours)} minutes"
+    if night.step_seconds > _MAX_STEP_SECONDS:
+        return f"with a sample every {night.step_seconds:g} s, single events cannot be seen"
+    if np.nanpercentile(night.spo2, 90) < _MIN_RESTING_SPO2:
+        return (
+            f"the values stay under {_MIN_RESTING_SPO2}%, so they may be a pulse. "
+            "If they are blood oxygen, see a doctor at once"
+        )
+    return None
+
+
 def _doubts(night: Night, model: Model) -> list[str]:
     hours, step, doubts = night.valid_hours, night.step_seconds, []
-    if hours < _MIN_HOURS:
-        return [
-            f"No estimate: it needs {_MIN_HOURS} valid hour, and has {int(60 * hours)} minutes."
-        ]
-    if step > _MAX_STEP_SECONDS:
-        return [f"No estimate: with a sample every {step:g} s, single events cannot be seen."]
+    if (night.spo2[night.valid].round() < 90).mean() > _LONG_T90_SHARE:
+        doubts.append(
+            "Blood oxygen was under 90% for much of the night. "
+            "That needs a doctor's attention, whatever the count of events."
+        )
     if hours < _ENOUGH_HOURS:
         doubts.append(
             f"Only {math.floor(10 * hours) / 10} hours are valid. "

@@ -106,6 +106,8 @@ def test_a_sample_sheet_as_people_save_it(tmp_path, text, encoding):
     ("text", "cause"),
     [
         ("study,recording\na,a.edf\n", r"needs the column\(s\) signal, and has: 1 'study'"),
+        ("signal,AHI3%\na.edf,4\n", "'AHI3%' would be ignored"),
+        ("signal,subject\na.edf,1\nb.edf,\n", "line 3: its subject is blank"),
         ("study,signal\n", "no studies"),
         ("study,signal,ahi\na,a.edf,high\n", "line 2: the AHI 'high'"),
         ("study,signal,ahi\na,a.edf,12,5\n", "line 2 has 4 cells"),

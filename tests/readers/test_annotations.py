@@ -96,6 +96,7 @@ def test_an_edf_with_only_notes_is_not_a_night_without_events(tmp_path):
         ("onset,duration,type", "{s},{d},{n}"),
         ("Scored by hand\n\n Event ;START (s);End (s)", "{n};{s},0;{e},0"),
         ("onset\tduration\ttrial_type", "{s}.000\t{d}\t{n}"),
+        ("type,Ereignis,onset,duration", "Respiratory,{n},{s},{d}"),
         ("start_ms,duration_ms,label", "{s}000,{d}000,{n}"),
         ("Time,Duration,Event", "{t:%H:%M:%S},00:00:{d:02},{n}"),
         ("start,end,name", "{t:%I:%M:%S %p},{z:%I:%M:%S %p},{n}"),
@@ -124,6 +125,21 @@ def test_ucddbs_event_list_and_stages(signal, tmp_path):
     assert (night.asleep.sum(), sum(night.uncounted.values())) == (60, 1)
 
 
+def test_files_of_events_and_of_stages_add_up_in_any_order(signal, tmp_path):
+    texts = [
+        "onset,duration,type\n100,15,apnea",
+        "onset,duration\n700,20",
+        "onset,duration,stage\n0,30,W\n30,600,N2",
+    ]
+    paths = [tmp_path / name for name in "abc"]
+    for path, text in zip(paths, texts, strict=True):
+        path.write_text(text)
+    for order in (paths, paths[::-1]):
+        night = read_night(signal, events=order)
+        assert (list(night.events.start_s), night.asleep.sum()) == ([100, 700], 600)
+    assert read_night(signal, events=paths[2]).events is None
+
+
 def test_names_can_be_mapped_either_way(signal):
     night = annotated(
         signal,
@@ -141,6 +157,8 @@ def test_names_can_be_mapped_either_way(signal):
         ('<!DOCTYPE a [<!ENTITY e "Hypopnea">]>' + nsrr((5, 10, "&e;")), "entities"),
         ("<Other/>", "not NSRR or Profusion"),
         (nsrr((5, "", "Hypopnea")), "has the duration nan"),
+        ("onset,duration,category\n5,10,Snore\n", "unclear which rows are events"),
+        ("onset,duration,type\n5,20000,apnea\n", "durations must be in seconds"),
         ("onset,type\n5,apnea\n", "needs a duration"),
         ("onset,duration,type\nsoon,10,apnea\n5,10,apnea\n", "line 2: the onset 'soon'"),
         ("onset,duration,type\n100000,10,apnea\n", "outside the recording"),

@@ -150,6 +150,8 @@ NOISE = np.random.default_rng(0).normal(0, 60, 1200)
             "truncated inside its EDF header",
         ),
         (lambda p: p.write_text("<!DOCTYPE html><title>Sign in</title>"), "web page"),
+        (lambda p: write_edf(p, unit="bpm"), "unit is bpm"),
+        (lambda p: write_edf(p, label="HR SpO2"), "no SpO2 channel"),
         (lambda p: p.write_bytes(b""), "empty"),
         (lambda p: p.mkdir(), "folder"),
         (lambda p: None, "No such file"),

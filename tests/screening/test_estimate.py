@@ -98,6 +98,8 @@ def test_a_score_depends_on_neither_the_nights_length_nor_the_position_in_it():
         (Night(SEVERE.spo2[::60].repeat(60), step_seconds=60), False, "No estimate"),
         (Night(SEVERE.spo2[:10000]), True, "Under 4"),
         (Night(np.r_[SEVERE.spo2, np.full(20000, np.nan)]), True, "of the recording is valid"),
+        (Night(SEVERE.spo2 - 25), False, "may be a pulse"),
+        (Night(SEVERE.spo2 - 12), True, "under 90% for much of the night"),
         (Night(SEVERE.spo2 - 12), True, "resting level"),
         (Night(SEVERE.spo2 + np.random.default_rng(0).normal(0, 2, 21600)), True, "noisier"),
     ],

@@ -1,24 +1,34 @@
 """Any other cohort: a table with a row per study."""
 
 import math
+import re
 import unicodedata
+from itertools import product
 from pathlib import Path
 
 from oxisparse.cohorts.study import COUNTED, Study, stratum_of
 from oxisparse.errors import InputError, naming
+from oxisparse.readers.channels import squeeze
 from oxisparse.readers.tables.named import read_named
 from oxisparse.readers.tables.numbers import is_missing, number
 
 _FILE = "(file)?(name|path)?"
 _COLUMNS = {
     "study": "(study|night|record)(id|name)?",
-    "subject": "(subject|patient|participant)(id)?",
+    "subject": "(subject|patient|participant|person)(id|nr|no)?",
     "signal": f"(signal|spo2|edf){_FILE}|file(name|path)?|path",
     "events": f"(event|annotation)s?{_FILE}",
     "stages": f"(stages?|hypnogram){_FILE}",
     "ahi": "(reference)?ahi(h|eventsh|eventsperhour)?",
     "split": "split",
     "channel": "channel",
+}
+# Other columns are ignored, but not one that seems to be meant as one of these.
+_HINTS = {
+    "subject": "^(subj|patient|person|particip)(?!.*(age|sex|gender))",
+    "events": "^(event|annot|scoring|xml)",
+    "ahi": "^ahi|ahi$",
+    "split": "^(set|fold|partition)$|split",
 }
 _SPLITS = {"": "", "train": "train", "training": "train", "test": "test", "testing": "test"}
 _MAX_AHI = 250
@@ -28,11 +38,20 @@ def list_sheet(path: Path) -> list[Study]:
     """The sheet's studies. Its paths are relative to the sheet's own folder."""
     studies = []
     with naming(path):
-        for line, row in read_named(path, _COLUMNS, ["signal"]).records():
+        table = read_named(path, _COLUMNS, ["signal"])
+        for name, (column, hint) in product(table.others, _HINTS.items()):
+            if column not in table.columns and re.search(hint, squeeze(name)):
+                raise InputError(
+                    f"the column {name!r} would be ignored. If it is the {column}, name it "
+                    f"{column!r}; if not, add an empty column of that name"
+                )
+        for line, row in table.records():
             given = {key: cell for key, cell in row.items() if not is_missing(cell)}
             if "signal" not in given and len(given) <= 1 and " " in given.get("study", " "):
                 continue  # a closing remark
             try:
+                if "subject" not in given and any(table.columns.get("subject", ())):
+                    raise InputError("its subject is blank, where others are filled in")
                 studies.append(_study(given, path.parent))
             except InputError as error:
                 raise InputError(f"line {line}: {error}") from None

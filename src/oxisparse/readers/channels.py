@@ -11,15 +11,17 @@ from oxisparse.night import Night
 _EXACT = re.compile(r"(s[ap][o0]2|osat)(1s|percent|pct)?")
 _SPO2 = re.compile(
     r"s[ap][o0]2|osat|^o2$|^sat$|o2sat|sato2|o2level|oxyg|oxig|ossig|satura|sattigung|sauerstoff"
-    r"|zuurstof|кислород|сатура|血氧|酸素|산소"
+    r"|zuurstof|syre|happi|tlen|kysl|oksij|οξυγ|кислород|кисн|сатура|血氧|酸素|산소"
 )
 _NOT_A_LEVEL = re.compile(
     r"remind|alarm|alert|categ|stat(?!ion)|qualit|confid|flag|event|desat|pleth|wave|label|valid"
-    r"|erinner|rappel|record(at|ar)|promemoria|提醒"
+    r"|limit|thresh|batt|^temp(erat\w*)?[cf]?$|perf|erinner|rappel|record(at|ar)|promemoria|提醒"
 )
-_PULSE = re.compile(
-    r"puls|pouls|polso|heart|herz|hart|beats|bpm|fre[qck]|cardi|^(pr|hr|fc)$|пульс|脉|脈|心|맥박"
+_PULSE_WORD = re.compile(
+    r"pr|hr|fc|bpm|tep|(puls|pouls|polso|heart|herz|hart|beats|fre[qck]|cardi|syke|tetno|nab[iı]z"
+    r"|σφυγ|пульс|맥박)\w*|\w*[脉脈心]\w*"
 )
+_OXIMETER = re.compile(r"pulse?[\W_]*o[xs]\w*?(imet[a-z]*|\b|(?=_))", re.IGNORECASE)
 
 
 def squeeze(name: str) -> str:
@@ -28,19 +30,27 @@ def squeeze(name: str) -> str:
     return unicodedata.normalize("NFC", "".join(letters))
 
 
+def words(name: str) -> list[str]:
+    """A name's words, each squeezed. A capital after a small letter starts a word."""
+    return [
+        squeeze(word) for word in re.findall(r"[^\W_]+", re.sub("(?<=[a-z])(?=[A-Z])", " ", name))
+    ]
+
+
 def names_spo2(name: str) -> bool:
     """Whether a name speaks of oxygen saturation itself."""
-    key = squeeze(name)
-    return bool(_SPO2.search(key)) and not _NOT_A_LEVEL.search(key) and not _is_pulse_rate(key)
+    return bool(_SPO2.search(squeeze(name))) and not names_something_else(name)
+
+
+def names_pulse(name: str) -> bool:
+    """Whether a name or a unit speaks of the pulse. "Pulse oximetry" does not."""
+    spaced = re.sub("(?<=2)(?=[A-Za-z])", " ", _OXIMETER.sub("", name))
+    return "/min" in name.lower() or any(map(_PULSE_WORD.fullmatch, words(spaced)))
 
 
 def names_something_else(name: str) -> bool:
-    """Whether a name speaks of the pulse, or of a flag."""
-    return bool(_PULSE.search(squeeze(name)) or _NOT_A_LEVEL.search(squeeze(name)))
-
-
-def _is_pulse_rate(key: str) -> bool:
-    return bool(re.search(r"bpm|rate$|(pr|hr|pulse)$", key))
+    """Whether a name speaks of the pulse, a flag or another quantity."""
+    return names_pulse(name) or bool(_NOT_A_LEVEL.search(squeeze(name)))
 
 
 def chosen_by_user(names: Sequence[str], wanted: str) -> list[int]:
@@ -62,7 +72,7 @@ def listed(names: Sequence[str]) -> str:
 def read_spo2_channel(
     names: Sequence[str], wanted: str | None, read: Callable[[int], Night]
 ) -> Night:
-    """The first labelled channel that holds SpO2, with the plainest labels tried first."""
+    """The plainest labelled channel that holds SpO2, unless another has twice its valid time."""
     if wanted:
         candidates = chosen_by_user(names, wanted)
     else:
@@ -70,16 +80,18 @@ def read_spo2_channel(
         candidates.sort(key=lambda i: not _EXACT.fullmatch(squeeze(names[i])))
     if not candidates:
         raise InputError(f"no SpO2 channel among: {listed(names)}. Name one with --channel")
-    refusals = []
+    nights, refusals = {}, []
     for i in candidates:
         try:
-            night = read(i)
+            nights[i] = replace(read(i), channel=names[i])
         except InputError as error:
             refusals.append(f"channel {names[i]!r}: {error}")
-            continue
-        if len(candidates) > 1:
-            others = ", ".join(f"{k + 1} {names[k]!r}" for k in candidates if k != i)
-            doubt = f"read channel {i + 1}, and not {others}; --channel chooses another"
-            night = replace(night, warnings=(*night.warnings, doubt))
-        return replace(night, channel=names[i])
-    raise InputError("; ".join(refusals[:3]))
+    if not nights:
+        raise InputError("; ".join(refusals[:3]))
+    most = max(night.valid_hours for night in nights.values())
+    best = next(i for i, night in nights.items() if night.valid_hours >= most / 2)
+    if len(candidates) == 1:
+        return nights[best]
+    others = ", ".join(f"{i + 1} {names[i]!r}" for i in candidates if i != best)
+    doubt = f"read channel {best + 1}, and not {others}; --channel chooses another"
+    return replace(nights[best], warnings=(*nights[best].warnings, doubt))

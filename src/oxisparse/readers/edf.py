@@ -12,7 +12,7 @@ from oxisparse.arrays import Floats
 from oxisparse.errors import InputError
 from oxisparse.night import Night
 from oxisparse.readers.annotations.edf_plus import record_onsets
-from oxisparse.readers.channels import read_spo2_channel, squeeze
+from oxisparse.readers.channels import names_pulse, read_spo2_channel, squeeze
 from oxisparse.readers.edf_file import Channel, EdfFile, open_edf
 from oxisparse.readers.limits import check_length
 from oxisparse.readers.one_hertz import Chunk, fill, medians, spo2_per_second
@@ -61,8 +61,8 @@ def read_edf(path: Path, options: ReadOptions) -> Night:
 
 
 def _read_channel(edf: EdfFile, channel: Channel, onsets: Floats, options: ReadOptions) -> Night:
-    if squeeze(channel.unit) in _VOLTS and not options.channel:
-        raise InputError(f"its unit is {channel.unit}, so it holds a voltage and not SpO2")
+    if (squeeze(channel.unit) in _VOLTS or names_pulse(channel.unit)) and not options.channel:
+        raise InputError(f"its unit is {channel.unit}, so it does not hold SpO2")
     if not channel.samples_per_record:
         raise InputError("it has no samples")
     step = edf.record_seconds / channel.samples_per_record

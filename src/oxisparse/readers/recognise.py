@@ -82,18 +82,26 @@ def read_files(signal: Path, annotations: Sequence[Path], options: ReadOptions) 
         if night.step_seconds > _COARSE_STEP_SECONDS:
             doubt = f"a sample every {night.step_seconds:g} s is too coarse to show short dips"
             night = replace(night, warnings=(*night.warnings, doubt))
-        if night.format.endswith(("+C", "+D")):
-            try:
-                scoring = read_edf_annotations(signal, night, embedded=True)
-                night = apply_scoring(night, scoring, options.event_names)
-            except InputError as error:  # nobody asked for them, and the signal is still good
-                doubt = f"its own annotations were left out: {error}"
-                night = replace(night, warnings=(*night.warnings, doubt))
+    has_own = night.format.endswith(("+C", "+D"))
     for path in annotations:
         with naming(path):
-            if not (night.format.endswith(("+C", "+D")) and path.samefile(signal)):
+            if not (has_own and path.samefile(signal)):
                 night = apply_scoring(night, _read_scoring(path, night), options.event_names)
-    return night
+    return _with_own_annotations(night, signal, options) if has_own else night
+
+
+def _with_own_annotations(night: Night, signal: Path, options: ReadOptions) -> Night:
+    """An EDF+ file's own events and sleep, where no other file gave any."""
+    try:
+        scoring = read_edf_annotations(signal, night, embedded=True)
+        own = apply_scoring(replace(night, events=None), scoring, options.event_names)
+    except InputError as error:  # nobody asked for them, and the signal is still good
+        return replace(
+            night, warnings=(*night.warnings, f"its own annotations were left out: {error}")
+        )
+    if night.events is not None:
+        own = replace(own, events=night.events, labelled_seconds=night.labelled_seconds)
+    return own if night.asleep is None else replace(own, asleep=night.asleep)
 
 
 def _read_signal(path: Path, options: ReadOptions) -> Night:

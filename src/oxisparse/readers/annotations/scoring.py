@@ -22,6 +22,8 @@ _SLEEP = re.compile(r"(sleep)?stage(n?[1-4]|r|rem)(sleep)?|(n[1-4]|n?rem)(sleep)
 _WAKE = re.compile(r"(sleep)?stage(w|wake|0)?|a?wake|w|movement(time)?|unscored")
 _BOOKKEEPING = ("recordingstarttime", "")
 _MAPPED = {"apnea": Kind.APNEA, "hypopnea": Kind.HYPOPNEA, "ignore": None}
+_MAX_ONSET_SECONDS = 1e8  # more is a Unix time
+_USUAL_SECONDS = (2, 900)  # a file's median event; outside this, its unit is another
 
 UNTYPED = "apnea or hypopnea"
 
@@ -52,8 +54,14 @@ class Scoring:
     warnings: tuple[str, ...] = ()
 
 
+def is_known(name: str) -> bool:
+    """Whether a name is that of an event that counts, or of a sleep stage."""
+    patterns = (*_KINDS.values(), _SLEEP, _WAKE)
+    return any(pattern.fullmatch(squeeze(part)) for pattern in patterns for part in name.split("|"))
+
+
 def apply_scoring(night: Night, scoring: Scoring, event_names: Mapping[str, str]) -> Night:
-    """The night with the file's events and sleep, where it has them."""
+    """The night with the file's events added to any that it has, and with the file's sleep."""
     mapped = {squeeze(name): _MAPPED[kind] for name, kind in event_names.items()}
     events, sleep, uncounted = [], [], Counter[str]()
     for name, start, duration in scoring.marks:
@@ -61,10 +69,14 @@ def apply_scoring(night: Night, scoring: Scoring, event_names: Mapping[str, str]
         given = [mapped[key] for key in (*keys, squeeze(name)) if key in mapped]
         known = given or [k for k, pattern in _KINDS.items() if any(map(pattern.fullmatch, keys))]
         if known and known[0] is not None:
-            if not (0 < duration < 86400 and abs(start) < 1e9):
+            if not abs(start) < _MAX_ONSET_SECONDS:
+                raise InputError(
+                    f"a {name!r} has the onset {start:g}, which is no time from the start"
+                )
+            if not 0 <= duration < 86400:
                 raise InputError(f"the {name!r} at {start:g} s has the duration {duration:g} s")
             events.append((start, start + duration, known[0]))
-        elif _SLEEP.fullmatch(keys[0]) and duration > 0 and abs(start) < 1e9:
+        elif _SLEEP.fullmatch(keys[0]) and duration > 0 and abs(start) < _MAX_ONSET_SECONDS:
             sleep.append((start, start + duration, Kind.NORMAL))
         elif not _WAKE.fullmatch(keys[0]) and keys[0] not in _BOOKKEEPING:
             uncounted[name.rpartition("|")[2].strip()[:60]] += 1
@@ -72,7 +84,13 @@ def apply_scoring(night: Night, scoring: Scoring, event_names: Mapping[str, str]
     if uncounted:
         names = ", ".join(f"{name} ({count})" for name, count in uncounted.most_common())
         warnings.append(f"not counted as events: {names}")
-    if events or scoring.lists_events:
+    if events and scoring.labelled_seconds is None:
+        usual = np.median([end - start for start, end, _ in events])
+        if not _USUAL_SECONDS[0] <= usual <= _USUAL_SECONDS[1]:
+            raise InputError(f"its events last about {usual:g} s; durations must be in seconds")
+    if events or (scoring.lists_events and night.events is None):
+        if earlier := night.events:
+            events += zip(earlier.start_s, earlier.end_s, earlier.kind, strict=True)
         inside = _within(night, events, warnings)
         night = replace(night, events=inside, labelled_seconds=scoring.labelled_seconds)
     if sleep:

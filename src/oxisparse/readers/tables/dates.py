@@ -24,7 +24,11 @@ _MONTHS = (
     "nov",
     "dec|dez|dic|des",
 )
-_FILLER = re.compile(r"t|at|de|um|st|nd|rd|th|[年月日년월일]|(mon|tue|wed|thu|fri|sat|sun)\w*")
+_FILLER = re.compile(
+    r"t|at|de|um|st|nd|rd|th|[年月日년월일]"
+    r"|(mon|tue|wed|thu|fri|sat|sun|lun|mie|jue|vie|sab|dom|mer|jeu|ven|sam|dim)\w*"
+    r"|mo|di|mi|do|fr|sa|so"
+)
 
 
 @lru_cache(maxsize=4096)

@@ -10,14 +10,17 @@ from math import isnan
 from pathlib import Path
 
 from oxisparse.errors import InputError
-from oxisparse.readers.tables.cells import Row, read_rows
+from oxisparse.readers.channels import names_pulse, names_spo2
+from oxisparse.readers.tables.cells import Row, read_rows, table_format
 from oxisparse.readers.tables.dates import readings
 from oxisparse.readers.tables.numbers import is_missing, number
 from oxisparse.readers.tables.stamps import HALF_DAY, stamp
 
 _EXAMINED_ROWS = 300
 _MAX_COLUMNS = 500
-_UNIT = re.compile(r"[\[(]?(%|m?s|sec\w*|bpm|1?/min|[hms:.]+|[dmy/.-]+|-|a\.?u\.?|)[\])]?", re.I)
+_UNIT = re.compile(r"[\[(]?(%|sec|bpm|(1?/)?min|[hms:.]+|[dmy/.-]+|a\.?u\.?|)[\])]?", re.IGNORECASE)
+_NAME_ENDING = re.compile(r"[\[(].*[\])]|%|rate|level|saturation", re.IGNORECASE)
+_KEY_AND_VALUE = re.compile(r"[\w ]+:(\s|$)")
 
 
 class Content(Enum):
@@ -33,14 +36,18 @@ class Content(Enum):
 
 @dataclass(frozen=True)
 class Layout:
-    """A table's columns. `names` are empty if it has no header; `preamble` is the text above."""
+    """A table's columns. `names` are empty if it has no header; `preamble` is the lines above."""
 
     path: Path
     names: list[str]
     contents: list[Content]
     has_header: bool
-    preamble: str
+    preamble: list[str]
     first_line: int
+
+    def columns(self, *kinds: Content) -> list[int]:
+        """The columns that hold one of these."""
+        return [i for i, kind in enumerate(self.contents) if kind in kinds]
 
     def rows(self) -> Iterator[Row]:
         """The rows under the header, each with a cell for every column."""
@@ -81,8 +88,8 @@ def find_layout(path: Path) -> Layout:
     is_data = [all(i < len(row) and row[i] is contents[i] for i in keys) for row in kinds]
     is_header = [
         not data
+        and not _KEY_AND_VALUE.match(" ".join(cells))
         and row.count(Content.TEXT) >= min(2, len(contents))
-        and not cells[0].endswith(":")
         and row.count(Content.TEXT) >= row.count(Content.NUMBER)
         and Content.TIME not in row
         for data, row, (_, cells) in zip(is_data, kinds, rows, strict=True)
@@ -92,22 +99,23 @@ def find_layout(path: Path) -> Layout:
     settled = next(
         (i for i in range(len(rows)) if is_data[i : i + 3] == [True] * 3), is_data.index(True)
     )
-    above = [i for i in range(settled) if is_header[i]]
-    if len(above) > 1 and all(map(_UNIT.fullmatch, rows[above[-1]][1])):
-        pairs = zip_longest(rows[above[-2]][1], rows[above[-1]][1], fillvalue="")
-        header = [f"{name} {unit}".strip() for name, unit in pairs]
-    else:
-        header = rows[above[-1]][1] if above else []
+    above = [i for i in range(settled) if is_header[i] and not _is_units(rows[i][1])]
     first = is_data.index(True, above[-1] if above else 0)
-    if header[:1] == ["#"] and len(header) > len(contents):  # a header written as a comment
-        header = header[1:]
-    if above and 2 * len(header) <= len(contents):
+    header = rows[above[-1]][1] if above else []
+    if table_format(path) == "text":
+        header = _spaced_header(header, contents)
+    if header and _is_units(units := rows[first - 1][1]):
+        header = [" ".join(pair).strip() for pair in zip_longest(header, units, fillvalue="")]
+    if 2 * len(header) <= len(contents):
         header = []  # a title that happens to hold the delimiter
-    if header and len(header) < len(contents):
+    misplaced = any(
+        names_spo2(name) or names_pulse(name) for i, name in enumerate(header) if i in timed
+    )
+    if header and (len(header) < len(contents) or misplaced):
         raise InputError(
             f"line {rows[first][0]} and those after it have {len(contents)} cells under "
-            f"{len(header)} names, so the columns are ambiguous; if a comma both parts cells and "
-            "marks decimals, save the file with semicolons or decimal points"
+            f"{len(header)} names, which do not line up. Each column needs a name, and a cell that "
+            "holds the delimiter, such as a decimal comma, needs quotes"
         )
     width = max(len(header), len(contents))
     return Layout(
@@ -115,9 +123,32 @@ def find_layout(path: Path) -> Layout:
         header + [""] * (width - len(header)),
         contents + [Content.NOTHING] * (width - len(contents)),
         bool(header),
-        " ".join(" ".join(cells) for _, cells in rows[:first]),
+        [" ".join(cells) for _, cells in rows[:first]],
         rows[first][0],
     )
+
+
+def _is_units(cells: list[str]) -> bool:
+    return len(cells) > 1 and all(map(_UNIT.fullmatch, cells))
+
+
+def _spaced_header(header: list[str], contents: list[Content]) -> list[str]:
+    """Where spaces part the cells, they also part the words of a name, and a date from its time."""
+    names: list[str] = []
+    for word in header[header[:1] == ["#"] :]:
+        if names and _NAME_ENDING.fullmatch(word):
+            names[-1] += f" {word}"
+        else:
+            names.append(word)
+    for i, kind in enumerate(contents):
+        if names and len(names) < len(contents) and kind in (Content.DATE, Content.HALF_DAY):
+            names.insert(i, "")
+    if len(names) > len(contents):
+        raise InputError(
+            f"its header has {len(names)} words over {len(contents)} columns; "
+            "part the columns with commas or tabs"
+        )
+    return names
 
 
 def _usual(column: tuple[Content, ...]) -> Content:

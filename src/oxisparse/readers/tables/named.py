@@ -20,6 +20,7 @@ class NamedTable:
     names: dict[str, str]
     lines: list[int]
     columns: dict[str, list[str]]
+    others: dict[str, list[str]]  # the remaining columns by name, with cells if they were asked for
 
     def records(self) -> list[tuple[int, dict[str, str]]]:
         """Each row's line number and cells."""
@@ -30,8 +31,10 @@ class NamedTable:
         ]
 
 
-def read_named(path: Path, patterns: Mapping[str, str], required: Sequence[str]) -> NamedTable:
-    """`patterns` match the squeezed names of each wanted column. Other columns are ignored."""
+def read_named(
+    path: Path, patterns: Mapping[str, str], required: Sequence[str], *, keep_others: bool = False
+) -> NamedTable:
+    """`patterns` match the squeezed names of each wanted column."""
     rows = read_rows(path)
     widest: list[str] = []
     for _, header in islice(rows, _MAX_TITLE_ROWS):
@@ -55,8 +58,12 @@ def read_named(path: Path, patterns: Mapping[str, str], required: Sequence[str])
             raise InputError(f"{names} could each be the {wanted} column; name just one {wanted!r}")
         if plain:
             places[wanted] = plain[0]
+    others = {i: name for i, name in enumerate(header) if name and i not in places.values()}
     table = NamedTable(
-        {key: header[i] for key, i in places.items()}, [], {key: [] for key in places}
+        {key: header[i] for key, i in places.items()},
+        [],
+        {key: [] for key in places},
+        {name: [] for name in others.values()},
     )
     for line, cells in rows:
         if cells == header or cells[0].startswith("# "):
@@ -67,6 +74,9 @@ def read_named(path: Path, patterns: Mapping[str, str], required: Sequence[str])
                 "a cell that holds the delimiter, such as a decimal comma, needs quotes"
             )
         table.lines.append(line)
+        cells += [""] * (len(header) - len(cells))
         for wanted, i in places.items():
-            table.columns[wanted].append(cells[i] if i < len(cells) else "")
+            table.columns[wanted].append(cells[i])
+        for name in table.others if keep_others else ():
+            table.others[name].append(cells[header.index(name)])
     return table

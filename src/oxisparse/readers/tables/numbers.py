@@ -54,9 +54,11 @@ def large_numbers(cells: Sequence[str]) -> Floats:
     thousands = values.copy()
     thousands[grouped] = np.round(1000 * values[grouped])
     as_decimals, as_thousands = (_in_order(each) for each in (values, thousands))
-    if as_decimals and not marked:
+    if marked:
+        return thousands
+    if as_decimals and not (as_thousands and mark == ","):
         return values
-    if as_thousands or marked:
+    if as_thousands and not as_decimals:
         return thousands
     raise InputError(
         f"{cells[grouped[0]]!r} is ambiguous: {mark!r} may mark decimals or thousands; "

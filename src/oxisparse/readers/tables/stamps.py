@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta
@@ -18,8 +19,9 @@ _AFTERNOON = r"p\.? ?m\.?|下午|午後|오후|晚上|nachm\."
 HALF_DAY = re.compile(rf"{_AFTERNOON}|a\.? ?m\.?|上午|午前|오전|凌晨|vorm\.", re.IGNORECASE)
 _TAIL = (
     rf"(?:[.,:](?P<fraction>\d+))?\s*(?P<after>{HALF_DAY.pattern})?"
-    r"\s*(?P<zone>Z\b|(?:UTC|GMT)?[-+]\d\d:?\d\d\b(?![-/.])|UTC|GMT|(?-i:[A-Z]{1,2}[SDE]?T\b))?"
+    r"\s*(?P<zone>Z\b|(?:UTC|GMT)?[-+]\d\d(?::?\d\d)?\b(?![-/.])|UTC|GMT|(?-i:[A-Z]{1,2}[SDE]?T\b))?"
 )
+_DAYS_AND_TIME = re.compile(r"([0-9]{1,2}) days?,? ([0-9]{1,2})(:.*)")  # as pandas writes them
 _TIMES = [
     re.compile(rf"(?:(?P<before>{HALF_DAY.pattern})\s*)?{core}{_TAIL}", re.IGNORECASE | re.ASCII)
     for core in (
@@ -61,6 +63,10 @@ class Times:
 
 def stamp(text: str) -> Stamp | None:
     """The time in a text, if it holds one and at most a date besides."""
+    if not text.isascii():  # phones put a no-break space before AM and PM
+        text = unicodedata.normalize("NFKC", text)
+    if lasted := _DAYS_AND_TIME.fullmatch(text):
+        text = f"{24 * int(lasted[1]) + int(lasted[2])}{lasted[3]}"
     for pattern in _TIMES:
         if match := pattern.search(text):
             break
@@ -79,8 +85,8 @@ def stamp(text: str) -> Stamp | None:
 
 
 def _offset(zone: str) -> float | None:
-    if found := re.search(r"([-+])(\d\d):?(\d\d)", zone):
-        return int(f"{found[1]}1") * (3600 * int(found[2]) + 60 * int(found[3]))
+    if found := re.search(r"([-+])(\d\d):?(\d\d)?", zone):
+        return int(f"{found[1]}1") * (3600 * int(found[2]) + 60 * int(found[3] or 0))
     return 0 if zone.upper() in ("Z", "UTC", "GMT") else None
 
 

@@ -43,6 +43,8 @@ def build_timeline(times: Times, values: Floats, lines: Ints) -> Timeline:
     if (moves < 0).sum() > (moves > 0).sum():  # newest first
         rows, moves = rows[::-1], -moves[::-1]
     step = float(np.median(np.abs(moves[moves != 0])).round(6))
+    if step > 1 and (moves == 0).mean() > 0.7:
+        raise InputError(f"many rows share each time, which changes only every {step:g} s")
     seconds = times.seconds[rows]
     if not times.zoned:
         seconds = _mend_clock(seconds, step, lines[rows], warnings)
@@ -56,11 +58,14 @@ def build_timeline(times: Times, values: Floats, lines: Ints) -> Timeline:
     if (longest := np.diff(seconds).max()) > _LONG_GAP_SECONDS:
         line = lines[rows[np.argmax(np.diff(seconds)) + 1]]
         warnings.append(f"nothing was recorded for {longest / _HOUR:.1f} h before line {line}")
-    return Timeline(rows, seconds - seconds[0], float(seconds[0]), step, tuple(warnings))
+    elapsed = seconds - seconds[0]
+    if step > 0.9:  # a sample that is a moment early still belongs to its own second
+        elapsed = elapsed.round()
+    return Timeline(rows, elapsed, float(seconds[0]), step, tuple(warnings))
 
 
 def _mend_clock(seconds: Floats, step: float, lines: Ints, warnings: list[str]) -> Floats:
-    """Undo a change to or from summer time, and the turn of a 12-hour clock with no AM or PM."""
+    """Undo summer time, a 12-hour clock with no AM or PM, and a date that misses midnight."""
     surplus, hour = np.diff(seconds) - step, seconds[:-1] % DAY / _HOUR
     slack = max(step, 2)
     before_the_hour = -seconds[:-1] % _HOUR <= step + slack
@@ -68,7 +73,7 @@ def _mend_clock(seconds: Floats, step: float, lines: Ints, warnings: list[str]) 
         before_the_hour | (np.abs(hour - 2) < 2), 300, slack
     )
     skipped = (np.abs(surplus - _HOUR) <= slack) & before_the_hour & ((hour < 3) | (hour > 23))
-    turned = (np.abs(np.abs(surplus) - DAY / 2) <= slack) & before_the_hour
+    turned = before_the_hour & (np.abs(np.abs(surplus) - [[DAY / 2], [DAY]]) <= slack).any(axis=0)
     # One row that jumps away and back is a stray, not a change of the clock.
     lasting = (np.abs(np.r_[surplus[1:], 0]) < _HOUR / 2) & (
         np.abs(np.r_[0, surplus[:-1]]) < _HOUR / 2

@@ -1,0 +1,99 @@
+"""Times that are written as plain numbers, and the names that mark such columns."""
+
+import re
+from collections.abc import Sequence
+from datetime import datetime, timedelta
+
+import numpy as np
+
+from oxisparse.arrays import Floats
+from oxisparse.errors import InputError
+from oxisparse.readers.channels import words
+from oxisparse.readers.tables.numbers import large_numbers
+from oxisparse.readers.tables.stamps import DAY, Times
+
+_TIME = re.compile(
+    r"t|time(stamp)?|stamp|elapsed|unix(time)?|zeit|temps|tiempo|tempo|tijd|tid|时间"
+)
+_QUALIFIER = re.compile(r"since|from|start|in|of|rel(ative)?|offset|epoch|rec(ording)?|utc|hhmmss")
+_UNITS = {
+    "ms|msecs?|millis(econds?)?|毫秒": 1e-3,
+    "s|secs?|seconds?|sek|sekunden?|seg|秒": 1.0,
+    "m|mins?|minut[eo][sn]?|分钟?": 60.0,
+    "h|hrs?|hours?|std|horas?|小时": 3600.0,
+    "d|days?": float(DAY),
+}
+_UNIX_RANGE = (4e8, 4e9)  # 1982 to 2096
+_DAY_COUNTS = {(3e4, 7e4): 693593, (7.2e5, 7.7e5): -367}  # Excel's and MATLAB's, and their origins
+
+
+def _words(name: str) -> list[str]:
+    return [part for word in words(name) for part in re.split("(?<=^time)(?!stamp)", word) if part]
+
+
+def stated_unit(name: str) -> float | None:
+    """The seconds in the unit that a column's name gives."""
+    found = (s for word in _words(name) for unit, s in _UNITS.items() if re.fullmatch(unit, word))
+    return next(found, None)
+
+
+def names_time(name: str) -> bool:
+    """Whether a name speaks of time, and of nothing else: "Time in bed" does not."""
+    telling = [word for word in _words(name) if not _QUALIFIER.fullmatch(word)]
+    timely = all(_TIME.fullmatch(word) or stated_unit(word) for word in telling)
+    return timely and telling not in ([], ["hr"])  # HR alone is the heart rate
+
+
+def is_unix(values: Floats) -> bool:
+    """Whether these look like Unix times, in seconds or a finer unit."""
+    return _per_unix_second(values) is not None
+
+
+def read_numeric_times(name: str, texts: Sequence[str]) -> tuple[Times, bool]:
+    """The rows' times, and whether they are clock times."""
+    values = large_numbers(texts)
+    known = values[~np.isnan(values)]
+    moves = np.abs(np.diff(known))
+    if not moves.any():
+        raise InputError(f"no times can be read from cells such as {texts[0]!r}")
+    step, unit = np.median(moves[moves > 0]), stated_unit(name)
+    if per_second := _per_unix_second(known):
+        if "E+" in texts[0]:
+            raise InputError(
+                f"times such as {texts[0]!r} were rounded by a spreadsheet; use the original file"
+            )
+        warning = "its times are Unix times, so the start is given in UTC"
+        return Times(values / per_second, datetime(1970, 1, 1), True, (warning,)), True
+    for (low, high), origin in _DAY_COUNTS.items():
+        if low < np.median(known) < high and step < 60 / DAY:
+            first = np.floor(np.median(known))
+            midnight = datetime.min + timedelta(first + origin)
+            return Times(((values - first) * DAY).round(2), midnight, False, ()), True
+    if unit is None and _is_hhmmss(known, step):
+        clock = values // 10000 * 3600 + values // 100 % 100 * 60 + values % 100
+        clock[~np.isnan(clock)] = np.unwrap(clock[~np.isnan(clock)], period=DAY)
+        return Times(clock, None, False, ()), True
+    # A step of 1, 2 or 4 s in minutes, or one in hours or days, would pass for a fast oximeter.
+    if (unit is None and np.isclose(60 * step, [1, 2, 4], rtol=0.03).any()) or step * (
+        unit or 1
+    ) < 1.5e-3:
+        raise InputError(
+            f"its times rise by {step:.3g}, so their unit is ambiguous; "
+            "name it in the header, as in time_s, time_min, time_h or time_days"
+        )
+    return Times(
+        values * (unit or 1), None, True, () if name else ("the first column was read as seconds",)
+    ), False
+
+
+def _per_unix_second(values: Floats) -> float | None:
+    typical = np.median(known) if len(known := values[~np.isnan(values)]) else 0
+    return next(
+        (n for n in (1, 1e3, 1e6, 1e9) if _UNIX_RANGE[0] < typical / n < _UNIX_RANGE[1]), None
+    )
+
+
+def _is_hhmmss(values: Floats, step: float) -> bool:
+    """Whether the numbers skip from 59 to 100 every minute, and never lie between."""
+    fits = (values % 100 < 60) & (values // 100 % 100 < 60) & (values >= 0) & (values < 240000)
+    return bool(fits.all() and step < 10 and np.isclose(np.abs(np.diff(values)), 40 + step).any())

@@ -1,0 +1,80 @@
+"""Which of a table's columns holds SpO2. A pulse can look just like it."""
+
+import re
+from collections.abc import Collection, Iterable, Sequence
+
+import numpy as np
+
+from oxisparse.arrays import Floats
+from oxisparse.errors import InputError
+from oxisparse.readers.channels import (
+    chosen_by_user,
+    listed,
+    names_pulse,
+    names_something_else,
+    names_spo2,
+)
+from oxisparse.readers.options import ReadOptions
+from oxisparse.readers.tables.layout import Content, Layout
+
+_TYPICAL_SPO2 = 88  # a night's median is almost always at least this,
+_CONCEIVABLE_SPO2 = 80  # and hardly ever under this
+_DESCRIBES_SIGNAL = re.compile(r"signal|channel|kanal|unit|einheit", re.IGNORECASE)
+
+
+def candidates(layout: Layout, timed: Collection[int], wanted: str | None) -> list[int]:
+    """The columns named as SpO2, or else the numeric ones that are named as nothing else."""
+    names = layout.names
+    if wanted:
+        return chosen_by_user([name or f"column {i + 1}" for i, name in enumerate(names)], wanted)
+    named = [i for i, name in enumerate(names) if i not in timed and names_spo2(name)]
+    numeric = set(layout.columns(Content.NUMBER, Content.NOTHING)) - set(timed)
+    return named or [i for i in sorted(numeric) if not names_something_else(names[i])]
+
+
+def choose(
+    layout: Layout, columns: dict[int, Floats], options: ReadOptions
+) -> tuple[int, list[str]]:
+    """The one candidate that holds SpO2, and a warning if only its values say so."""
+    names, levels = layout.names, {i: _level(values, options) for i, values in columns.items()}
+    if columns and (options.channel or names_spo2(names[min(columns)])):
+        usable = [i for i in columns if levels[i] or is_fraction(columns[i])] or [min(columns)]
+        if all(np.array_equal(columns[i], columns[usable[0]], equal_nan=True) for i in usable):
+            return usable[0], []
+        raise _ambiguous(names, usable)
+    # With no header, lines such as "Signal ID: SpO2" above the rows may say what they hold.
+    said = [] if layout.has_header else list(filter(_DESCRIBES_SIGNAL.search, layout.preamble))
+    if any(map(names_pulse, said)):
+        levels = {}
+    elif len(columns) == 1 and any(map(names_spo2, said)):
+        return min(columns), []
+    rivals = [i for i, level in levels.items() if level >= _CONCEIVABLE_SPO2]
+    if len(in_percent := [i for i in levels if "%" in names[i]]) == 1:
+        rivals = [i for i in rivals if i in in_percent]
+    elif rivals:  # an empty column may be the SpO2 of a sensor that was off
+        rivals += [i for i in levels if names[i] and np.isnan(columns[i]).all()]
+    if len(rivals) > 1:
+        raise _ambiguous(names, rivals)
+    if not rivals or levels[rivals[0]] < _TYPICAL_SPO2:
+        raise InputError(f"no SpO2 column among: {listed(names)}. Name one with --channel")
+    return rivals[0], [
+        f"no column is named as SpO2; column {rivals[0] + 1} was chosen by its values"
+    ]
+
+
+def is_fraction(values: Floats) -> bool:
+    """Whether a column gives 96% as 0.96."""
+    present = values[values > 0]
+    return bool(len(present) and 0.8 <= np.median(present) < 1 and (present <= 1.005).mean() > 0.9)
+
+
+def _level(values: Floats, options: ReadOptions) -> float:
+    """The median of a column's values in SpO2's range; 0 if it has none, or many just above it."""
+    inside = values[(values >= options.min_spo2) & (values <= 101)]
+    above = np.count_nonzero((values > 102.5) & (values < 127))
+    return float(np.median(inside)) if len(inside) > 100 * above else 0.0
+
+
+def _ambiguous(names: Sequence[str], columns: Iterable[int]) -> InputError:
+    shown = ", ".join(f"{i + 1} {names[i]!r}" for i in columns)
+    return InputError(f"several columns could be SpO2: {shown}. Choose one with --channel")
