@@ -112,6 +112,7 @@ def test_each_dated_dialect_gives_the_clean_night(path, name):
         ("time,spo2", "{t:%H:%M:%S},{v}", {"edit": lambda rows: rows[::-1]}),
         ("Line,section,Time in bed (min),Time (s),SpO2", "{ms},1,3,{s},{v}", {"step": 4}),
         ("Time,SpO2\nmin,%", "{minutes:.5f},{v}", {}),
+        ("seconds_after_lights_off,SpO2", "{s},{v}", {}),
         ("Time (m),SpO2", "{minutes:.5f},{v}", {}),
         ("Time,SpO2", "{t:%H%M%S},{v}", {}),
         ("time,SpO2", "0 days {t:%H:%M:%S},{v}", {}),

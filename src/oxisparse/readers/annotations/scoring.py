@@ -18,7 +18,7 @@ _KINDS = {
     Kind.HYPOPNEA: re.compile(rf"({_CAUSE})?(hypopno?ea|hyp)({_CAUSE})?(event)?|[ocm]h"),
     Kind.UNTYPED: re.compile("apno?ea(or)?hypopno?ea"),
 }
-_SLEEP = re.compile(r"(sleep)?stage(n?[1-4]|r|rem)(sleep)?|(n[1-4]|n?rem)(sleep)?|sleep")
+_SLEEP = re.compile(r"(sleep)?stage(n?[1-4]|r|rem)(sleep)?|([ns][1-4]|n?rem)(sleep)?|sleep")
 _WAKE = re.compile(r"(sleep)?stage(w|wake|0)?|a?wake|w|movement(time)?|unscored")
 _BOOKKEEPING = ("recordingstarttime", "")
 _MAPPED = {"apnea": Kind.APNEA, "hypopnea": Kind.HYPOPNEA, "ignore": None}

@@ -18,7 +18,9 @@ from oxisparse.readers.tables.stamps import HALF_DAY, stamp
 
 _EXAMINED_ROWS = 300
 _MAX_COLUMNS = 500
-_UNIT = re.compile(r"[\[(]?(%|sec|bpm|(1?/)?min|[hms:.]+|[dmy/.-]+|a\.?u\.?|)[\])]?", re.IGNORECASE)
+_UNIT = re.compile(
+    r"[\[(]?(%|sec(onds)?|bpm|(1?/)?min|[hms:.]+|[dmy/.-]+|a\.?u\.?|)[\])]?", re.IGNORECASE
+)
 _NAME_ENDING = re.compile(r"[\[(].*[\])]|%|rate|level|saturation", re.IGNORECASE)
 _KEY_AND_VALUE = re.compile(r"[\w ]+:(\s|$)")
 

@@ -44,6 +44,11 @@ def names_time(name: str) -> bool:
     return timely and telling not in ([], ["hr"])  # HR alone is the heart rate
 
 
+def mentions_time(name: str) -> bool:
+    """Whether any word of a name speaks of time or of seconds."""
+    return any(_TIME.fullmatch(word) or word == "seconds" for word in _words(name))
+
+
 def is_unix(values: Floats) -> bool:
     """Whether these look like Unix times, in seconds or a finer unit."""
     return _per_unix_second(values) is not None

@@ -12,7 +12,12 @@ from oxisparse.errors import InputError
 from oxisparse.readers.channels import listed, squeeze
 from oxisparse.readers.tables.layout import Content, Layout
 from oxisparse.readers.tables.numbers import numbers
-from oxisparse.readers.tables.numeric_times import is_unix, names_time, read_numeric_times
+from oxisparse.readers.tables.numeric_times import (
+    is_unix,
+    mentions_time,
+    names_time,
+    read_numeric_times,
+)
 from oxisparse.readers.tables.stamps import Times, read_times, stamp
 
 _PARTS = (
@@ -53,8 +58,9 @@ def time_sources(layout: Layout, sample: Rows) -> list[TimeSource]:
         values = numbers([cells[i] for cells in sample])
         moves = np.diff(values[~np.isnan(values)])
         steady = max((moves > 0).sum(), (moves < 0).sum()) > 0.9 * len(moves)
-        first_of_unnamed = i == 0 and steady and not sources and not layout.has_header
-        if names_time(layout.names[i]) or first_of_unnamed or (is_unix(values) and moves.any()):
+        name = layout.names[i]
+        hinted = mentions_time(name) or (i == 0 and not sources and not layout.has_header)
+        if names_time(name) or (hinted and steady) or (is_unix(values) and moves.any()):
             distinct[i] = len(np.unique(values))
     if distinct:
         sources.append(TimeSource((max(sorted(distinct), key=distinct.__getitem__),)))
