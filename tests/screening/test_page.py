@@ -63,6 +63,6 @@ def test_dragging_and_the_buttons_zoom(page, recording):
 
 
 def test_it_prints_on_one_sheet_and_fits_a_phone(page, recording):
-    assert len(re.findall(rb"/Type\s*/Page\b", page.pdf(format="A4"))) == 1
+    assert len(re.findall(rb"/Type\s*/Page\b", page.pdf(format="Letter"))) == 1
     page.set_viewport_size({"width": 360, "height": 700})
     assert page.evaluate("document.documentElement.scrollWidth") <= 360

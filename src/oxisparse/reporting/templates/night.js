@@ -6,6 +6,7 @@ const [LEFT, RIGHT, TOP, BOTTOM] = [42, 16, 14, 22];
 const SHORTEST = Math.min(60, length);
 const floor = Math.min(85, 5 * Math.floor(spo2.reduce((low, v) => (v && v < low ? v : low), 100) / 5));
 const element = (id) => document.getElementById(id);
+let printing = false; // paper gets the charts at one width, so that the page fits a sheet
 let view = busiestStretch(Math.min(1200, length));
 
 function busiestStretch(seconds) {
@@ -28,7 +29,7 @@ function timeLabel(second, withSeconds) {
 // Clears a chart, draws its time axis, and returns its scales and a function that adds a shape.
 function chart(id, height, [from, to], [low, high]) {
   const svg = element(id);
-  const width = svg.clientWidth || 900;
+  const width = printing ? 1000 : svg.clientWidth || 900;
   svg.setAttribute("viewBox", `0 0 ${width} ${height}`);
   svg.replaceChildren();
   const add = (tag, attributes, text = "") => {
@@ -132,5 +133,9 @@ zoomByDragging("detail", () => view);
 window.onresize = () => {
   show(...view);
   drawHours();
+};
+window.onbeforeprint = window.onafterprint = ({ type }) => {
+  printing = type === "beforeprint";
+  window.onresize();
 };
 window.onresize();
