@@ -1,6 +1,7 @@
 """Runs simulated cohorts at the paper's settings, and prints what each rule took."""
 
 import argparse
+import re
 import subprocess
 import sys
 import time
@@ -57,16 +58,15 @@ def write_cohort(folder: Path, n_nights: int, *, empty: bool) -> None:
 
 
 def by_rule(folder: Path) -> pd.DataFrame:
-    """Snakemake's own benchmarks, summed by rule."""
-    root = folder / "results/simulated/benchmarks"
-    jobs = pd.concat(
-        pd.read_csv(path, sep="\t").assign(
-            rule=path.relative_to(root).parts[0].removesuffix(".tsv")
+    """The CPU time and the peak memory that the jobs logged."""
+    root, rows = folder / "results/simulated/logs", []
+    for path in root.rglob("*.log"):
+        [(seconds, peak)] = re.findall(r"finished: (\S+) CPU s, peak (\d+) MB", path.read_text())
+        rows.append(
+            (path.relative_to(root).parts[0].removesuffix(".log"), float(seconds), int(peak))
         )
-        for path in root.rglob("*.tsv")
-    )
-    summary = {"total_s": ("s", "sum"), "longest_s": ("s", "max"), "peak_mb": ("max_rss", "max")}
-    return jobs.groupby("rule").agg(**summary).round()
+    jobs = pd.DataFrame(rows, columns=["rule", "s", "mb"]).groupby("rule")
+    return jobs.agg(cpu_s=("s", "sum"), longest_s=("s", "max"), peak_mb=("mb", "max")).round()
 
 
 def main() -> None:

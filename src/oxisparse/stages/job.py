@@ -2,6 +2,7 @@
 
 import inspect
 import logging
+import resource
 import sys
 from collections.abc import Callable
 from pathlib import Path
@@ -40,7 +41,10 @@ def run(stage: Callable[..., None]) -> None:
     except Exception:
         logger.exception("failed")
         raise
-    logger.info("finished")
+    # Snakemake's benchmarks look only every 30 s, and miss a short peak.
+    used = resource.getrusage(resource.RUSAGE_SELF)
+    megabytes = used.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
+    logger.info("finished: %.2f CPU s, peak %.0f MB", used.ru_utime + used.ru_stime, megabytes)
 
 
 def _paths(files: Any) -> dict[str, Path | list[Path]]:
