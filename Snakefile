@@ -1,4 +1,4 @@
-"""oxisparse: sleep-apnea screening from pulse oximetry. See README.md and config/README.md."""
+# oxisparse: sleep-apnea screening from pulse oximetry. See README.md and config/README.md.
 
 from pathlib import Path
 

@@ -1,4 +1,4 @@
-"""The checked config, the list of studies, and the helpers that rules share."""
+# The checked config, the list of studies, and the helpers that rules share.
 
 import os
 import re
@@ -174,5 +174,8 @@ def result_files(wildcards=None):
 
 def report_code():
     """The hash of the report's source, its templates and the published figures."""
-    files = [*(PACKAGE / "reporting/templates" / name for name in REPORT_TEMPLATES), *PACKAGE.glob("reporting/published/*")]
+    files = [
+        *(PACKAGE / "reporting/templates" / name for name in REPORT_TEMPLATES),
+        *PACKAGE.glob("reporting/published/*"),
+    ]
     return source_hash("stages.write_report", files=tuple(files))

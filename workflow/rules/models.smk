@@ -1,4 +1,4 @@
-"""Training of the self-contained methods, and the evaluation of all methods."""
+# Training of the self-contained methods, and the evaluation of all methods.
 
 
 rule learn_nocica:

@@ -1,4 +1,4 @@
-"""Tables, figures and the report. Nothing that is trained depends on them."""
+# Tables, figures and the report. Nothing that is trained depends on them.
 
 
 rule list_studies:
@@ -52,7 +52,12 @@ rule make_table:
     input:
         unpack(result_files),
     output:
-        csv=report(f"{RESULTS}/tables/{{name}}.csv", caption="../report/item.rst", category="Tables", labels={"name": "{name}"}),
+        csv=report(
+            f"{RESULTS}/tables/{{name}}.csv",
+            caption="../report/item.rst",
+            category="Tables",
+            labels={"name": "{name}"},
+        ),
         tex=f"{RESULTS}/tables/{{name}}.tex",
     log:
         log_file("make_table", "{name}"),
@@ -80,7 +85,12 @@ rule draw_figure:
     input:
         unpack(result_files),
     output:
-        png=report(f"{RESULTS}/figures/{{name}}.png", caption="../report/item.rst", category="Figures", labels={"name": "{name}"}),
+        png=report(
+            f"{RESULTS}/figures/{{name}}.png",
+            caption="../report/item.rst",
+            category="Figures",
+            labels={"name": "{name}"},
+        ),
         pdf=f"{RESULTS}/figures/{{name}}.pdf",
     log:
         log_file("draw_figure", "{name}"),

@@ -1,8 +1,7 @@
-"""What each rule asks of a cluster.
-
-The figures are about twice what docs/performance.md measured at the paper's size. Times grow with
-the work that the config asks for. Each retry asks for as much again.
-"""
+# What each rule asks of a cluster.
+#
+# The figures are about twice what docs/performance.md measured at the paper's size. Times grow with
+# the work that the config asks for. Each retry asks for as much again.
 
 import math
 

@@ -1,4 +1,4 @@
-"""Rolón 2018: dictionaries, codes, atom rankings, the grid search and the final classifiers."""
+# Rolón 2018: dictionaries, codes, atom rankings, the grid search and the final classifiers.
 
 
 rule learn_dictionary:
@@ -119,7 +119,13 @@ rule train_selection:
         mem_mb=memory(3000),
         runtime=minutes(240),
     params:
-        settings=classifier_settings("filter", "windows", "training", "per_sleep_hour", select_by=CONFIG["grid"]["select_by"]),
+        settings=classifier_settings(
+            "filter",
+            "windows",
+            "training",
+            "per_sleep_hour",
+            select_by=CONFIG["grid"]["select_by"],
+        ),
         code=source_hash("stages.train_selection"),
     script:
         stage("train_selection")

@@ -1,4 +1,4 @@
-"""From a cohort's files to one HDF5 file per study, and who is trained and tested on."""
+# From a cohort's files to one HDF5 file per study, and who is trained and tested on.
 
 
 if MADE_FILES and SOURCE == "simulated":

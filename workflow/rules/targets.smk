@@ -1,4 +1,4 @@
-"""A named target for each stage."""
+# A named target for each stage.
 
 
 localrules:
