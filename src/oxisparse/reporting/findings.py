@@ -8,6 +8,7 @@ import pandas as pd
 from oxisparse.detectors.methods import BASELINE
 from oxisparse.reporting.results import Results, title
 
+_NOT_FROM_THE_PAPERS = ("screen", "odi3", "odi4")
 _LEVELS = {"window_auc": "window AUC", "minute_auc": "minute AUC", "night_auc": "night AUC"}
 
 
@@ -53,4 +54,18 @@ def headline(results: Results) -> str:
         f"{verdict} The standard deviation of the filtered signal has a {level} of {baseline}. "
         f"The best of the others, {title(best)}, has {with_interval(summary.loc[best], figure)}: "
         f"a paired difference of {with_interval(gap, 'difference', '+.3f')}."
+        + _tally(results, figure)
+    )
+
+
+def _tally(results: Results, figure: str) -> str:
+    """How the papers' methods fare against the baseline."""
+    table = results.table("comparisons")
+    gaps = table[(table["versus"] == BASELINE) & (table["figure"] == figure)]
+    gaps = gaps[~gaps["method"].isin(_NOT_FROM_THE_PAPERS)]
+    if len(gaps) < 2 or not results.can_compare:
+        return ""
+    ahead, behind = (gaps["difference_low"] > 0).sum(), (gaps["difference_high"] < 0).sum()
+    return (
+        f" Of the papers' {len(gaps)} methods, {ahead} beat the baseline and {behind} lose to it."
     )
