@@ -15,8 +15,8 @@ rule learn_nocica:
         ENVIRONMENT
     threads: 1
     resources:
-        mem_mb=memory(2000),
-        runtime=minutes(30),
+        mem_mb=memory(1500),
+        runtime=minutes(10, 1),
     params:
         settings=settings("seed", "nocica"),
         code=source_hash("stages.learn_nocica"),
@@ -64,8 +64,8 @@ rule train_detector:
         ENVIRONMENT
     threads: 1
     resources:
-        mem_mb=memory(3000),
-        runtime=minutes(240),
+        mem_mb=memory(4000),
+        runtime=minutes(60, 10),
     params:
         module=detector_module,
         settings=detector_settings,
@@ -89,8 +89,8 @@ rule score_nights:
         ENVIRONMENT
     threads: 1
     resources:
-        mem_mb=memory(2000),
-        runtime=minutes(120),
+        mem_mb=memory(500, 300),
+        runtime=minutes(5, 10),
     params:
         folds=FOLDS,
         settings=settings(ahi_thresholds=CONFIG["evaluation"]["ahi_thresholds"]),
@@ -113,8 +113,8 @@ rule compare_methods:
         ENVIRONMENT
     threads: 1
     resources:
-        mem_mb=memory(3000),
-        runtime=minutes(60),
+        mem_mb=memory(500, 500),
+        runtime=minutes(5, 10),
     params:
         settings=settings("seed", "cohort", "evaluation"),
         code=source_hash("stages.compare_methods"),

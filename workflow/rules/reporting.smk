@@ -16,7 +16,7 @@ rule list_studies:
     threads: 1
     resources:
         mem_mb=memory(500),
-        runtime=minutes(5),
+        runtime=minutes(2),
     params:
         settings=settings("cohort"),
         code=source_hash("stages.list_studies"),
@@ -39,7 +39,7 @@ rule record_provenance:
     threads: 1
     resources:
         mem_mb=memory(500),
-        runtime=minutes(5),
+        runtime=minutes(2),
     params:
         settings=CONFIG,
         code=source_hash("stages.record_provenance"),
@@ -69,8 +69,8 @@ rule make_table:
         ENVIRONMENT
     threads: 1
     resources:
-        mem_mb=memory(1000),
-        runtime=minutes(10),
+        mem_mb=memory(500),
+        runtime=minutes(2),
     params:
         maker=item_maker(PAPER_TABLES),
         caption=item_caption(PAPER_TABLES),
@@ -102,8 +102,8 @@ rule draw_figure:
         ENVIRONMENT
     threads: 1
     resources:
-        mem_mb=memory(2000),
-        runtime=minutes(10),
+        mem_mb=memory(800),
+        runtime=minutes(2, 1),
     params:
         maker=item_maker(FIGURES),
         caption=item_caption(FIGURES),
@@ -130,8 +130,8 @@ rule write_report:
         ENVIRONMENT
     threads: 1
     resources:
-        mem_mb=memory(1000),
-        runtime=minutes(10),
+        mem_mb=memory(500),
+        runtime=minutes(2),
     params:
         settings=settings("cohort", "evaluation", "split"),
         code=report_code(),

@@ -1,7 +1,7 @@
 # What each rule asks of a cluster.
 #
-# The figures are about twice what docs/performance.md measured at the paper's size. Times grow with
-# the work that the config asks for. Each retry asks for as much again.
+# Memory is 1.5 to 4 times the peak in docs/performance.md. Times are those measured there, scaled
+# to the papers' full searches and about doubled. Each retry asks for as much again.
 
 import math
 
@@ -22,5 +22,5 @@ def plane_minutes(wildcards, attempt):
     if wildcards.method == "random":
         draws = CONFIG["ranking"]["random_draws"]
     fits = draws * grid["repetitions"] * len(grid["size_shares"]) * len(grid["sparsity_shares"])
-    work = fits * grid["max_windows_per_class"] / 100000 * (3 + int(wildcards.redundancy) ** 2)
-    return attempt * math.ceil(10 + work / 100)
+    work = fits * grid["max_windows_per_class"] / 100000 * (7 + int(wildcards.redundancy) ** 2)
+    return attempt * math.ceil(10 + work / 220)

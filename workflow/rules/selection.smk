@@ -15,8 +15,8 @@ rule learn_dictionary:
         ENVIRONMENT
     threads: 1
     resources:
-        mem_mb=memory(2000),
-        runtime=minutes(60),
+        mem_mb=memory(2500),
+        runtime=minutes(5, 1),
     params:
         settings=settings("seed", "dictionary"),
         code=source_hash("stages.learn_dictionary"),
@@ -39,8 +39,8 @@ rule code_windows:
         ENVIRONMENT
     threads: 1
     resources:
-        mem_mb=memory(3000),
-        runtime=minutes(20),
+        mem_mb=memory(4000),
+        runtime=minutes(3, 1),
     params:
         settings=settings("seed", "coding"),
         code=source_hash("stages.code_windows"),
@@ -62,8 +62,8 @@ rule rank_atoms:
         ENVIRONMENT
     threads: 1
     resources:
-        mem_mb=memory(2000),
-        runtime=minutes(10),
+        mem_mb=memory(1000),
+        runtime=minutes(2),
     params:
         settings=settings("seed", "ranking"),
         code=source_hash("stages.rank_atoms"),
@@ -88,7 +88,7 @@ rule search_grid:
         ENVIRONMENT
     threads: 1
     resources:
-        mem_mb=memory(3000),
+        mem_mb=memory(4000),
         runtime=plane_minutes,
     params:
         settings=grid_settings(),
@@ -116,8 +116,8 @@ rule train_selection:
         ENVIRONMENT
     threads: 1
     resources:
-        mem_mb=memory(3000),
-        runtime=minutes(240),
+        mem_mb=memory(4000),
+        runtime=minutes(10, 40),
     params:
         settings=classifier_settings(
             "filter",

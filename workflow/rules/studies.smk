@@ -17,7 +17,7 @@ if MADE_FILES and SOURCE == "simulated":
         threads: 1
         resources:
             mem_mb=memory(500),
-            runtime=minutes(30),
+            runtime=minutes(2),
         params:
             severity=simulated_severity,
             settings=settings("seed", hours=CONFIG["simulation"]["hours"]),
@@ -64,7 +64,7 @@ rule split:
     threads: 1
     resources:
         mem_mb=memory(500),
-        runtime=minutes(5),
+        runtime=minutes(2),
     params:
         listing=listing(),
         settings=settings("seed", "split"),
@@ -87,8 +87,8 @@ rule preprocess_study:
         ENVIRONMENT
     threads: 1
     resources:
-        mem_mb=memory(1000),
-        runtime=minutes(5),
+        mem_mb=memory(500),
+        runtime=minutes(2),
     params:
         listed=listed_study,
         settings=settings("reading", "min_valid_hours", "filter", "windows"),
@@ -112,8 +112,8 @@ rule take_roster:
         ENVIRONMENT
     threads: 1
     resources:
-        mem_mb=memory(1000),
-        runtime=minutes(20),
+        mem_mb=memory(500),
+        runtime=minutes(2, 1),
     params:
         folds=FOLDS,
         code=source_hash("stages.take_roster"),
