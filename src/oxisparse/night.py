@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from datetime import datetime
+from datetime import datetime, time
 from enum import IntEnum
 from typing import Self
 
@@ -18,6 +18,11 @@ SEVERITY_EDGES = (5.0, 15.0, 30.0)
 def severity_class(ahi: ArrayLike) -> Ints:
     """The index into `SEVERITIES` of each AHI: [0, 5), [5, 15), [15, 30) or [30, ∞)."""
     return np.searchsorted(SEVERITY_EDGES, np.asarray(ahi), side="right")
+
+
+def clock_seconds(clock: time) -> int:
+    """A time of day in whole seconds, as `Night.clock_s` counts it."""
+    return 3600 * clock.hour + 60 * clock.minute + clock.second
 
 
 def hours_and_minutes(seconds: float) -> str:

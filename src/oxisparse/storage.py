@@ -43,6 +43,12 @@ def atomic(path: Path) -> Iterator[Path]:
         partial.unlink(missing_ok=True)
 
 
+def write_text(path: Path, text: str) -> None:
+    """Write a UTF-8 file whole, or not at all."""
+    with atomic(path) as partial:
+        partial.write_text(text, encoding="utf-8", errors="replace")
+
+
 def file_sha256(path: Path) -> str:
     """The checksum of a file's bytes."""
     with path.open("rb") as file:

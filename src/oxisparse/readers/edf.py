@@ -10,7 +10,7 @@ import numpy as np
 
 from oxisparse.arrays import Floats
 from oxisparse.errors import InputError
-from oxisparse.night import Night
+from oxisparse.night import Night, clock_seconds
 from oxisparse.readers.annotations.edf_plus import record_onsets
 from oxisparse.readers.channels import names_pulse, read_spo2_channel, squeeze
 from oxisparse.readers.edf_file import Channel, EdfFile, open_edf
@@ -52,10 +52,9 @@ def read_edf(path: Path, options: ReadOptions) -> Night:
     )
     start = clock_s = None
     if edf.start_time:
-        time = edf.start_time
-        clock_s = (3600 * time.hour + 60 * time.minute + time.second + first) % 86400
+        clock_s = (clock_seconds(edf.start_time) + first) % 86400
         if edf.start_date:
-            start = datetime.combine(edf.start_date, time) + timedelta(seconds=first)
+            start = datetime.combine(edf.start_date, edf.start_time) + timedelta(seconds=first)
     warnings += night.warnings
     return replace(night, start=start, clock_s=clock_s, format=edf.format, warnings=tuple(warnings))
 

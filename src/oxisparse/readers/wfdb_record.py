@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from oxisparse.errors import InputError
-from oxisparse.night import Night
+from oxisparse.night import Night, clock_seconds
 from oxisparse.readers.channels import read_spo2_channel
 from oxisparse.readers.limits import check_length
 from oxisparse.readers.one_hertz import Chunk, spo2_per_second
@@ -65,5 +65,5 @@ def read_wfdb(path: Path, options: ReadOptions) -> Night:
         return Night(spo2_per_second(chunks(i, rate), 1 / rate, options), step_seconds=1 / rate)
 
     night, time = read_spo2_channel(names, options.channel, read), header.base_time
-    clock_s = 3600 * time.hour + 60 * time.minute + time.second if time else None
+    clock_s = clock_seconds(time) if time else None
     return replace(night, start=header.base_datetime, clock_s=clock_s, format="WFDB")

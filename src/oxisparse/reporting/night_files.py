@@ -15,12 +15,6 @@ _NO_DATE = datetime(1985, 1, 1)  # EDF's earliest, which stands for none
 _LAST_EDF_YEAR = 2084
 
 
-def write_text(path: Path, text: str) -> None:
-    """Write a file whole, or not at all."""
-    with atomic(path) as partial:
-        partial.write_text(text, encoding="utf-8", errors="replace")
-
-
 def scores_csv(night: Night, result: Screening) -> str:
     """A row for every 30 s. The last may be shorter."""
     lines = ["start_s,end_s,score"]

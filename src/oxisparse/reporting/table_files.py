@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from oxisparse.storage import atomic
+from oxisparse.storage import atomic, write_text
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 _LATEX = str.maketrans(
@@ -47,8 +47,7 @@ def write_latex(table: pd.DataFrame, path: Path, caption: str) -> None:
         *map(line, shown.itertuples(index=False)),
         *(r"\bottomrule", r"\end{tabular}", r"\end{table}", ""),
     ]
-    with atomic(path) as partial:
-        partial.write_text("\n".join(lines), encoding="utf-8")
+    write_text(path, "\n".join(lines))
 
 
 def for_display(table: pd.DataFrame) -> pd.DataFrame:

@@ -10,7 +10,7 @@ from typing import Any
 
 from oxisparse.evaluation.roster import read_roster
 from oxisparse.stages.job import run
-from oxisparse.storage import atomic
+from oxisparse.storage import write_text
 from oxisparse.version import __version__
 
 
@@ -25,8 +25,7 @@ def record_provenance(roster: Path, provenance: Path, settings: dict[str, Any]) 
         "versions": dict(sorted(versions.items())),
         "input_sha256": {entry.study: entry.input_sha256 for entry in read_roster(roster).entries},
     }
-    with atomic(provenance) as path:
-        path.write_text(json.dumps(record, indent=1))
+    write_text(provenance, json.dumps(record, indent=1))
 
 
 if __name__ == "__main__":

@@ -7,7 +7,7 @@ from typing import Any
 
 from oxisparse.evaluation.splits import split_subjects
 from oxisparse.stages.job import run
-from oxisparse.storage import atomic
+from oxisparse.storage import write_text
 
 
 def split(places: Path, listing: list[dict[str, str]], settings: dict[str, Any]) -> None:
@@ -19,8 +19,7 @@ def split(places: Path, listing: list[dict[str, str]], settings: dict[str, Any])
         {"study": study["name"], "subject": study["subject"], **asdict(place[study["subject"]])}
         for study in listing
     ]
-    with atomic(places) as path:
-        path.write_text(json.dumps(rows, indent=1))
+    write_text(places, json.dumps(rows, indent=1))
 
 
 if __name__ == "__main__":

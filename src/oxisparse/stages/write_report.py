@@ -6,13 +6,12 @@ from typing import Any
 from oxisparse.reporting.report import render_report
 from oxisparse.reporting.results import Results
 from oxisparse.stages.job import run
-from oxisparse.storage import atomic
+from oxisparse.storage import write_text
 
 
 def write_report(inputs: dict[str, Any], report: Path, settings: dict[str, Any]) -> None:
     """Write the page."""
-    with atomic(report) as path:
-        path.write_text(render_report(Results(inputs, settings)), encoding="utf-8")
+    write_text(report, render_report(Results(inputs, settings)))
 
 
 if __name__ == "__main__":

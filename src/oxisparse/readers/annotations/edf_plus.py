@@ -8,7 +8,7 @@ import numpy as np
 
 from oxisparse.arrays import Floats
 from oxisparse.errors import InputError
-from oxisparse.night import Night
+from oxisparse.night import Night, clock_seconds
 from oxisparse.readers.annotations.scoring import Mark, Scoring
 from oxisparse.readers.edf_file import Channel, EdfFile, decode, open_edf
 from oxisparse.readers.limits import check_length
@@ -43,8 +43,7 @@ def read_edf_annotations(path: Path, night: Night, *, embedded: bool) -> Scoring
     shift = -record_onsets(edf)[0] if embedded and channels else 0.0
     warnings: tuple[str, ...] = ()
     if not embedded and edf.start_time and night.clock_s is not None:
-        clock_s = 3600 * edf.start_time.hour + 60 * edf.start_time.minute + edf.start_time.second
-        shift = (clock_s - night.clock_s + 43200) % 86400 - 43200
+        shift = (clock_seconds(edf.start_time) - night.clock_s + 43200) % 86400 - 43200
         if abs(shift) >= 1:
             warnings = (
                 f"the annotations' file starts {shift:+.0f} s from the signal; aligned by clock",
