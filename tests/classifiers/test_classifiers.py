@@ -11,6 +11,7 @@ from oxisparse.classifiers.activation import tanh_in_place
 from oxisparse.classifiers.elm import pooled_repetitions
 from oxisparse.classifiers.network import Network
 from oxisparse.classifiers.optimisers import levenberg_marquardt, scaled_conjugate_gradient
+from oxisparse.classifiers.sparse_loss import SparseLoss
 
 
 def ring(n, seed=0):
@@ -28,6 +29,18 @@ def test_the_networks_derivatives_match_finite_differences(n_outputs):
     np.testing.assert_allclose(network.loss(weights, inputs, targets)[1], gradient, atol=1e-6)
     jacobian = approx_fprime(weights, lambda w: network.outputs(w, inputs).ravel())
     np.testing.assert_allclose(network.jacobian(weights, inputs), jacobian, atol=1e-6)
+
+
+@pytest.mark.parametrize(("n_hidden", "n_outputs"), [(5, 1), (32, 1), (40, 3)])
+def test_the_compiled_loss_of_sparse_rows_equals_the_plain_one(n_hidden, n_outputs):
+    rng, network = np.random.RandomState(0), Network(9, n_hidden, n_outputs)
+    inputs = rng.standard_normal((200, 9)) * (rng.random((200, 9)) < 0.3)
+    targets = rng.choice([-1.0, 1], (200, n_outputs))
+    loss = SparseLoss(network, csr_array(inputs), targets)
+    for count in (150, 1):
+        weights, rows = network.random_weights(rng) + rng.normal(0, 0.3), rng.choice(200, count)
+        plain = network.loss(weights, inputs[rows], targets[rows])
+        np.testing.assert_allclose(np.r_[loss(weights, rows)], np.r_[plain], atol=2e-5)
 
 
 def test_conjugate_gradient_solves_a_quadratic_in_as_many_steps_as_unknowns():

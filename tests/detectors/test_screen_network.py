@@ -1,27 +1,41 @@
 import numpy as np
+import pytest
 
+from oxisparse.detectors.screen.gradients import gradients
 from oxisparse.detectors.screen.network import TemporalNetwork
 
 
-def test_gradients_match_finite_differences():
+@pytest.mark.parametrize(
+    ("steps", "width", "depth"),
+    [(40, 3, 3), (301, 18, 2), (21, 16, 7)],
+    ids=["narrow", "two panels and three blocks", "a ring shorter than a shift"],
+)
+def test_gradients_match_finite_differences(steps, width, depth):
     rng = np.random.default_rng(0)
-    shapes = TemporalNetwork.random(2, 3, 3, rng)
-    network = TemporalNetwork(
-        *([rng.normal(0, 0.5, a.shape) for a in each] for each in (shapes.weights, shapes.biases))
+    network = TemporalNetwork.random(2, width, depth, rng)
+    for bias in network.biases:
+        bias += rng.normal(0, 0.5, bias.shape)
+    inputs, targets, weights = (
+        rng.standard_normal((steps, 2)),
+        rng.random(steps).round(),
+        rng.random(steps),
     )
-    inputs, targets, weights = rng.standard_normal((40, 2)), rng.random(40).round(), rng.random(40)
+    exact = TemporalNetwork(
+        *([a.astype(float) for a in each] for each in (network.weights, network.biases))
+    )
 
     def loss():
-        logits = network.logits(inputs)
+        logits = exact.logits(inputs)
         return np.average(np.logaddexp(0, logits) - targets * logits, weights=weights)
 
-    gradients = network.gradients(inputs, targets, weights)
-    for parameter, gradient in zip([*network.weights, *network.biases], gradients, strict=True):
-        for place in np.ndindex(parameter.shape):
-            before = loss()
-            parameter[place] += 1e-7
-            assert abs((loss() - before) / 1e-7 - gradient[place]) < 1e-5
-            parameter[place] -= 1e-7
+    found = gradients(network, *(each.astype(np.float32) for each in (inputs, targets, weights)))
+    before = loss()
+    for parameter, gradient in zip([*exact.weights, *exact.biases], found, strict=True):
+        assert gradient.shape == parameter.shape
+        for place in rng.permutation(parameter.size)[:200]:
+            parameter.flat[place] += 1e-7
+            assert abs((loss() - before) / 1e-7 - gradient.flat[place]) < 1e-6
+            parameter.flat[place] -= 1e-7
 
 
 def test_a_logit_sees_nothing_past_its_reach():

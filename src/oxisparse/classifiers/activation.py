@@ -9,12 +9,12 @@ def tanh_in_place(values: np.ndarray) -> np.ndarray:
     """Exact in double precision. In single it is within 2e-5, and several times faster."""
     if values.dtype != np.float32 or not values.flags.c_contiguous:
         return np.tanh(values, out=values)
-    _rational_tanh(values.reshape(-1))
+    rational_tanh(values.reshape(-1))
     return values
 
 
 @compiled(fastmath=True, error_model="numpy")
-def _rational_tanh(values: np.ndarray) -> None:
+def rational_tanh(values: np.ndarray) -> None:
     """Lambert's continued fraction, cut after ten terms."""
     f = np.float32
     for i in range(len(values)):

@@ -2,15 +2,16 @@
 
 import logging
 from collections import deque
+from collections.abc import Callable
 from functools import partial
 from itertools import islice
 
 import numpy as np
 from scipy.linalg import get_blas_funcs
 
-from oxisparse.arrays import Floats
+from oxisparse.arrays import Floats, Ints
 from oxisparse.classifiers.network import Network
-from oxisparse.classifiers.optimisers import levenberg_marquardt, scaled_conjugate_gradient
+from oxisparse.classifiers.optimisers import Loss, levenberg_marquardt, scaled_conjugate_gradient
 from oxisparse.classifiers.signed import (
     Features,
     SignedClassifier,
@@ -18,6 +19,7 @@ from oxisparse.classifiers.signed import (
     dense,
     mean_square,
 )
+from oxisparse.classifiers.sparse_loss import SparseLoss
 
 _BLOCK = 4096
 _HELD_OUT_SHARE = 0.15
@@ -79,24 +81,30 @@ class MLPClassifier(SignedClassifier):
         self.network_ = Network(features.shape[1], self.hidden_units, targets.shape[1])
         self.weights_ = self.network_.random_weights(rng)
         kind = np.float32 if self.single_precision else np.float64
-        solvers[self.solver](
-            dense((features / self.scale_).astype(kind)), targets.astype(kind), rng
-        )
+        solvers[self.solver]((features / self.scale_).astype(kind), targets.astype(kind), rng)
 
-    def _fit_batches(self, features: Floats, targets: Floats, rng: np.random.RandomState) -> None:
+    def _fit_batches(self, features: Features, targets: Floats, rng: np.random.RandomState) -> None:
         classes = class_members(targets)
         sigma = 5e-3 if self.single_precision else 5e-5
         size = max(1, self.batch_size // len(classes))
-        weights = self.weights_
+        weights, loss_of = self.weights_, self._losses(features, targets)
         path = deque[Floats](maxlen=max(1, round(self.averaged_share * self.batches)))
         for _ in range(self.batches):
             rows = np.concatenate([rng.choice(members, size) for members in classes])
-            loss = partial(self.network_.loss, inputs=features[rows], targets=targets[rows])
-            weights = scaled_conjugate_gradient(loss, weights, self.steps, sigma)
+            weights = scaled_conjugate_gradient(loss_of(rows), weights, self.steps, sigma)
             path.append(weights)
         self.weights_ = np.mean(path or [weights], axis=0)
 
-    def _fit_whole(self, features: Floats, targets: Floats, rng: np.random.RandomState) -> None:
+    def _losses(self, features: Features, targets: Floats) -> Callable[[Ints], Loss]:
+        """From a batch's rows to its loss."""
+        if self.single_precision and not isinstance(features, np.ndarray):
+            sparse = SparseLoss(self.network_, features, targets)
+            return lambda rows: partial(sparse, rows=rows)
+        inputs = dense(features)
+        return lambda rows: partial(self.network_.loss, inputs=inputs[rows], targets=targets[rows])
+
+    def _fit_whole(self, features: Features, targets: Floats, rng: np.random.RandomState) -> None:
+        features = dense(features)
         n_held = max(1, round(_HELD_OUT_SHARE * len(targets)))
         held, rows = np.split(rng.permutation(len(targets)), [n_held])
         inputs, network = features[rows], self.network_

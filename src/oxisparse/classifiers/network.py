@@ -39,7 +39,7 @@ class Network:
         late = errors * (1 - outputs**2) / len(inputs)
         second = hidden.T @ late
         np.subtract(1, np.square(hidden, out=hidden), out=hidden)
-        early = np.dot(late, self._layers(weights)[1][:-1].T)
+        early = np.dot(late, self.layers(weights)[1][:-1].T)
         early *= hidden
         parts = (inputs.T @ early, ones @ early, second, ones @ late)
         value = np.square(errors).sum(dtype=float) / (2 * len(inputs))
@@ -50,7 +50,7 @@ class Network:
         weights = weights.astype(inputs.dtype, copy=False)
         hidden, outputs = self._forward(weights, inputs)
         late = (1 - outputs**2)[:, :, None] * np.eye(self.n_outputs, dtype=inputs.dtype)
-        early = late @ self._layers(weights)[1][:-1].T * (1 - hidden**2)[:, None]
+        early = late @ self.layers(weights)[1][:-1].T * (1 - hidden**2)[:, None]
         ones = np.ones((len(inputs), 1), inputs.dtype)
         parts = [
             np.einsum("ni,noj->noij", np.hstack([below, ones]), above).reshape(outputs.size, -1)
@@ -58,13 +58,14 @@ class Network:
         ]
         return np.hstack(parts)
 
-    def _layers(self, weights: Floats) -> tuple[Floats, Floats]:
+    def layers(self, weights: Floats) -> tuple[Floats, Floats]:
+        """The two layers' weights, as views."""
         split = (self.n_inputs + 1) * self.n_hidden
         first, second = weights[:split], weights[split:]
         return first.reshape(-1, self.n_hidden), second.reshape(-1, self.n_outputs)
 
     def _forward(self, weights: Floats, inputs: Floats) -> tuple[Floats, Floats]:
-        first, second = self._layers(weights)
+        first, second = self.layers(weights)
         hidden = inputs @ first[:-1]
         hidden += first[-1]
         tanh_in_place(hidden)

@@ -6,14 +6,14 @@ from scipy.sparse import csr_array, vstack
 
 from oxisparse.arrays import Floats
 from oxisparse.numerics.compiling import compiled
-from oxisparse.sparse.lanes import (
+from oxisparse.numerics.lanes import (
     WIDTH,
     add_scaled,
     keep_largest,
     load,
     place_of_largest,
-    spread,
     store,
+    zeros,
 )
 from oxisparse.sparse.problem import as_problem
 
@@ -53,7 +53,7 @@ def _pursue(correlations: Floats, gram: Floats, n_steps: int, codes: Floats) -> 
     for i, match in enumerate(correlations):
         best, value = 0, 0.0
         for _ in range(n_steps):
-            largest = spread(0.0)
+            largest = zeros(gram)
             for start in range(0, width, WIDTH):
                 left = add_scaled(load(match, start), -value, load(gram, best * width + start))
                 store(match, start, left)

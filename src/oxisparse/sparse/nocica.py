@@ -11,7 +11,7 @@ import numpy as np
 
 from oxisparse.arrays import Floats
 from oxisparse.numerics.compiling import compiled
-from oxisparse.sparse.lanes import WIDTH, add_scaled, load, spread, store
+from oxisparse.numerics.lanes import WIDTH, add_scaled, load, store, zeros
 from oxisparse.sparse.learner import DictionaryLearner, unit_rows
 from oxisparse.sparse.omp_kernel import aligned_zeros
 
@@ -164,7 +164,7 @@ def _invert(matrix: Floats) -> None:
             factors[c], matrix[c, a] = -matrix[c, a], c == a
         factors[a] = 0
         for start in range(0, stride, WIDTH):
-            pivot = add_scaled(spread(0.0), inverse, load(matrix, a * stride + start))
+            pivot = add_scaled(zeros(matrix), inverse, load(matrix, a * stride + start))
             store(matrix, a * stride + start, pivot)
             for c in range(n):
                 at = c * stride + start

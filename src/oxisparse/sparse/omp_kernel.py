@@ -13,14 +13,14 @@ import numpy as np
 
 from oxisparse.arrays import Floats, Ints
 from oxisparse.numerics.compiling import compiled
-from oxisparse.sparse.lanes import (
+from oxisparse.numerics.lanes import (
     WIDTH,
     add_scaled,
     keep_largest,
     load,
     place_of_largest,
-    spread,
     store,
+    zeros,
 )
 
 # A signal is finished once no atom matches more than this share of its size,
@@ -87,7 +87,7 @@ def pursue(
         if not size < np.inf:
             return False
         for panel in range(len(basis)):
-            total = spread(0.0)
+            total = zeros(gram)
             for f in range(n_features):
                 total = add_scaled(
                     total, signals[i, f], load(basis, (panel * n_features + f) * WIDTH)
@@ -96,9 +96,9 @@ def pursue(
         if not len(basis):
             for f in range(n_features):
                 point[f] = signals[i, f]
-        largest = spread(0.0)
+        largest = zeros(gram)
         for panel in range(n_panels):
-            total = spread(0.0)
+            total = zeros(gram)
             for f in range(rank):
                 total = add_scaled(total, point[f], load(atoms, (panel * rank + f) * WIDTH))
             store(match, panel * WIDTH, total)
@@ -123,7 +123,7 @@ def pursue(
             if k + 1 == depth:
                 k += 1
                 break
-            largest = spread(0.0)
+            largest = zeros(gram)
             for panel in range(n_panels):
                 row = load(gram, (panel * n_rows + np.int64(best)) * WIDTH)
                 for j in range(k):

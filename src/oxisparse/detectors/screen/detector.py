@@ -44,6 +44,8 @@ class ScreenDetector(Detector):
 
     def fit(self, training: Training) -> Self:
         """Train each network of the ensemble on the scored nights."""
+        from oxisparse.detectors.screen.optimiser import trained  # screening does without numba
+
         nights = [
             # Half precision holds whole points exactly, and all of SHHS in under a gigabyte.
             Example(
@@ -64,7 +66,7 @@ class ScreenDetector(Detector):
             rng = derive_rng(self.seed, member)
             network = TemporalNetwork.random(n_inputs, own["width"], own["depth"], rng)
             batches = training_batches(nights, own["batches"], rng)
-            networks.append(network.train(batches, own["batches"], own["learning_rate"]))
+            networks.append(trained(network, batches, own["batches"], own["learning_rate"]))
             logger.info("trained network %d of %d", member + 1, own["networks"])
         self.networks = networks
         self.threshold = fit_window_threshold(self, training, self.windowing)

@@ -7,7 +7,9 @@ import numpy as np
 
 from oxisparse.arrays import Bools, moving_mean
 from oxisparse.detectors.screen.inputs import STEP_SECONDS, all_inputs
-from oxisparse.detectors.screen.network import Batch
+from oxisparse.detectors.screen.network import Singles
+
+Batch = tuple[Singles, Singles, Singles]  # inputs (steps × channels), targets, and their weights
 
 # A second's target is whether an event lies within 22 s of it. Scorers differ by about that much
 # in where they put an event against its desaturation.

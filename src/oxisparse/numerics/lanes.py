@@ -1,0 +1,160 @@
+"""32 floats as one value in numba code, which LLVM keeps in vector registers on any processor.
+
+Numba's own vectoriser cannot hold sums in registers across a loop, nor find an arg-max.
+"""
+
+import math
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import numpy as np
+from llvmlite import ir
+from numba import types
+from numba.extending import intrinsic, models, register_model
+
+WIDTH = 32
+
+_DOUBLES = ir.VectorType(ir.DoubleType(), WIDTH)
+_INTEGERS = ir.VectorType(ir.IntType(64), WIDTH)
+_FLAGS = ("contract",)  # a product and a sum may fuse, and nothing else may change
+
+
+def aligned(shape: tuple[int, ...], kind: type) -> np.ndarray:
+    """An empty array that starts on a cache line: a vector that straddles two costs double."""
+    size = math.prod(shape) * np.dtype(kind).itemsize
+    spare = np.empty(size + 64, np.uint8)
+    return spare[-spare.ctypes.data % 64 :][:size].view(kind).reshape(shape)
+
+
+class _LanesType(types.Type):
+    def __init__(self, dtype: Any) -> None:
+        self.dtype = dtype
+        super().__init__(f"Lanes({dtype})")
+
+
+_LANES = _LanesType(types.float64)
+
+
+@register_model(_LanesType)
+class _LanesModel(models.PrimitiveModel):
+    def __init__(self, manager: Any, numba_type: Any) -> None:
+        element = manager.lookup(numba_type.dtype).get_value_type()
+        super().__init__(manager, numba_type, ir.VectorType(element, WIDTH))
+
+
+def _address(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    data = context.make_array(signature.args[0])(context, builder, arguments[0]).data
+    vector = context.get_value_type(_LanesType(signature.args[0].dtype))
+    return builder.bitcast(builder.gep(data, [arguments[1]]), vector.as_pointer())
+
+
+def repeat(builder: Any, value: Any, vector: Any) -> Any:
+    """LLVM's vector of this type, with the value in every lane."""
+    first = builder.insert_element(vector(ir.Undefined), value, ir.IntType(32)(0))
+    return builder.shuffle_vector(first, first, ir.VectorType(ir.IntType(32), vector.count)(None))
+
+
+@intrinsic
+def load(typing: Any, array: Any, start: Any) -> Any:
+    """``array.ravel()[start : start + WIDTH]`` of a contiguous array of floats, unchecked."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.load(_address(context, builder, signature, arguments), align=4)
+
+    return _LanesType(array.dtype)(array, types.intp), generate
+
+
+@intrinsic
+def store(typing: Any, array: Any, start: Any, lanes: Any) -> Any:
+    """The reverse of `load`."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+        builder.store(arguments[2], _address(context, builder, signature, arguments), align=4)
+
+    return types.void(array, types.intp, _LanesType(array.dtype)), generate
+
+
+@intrinsic
+def zeros(typing: Any, array: Any) -> Any:
+    """Zeros of this array's precision."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return context.get_constant_null(signature.return_type)
+
+    return _LanesType(array.dtype)(array), generate
+
+
+@intrinsic
+def multiply(typing: Any, first: Any, second: Any) -> Any:
+    """``first * second``."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.fmul(*arguments, flags=_FLAGS)
+
+    return first(first, first), generate
+
+
+@intrinsic
+def add_scaled(typing: Any, total: Any, factor: Any, lanes: Any) -> Any:
+    """``total + factor * lanes``."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        factors = repeat(builder, arguments[1], arguments[0].type)
+        product = builder.fmul(factors, arguments[2], flags=_FLAGS)
+        return builder.fadd(arguments[0], product, flags=_FLAGS)
+
+    return total(total, total.dtype, total), generate
+
+
+@intrinsic
+def add_up(typing: Any, lanes: Any) -> Any:
+    """The sum of the lanes."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.extract_element(_fold(builder, *arguments, builder.fadd), ir.IntType(32)(0))
+
+    return lanes.dtype(lanes), generate
+
+
+@intrinsic
+def keep_largest(typing: Any, largest: Any, lanes: Any, start: Any, mask: Any) -> Any:
+    """The larger of `largest` and the magnitudes of `lanes`, each tagged with its place.
+
+    The tag is ``mask - place``, in the lowest bits of the double. So the largest value carries its
+    own place along, and of values that differ only in those bits, the first one wins.
+    """
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        so_far, values, first, bits = arguments
+        kept = repeat(builder, builder.xor(bits, bits.type(2**63 - 1)), _INTEGERS)
+        tags = repeat(builder, builder.sub(bits, first), _INTEGERS)
+        tags = builder.sub(tags, _INTEGERS(list(range(WIDTH))))
+        tagged = builder.or_(builder.and_(builder.bitcast(values, _INTEGERS), kept), tags)
+        return _larger(builder, builder.bitcast(tagged, _DOUBLES), so_far)
+
+    return _LANES(_LANES, _LANES, types.int64, types.int64), generate
+
+
+@intrinsic
+def place_of_largest(typing: Any, largest: Any, mask: Any) -> Any:
+    """The place in the tag of the largest value that `keep_largest` has kept."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        values, bits = arguments
+        values = _fold(builder, values, partial(_larger, builder))
+        return builder.and_(builder.not_(builder.bitcast(values, bits.type)), bits)
+
+    return types.int64(_LANES, types.int64), generate
+
+
+def _fold(builder: Any, values: Any, join: Callable[[Any, Any], Any]) -> Any:
+    """Join the two halves, until one lane is left."""
+    while half := values.type.count // 2:
+        picks = (ir.VectorType(ir.IntType(32), half)(list(range(i, i + half))) for i in (0, half))
+        values = join(*[builder.shuffle_vector(values, values, each) for each in picks])
+    return values
+
+
+def _larger(builder: Any, first: Any, second: Any) -> Any:
+    return builder.select(builder.fcmp_ordered(">", first, second), first, second)
