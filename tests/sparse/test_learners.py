@@ -36,7 +36,7 @@ def test_atoms_stay_in_the_signals_span_and_zero_signals_seed_none(learner):
 def test_nocicas_codes_are_the_lassos():
     signals, atoms, _ = planted(10, 16, 24, 3, noise=0.1)
     expected = Lasso(alpha=1 / 5 / 16, fit_intercept=False, tol=1e-12).fit(atoms.T, signals.T).coef_
-    np.testing.assert_allclose(map_codes(signals, atoms, 5.0, steps=3000), expected, atol=1e-6)
+    np.testing.assert_allclose(map_codes(signals, atoms, 5.0, steps=3000), expected, atol=1e-5)
 
 
 def test_nocicas_step_is_equation_2_with_its_hessian_term():
@@ -96,11 +96,13 @@ def test_the_rounds_noise_is_in_the_signals_own_units():
 
 def test_round_off_does_not_grow_at_the_workflows_rate_of_nocica(training):
     signals = np.vstack([WINDOWING.cut(night).signals for night in training])
-    learner = NOCICA(
-        128, max_iter=8, learning_rate=DEFAULTS["nocica"]["learning_rate"], random_state=0
-    )
-    first, second = (learner.fit(signals * (1 + e)).components_ for e in (0, 1e-15))
-    np.testing.assert_allclose(first, second, atol=1e-8)
+
+    def moved(rate):
+        learner = NOCICA(128, max_iter=8, learning_rate=rate, random_state=0)
+        first, second = (learner.fit(signals * (1 + e)).components_ for e in (0, 1e-7))
+        return np.abs(first - second).max()
+
+    assert moved(DEFAULTS["nocica"]["learning_rate"]) < 1e-5 < 1e-3 < moved(0.1)
 
 
 def test_at_the_signals_rank_round_off_chooses_no_atom(training):

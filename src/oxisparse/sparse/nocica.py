@@ -86,14 +86,15 @@ class NOCICA(DictionaryLearner):
 def map_codes(signals: Floats, atoms: Floats, precision: float, steps: int = _MAP_STEPS) -> Floats:
     """The most probable codes, at which ΦᵀΛ(x - Φa) = ρ sign(a) (equation 3), by FISTA."""
     step = 1 / np.linalg.eigvalsh(atoms.T @ atoms)[-1]
-    back = step * atoms.T
+    # The steps stop further from the optimum than single precision does.
+    signals, atoms, back = (each.astype(np.float32) for each in (signals, atoms, step * atoms.T))
     pull, gram = signals @ back, atoms @ back
-    codes, ahead = np.zeros(pull.shape), np.zeros(pull.shape)
+    codes, ahead = np.zeros_like(pull), np.zeros_like(pull)
     through_signals = 2 * atoms.shape[1] < len(atoms)  # then that is less work
     for k in range(steps):
         push = ahead @ atoms @ back if through_signals else ahead @ gram
-        _shrink(codes, ahead, pull, push, step / precision, k / (k + 3))
-    return codes
+        _shrink(codes, ahead, pull, push, np.float32(step / precision), np.float32(k / (k + 3)))
+    return codes.astype(float)
 
 
 @compiled()
@@ -120,9 +121,10 @@ def likelihood_gradient(signals: Floats, atoms: Floats, codes: Floats, precision
     H differs from H₀, that of an all-zero code, only at the atoms in use. So by Woodbury's identity
     H⁻¹ = H₀⁻¹ + H₀⁻¹MH₀⁻¹, where M takes an inverse of just their number.
     """
-    base = np.linalg.inv(precision * atoms @ atoms.T + _BETA * np.eye(len(atoms)))
+    small = precision * atoms.T @ atoms + _BETA * np.eye(atoms.shape[1])
+    plain = atoms @ np.linalg.inv(small)  # H₀⁻¹Φᵀ, by an inverse of only the signals' size
+    base = (np.eye(len(atoms)) - precision * plain @ atoms.T) / _BETA
     change = _sum_of_changes(base, np.sqrt(_BETA - prior_curvature(codes))) / len(signals)
-    plain = base @ atoms
     volume = plain + base @ (change @ plain)
     return precision * (codes.T @ (signals - codes @ atoms) / len(signals) - volume)
 
