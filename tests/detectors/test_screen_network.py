@@ -1,8 +1,13 @@
+import math
+
 import numpy as np
 import pytest
+from numpy.lib.stride_tricks import sliding_window_view
 
 from oxisparse.detectors.screen.gradients import gradients
+from oxisparse.detectors.screen.inputs import all_inputs
 from oxisparse.detectors.screen.network import TemporalNetwork
+from oxisparse.detectors.screen.training import Example, Oximeter, training_batches
 
 
 @pytest.mark.parametrize(
@@ -48,3 +53,15 @@ def test_a_logit_sees_nothing_past_its_reach():
     assert list(np.flatnonzero(np.abs(network.logits(inputs) - before) > 1e-6)) == list(
         range(25 - network.reach, 26 + network.reach)
     )
+
+
+def test_a_crop_is_what_the_whole_night_would_give(training, monkeypatch):
+    night = training.fitting[3]
+    whole = Example(night.spo2[night.valid], None, night.scored_kinds()[night.valid] > 0)
+    oximeter = Oximeter(pace=1.1, averaging=8, gain=0.05, offset=0.3, step=4)
+    monkeypatch.setattr(Oximeter, "random", lambda rng, with_pulse: oximeter)
+    expected = all_inputs(oximeter.record(whole, 0, math.ceil(len(whole.spo2) / 1.1)).spo2, None)
+    every_crop = sliding_window_view(expected, (1024, 3))[:, 0]
+    [(inputs, _, _)] = training_batches([whole], 1, np.random.default_rng(0))
+    for crop in inputs.reshape(-1, 1024, 3):
+        assert np.abs(every_crop - crop).max(axis=(1, 2)).min() < 1e-5

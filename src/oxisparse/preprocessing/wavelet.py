@@ -5,7 +5,6 @@ from functools import cache
 
 import numpy as np
 import pywt
-from numpy.lib.stride_tricks import sliding_window_view
 
 from oxisparse.arrays import Floats
 
@@ -30,13 +29,11 @@ class WaveletFilter:
         padded = np.pad(signal, (block, block + -len(signal) % block), mode="symmetric")
         if not self.blocks:
             return self._band_pass(padded)[block : block + len(signal)]
-        filtered_blocks = sliding_window_view(padded, block)[::hop].copy() @ _block_matrix(self)
-        n_overlaps = block // hop
-        pieces = filtered_blocks.reshape(-1, n_overlaps, hop)
-        total = np.zeros((len(padded) // hop, hop))
-        for k in range(n_overlaps):
-            total[k : k + len(pieces)] += pieces[:, k]
-        return total.ravel()[block : block + len(signal)] / n_overlaps
+        pieces, reach = padded.reshape(-1, hop), block // hop
+        total = np.zeros((len(pieces) - 2 * reach, hop))
+        for first, matrix in enumerate(_piece_matrices(self), 1):
+            total += pieces[first : first + len(total)] @ matrix
+        return total.ravel()[: len(signal)]
 
     def _band_pass(self, signals: Floats) -> Floats:
         approximation, details = signals, []
@@ -50,6 +47,12 @@ class WaveletFilter:
 
 
 @cache
-def _block_matrix(wavelet_filter: WaveletFilter) -> Floats:
-    """The filter is linear, so one matrix filters every block."""
-    return wavelet_filter._band_pass(np.eye(2**wavelet_filter.levels))
+def _piece_matrices(wavelet_filter: WaveletFilter) -> Floats:
+    """What each hop-long piece of the signal near a piece adds to it, from the earliest on.
+
+    The filter is linear, so one matrix filters every block, and its parts can be averaged first.
+    """
+    block, hop = 2**wavelet_filter.levels, wavelet_filter.block_hop_seconds
+    count = block // hop
+    parts = wavelet_filter._band_pass(np.eye(block)).reshape(count, hop, count, hop)
+    return np.array([parts.trace(lag, 2, 0) for lag in range(1 - count, count)]) / count
