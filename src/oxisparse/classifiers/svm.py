@@ -1,13 +1,11 @@
 """The Gaussian support vector machine that Rolón 2017 checks its network against."""
 
 import numpy as np
-from sklearn.metrics.pairwise import rbf_kernel
-from sklearn.svm import SVC
 
 from oxisparse.arrays import Floats
 from oxisparse.classifiers.signed import Features, SignedClassifier, dense
 
-_BLOCK = 1024
+_BLOCK = 32  # rows whose kernel stays in the cache
 
 
 class SVMClassifier(SignedClassifier):
@@ -31,6 +29,8 @@ class SVMClassifier(SignedClassifier):
         self.random_state = random_state
 
     def _fit(self, features: Features, targets: Floats, rng: np.random.RandomState) -> None:
+        from sklearn.svm import SVC  # slow to import, and rarely needed
+
         rows = np.sort(rng.permutation(len(targets))[: self.max_rows])
         inputs = dense(features[rows])
         self.gamma_ = 1 / (inputs.shape[1] * inputs.var() or 1.0)
@@ -45,6 +45,10 @@ class SVMClassifier(SignedClassifier):
         self.weights_ = weights[support]
 
     def _outputs(self, features: Features) -> Floats:
-        blocks = (dense(features[i : i + _BLOCK]) for i in range(0, features.shape[0], _BLOCK))
-        kernels = (rbf_kernel(block, self.support_vectors_, self.gamma_) for block in blocks)
+        # One product gives -γ|x - s|² = γ (x, |x|², 1) · (2s, -1, -|s|²).
+        rows, vectors = dense(features), self.support_vectors_
+        left = np.column_stack([rows, np.square(rows).sum(axis=1), np.ones(len(rows))])
+        right = np.vstack([2 * vectors.T, -np.ones(len(vectors)), -np.square(vectors).sum(axis=1)])
+        right *= self.gamma_
+        kernels = (np.exp(left[i : i + _BLOCK] @ right) for i in range(0, len(rows), _BLOCK))
         return np.vstack([kernel @ self.weights_ for kernel in kernels]) + self.intercepts_

@@ -5,8 +5,6 @@ import warnings
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.sparse import csr_array
-from sklearn.exceptions import ConvergenceWarning
-from sklearn.linear_model import lars_path_gram
 
 from oxisparse.sparse.problem import as_problem
 
@@ -16,6 +14,9 @@ def lasso(signals: ArrayLike, dictionary: ArrayLike, n_steps: int) -> csr_array:
 
     A turn adds or drops one atom, so a code has at most `n_steps` atoms, as with the other coders.
     """
+    from sklearn.exceptions import ConvergenceWarning  # slow to import, and rarely needed
+    from sklearn.linear_model import lars_path_gram
+
     signals, atoms = as_problem(signals, dictionary, n_steps)
     gram = atoms @ atoms.T
     codes = np.zeros((len(signals), len(atoms)))

@@ -1,5 +1,6 @@
 """Runs a stage as a Snakemake job."""
 
+import gc
 import inspect
 import logging
 import math
@@ -34,6 +35,7 @@ def run(stage: Callable[..., None]) -> None:
         logging.getLogger(name).setLevel(logging.INFO)
     logging.captureWarnings(capture=True)
     logger.info("started %s %s", job.rule, dict(job.wildcards))
+    gc.set_threshold(20_000)  # imports and compilation make many objects, and little garbage
     try:
         stage(**{name: offered[name] for name in inspect.signature(stage).parameters})
     except (InputError, OSError) as error:
@@ -43,6 +45,7 @@ def run(stage: Callable[..., None]) -> None:
         logger.exception("failed")
         raise
     logger.info("finished: %.2f CPU s, peak %.0f MB", time.process_time(), _peak_megabytes())
+    gc.freeze()  # or the exit searches every library's objects for garbage, for up to 0.5 s
 
 
 def _peak_megabytes() -> float:
