@@ -2,7 +2,9 @@
 
 import subprocess
 import sys
+from dataclasses import replace
 
+import numpy as np
 import pandas as pd
 from challenge_server import serving, write_index, write_record
 from checkout import Checkout
@@ -50,7 +52,8 @@ def test_a_module_from_git_measures_a_plain_folder_and_trains_nothing(tmp_path):
         ["tag", "v1"],
     ):
         subprocess.run(["git", *step], cwd=tmp_path / "repository", check=True, capture_output=True)
-    for name, night in {"a/night": NIGHTS[0], "b/night": NIGHTS[3]}.items():
+    stuck = replace(NIGHTS[3], spo2=np.r_[NIGHTS[3].spo2, np.full(3700, 95.0)])
+    for name, night in {"a/night": NIGHTS[0], "b/night": stuck}.items():
         write_device(tmp_path / f"mine/{name}.SpO2", contec, spo2=night.spo2)
     (tmp_path / "mine/cut.edf").write_bytes(b"0       ")
     (tmp_path / "Snakefile").write_text(
@@ -65,7 +68,8 @@ def test_a_module_from_git_measures_a_plain_folder_and_trains_nothing(tmp_path):
         assert done.returncode == 0, done.stdout[-3000:] + done.stderr[-3000:]
     table = pd.read_csv(tmp_path / "results/folder/tables/biomarkers.csv")
     assert list(table["study"]) == ["a-night.SpO2", "b-night.SpO2", "cut"]
-    assert table.loc[1, "ODI"] > table.loc[0, "ODI"] + 15
+    assert table.loc[1, "ODI"] * table.loc[1, "valid_hours"] / 1.5 > table.loc[0, "ODI"] + 15
+    assert "does not change at all" in table.loc[1, "warnings"]
     assert "header is cut off" in table.loc[2, "reasons"]
     assert set(table["cohort"]) == {"from git"}
     assert (tmp_path / "results/folder/figures/biomarkers.png").exists()

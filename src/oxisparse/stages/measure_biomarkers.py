@@ -8,6 +8,7 @@ import pandas as pd
 from oxisparse.preprocessing.study_file import read_study
 from oxisparse.reporting.cells import reasons_cell
 from oxisparse.reporting.table_files import write_csv
+from oxisparse.screening.doubts import sensor_faults
 from oxisparse.screening.night_biomarkers import NAMES, biomarkers
 from oxisparse.stages.plumbing.job import run
 
@@ -19,6 +20,7 @@ _COLUMNS = [
     "reference_low",
     "reference_high",
     "reasons",
+    "warnings",
 ]
 
 
@@ -32,6 +34,7 @@ def measure_biomarkers(studies: list[Path], table: Path, settings: dict[str, Any
             row |= found | {
                 "valid_hours": night.valid_hours,
                 "reasons": reasons_cell(found.reasons),
+                "warnings": "; ".join([*night.warnings, *sensor_faults(night)]),
             }
             if ahi := night.reference:
                 row |= {
