@@ -78,7 +78,6 @@ def _tally(results: Results, figure: str) -> str:
     gaps = gaps[~gaps["method"].isin(NOT_FROM_THE_PAPERS)]
     if len(gaps) < 2 or gaps["difference_low"].isna().all():
         return ""
-    ahead = _ahead(gaps)
-    return f" Of the papers' {len(gaps)} methods, " + (
-        f"these beat the baseline: {ahead}." if ahead else "none beats the baseline."
-    )
+    count = int((gaps["difference_low"] > 0).sum())
+    ahead = {0: "none beats", 1: "one beats"}.get(count, f"{count} beat")
+    return f" Of the papers' {len(gaps)} methods, {ahead} the baseline."

@@ -1,6 +1,5 @@
 """Joins the pieces of one night. What may be of two devices or two people stays apart."""
 
-import re
 from collections import defaultdict
 from collections.abc import Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -109,7 +108,7 @@ def _resolve(cluster: list[Piece]) -> Iterator[Group]:
         warnings = []
         if any(a in own for a, _ in copies):
             warnings.append("its files overlap, and what they repeat counts once")
-        elif len({_letters(piece) for piece in own}) > 1:
+        elif len({piece.owner for piece in own}) > 1:
             warnings.append(
                 "files of different names were joined, since one follows the other; "
                 "if they are of two people, screen each on its own"
@@ -121,12 +120,6 @@ def _resolve(cluster: list[Piece]) -> Iterator[Group]:
                 "so the two were kept apart"
             )
         yield Group(tuple(own), tuple(rivals), tuple(warnings))
-
-
-def _letters(piece: Piece) -> str:
-    """The name that a date or a part's number leaves; a name of digits alone may be a person's."""
-    stem = piece.path.name.partition(".")[0]
-    return piece.source.name or re.sub(r"[\W\d_]", "", stem) or stem * (len(stem) < 8)
 
 
 def _offset(first: Piece, second: Piece) -> int:

@@ -68,6 +68,12 @@ class Piece:
         return replace(self, stored=(replace(night, spo2=np.empty(0), pulse=None), path))
 
     @property
+    def owner(self) -> str:
+        """The source's name, or else the file's letters; a few digits alone may be a person's."""
+        stem = self.path.name.partition(".")[0]
+        return self.source.name or re.sub(r"[\W\d_]", "", stem) or stem * (len(stem) < 8)
+
+    @property
     def span(self) -> tuple[datetime, datetime]:
         """The start and the end of a piece that has a date."""
         assert self.start is not None
