@@ -5,7 +5,7 @@ import numpy as np
 from oxisparse.arrays import Floats
 from oxisparse.classifiers.signed import Features, SignedClassifier, dense
 
-_BLOCK = 32  # rows whose kernel stays in the cache
+_BLOCK = 128
 
 
 class SVMClassifier(SignedClassifier):
@@ -46,9 +46,11 @@ class SVMClassifier(SignedClassifier):
 
     def _outputs(self, features: Features) -> Floats:
         # One product gives -γ|x - s|² = γ (x, |x|², 1) · (2s, -1, -|s|²).
-        rows, vectors = dense(features), self.support_vectors_
-        left = np.column_stack([rows, np.square(rows).sum(axis=1), np.ones(len(rows))])
+        vectors, outputs = self.support_vectors_, []
         right = np.vstack([2 * vectors.T, -np.ones(len(vectors)), -np.square(vectors).sum(axis=1)])
-        right *= self.gamma_
-        kernels = (np.exp(left[i : i + _BLOCK] @ right) for i in range(0, len(rows), _BLOCK))
-        return np.vstack([kernel @ self.weights_ for kernel in kernels]) + self.intercepts_
+        for first in range(0, features.shape[0], _BLOCK):
+            rows = dense(features[first : first + _BLOCK])
+            left = np.column_stack([rows, np.square(rows).sum(axis=1), np.ones(len(rows))])
+            exponents = (self.gamma_ * left) @ right
+            outputs.append(np.exp(exponents, out=exponents) @ self.weights_)
+        return np.vstack(outputs) + self.intercepts_
