@@ -112,7 +112,8 @@ def add_up(typing: Any, lanes: Any) -> Any:
     """The sum of the lanes."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        return builder.extract_element(_fold(builder, *arguments, builder.fadd), ir.IntType(32)(0))
+        total = _fold(builder, arguments[0], builder.fadd)
+        return builder.extract_element(total, ir.IntType(32)(0))
 
     return lanes.dtype(lanes), generate
 

@@ -87,12 +87,12 @@ def map_codes(signals: Floats, atoms: Floats, precision: float, steps: int = _MA
     """The most probable codes, at which ΦᵀΛ(x - Φa) = ρ sign(a) (equation 3), by FISTA."""
     step = 1 / np.linalg.eigvalsh(atoms.T @ atoms)[-1]
     # The steps stop further from the optimum than single precision does.
-    signals, atoms, back = (each.astype(np.float32) for each in (signals, atoms, step * atoms.T))
-    pull, gram = signals @ back, atoms @ back
+    forth, back = atoms.astype(np.float32), (step * atoms.T).astype(np.float32)
+    pull, gram = signals.astype(np.float32) @ back, forth @ back
     codes, ahead = np.zeros_like(pull), np.zeros_like(pull)
     through_signals = 2 * atoms.shape[1] < len(atoms)  # then that is less work
     for k in range(steps):
-        push = ahead @ atoms @ back if through_signals else ahead @ gram
+        push = ahead @ forth @ back if through_signals else ahead @ gram
         _shrink(codes, ahead, pull, push, np.float32(step / precision), np.float32(k / (k + 3)))
     return codes.astype(float)
 

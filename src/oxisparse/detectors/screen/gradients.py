@@ -24,7 +24,7 @@ def gradients(
     def padded(array: Singles, axes: int) -> Singles:
         result = aligned((*array.shape[:-axes], *[panels * COLUMNS] * axes), np.float32)
         result[:] = 0
-        result[..., *[slice(width)] * axes] = array
+        result[tuple(map(slice, array.shape))] = array
         return result.reshape(*array.shape[:-axes], *(panels, COLUMNS) * axes)
 
     first = padded(np.vstack([network.weights[0], network.biases[0]]), 1).swapaxes(0, 1)
