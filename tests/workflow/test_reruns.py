@@ -9,7 +9,7 @@ from oxisparse.detectors.model_file import read_model
 
 PRESENTATION = {"make_table", "draw_figure", "write_report"}
 EVALUATION = {"score_nights", "compare_methods", *PRESENTATION}
-CLASSIFIER = {"search_grid", "train_selection", *EVALUATION}
+CLASSIFIER = {"search_grid", "train_selection", "draw_models", *EVALUATION}
 SPARSE = {"learn_dictionary", "code_windows", "rank_atoms", *CLASSIFIER}
 BIOMARKERS = {"measure_biomarkers", "draw_biomarkers"}
 STUDIES = {
@@ -49,7 +49,7 @@ def test_a_setting_reruns_its_stage_and_what_follows(finished, change, rules):
 @pytest.mark.parametrize(
     ("module", "rules"),
     [
-        ("reporting/style.py", {"draw_figure", "draw_biomarkers", "write_report"}),
+        ("reporting/style.py", {"draw_figure", "draw_models", "draw_biomarkers", "write_report"}),
         ("reporting/templates/page.css", {"write_report"}),
         ("sparse/batch_omp.py", SPARSE),
         ("classifiers/elm.py", CLASSIFIER),

@@ -38,6 +38,8 @@ RESTARTS = range(CONFIG["training"]["restarts"])
 BATCHES = method_batches(CHOSEN, CONFIG, len(STUDIES))
 GRID_PARTS = {redundancy: grid_parts(CHOSEN, CONFIG, redundancy) for redundancy in REDUNDANCIES}
 FIGURES = catalogue.available(catalogue.FIGURES, CHOSEN)
+MODEL_FIGURES = {name: FIGURES[name] for name in FIGURES if name in catalogue.MODEL_FIGURES}
+RESULT_FIGURES = {name: FIGURES[name] for name in FIGURES if name not in MODEL_FIGURES}
 PAPER_TABLES = catalogue.available(catalogue.TABLES, CHOSEN)
 REPORT_TEMPLATES = ("report.html", "parts.html", "page.css", "report.css")
 ENVIRONMENT = str(ROOT / "envs/environment.yaml")
@@ -208,10 +210,9 @@ def item_code(name, items):
     )
 
 
-def result_files(wildcards=None):
-    """What tables, figures and the report may read. Single dictionaries are the first fold's."""
-    files = {"roster": ROSTER, "studies": STUDY_TABLE, **EVALUATION}
-    files["models"] = expand(MODEL, fold=FOLDS, method=CHOSEN)
+def trained_files(wildcards=None):
+    """What training leaves. Single dictionaries are the first fold's."""
+    files = {"roster": ROSTER, "models": expand(MODEL, fold=FOLDS, method=CHOSEN)}
     if CHOSEN_SELECTIONS:
         first = {"fold": FOLDS[0], "redundancy": REDUNDANCIES[0], "restart": 0}
         files["dictionary"] = DICTIONARY.format(**first)
@@ -222,6 +223,11 @@ def result_files(wildcards=None):
     if "multiclass" in CHOSEN:
         files["digits"] = DIGITS
     return files
+
+
+def result_files(wildcards=None):
+    """What tables, figures and the report may read."""
+    return trained_files() | {"studies": STUDY_TABLE, **EVALUATION}
 
 
 def report_code():

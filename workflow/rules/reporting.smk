@@ -75,12 +75,12 @@ rule make_table:
 
 
 rule draw_figure:
-    """Draw the figures."""
+    """Draw the figures of the results."""
     input:
         unpack(result_files),
     output:
-        png=item_files(FIGURES, "figures", "png", reported=True),
-        pdf=item_files(FIGURES, "figures", "pdf"),
+        png=item_files(RESULT_FIGURES, "figures", "png", reported=True),
+        pdf=item_files(RESULT_FIGURES, "figures", "pdf"),
     log:
         log_file("draw_figure"),
     benchmark:
@@ -92,10 +92,26 @@ rule draw_figure:
         mem_mb=memory(1500),
         runtime=minutes(10, 1),
     params:
-        settings=settings("cohort", "evaluation", "ranking"),
-        code=item_code("draw_figure", FIGURES),
+        settings=settings("cohort", "evaluation"),
+        code=item_code("draw_figure", RESULT_FIGURES),
     script:
         stage("draw_figure")
+
+
+use rule draw_figure as draw_models with:
+    input:
+        unpack(trained_files),
+    output:
+        png=item_files(MODEL_FIGURES, "figures", "png", reported=True),
+        pdf=item_files(MODEL_FIGURES, "figures", "pdf"),
+    log:
+        log_file("draw_models"),
+    benchmark:
+        benchmark_file("draw_models")
+    priority: -1  # it fills the core that is idle while the methods are compared
+    params:
+        settings=settings("cohort", "ranking"),
+        code=item_code("draw_figure", MODEL_FIGURES),
 
 
 rule write_report:

@@ -59,6 +59,7 @@ rule evaluate:
 rule figures:
     input:
         rules.draw_figure.output,
+        rules.draw_models.output,
         rules.draw_biomarkers.output,
 
 

@@ -355,3 +355,11 @@ FIGURES = {
         (["multiclass"],),
     ),
 }
+
+# These show what was trained. They read none of the evaluation's tables, and do not wait for them.
+MODEL_FIGURES = (
+    *("rolon2018_signal", "rolon2018_activations", "rolon2018_pmfs", "rolon2018_atoms"),
+    *("rolon2017_differences", "rolon2017_atoms", "rolon2017_activations"),
+    *("lestussi_atoms", "lestussi_reconstruction", "lestussi_activations"),
+    *("schlotthauer_modes", "schlotthauer_surface", "seminar_atoms", "seminar_digit_atoms"),
+)

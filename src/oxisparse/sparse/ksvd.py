@@ -47,21 +47,25 @@ def _update_atoms(
 
     With E the residuals of an atom's users if it were left out, and g its weights, the atom
     becomes Eᵀg at unit norm, and the weights become E times the new atom.
+    Plain loops compile in a fifth of the time that array expressions take.
     """
     n_features = atoms.shape[1]
     for j in range(len(atoms)):
-        old, new, energy = atoms[j].copy(), np.zeros(n_features), 0.0
+        old, new, energy = atoms[j], np.zeros(n_features), 0.0
         for u in range(bounds[j], bounds[j + 1]):
             residual, weight = residuals[users[u]], weights[u]
             energy += weight * weight
             for f in range(n_features):
                 new[f] += weight * residual[f]
-        new += energy * old
-        norm = np.sqrt((new * new).sum())
-        if norm == 0:
+        square = cosine = 0.0
+        for f in range(n_features):
+            new[f] += energy * old[f]
+            square += new[f] * new[f]
+        if square == 0:
             continue
-        new /= norm
-        cosine = (new * old).sum()
+        for f in range(n_features):
+            new[f] /= np.sqrt(square)
+            cosine += new[f] * old[f]
         for u in range(bounds[j], bounds[j + 1]):
             residual, weight = residuals[users[u]], weights[u]
             refitted = weight * cosine
@@ -69,4 +73,5 @@ def _update_atoms(
                 refitted += residual[f] * new[f]
             for f in range(n_features):
                 residual[f] += weight * old[f] - refitted * new[f]
-        atoms[j] = new
+        for f in range(n_features):
+            old[f] = new[f]

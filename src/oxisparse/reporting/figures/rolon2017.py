@@ -16,7 +16,7 @@ from oxisparse.sparse.measures import best_first
 
 def _shown(results: Results) -> tuple[str, Any]:
     """MDCS-OD if it ran, or else the nearest method that did."""
-    method = next(name for name in reversed(ROLON2017) if name in results.methods)
+    method = next(name for name in reversed(ROLON2017) if results.detectors(name))
     return title(method), results.detector(method)
 
 
