@@ -85,6 +85,7 @@ rule draw_figure:
         log_file("draw_figure"),
     benchmark:
         benchmark_file("draw_figure")
+    priority: 1  # the longest of the last jobs starts first
     conda:
         ENVIRONMENT
     threads: 1
