@@ -109,6 +109,7 @@ def test_deleted_figures_and_tables_come_back_with_no_training(finished):
     before = {path: path.read_bytes() for path in finished.out.glob("tables/*")}
     shutil.rmtree(finished.out / "tables")
     shutil.rmtree(finished.out / "figures")
-    assert set(finished.run()) == {*BIOMARKERS, "list_studies", "compare_methods", *PRESENTATION}
+    writers = {*BIOMARKERS, "list_studies", "compare_methods", "draw_models", *PRESENTATION}
+    assert set(finished.run()) == writers
     assert before == {path: path.read_bytes() for path in finished.out.glob("tables/*")}
     assert (finished.out / "figures/roc.pdf").exists()
