@@ -15,6 +15,11 @@ import tempfile
 from pathlib import Path
 
 METHODS = "dcaf mdcs-cd mdcs-od-svm lestussi emd chiner vazquez odi3 multiclass screen sd".split()  # noqa: SIM905
+SINCE_FORMAT_2 = {
+    "methods": [*METHODS, "das-ksvd", "screen-pulse", "biomarkers"],
+    "das_ksvd": {"atoms_per_class": 2, "n_candidates": 16, "iterations": 2, "n_nonzero": 4},
+    "training": {"repetitions": 2, "restarts": 2},
+}
 TINY = {
     "methods": METHODS,
     "results": "out",
@@ -40,10 +45,12 @@ def main(checkout, fixtures):
 
     import oxisparse
     from oxisparse.preprocessing.study_file import read_study
+    from oxisparse.storage import FORMAT_VERSION
 
+    config = TINY | (SINCE_FORMAT_2 if FORMAT_VERSION >= 2 else {})
     assert Path(oxisparse.__file__).is_relative_to(checkout)
     with tempfile.TemporaryDirectory() as work:
-        Path(work, "tiny.json").write_text(json.dumps(TINY))
+        Path(work, "tiny.json").write_text(json.dumps(config))
         options = [
             "--snakefile",
             checkout / "Snakefile",
@@ -57,7 +64,7 @@ def main(checkout, fixtures):
         shutil.copy(Path(work, "out/studies/simulated-900004.h5"), fixtures / "study.h5")
     study = read_study(fixtures / "study.h5")
     night, expected = study.night, {}
-    for method in METHODS:
+    for method in config["methods"]:
         result = oxisparse.screen(night, model=fixtures / f"models/{method}.h5")
         expected[method] = {
             "index": result.index,
