@@ -36,7 +36,8 @@ def test_atoms_stay_in_the_signals_span_and_zero_signals_seed_none(learner):
 def test_nocicas_codes_are_the_lassos():
     signals, atoms, _ = planted(10, 16, 24, 3, noise=0.1)
     expected = Lasso(alpha=1 / 5 / 16, fit_intercept=False, tol=1e-12).fit(atoms.T, signals.T).coef_
-    np.testing.assert_allclose(map_codes(signals, atoms, 5.0, steps=3000), expected, atol=1e-5)
+    np.testing.assert_allclose(map_codes(signals, atoms, 5.0), expected, atol=1e-5)
+    np.testing.assert_allclose(map_codes(signals, atoms, 5.0, steps=60), expected, atol=1e-5)
 
 
 def test_nocicas_step_is_equation_2_with_its_hessian_term():

@@ -8,9 +8,8 @@ from scipy.sparse import csr_array
 
 from oxisparse.arrays import Floats
 from oxisparse.sparse.batch_omp import omp
-from oxisparse.sparse.learner import DictionaryLearner, unit_rows
+from oxisparse.sparse.learner import DictionaryLearner, duplicates, unit_rows
 
-_DUPLICATE_COSINE = 0.99
 _DRIFT_COSINE = 0.9  # an atom that turned further than this has jumped, and keeps no momentum
 _EXACT_SHARE = 1e-14  # of the signals' energy
 
@@ -63,8 +62,7 @@ class AlternatingLearner(DictionaryLearner):
 
 def _replace_idle_atoms(atoms: Floats, unused: np.ndarray, signals: Floats, errors: Floats) -> int:
     """Put the worst represented signals in place of unused atoms and of near copies; count them."""
-    copies = (np.triu(np.abs(atoms @ atoms.T), 1) > _DUPLICATE_COSINE).any(axis=0)
-    idle = np.flatnonzero(unused | copies)[: len(signals)]
+    idle = np.flatnonzero(unused | duplicates(atoms))[: len(signals)]
     if len(idle):
         worst = np.argpartition(-errors, len(idle) - 1)[: len(idle)]
         atoms[idle] = unit_rows(signals[np.sort(worst)])

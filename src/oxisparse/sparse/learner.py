@@ -9,9 +9,11 @@ from sklearn.base import BaseEstimator, ClassNamePrefixFeaturesOutMixin, Transfo
 from sklearn.utils import check_random_state
 from sklearn.utils.validation import check_is_fitted, validate_data
 
-from oxisparse.arrays import Floats
+from oxisparse.arrays import Bools, Floats
 from oxisparse.sparse.batch_omp import omp
 from oxisparse.sparse.subspace import row_space
+
+DUPLICATE_COSINE = 0.99
 
 
 class Dictionary(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator):
@@ -75,3 +77,8 @@ class DictionaryLearner(Dictionary, ABC):
 def unit_rows(rows: Floats) -> Floats:
     """Each row divided by its norm."""
     return rows / np.linalg.norm(rows, axis=1, keepdims=True)
+
+
+def duplicates(atoms: Floats) -> Bools:
+    """Return whether each unit-norm atom is a near copy of an earlier one, or of its negative."""
+    return np.triu(np.abs(atoms @ atoms.T), 1).max(axis=0) > DUPLICATE_COSINE

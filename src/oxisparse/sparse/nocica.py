@@ -12,12 +12,12 @@ import numpy as np
 from oxisparse.arrays import Floats
 from oxisparse.numerics.compiling import compiled
 from oxisparse.numerics.lanes import WIDTH, add_scaled, load, store, zeros
-from oxisparse.sparse.learner import DictionaryLearner, unit_rows
+from oxisparse.sparse.active_set import lasso_at
+from oxisparse.sparse.learner import DUPLICATE_COSINE, DictionaryLearner, duplicates, unit_rows
 from oxisparse.sparse.omp_kernel import aligned_zeros
 
 _BATCH = 100
 _SIGNALS_PER_PASS = 5000
-_MAP_STEPS = 60
 # The Laplacian has no curvature to put in H, so H takes that of cosh(βa)^(-ρ/β), which tends to it.
 _BETA = 20.0
 _MIN_CURVATURE = 1e-2
@@ -27,6 +27,8 @@ logger = logging.getLogger(__name__)
 
 class NOCICA(DictionaryLearner):
     """Gradient ascent on the signals' likelihood, in batches of 100.
+
+    After each pass, an atom whose cosine with another is over 0.99 is replaced by a signal.
 
     Parameters
     ----------
@@ -78,36 +80,35 @@ class NOCICA(DictionaryLearner):
                 gradient = likelihood_gradient(batch, atoms, codes, precision)
                 atoms += rate * len(batch) / _BATCH * gradient
                 atoms = unit_rows(atoms) * np.linalg.norm(atoms, axis=1).mean()
+            replace_duplicates(atoms, drawn)
             used = np.count_nonzero(codes) / len(codes)
             logger.info("pass %d of %d: %.1f atoms a signal", iteration + 1, self.max_iter, used)
         return atoms
 
 
-def map_codes(signals: Floats, atoms: Floats, precision: float, steps: int = _MAP_STEPS) -> Floats:
-    """The most probable codes, at which ΦᵀΛ(x - Φa) = ρ sign(a) (equation 3), by FISTA."""
-    step = 1 / np.linalg.eigvalsh(atoms.T @ atoms)[-1]
-    # The steps stop further from the optimum than single precision does.
-    forth, back = atoms.astype(np.float32), (step * atoms.T).astype(np.float32)
-    pull, gram = signals.astype(np.float32) @ back, forth @ back
-    codes, ahead = np.zeros_like(pull), np.zeros_like(pull)
-    through_signals = 2 * atoms.shape[1] < len(atoms)  # then that is less work
-    for k in range(steps):
-        push = ahead @ forth @ back if through_signals else ahead @ gram
-        _shrink(codes, ahead, pull, push, np.float32(step / precision), np.float32(k / (k + 3)))
-    return codes.astype(float)
+def map_codes(signals: Floats, atoms: Floats, precision: float, steps: int | None = None) -> Floats:
+    """Return the most probable codes, at which ΦᵀΛ(x - Φa) = ρ sign(a) (equation 3).
+
+    The equation is solved to `active_set.TOLERANCE`. `steps` is accepted for earlier callers, and
+    has no effect.
+    """
+    return lasso_at(signals, atoms, 1 / precision)
 
 
-@compiled()
-def _shrink(
-    codes: Floats, ahead: Floats, pull: Floats, push: Floats, cut: float, momentum: float
-) -> None:
-    """One step of FISTA, in place: down the gradient, towards zero by `cut`, and then ahead."""
-    for i in range(len(codes)):
-        for j in range(codes.shape[1]):
-            moved = ahead[i, j] + pull[i, j] - push[i, j]
-            code = moved - min(max(moved, -cut), cut)
-            ahead[i, j] = code + momentum * (code - codes[i, j])
-            codes[i, j] = code
+def replace_duplicates(atoms: Floats, signals: Floats) -> None:
+    """Replace each near copy of an earlier atom, in place, by the next signal that copies none.
+
+    The likelihood does not push two copies apart, and a code that uses both can be far longer than
+    its signal.
+    """
+    units, candidates = unit_rows(atoms), iter(signals)
+    for j in np.flatnonzero(duplicates(units)):
+        others = np.delete(units, j, axis=0)
+        for signal in candidates:
+            if np.abs(others @ signal).max() < DUPLICATE_COSINE * np.linalg.norm(signal):
+                units[j] = signal / np.linalg.norm(signal)
+                atoms[j] = units[j] * np.linalg.norm(atoms[j])
+                break
 
 
 def prior_curvature(codes: Floats) -> Floats:

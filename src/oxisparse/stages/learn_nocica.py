@@ -9,7 +9,7 @@ from oxisparse import storage
 from oxisparse.evaluation.roster import read_roster
 from oxisparse.numerics.seeds import derive_rng, derive_seed
 from oxisparse.preprocessing.sampling import sample_windows
-from oxisparse.sparse.nocica import NOCICA
+from oxisparse.sparse.nocica import NOCICA, replace_duplicates
 from oxisparse.stages.plumbing.job import run
 
 
@@ -30,9 +30,9 @@ def learn_nocica(
             learning_rate=own["learning_rate"],
             random_state=derive_seed(settings["seed"], "nocica", fold, restart),
         )
-        restarts.append(
-            np.vstack([learner.fit(sample.signals[rows]).components_ for rows in parts])
-        )
+        atoms = np.vstack([learner.fit(sample.signals[rows]).components_ for rows in parts])
+        replace_duplicates(atoms, sample.signals)  # both classes can learn the same shape
+        restarts.append(atoms)
     storage.save(dictionary, "dictionary", restarts, {}, settings)
 
 
