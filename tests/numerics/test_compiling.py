@@ -27,3 +27,15 @@ def test_jobs_that_start_together_all_finish(tmp_path, cache):
     ]
     assert [job.communicate()[0] for job in jobs] == ["[1]\n"] * 4
     assert len(list(tmp_path.rglob("*.nbc"))) == (cache == "cold")
+
+
+def test_an_edit_to_compiled_code_that_another_file_calls_is_not_hidden_by_the_cache(tmp_path):
+    start = "from oxisparse.numerics.compiling import compiled\n"
+    outer = (
+        "from inner import number\n@compiled()\ndef twice(): return 2 * number()\nprint(twice())"
+    )
+    (tmp_path / "outer.py").write_text(start + outer)
+    for value in (1, 20):
+        (tmp_path / "inner.py").write_text(f"{start}@compiled()\ndef number(): return {value}")
+        printed = subprocess.check_output([sys.executable, "outer.py"], cwd=tmp_path, text=True)
+        assert int(printed) == 2 * value

@@ -1,7 +1,9 @@
 """Compiles hot loops with numba, so that many jobs can share one install."""
 
+import inspect
 import zlib
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any
 
 import llvmlite.binding
@@ -19,10 +21,23 @@ def compiled(**options: Any) -> Callable[[Callable[..., Any]], Any]:
     """
 
     def decorate(function: Callable[..., Any]) -> Any:
-        function.__qualname__ += f"_{_PROCESSOR:08x}"
+        function.__qualname__ += f"_{_PROCESSOR ^ _borrowed_code(function):08x}"
         try:
             return numba.njit(cache=True, nogil=True, **options)(function)
         except RuntimeError:  # neither the install nor the user's cache folder can be written
             return numba.njit(nogil=True, **options)(function)
 
     return decorate
+
+
+def _borrowed_code(function: Callable[..., Any]) -> int:
+    """Return a checksum of the other files whose compiled code this function's module imports.
+
+    Numba's cache notices an edit only to the function's own file.
+    """
+    sources = {
+        inspect.getfile(inspect.unwrap(value))
+        for value in function.__globals__.values()
+        if type(value).__module__.startswith("numba.") and hasattr(value, "__wrapped__")
+    } - {inspect.getfile(function)}
+    return zlib.crc32(b"".join(Path(path).read_bytes() for path in sorted(sources)))
