@@ -8,13 +8,17 @@ import argparse
 import json
 import os
 import shutil
+import statistics
 import subprocess
 import sys
 import time
 from pathlib import Path
 
+from scale import ALL_OF_SHHS, write_cohort
+
 ROOT = Path(__file__).parents[1]
 FIRST_RELEASE = "3e6459f"
+IDLE_NIGHTS, IDLE_REPEATS = 995, 5
 
 
 def check_out(commit: str, folder: Path) -> Path:
@@ -32,6 +36,12 @@ def command(work: str, folder: Path, data: Path, cores: int) -> list[str | Path]
         return ["pytest", "-q", "--numprocesses", str(cores), "--dist", "loadfile"]
     if work == "run":
         return ["snakemake", "--cores", str(cores)]
+    if work in ("plan", "idle"):  # one method keeps the first run short, which is not what is timed
+        nights = ALL_OF_SHHS if work == "plan" else IDLE_NIGHTS
+        write_cohort(folder / work, nights, empty=work == "plan")
+        choice = ["--dry-run"] if work == "plan" else ["methods=[odi3]"]
+        options = ["--configfile", "config/shhs.yaml", "--config", f"data={folder / work}/data"]
+        return ["snakemake", "--cores", str(cores), *options, *choice]
     files = [folder / f"earlier-{name}.yaml" for name in ("config", "hugcdn")]
     return ["snakemake", "--cores", str(cores), "--configfile", *files, "--config", f"data={data}"]
 
@@ -52,10 +62,20 @@ def measure(arguments: list[str | Path], checkout: Path) -> dict[str, float]:
     return {"wall": time.perf_counter() - began, "cpu": sum(after[2:4]) - sum(before[2:4])}
 
 
+def timed(work: str, arguments: list[str | Path], checkout: Path) -> dict[str, float]:
+    """Return the times of the work. An idle run's are the medians of those after a first run."""
+    first = measure(arguments, checkout)
+    if work != "idle":
+        return first
+    repeats = [measure(arguments, checkout) for _ in range(IDLE_REPEATS)]
+    assert "Nothing to be done" in (checkout / "printed.log").read_text()
+    return {kind: statistics.median(each[kind] for each in repeats) for kind in first}
+
+
 def main() -> None:
     """Print each side's times, and their ratio."""
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("work", choices=["hugcdn", "run", "test"])
+    parser.add_argument("work", choices=["hugcdn", "run", "test", "plan", "idle"])
     parser.add_argument("folder", type=Path, help="the work folder")
     parser.add_argument("--data", type=Path, default=ROOT.parent / "shared/data/hugcdn")
     parser.add_argument("--earlier", default=FIRST_RELEASE)
@@ -74,13 +94,14 @@ def main() -> None:
     kept = folder / f"{options.work}-{options.earlier}.json"
     if not kept.exists():
         checkout = check_out(options.earlier, folder / f"{options.work}-earlier")
-        kept.write_text(json.dumps(measure(arguments, checkout)))
+        kept.write_text(json.dumps(timed(options.work, arguments, checkout)))
     then = json.loads(kept.read_text())
     if not options.only_earlier:
-        now = measure(arguments, check_out("HEAD", folder / f"{options.work}-now"))
+        now = timed(options.work, arguments, check_out("HEAD", folder / f"{options.work}-now"))
         for kind, seconds in now.items():
             print(
-                f"{kind}: {then[kind]:.0f} s then, {seconds:.0f} s now: {then[kind] / seconds:.2f}×"
+                f"{kind}: {then[kind]:.1f} s then, {seconds:.1f} s now, "
+                f"which is {seconds / then[kind]:.2f} of that"
             )
 
 

@@ -107,7 +107,8 @@ def _parser() -> argparse.ArgumentParser:
         "run",
         allow_abbrev=False,
         help="run the workflow",
-        description="Run the workflow. Any other argument goes to Snakemake.",
+        description="Run the workflow. Any other argument goes to Snakemake. Its -p or --verbose "
+        "shows its full output in place of the progress bar.",
     )
     run.add_argument("--preset", choices=presets(), help="default: the simulated cohort")
     run.add_argument(
@@ -120,6 +121,22 @@ def _parser() -> argparse.ArgumentParser:
         metavar="FILE",
     )
     run.add_argument("--slurm", action="store_true", help="submit the jobs to Slurm")
+
+    compare = commands.add_parser(
+        "compare",
+        help="say what differs between two results folders",
+        description="Say what differs between two results folders. The exit status is 0 if their "
+        "results agree, 1 if they do not, and 2 if a folder cannot be read.",
+    )
+    compare.add_argument("a", type=Path, metavar="A", help="a results folder")
+    compare.add_argument("b", type=Path, metavar="B", help="another; differences are B − A")
+    compare.add_argument("--json", action="store_true", help="print one JSON object")
+    compare.add_argument(
+        "--tolerance",
+        type=float,
+        default=0.002,
+        help="the largest difference in a metric that counts as agreement (default: %(default)s)",
+    )
 
     config = commands.add_parser("config", help="print a commented config to start from")
     config.add_argument("--preset", choices=presets(), help="print this preset, not the defaults")

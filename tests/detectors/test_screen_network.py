@@ -7,6 +7,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from oxisparse.detectors.screen.gradients import gradients
 from oxisparse.detectors.screen.inputs import all_inputs
 from oxisparse.detectors.screen.network import TemporalNetwork
+from oxisparse.detectors.screen.optimiser import trained
 from oxisparse.detectors.screen.training import Example, Oximeter, training_batches
 
 
@@ -65,3 +66,10 @@ def test_a_crop_is_what_the_whole_night_would_give(training, monkeypatch):
     [(inputs, _, _)] = training_batches([whole], 1, np.random.default_rng(0))
     for crop in inputs.reshape(-1, 1024, 3):
         assert np.abs(every_crop - crop).max(axis=(1, 2)).min() < 1e-5
+
+
+def test_weights_that_are_no_longer_finite_stop_the_training():
+    network = TemporalNetwork.random(1, 4, 2, np.random.default_rng(0))
+    ones = np.ones(64, np.float32)
+    with pytest.raises(FloatingPointError, match="diverged"):
+        trained(network, [(ones[:, None], ones * np.nan, ones)] * 2, 2, 0.006)

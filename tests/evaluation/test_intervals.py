@@ -7,10 +7,11 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 from nights import ROOT
-from scipy.stats import binomtest, t
+from scipy.stats import binomtest, norm, t
 
 from oxisparse.evaluation.bootstrap import Bootstrap, Estimate
 from oxisparse.evaluation.intervals import NightBootstrap
+from oxisparse.evaluation.significance import joint_intervals
 
 simulation = SimpleNamespace(**runpy.run_path(ROOT / "benchmarks/interval_coverage.py"))
 
@@ -31,10 +32,10 @@ def test_intervals_on_nights_cover_and_eleven_against_one_gets_none(auc):
 @pytest.mark.parametrize("right", [12, 20])
 def test_a_share_of_nights_has_clopper_and_pearsons_limits(right):
     rngs = map(np.random.default_rng, (0, 1))
-    found = NightBootstrap(map(str, range(20)), 20000, *rngs).mean(
+    found = NightBootstrap(map(str, range(20)), 50, *rngs).mean(
         np.arange(20) < right, np.arange(20)
     )
-    assert found.interval(0.95) == pytest.approx(binomtest(right, 20).proportion_ci(), abs=0.01)
+    assert found.interval(0.95) == pytest.approx(binomtest(right, 20).proportion_ci(), abs=1e-9)
 
 
 def test_the_spread_of_training_alone_gives_students_interval():
@@ -45,3 +46,12 @@ def test_the_spread_of_training_alone_gives_students_interval():
     assert found.interval(0.95) == pytest.approx(
         t.interval(0.95, 3, 0.925, runs.std(ddof=1) / 2), abs=0.001
     )
+
+
+def test_joint_intervals_are_sidaks_for_independent_estimates_and_plain_for_identical_ones():
+    draws = np.random.default_rng(0).normal(0, 0.1, (10, 40000))
+    limits = joint_intervals([Estimate(0, row) for row in draws], 0.95)
+    assert np.abs(limits).mean() == pytest.approx(0.1 * norm.isf((1 - 0.95**0.1) / 2), rel=0.01)
+    limits = joint_intervals([Estimate(0, draws[0])] * 10, 0.95)
+    assert np.abs(limits).mean() == pytest.approx(0.196, rel=0.01)
+    assert np.isnan(joint_intervals([Estimate(0, row[:50]) for row in draws], 0.95)).all()

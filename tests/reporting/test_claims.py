@@ -1,22 +1,34 @@
-import pandas as pd
 import pytest
+import yaml
+from nights import DEFAULTS, ROOT, merged
 from scipy.stats import norm
+from tables_of import SETTINGS, gap, results_of
 
 from oxisparse.evaluation.significance import repetitions_z
-from oxisparse.reporting.results import Results
-from oxisparse.reporting.tables.claims import claims
+from oxisparse.reporting import paper_settings
+from oxisparse.reporting.tables.claims import FAILS, HOLDS, UNKNOWN, claims
 from oxisparse.reporting.tables.published import published_table
 
-SETTINGS = {"seed": 0, "evaluation": {"resamples": 200, "confidence": 0.95}}
+PAPERS = merged(DEFAULTS, yaml.safe_load((ROOT / "config/papers.yaml").read_text()))
 
 
-def verdicts(folder, **tables):
-    files = {name: folder / f"{name}.csv" for name in tables}
-    for name, rows in tables.items():
-        pd.DataFrame(rows).to_csv(files[name], index=False)
-    if "grid_nights" in files:
-        files["grid_nights"] = [files["grid_nights"]]
-    return list(claims(Results(files, SETTINGS))["verdict"])
+def judged(folder, config=None, **tables):
+    return claims(results_of(folder, config and merged(config, SETTINGS), **tables))
+
+
+def verdicts(folder, config=None, **tables):
+    return list(judged(folder, config, **tables)["verdict"])
+
+
+def final_test(lead, subjects=10, redundancies=(1, 4)):
+    """DCAF at ×1 gets so many more of 100 windows right than the others do."""
+    return [
+        {"method": method, "redundancy": r, "run": run, "subject": s, "windows": 100}
+        | {"right": 50 + 4 * s + lead * ((method, r) == ("dcaf", 1))}
+        for method, r in [("random", 1), *(("dcaf", r) for r in redundancies)]
+        for s in range(subjects)
+        for run in (0, 1)
+    ]
 
 
 @pytest.mark.parametrize(
@@ -75,3 +87,71 @@ def test_every_cell_of_the_published_table_4_follows_from_table_3():
     for cell in cells.itertuples():
         z = repetitions_z(*table.loc[[cell.method, cell.versus], ["mean", "sd"]].values.ravel())
         assert (2 * norm.sf(abs(z)) < 0.01) == cell.significant_as_published
+
+
+def test_the_papers_preset_departs_from_no_setting_that_a_claim_is_judged_at():
+    tables = [each for name, each in vars(paper_settings).items() if name.isupper()]
+    for table in (each for each in tables if isinstance(each, dict)):
+        assert paper_settings.departures(table, PAPERS) == []
+        for key in table:
+            section, _, name = key.partition(".")
+            assert section in paper_settings.JUDGED_KEYS
+            assert not name or name in PAPERS[section]
+
+
+@pytest.mark.parametrize(("lead", "expected"), [(5, HOLDS), (-5, FAILS), (0, UNKNOWN)])
+def test_dcaf_is_judged_at_the_papers_cell_and_not_at_the_one_it_chose(tmp_path, lead, expected):
+    tables = {"summary": {"method": ["dcaf", "random"], "runs": 3}}
+    tables["comparisons"] = [gap("dcaf", "random", "window_accuracy", -0.1)]
+    assert verdicts(tmp_path, PAPERS, **tables) == [FAILS]
+    [row] = judged(tmp_path, DEFAULTS, **tables).itertuples()
+    assert row.verdict == UNKNOWN
+    assert "training.cell: null" in row.evidence
+    assert verdicts(tmp_path, DEFAULTS, **tables, final_test=final_test(lead)) == [expected] * 2
+
+
+def test_other_windows_withhold_a_verdict_and_less_effort_is_only_stated(tmp_path):
+    tables = {"summary": {"method": ["dcaf"], "runs": 3}, "final_test": final_test(5)}
+    short = judged(tmp_path, merged(PAPERS, {"windows": {"seconds": 64}}), **tables).iloc[0]
+    assert (short["verdict"], short["departures"]) == (UNKNOWN, "")
+    assert "not the paper's: windows.seconds: 64" in short["evidence"]
+    quick = judged(tmp_path, DEFAULTS, **tables).iloc[0]
+    assert "dictionary.iterations: 10" in quick["departures"]
+    assert "not the paper's" not in quick["evidence"]
+
+
+def test_the_evidence_names_only_what_is_lacking(tmp_path):
+    def evidence(rows):
+        found = judged(tmp_path, summary={"method": ["dcaf"], "runs": 3}, final_test=rows)
+        return found["evidence"].iloc[-1]
+
+    assert evidence(final_test(5, subjects=3)) == (
+        "it has 3 test subjects with scored windows, and needs 10"
+    )
+    assert evidence(final_test(5, redundancies=[1])) == "it needs the redundancy ×1, and ×2 or ×4"
+    assert evidence(final_test(5)).startswith("×1 − ×4: +0.050 (")
+    assert "trained once" not in evidence(final_test(5))
+    assert "trained once" in evidence(final_test(5)[::2])
+
+
+@pytest.mark.parametrize(
+    ("behind", "faults", "expected", "words"),
+    [
+        (-0.05, 0, FAILS, "EMD − Chiner: -0.050 (-0.070 to -0.030)"),
+        (-0.03, 0, UNKNOWN, "behind no rival once all comparisons are allowed for"),
+        (-0.05, 1, UNKNOWN, "went wrong"),
+    ],
+)
+def test_a_claim_fails_only_by_a_joint_interval_of_sound_runs(
+    tmp_path, behind, faults, expected, words
+):
+    rows = [gap("emd", "chiner", "night_auc", behind), gap("chiner", "emd", "night_auc", -behind)]
+    rows += [
+        gap("emd", "vazquez", "night_auc", -0.1, 0.2),
+        gap("vazquez", "emd", "night_auc", 0.1, 0.2, 0.3),
+    ]
+    summary = {"method": ["emd", "chiner", "vazquez"], "runs": 1, "faults": faults}
+    [row] = judged(tmp_path, summary=summary, comparisons=rows).itertuples()
+    assert row.verdict == expected
+    assert words in row.evidence
+    assert ("went wrong" in row.evidence, "behind no" in row.evidence) == (faults, behind > -0.04)

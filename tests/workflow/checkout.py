@@ -13,6 +13,8 @@ from pathlib import Path
 import pandas as pd
 from nights import ROOT, merged
 
+from oxisparse.cohorts.shhs_writer import write_edf, write_xml
+
 TINY = {
     "results": "out",
     "methods": ["dcaf"],
@@ -33,6 +35,19 @@ QUICK = {
     "digits": {"atoms_per_class": 1},
     "screen": {"batches": 10, "depth": 4},
 }
+
+
+def write_sheet(folder, nights, rows):
+    folder.mkdir()
+    for name, night in nights.items():
+        write_edf(night, folder.parent / "plain.edf")
+        (folder.parent / "plain.edf").rename(folder / f"{name}.edf")
+        if night.events is not None:
+            write_xml(night, folder / f"{name}.xml")
+    (folder / "sheet.csv").write_text(
+        "study;signal;events;ahi;split\n" + "\n".join(rows), encoding="cp1252"
+    )
+    return str(folder / "sheet.csv")
 
 
 @dataclass
@@ -65,10 +80,11 @@ class Checkout:
 
     def run(self, *arguments, **changes):
         """How many jobs of each rule ran, or with -n would run."""
-        status, printed = self.attempt(*arguments, **changes)
+        status, printed = self.attempt(*arguments, "--printshellcmds", **changes)
         assert status == 0, printed[-6000:]
         rules = Counter(re.findall(r"^(?:local)?rule (\w+):$", printed, re.MULTILINE))
-        del rules["all"]
+        for target in ("all", "train", "evaluate", "tables"):
+            del rules[target]
         return rules
 
     def table(self, name, results=None):
@@ -76,11 +92,11 @@ class Checkout:
         return pd.read_csv(path, dtype={"study": str, "subject": str, "fold": str})
 
     @contextmanager
-    def edited(self, module):
+    def edited(self, module, code="EDITED = True"):
         """A change to one source file."""
         path = self.folder / "src/oxisparse" / module
         before = path.read_bytes()
-        path.write_bytes(before + b"\nEDITED = True\n")
+        path.write_bytes(before + f"\n{code}\n".encode())
         try:
             yield
         finally:

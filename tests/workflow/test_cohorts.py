@@ -5,10 +5,9 @@ from dataclasses import replace
 import h5py
 import numpy as np
 import pytest
-from checkout import QUICK, Checkout
+from checkout import QUICK, Checkout, write_sheet
 from nights import labelled_nights
 
-from oxisparse.cohorts.shhs_writer import write_edf, write_xml
 from oxisparse.detectors.methods import METHODS
 from oxisparse.night import Night
 
@@ -25,19 +24,6 @@ FAMILIES = [
     "screen",
     "biomarkers",
 ]
-
-
-def write_sheet(folder, nights, rows):
-    folder.mkdir()
-    for name, night in nights.items():
-        write_edf(night, folder.parent / "plain.edf")
-        (folder.parent / "plain.edf").rename(folder / f"{name}.edf")
-        if night.events is not None:
-            write_xml(night, folder / f"{name}.xml")
-    (folder / "sheet.csv").write_text(
-        "study;signal;events;ahi;split\n" + "\n".join(rows), encoding="cp1252"
-    )
-    return str(folder / "sheet.csv")
 
 
 @pytest.fixture(scope="module")
@@ -98,6 +84,7 @@ def test_the_report_opens_with_the_finding_and_keeps_users_text_as_text(finished
         list(finished.out.glob("figures/*.png"))
     )
     assert HOSTILE in page.locator("body").text_content()
+    assert f"'{HOSTILE}" not in page.locator("body").text_content()
     assert "cut.edf: truncated" in page.locator("body").inner_text()
     assert page.evaluate("document.documentElement.scrollWidth <= innerWidth")
 

@@ -26,6 +26,8 @@ def test_the_challenge_is_downloaded_and_a_second_run_fetches_only_what_is_missi
         checkout = Checkout.create(
             tmp_path, cohort="challenge-2018", download={"url": url, "retries": 0}
         )
+        assert checkout.run("-n")["download_record"] == len(NIGHTS)
+        assert not checkout.out.exists()
         faults.append("busy")
         status, printed = checkout.attempt("evaluate", "--keep-going", methods=["sd"])
         assert status != 0

@@ -10,7 +10,7 @@ from oxisparse.detectors.model_file import read_model
 PRESENTATION = {"make_table", "draw_figure", "write_report"}
 EVALUATION = {"score_nights", "compare_methods", *PRESENTATION}
 CLASSIFIER = {"search_grid", "train_selection", "draw_models", *EVALUATION}
-SPARSE = {"learn_dictionary", "code_windows", "rank_atoms", *CLASSIFIER}
+SPARSE = {"learn_dictionary", "code_windows", "rank_atoms", "repeat_final_test", *CLASSIFIER}
 BIOMARKERS = {"measure_biomarkers", "draw_biomarkers"}
 STUDIES = {
     *BIOMARKERS,
@@ -52,7 +52,8 @@ def test_a_setting_reruns_its_stage_and_what_follows(finished, change, rules):
         ("reporting/style.py", {"draw_figure", "draw_models", "draw_biomarkers", "write_report"}),
         ("reporting/templates/page.css", {"write_report"}),
         ("sparse/batch_omp.py", SPARSE),
-        ("classifiers/elm.py", CLASSIFIER),
+        ("classifiers/elm.py", {"repeat_final_test", *CLASSIFIER}),
+        ("detectors/screen/network.py", {*BIOMARKERS, "write_report"}),
         ("cli.py", set()),
         ("reporting/templates/night.html", set()),
     ],
@@ -105,10 +106,12 @@ def test_the_results_hold_models_provenance_and_snakemakes_own_report(finished):
     assert "rolon2018_table3" in (finished.folder / "workflow.html").read_text(encoding="utf-8")
 
 
-def test_deleted_figures_and_tables_come_back_with_no_training(finished):
+def test_deleted_figures_and_tables_come_back_with_no_training_and_no_raw_nights(finished):
     before = {path: path.read_bytes() for path in finished.out.glob("tables/*")}
     shutil.rmtree(finished.out / "tables")
     shutil.rmtree(finished.out / "figures")
+    shutil.rmtree(finished.out / "data")  # the raw nights
+    (finished.out / "report.html").unlink()
     writers = {*BIOMARKERS, "list_studies", "compare_methods", "draw_models", *PRESENTATION}
     assert set(finished.run()) == writers
     assert before == {path: path.read_bytes() for path in finished.out.glob("tables/*")}

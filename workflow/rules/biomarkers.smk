@@ -19,7 +19,11 @@ rule measure_biomarkers:
         runtime=minutes(5, 15),
     params:
         settings=settings("cohort", sleep_only=CONFIG["biomarkers"]["sleep_only"]),
-        code=source_hash("stages.measure_biomarkers", files=(PACKAGE / "models/screen.h5",)),
+        code=source_hash(
+            "stages.measure_biomarkers",
+            "detectors.screen.detector",
+            files=(PACKAGE / "models/screen.h5",),
+        ),
     script:
         stage("measure_biomarkers")
 

@@ -3,24 +3,35 @@
 import os
 import re
 import sys
-from dataclasses import asdict, replace
+from functools import partial
 from pathlib import Path
 
 from oxisparse.cohorts import challenge
+from oxisparse.cohorts.companions import companions
 from oxisparse.cohorts.layouts import DOWNLOADED, database_url, list_cohort
 from oxisparse.cohorts.simulated import simulated_files
 from oxisparse.detectors.methods import BASELINE, METHODS, SELECTIONS
 from oxisparse.errors import InputError
 from oxisparse.evaluation.splits import ALL, fold_names
 from oxisparse.reporting import catalogue
-from oxisparse.stages.plumbing.batches import grid_parts, method_batches, plane_minutes
+from oxisparse.reporting.paper_settings import FINAL_TEST_SETTINGS, JUDGED_KEYS, departures
+from oxisparse.stages.plumbing.batches import (
+    grid_planes,
+    plane_minutes,
+    planes_share_a_job,
+    sharing_jobs,
+)
 from oxisparse.stages.plumbing.config import check_config, over_defaults
 from oxisparse.stages.plumbing.fingerprint import PACKAGE, source_hash
+from oxisparse.stages.plumbing.recordings import recall_listing
+from oxisparse.stages.plumbing.tidying import FINDING
 
 try:
     GIVEN = over_defaults(config, ROOT / "config/config.yaml")
     CONFIG = check_config(GIVEN, ROOT / "workflow/schemas/config.schema.yaml")
-    COHORT = list_cohort(CONFIG)
+    COHORT = list_cohort(
+        CONFIG, partial(recall_listing, CONFIG), dry_run=workflow.output_settings.dryrun
+    )
 except InputError as error:
     sys.exit(f"error: {error}")
 
@@ -35,12 +46,15 @@ CHOSEN = list(dict.fromkeys([*CONFIG["methods"], BASELINE]))
 CHOSEN_SELECTIONS = [method for method in CHOSEN if method in SELECTIONS]
 REDUNDANCIES = sorted(CONFIG["grid"]["redundancies"])
 RESTARTS = range(CONFIG["training"]["restarts"])
-BATCHES = method_batches(CHOSEN, CONFIG, len(STUDIES))
-GRID_PARTS = {redundancy: grid_parts(CHOSEN, CONFIG, redundancy) for redundancy in REDUNDANCIES}
+BATCHES = {
+    paper: sharing_jobs(paper, CHOSEN, CONFIG, len(STUDIES)) for paper in ("rolon2017", "rolon2018")
+}
+PLANES = grid_planes(CHOSEN, CONFIG)
 FIGURES = catalogue.available(catalogue.FIGURES, CHOSEN)
 MODEL_FIGURES = {name: FIGURES[name] for name in FIGURES if name in catalogue.MODEL_FIGURES}
 RESULT_FIGURES = {name: FIGURES[name] for name in FIGURES if name not in MODEL_FIGURES}
 PAPER_TABLES = catalogue.available(catalogue.TABLES, CHOSEN)
+MNIST = CONFIG["digits"]["mnist"]
 REPORT_TEMPLATES = ("report.html", "parts.html", "page.css", "report.css")
 ENVIRONMENT = str(ROOT / "envs/environment.yaml")
 
@@ -50,12 +64,13 @@ ROSTER = f"{RESULTS}/work/roster.h5"
 DICTIONARY = f"{RESULTS}/work/dictionaries/{{fold}}/x{{redundancy}}-{{restart}}.h5"
 CODES = f"{RESULTS}/work/codes/{{fold}}/x{{redundancy}}-{{restart}}.h5"
 RANKINGS = f"{RESULTS}/work/rankings/{{fold}}/x{{redundancy}}-{{restart}}.h5"
-PLANE = f"{RESULTS}/work/grid/{{fold}}/x{{redundancy}}-part{{part}}.csv"
-GRID_NIGHTS = f"{RESULTS}/work/grid/{{fold}}/nights/x{{redundancy}}-part{{part}}.csv"
+PLANE = f"{RESULTS}/work/grid/{{fold}}/x{{redundancy}}-{{method}}-{{draw}}.csv"
+GRID_NIGHTS = f"{RESULTS}/work/grid/{{fold}}/nights/x{{redundancy}}-{{method}}-{{draw}}.csv"
+FINAL_TEST = f"{RESULTS}/work/final_test.csv"
 NOCICA = f"{RESULTS}/work/dictionaries/{{fold}}/nocica-{{kind}}.h5"
 DIGITS = f"{RESULTS}/work/digits.h5"
 MODEL = f"{RESULTS}/models/{{fold}}/{{method}}.h5"
-SCORES = f"{RESULTS}/work/scores/{{batch}}.h5"
+SCORES = f"{RESULTS}/work/scores/{{method}}.h5"
 EVALUATION = {name: f"{RESULTS}/tables/{name}.csv" for name in catalogue.EVALUATION_TABLES}
 STUDY_TABLE = f"{RESULTS}/tables/studies.csv"
 BIOMARKERS = f"{RESULTS}/tables/biomarkers.csv"
@@ -66,7 +81,7 @@ wildcard_constraints:
     fold="[^/]+",
     method="[^/]+",
     redundancy=r"\d+",
-    part=r"\d+",
+    draw=r"\d+",
     restart=r"\d+",
 
 
@@ -93,37 +108,14 @@ def settings(*keys, **others):
     return {key: CONFIG[key] for key in keys} | others
 
 
-def grid_settings():
-    """The grid's settings, less those that say only which planes exist and which cell wins."""
-    grid = {k: v for k, v in CONFIG["grid"].items() if k not in ("redundancies", "select_by")}
-    return classifier_settings(grid=grid, balanced=CONFIG["training"]["balanced"])
-
-
-def grid_files(pattern, folds):
-    """That file of every part of the grid."""
+def grid_files(pattern, folds, planes=PLANES):
+    """That file of each of these planes of the grid."""
     return [
-        pattern.format(fold=fold, redundancy=redundancy, part=part)
+        pattern.format(fold=fold, redundancy=redundancy, method=method, draw=draw)
         for fold in folds
-        for redundancy, parts in GRID_PARTS.items()
-        for part in range(len(parts))
+        for redundancy in REDUNDANCIES
+        for method, draw in planes
     ]
-
-
-def grid_planes(wildcards):
-    return GRID_PARTS[int(wildcards.redundancy)][int(wildcards.part)]
-
-
-def searched_planes(wildcards):
-    """A method that is given its cell does not wait for the grid."""
-    return [] if CONFIG["training"]["cell"] else grid_files(PLANE, [wildcards.fold])
-
-
-def selection_settings():
-    return classifier_settings(
-        *("filter", "windows", "training", "per_sleep_hour"),
-        select_by=CONFIG["grid"]["select_by"],
-        redundancies=REDUNDANCIES,
-    )
 
 
 def classifier_settings(*keys, **others):
@@ -134,8 +126,10 @@ def classifier_settings(*keys, **others):
 
 def study_files(wildcards):
     """A study's files. A missing one is no input: it excludes the study, and stops nothing."""
-    paths = STUDIES[wildcards.study].files
-    return [path for path in paths if path in MADE_FILES or os.path.isfile(path)]
+    study = STUDIES[wildcards.study]
+    if study.signal in MADE_FILES:
+        return study.files
+    return [*filter(os.path.isfile, study.files), *companions(study)]
 
 
 def simulated_severity(wildcards):
@@ -143,8 +137,22 @@ def simulated_severity(wildcards):
 
 
 def listed_study(wildcards):
-    """What a study's file depends on, which its place in the experiment is not."""
-    return asdict(replace(STUDIES[wildcards.study], split="", cohort=""))
+    """What a study's file depends on, which neither its folder nor its place in the split is."""
+    study = STUDIES[wildcards.study]
+    return vars(study) | {
+        "signal": os.path.basename(study.signal),
+        "annotations": [os.path.basename(path) for path in study.annotations],
+        "beside": [],
+        "subject": "",
+        "stratum": "",
+        "split": "",
+        "cohort": "",
+    }
+
+
+def study_paths(wildcards):
+    study = STUDIES[wildcards.study]
+    return {"signal": study.signal, "annotations": study.annotations, "beside": study.beside}
 
 
 def listing():
@@ -153,43 +161,7 @@ def listing():
 
 
 def mnist_files(wildcards):
-    folder = CONFIG["digits"]["mnist"]
-    return sorted(Path(folder).expanduser().glob("*ubyte*")) if folder else []
-
-
-def trained_together(name):
-    """The methods that one job trains in this module's own rule."""
-    return BATCHES[name] if len(BATCHES.get(name, ())) > 1 else []
-
-
-def job_methods(wildcards):
-    """A job has one method, a batch of them, or those of Rolón 2017."""
-    if method := wildcards.get("method"):
-        return [method]
-    return BATCHES[wildcards.get("batch", "rolon2017")]
-
-
-def job_models(wildcards):
-    return expand(MODEL, fold=FOLDS, method=job_methods(wildcards))
-
-
-def shared_dictionaries(wildcards):
-    kinds = {METHODS[method].dictionary for method in job_methods(wildcards)} - {None}
-    return {kind: NOCICA.format(fold=wildcards.fold, kind=kind) for kind in sorted(kinds)}
-
-
-def detector_settings(wildcards):
-    methods = [METHODS[name] for name in job_methods(wildcards)]
-    sections = sorted({section for method in methods for section in method.sections})
-    restarts = CONFIG["training"]["restarts"] if methods[0].restarts else 1
-    return settings("seed", "filter", "windows", "per_sleep_hour", *sections, restarts=restarts)
-
-
-def detector_code(name):
-    """The hash of a stage's source together with that of the methods that it runs."""
-    return lambda wildcards: source_hash(
-        f"stages.{name}", f"detectors.{METHODS[job_methods(wildcards)[0]].module}"
-    )
+    return sorted(filter(Path.is_file, Path(MNIST).expanduser().glob("*ubyte*"))) if MNIST else []
 
 
 def item_files(items, folder, ending, *, reported=False):
@@ -204,9 +176,11 @@ def item_files(items, folder, ending, *, reported=False):
 
 def item_code(name, items):
     """The hash of the stage, of each item's module, and of the published figures."""
-    modules = sorted({item.module for item in items.values()})
+    modules = {item.module for item in items.values()}
+    if "published" in items:  # it makes the other tables for itself
+        modules |= {item.module for item in PAPER_TABLES.values()}
     return source_hash(
-        f"stages.{name}", *modules, files=tuple(PACKAGE.glob("reporting/published/*"))
+        f"stages.{name}", *sorted(modules), files=tuple(PACKAGE.glob("reporting/published/*"))
     )
 
 
@@ -228,6 +202,12 @@ def trained_files(wildcards=None):
 def result_files(wildcards=None):
     """What tables, figures and the report may read."""
     return trained_files() | {"studies": STUDY_TABLE, **EVALUATION}
+
+
+def table_files(wildcards=None):
+    """The claims of 2018 get a test of their own, unless DCAF was trained as in the paper."""
+    retested = "dcaf" in CHOSEN and departures(FINAL_TEST_SETTINGS, CONFIG)
+    return result_files() | ({"final_test": FINAL_TEST} if retested else {})
 
 
 def report_code():

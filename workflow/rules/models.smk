@@ -41,7 +41,8 @@ rule try_digits:
         mem_mb=memory(3000),
         runtime=minutes(60),
     params:
-        settings=settings("seed", "digits"),
+        settings=settings("seed", digits=CONFIG["digits"] | {"mnist": bool(MNIST)}),
+        paths={"mnist": MNIST},
         code=source_hash("stages.try_digits"),
     script:
         stage("try_digits")
@@ -50,18 +51,15 @@ rule try_digits:
 rule train_detector:
     """Fit a method on one fold's training nights."""
     input:
-        unpack(shared_dictionaries),
-        roster=ROSTER,
+        inputs_of(one_method(detector_part)),
     output:
-        models=[MODEL],
+        MODEL,
     log:
         log_file("train_detector", "{fold}-{method}"),
     benchmark:
         benchmark_file("train_detector", "{fold}-{method}")
     wildcard_constraints:
-        method=one_of(
-            name for name in METHODS if name not in (*SELECTIONS, *trained_together("rolon2017"))
-        ),
+        method=on_their_own(name for name in METHODS if name not in SELECTIONS),
     conda:
         ENVIRONMENT
     threads: 1
@@ -69,34 +67,38 @@ rule train_detector:
         mem_mb=memory(4000),
         runtime=minutes(60, 10),
     params:
-        settings=detector_settings,
-        code=detector_code("train_detector"),
+        parts=one_method(detector_part),
     script:
         stage("train_detector")
 
 
-if trained_together("rolon2017"):
+if BATCHES["rolon2017"]:
 
     use rule train_detector as train_rolon2017 with:
+        input:
+            inputs_of(batch(detector_part, "rolon2017")),
         output:
-            models=expand(MODEL, method=BATCHES["rolon2017"], allow_missing=True),
+            expand(MODEL, method=BATCHES["rolon2017"], allow_missing=True),
         log:
             log_file("train_rolon2017", "{fold}"),
         benchmark:
             benchmark_file("train_rolon2017", "{fold}")
+        params:
+            parts=batch(detector_part, "rolon2017"),
 
 
 rule score_nights:
     """Apply each fold's model to that fold's test nights."""
     input:
-        roster=ROSTER,
-        models=job_models,
+        inputs_of(one_method(scores_part)),
     output:
-        scores=SCORES,
+        SCORES,
     log:
-        log_file("score_nights", "{batch}"),
+        log_file("score_nights", "{method}"),
     benchmark:
-        benchmark_file("score_nights", "{batch}")
+        benchmark_file("score_nights", "{method}")
+    wildcard_constraints:
+        method=on_their_own(METHODS),
     conda:
         ENVIRONMENT
     threads: 1
@@ -104,17 +106,45 @@ rule score_nights:
         mem_mb=memory(800, 1000),
         runtime=minutes(10, 30),
     params:
-        folds=FOLDS,
-        settings=settings(ahi_thresholds=CONFIG["evaluation"]["ahi_thresholds"]),
-        code=detector_code("score_nights"),
+        parts=one_method(scores_part),
     script:
         stage("score_nights")
+
+
+if BATCHES["rolon2017"]:
+
+    use rule score_nights as score_rolon2017 with:
+        input:
+            inputs_of(batch(scores_part, "rolon2017")),
+        output:
+            expand(SCORES, method=BATCHES["rolon2017"], allow_missing=True),
+        log:
+            log_file("score_rolon2017"),
+        benchmark:
+            benchmark_file("score_rolon2017")
+        params:
+            parts=batch(scores_part, "rolon2017"),
+
+
+if BATCHES["rolon2018"]:
+
+    use rule score_nights as score_rolon2018 with:
+        input:
+            inputs_of(batch(scores_part, "rolon2018")),
+        output:
+            expand(SCORES, method=BATCHES["rolon2018"], allow_missing=True),
+        log:
+            log_file("score_rolon2018"),
+        benchmark:
+            benchmark_file("score_rolon2018")
+        params:
+            parts=batch(scores_part, "rolon2018"),
 
 
 rule compare_methods:
     """Evaluate every method on windows, minutes and nights."""
     input:
-        scores=expand(SCORES, batch=BATCHES),
+        scores=expand(SCORES, method=CHOSEN),
     output:
         **EVALUATION,
     log:

@@ -53,7 +53,7 @@ rule record_provenance:
 rule make_table:
     """Write our counterparts of the papers' tables."""
     input:
-        unpack(result_files),
+        unpack(table_files),
     output:
         csv=item_files(PAPER_TABLES, "tables", "csv", reported=True),
         tex=item_files(PAPER_TABLES, "tables", "tex"),
@@ -68,14 +68,14 @@ rule make_table:
         mem_mb=memory(1000),
         runtime=minutes(5),
     params:
-        settings=settings("cohort", "evaluation", "seed"),
+        settings=settings("cohort", "seed", *JUDGED_KEYS),
         code=item_code("make_table", PAPER_TABLES),
     script:
         stage("make_table")
 
 
 rule draw_figure:
-    """Draw the figures of the results."""
+    """Draw the figures."""
     input:
         unpack(result_files),
     output:
@@ -130,6 +130,7 @@ rule write_report:
             caption=str(ROOT / "workflow/report/report.rst"),
             category="Report",
         ),
+        finding=f"{RESULTS}/{FINDING}",
     log:
         log_file("write_report"),
     benchmark:

@@ -17,7 +17,7 @@ def minutes(fixed, per_1000_nights=0):
 
 
 def grid_minutes(wildcards, attempt):
-    planned = len(grid_planes(wildcards)) * plane_minutes(CONFIG, int(wildcards.redundancy))
+    planned = len(GRID_JOB(wildcards)) * plane_minutes(CONFIG, int(wildcards.redundancy))
     return attempt * math.ceil(10 + 2 * planned)
 
 

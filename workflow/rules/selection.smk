@@ -71,19 +71,28 @@ rule rank_atoms:
         stage("rank_atoms")
 
 
+if planes_share_a_job(len(PLANES), CONFIG):
+    GRID_JOB, GRID_JOB_NAME = all_planes, "{fold}-x{redundancy}"
+    GRID_JOB_PLANES = PLANES
+else:
+    GRID_JOB, GRID_JOB_NAME = one_method(plane_part), "{fold}-x{redundancy}-{method}-{draw}"
+    GRID_JOB_PLANES = [("{method}", "{draw}")]
+
+
 rule search_grid:
     """Try every sub-dictionary size and sparsity on the validation subjects."""
     input:
-        roster=ROSTER,
-        dictionaries=expand(DICTIONARY, restart=RESTARTS, allow_missing=True),
-        rankings=expand(RANKINGS, restart=RESTARTS, allow_missing=True),
+        inputs_of(GRID_JOB),
     output:
-        cells=PLANE,
-        nights=GRID_NIGHTS,
+        [
+            pattern.format(fold="{fold}", redundancy="{redundancy}", method=method, draw=draw)
+            for method, draw in GRID_JOB_PLANES
+            for pattern in (PLANE, GRID_NIGHTS)
+        ],
     log:
-        log_file("search_grid", "{fold}-x{redundancy}-part{part}"),
+        log_file("search_grid", GRID_JOB_NAME),
     benchmark:
-        benchmark_file("search_grid", "{fold}-x{redundancy}-part{part}")
+        benchmark_file("search_grid", GRID_JOB_NAME)
     conda:
         ENVIRONMENT
     threads: 1
@@ -91,9 +100,7 @@ rule search_grid:
         mem_mb=memory(4000),
         runtime=grid_minutes,
     params:
-        planes=grid_planes,
-        settings=grid_settings(),
-        code=source_hash("stages.search_grid"),
+        parts=GRID_JOB,
     script:
         stage("search_grid")
 
@@ -101,20 +108,15 @@ rule search_grid:
 rule train_selection:
     """Train the classifier, with repetitions, at the grid's best cell."""
     input:
-        roster=ROSTER,
-        planes=searched_planes,
-        dictionaries=expand(
-            DICTIONARY, redundancy=REDUNDANCIES, restart=RESTARTS, allow_missing=True
-        ),
-        rankings=expand(RANKINGS, redundancy=REDUNDANCIES, restart=RESTARTS, allow_missing=True),
+        inputs_of(one_method(selection_part)),
     output:
-        models=[MODEL],
+        MODEL,
     log:
         log_file("train_selection", "{fold}-{method}"),
     benchmark:
         benchmark_file("train_selection", "{fold}-{method}")
     wildcard_constraints:
-        method=one_of(name for name in SELECTIONS if name not in trained_together("rolon2018")),
+        method=on_their_own(SELECTIONS),
     conda:
         ENVIRONMENT
     threads: 1
@@ -122,18 +124,51 @@ rule train_selection:
         mem_mb=memory(4000),
         runtime=minutes(30, 40),
     params:
-        settings=selection_settings(),
-        code=source_hash("stages.train_selection"),
+        parts=one_method(selection_part),
     script:
         stage("train_selection")
 
 
-if trained_together("rolon2018"):
+if BATCHES["rolon2018"]:
 
     use rule train_selection as train_rolon2018 with:
+        input:
+            inputs_of(batch(selection_part, "rolon2018")),
         output:
-            models=expand(MODEL, method=BATCHES["rolon2018"], allow_missing=True),
+            expand(MODEL, method=BATCHES["rolon2018"], allow_missing=True),
         log:
             log_file("train_rolon2018", "{fold}"),
         benchmark:
             benchmark_file("train_rolon2018", "{fold}")
+        params:
+            parts=batch(selection_part, "rolon2018"),
+
+
+RETESTED = [1, *[each for each in REDUNDANCIES if each in (2, 4)][-1:]]
+
+
+rule repeat_final_test:
+    """Test DCAF at the paper's own settings, to judge its claims."""
+    input:
+        roster=ROSTER,
+        dictionaries=expand(DICTIONARY, fold=FOLDS, redundancy=RETESTED, restart=RESTARTS),
+        rankings=expand(RANKINGS, fold=FOLDS, redundancy=RETESTED, restart=RESTARTS),
+    output:
+        table=FINAL_TEST,
+    log:
+        log_file("repeat_final_test"),
+    benchmark:
+        benchmark_file("repeat_final_test")
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=memory(4000),
+        runtime=minutes(10, 20),
+    params:
+        folds=FOLDS,
+        redundancies=RETESTED,
+        settings=settings("seed", "training"),
+        code=source_hash("stages.repeat_final_test"),
+    script:
+        stage("repeat_final_test")

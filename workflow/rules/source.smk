@@ -6,6 +6,14 @@ from pathlib import Path
 from tempfile import mkdtemp
 
 
+def quiet_on_ctrl_c(kind, *details, otherwise=sys.excepthook):
+    if kind is not KeyboardInterrupt:
+        otherwise(kind, *details)
+
+
+sys.excepthook = quiet_on_ctrl_c  # listing a large cohort takes long enough to be interrupted
+
+
 def local_root(source):
     """The folder above workflow/. Of one in git, Snakemake fetches only the rules, so clone it."""
     if not hasattr(source, "ref"):

@@ -118,6 +118,7 @@ rule preprocess_study:
         runtime=minutes(2),
     params:
         listed=listed_study,
+        paths=study_paths,
         settings=settings("reading", "min_valid_hours", "wake", "filter", "windows"),
         code=source_hash("stages.preprocess"),
     script:

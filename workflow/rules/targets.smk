@@ -54,6 +54,7 @@ rule model:
 rule evaluate:
     input:
         list(EVALUATION.values()),
+        rules.record_provenance.output,
 
 
 rule figures:
@@ -69,3 +70,4 @@ rule tables:
         BIOMARKERS,
         list(EVALUATION.values()),
         rules.make_table.output,
+        rules.record_provenance.output,

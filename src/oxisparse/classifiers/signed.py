@@ -39,6 +39,8 @@ class SignedClassifier(ClassifierMixin, BaseEstimator, ABC):
         check_is_fitted(self)
         features = validate_data(self, X, accept_sparse="csr", dtype=np.float64, reset=False)
         outputs = self._outputs(features)
+        if not np.isfinite(outputs).all():
+            raise FloatingPointError(f"the outputs of the {type(self).__name__} are not finite")
         return outputs[:, 0] if len(self.classes_) == 2 else outputs
 
     def predict(self, X: ArrayLike | csr_array) -> np.ndarray:

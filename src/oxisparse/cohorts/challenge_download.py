@@ -28,15 +28,18 @@ class _WrongFileError(InputError):
     """What arrived is not what was published."""
 
 
-def record_names(url: str, folder: Path, retries: int) -> list[str]:
-    """The server's list of records. It is fetched once, with the checksums, and kept."""
-    if not (path := folder / "RECORDS").is_file():
+def record_names(url: str, folder: Path, retries: int, *, keep: bool = True) -> list[str]:
+    """Return the server's list of records. With `keep` it is fetched once, with the checksums."""
+    if (path := folder / "RECORDS").is_file():
+        text = path.read_text()
+    else:
         text = _text(f"{url}/training/RECORDS", retries)
         if not re.search(_RECORD, text):
             raise InputError(f"{url}/training/RECORDS: it lists no record")
-        write_text(folder / "SHA256SUMS", _checksum_list(url, retries))
-        write_text(path, text)
-    return sorted(set(re.findall(_RECORD, path.read_text())))
+        if keep:
+            write_text(folder / "SHA256SUMS", _checksum_list(url, retries))
+            write_text(path, text)
+    return sorted(set(re.findall(_RECORD, text)))
 
 
 def download_record(url: str, header: Path, retries: int) -> None:

@@ -5,8 +5,8 @@ where it is used.
 """
 
 from collections import Counter, defaultdict
-from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -23,38 +23,70 @@ _NSRR = nsrr.COHORTS
 # A study's name becomes a file's name, and part of a cluster job's command.
 _UNSAFE = set('/\\{}"$`')
 
+Listing = tuple[str, list[Study]]  # a cohort's layout, and its studies
+
+
+class _NothingThereError(InputError):
+    """A path of the config holds no recordings."""
+
 
 @dataclass(frozen=True)
 class Cohort:
-    """Studies, and where their output goes. `made` says that the workflow writes their files."""
+    """Studies, and where their output goes.
+
+    `made` holds the studies whose files the workflow writes, and `listings` what was found at each
+    path of the config.
+    """
 
     name: str
     studies: list[Study]
     results: Path
     made: tuple[Study, ...] = ()
+    listings: Mapping[str, Listing] = field(default_factory=dict)
 
 
-def list_cohort(config: Mapping[str, Any]) -> Cohort:
-    """The studies of `data`, and after them those of `test_data`, which are only tested on."""
+def list_cohort(
+    config: Mapping[str, Any],
+    recall: Callable[[str], Listing | None] = lambda path: None,
+    *,
+    dry_run: bool = False,
+) -> Cohort:
+    """Return the studies of `data`, and after them those of `test_data`, which are only tested on.
+
+    Where a path holds no recordings, `recall` may give what it once held. A dry run writes nothing.
+    """
+    listings: dict[str, Listing] = {}
+
+    def find(key: str, path: str, expected: str | None) -> Listing:
+        try:
+            listings[path] = _find(key, path, config, expected)
+        except _NothingThereError:
+            if not (recalled := recall(path)):
+                raise
+            listings[path] = recalled
+        return listings[path]
+
     name, studies = config["cohort"] or "simulated", None
     if config["data"]:
-        name, studies = _find("data", config["data"], config, config["cohort"])
+        name, studies = find("data", config["data"], config["cohort"])
     elif name not in ("simulated", challenge.NAME, *DOWNLOADED):
         raise InputError(
             f"config: data: the {name} cohort needs its folder; add --config data=FOLDER"
         )
-    tested = _test_cohorts(config)
+    given = config["test_data"] or []
+    paths = [given] if isinstance(given, str) else given
+    tested = _test_cohorts([(path, find("test_data", path, None)) for path in paths])
     full_name = "+".join([name, *(layout for layout, _ in tested)])
     results = Path(config["results"] or f"results/{full_name}").expanduser()
     made = []
     if studies is None:
-        studies = made = _to_be_made(name, results / "data", config)
+        studies = made = _to_be_made(name, results / "data", config, dry_run=dry_run)
     studies = choose_studies(studies, config["subset"], config["seed"])
     made = studies if made else []
     studies = [replace(s, cohort=name, split="train" if tested else s.split) for s in studies]
     studies += [study for _, each in tested for study in each]
     _check(studies)
-    return Cohort(full_name, studies, results, tuple(made))
+    return Cohort(full_name, studies, results, tuple(made), listings)
 
 
 def database_url(name: str, config: Mapping[str, Any]) -> str:
@@ -62,13 +94,11 @@ def database_url(name: str, config: Mapping[str, Any]) -> str:
     return f"{config['download']['url'].rstrip('/')}/{name}/1.0.0"
 
 
-def _test_cohorts(config: Mapping[str, Any]) -> list[tuple[str, list[Study]]]:
+def _test_cohorts(listings: list[tuple[str, Listing]]) -> list[Listing]:
     """Each one's layout and studies. A cohort is named after its sheet, or else its layout."""
-    given = config["test_data"] or []
     found = []
     names = Counter[str]()
-    for path in [given] if isinstance(given, str) else given:
-        layout, studies = _find("test_data", path, config, None)
+    for path, (layout, studies) in listings:
         name = Path(path).stem if layout == "sheet" else layout
         names[name] += 1
         name += f"-{names[name]}" * (names[name] > 1)
@@ -76,28 +106,29 @@ def _test_cohorts(config: Mapping[str, Any]) -> list[tuple[str, list[Study]]]:
     return found
 
 
-def _to_be_made(name: str, folder: Path, config: Mapping[str, Any]) -> list[Study]:
+def _to_be_made(
+    name: str, folder: Path, config: Mapping[str, Any], *, dry_run: bool
+) -> list[Study]:
     _check_reference(name, config["reference_ahi"])
     if name == "simulated":
         return list_simulated(folder, config["simulation"]["nights"])
     if name == challenge.NAME:
         from oxisparse.cohorts.challenge_download import record_names
 
-        records = record_names(database_url(name, config), folder, config["download"]["retries"])
+        url, retries = database_url(name, config), config["download"]["retries"]
+        records = record_names(url, folder, retries, keep=not dry_run)
         return challenge.list_challenge(folder / each / f"{each}.hea" for each in records)
     if name == "ucddb":
         return physionet.list_ucddb(folder, config["reference_ahi"])
     return physionet.list_apnea_ecg(folder)
 
 
-def _find(
-    key: str, path: str, config: Mapping[str, Any], expected: str | None
-) -> tuple[str, list[Study]]:
+def _find(key: str, path: str, config: Mapping[str, Any], expected: str | None) -> Listing:
     """Tell a cohort's layout by what its folder holds, and list it. A file is a sample sheet."""
     data = Path(path).expanduser()
     reference = config["reference_ahi"]
     if not data.exists():
-        raise InputError(f"config: {key}: {data} does not exist")
+        raise _NothingThereError(f"config: {key}: {data} does not exist")
     if data.is_file():
         from oxisparse.cohorts.sample_sheet import list_sheet
 
@@ -119,12 +150,12 @@ def _find(
     elif studies := list_folder(data):
         name = "folder"
     else:
-        raise InputError(
+        raise _NothingThereError(
             f"config: {key}: {data} has no recordings, and is not laid out as an NSRR download, "
             "UCDDB, Apnea-ECG, the Challenge 2018 or HuGCDN. A sample sheet can list any others"
         )
     if not studies:
-        raise InputError(f"config: {key}: {data} has no studies")
+        raise _NothingThereError(f"config: {key}: {data} has no studies")
     related = expected in _NSRR and name in (*_NSRR, "nsrr", "simulated")
     if expected not in (None, name) and name != "sheet" and not related:
         raise InputError(f"config: cohort is {expected}, but {data} holds {name}")

@@ -2,9 +2,9 @@
 
 import hashlib
 import json
-import os
 import sys
 from argparse import Namespace
+from importlib import import_module
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
@@ -17,7 +17,7 @@ from oxisparse.stages.plumbing.pipeline_files import PIPELINE, config_file
 
 
 def main(arguments: Namespace) -> int:
-    """Become Snakemake, so that signals and the exit status are its own."""
+    """Run Snakemake in this process, so that signals and the exit status are its own."""
     if not (find_spec("snakemake") and find_spec("h5py")):
         raise InputError(
             "the workflow needs Snakemake and h5py, which do not come with oxisparse on this "
@@ -29,11 +29,12 @@ def main(arguments: Namespace) -> int:
     overlays = [config_file(arguments.preset)] if arguments.preset else []
     overlays += map(_plain_copy, arguments.configfile)
     profile = PIPELINE / "workflow/profiles" / ("slurm" if arguments.slurm else "default")
-    command = [sys.executable, "-m", "snakemake"]
+    command = []
     if overlays:
         command += ["--configfile", *map(str, overlays)]
     command += ["--workflow-profile", str(profile), "--snakefile", str(PIPELINE / "Snakefile")]
-    os.execv(sys.executable, [*command, *arguments.snakemake])
+    sys.argv = ["snakemake", *command, *arguments.snakemake]
+    return import_module("snakemake.cli").main()
 
 
 def _check_order(arguments: Namespace) -> None:

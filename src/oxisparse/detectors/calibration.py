@@ -26,10 +26,23 @@ class Line(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Calibration:
-    """The index and the reference AHI of each training night that has one."""
+    """The index and the reference AHI of each training night that has one.
+
+    `indices` are the means over the model's repetitions. `by_repetition` has a row for each of
+    those, and is None in a model of format 1 or 2.
+    """
 
     indices: Floats
     references: tuple[ReferenceAhi, ...]
+    by_repetition: Floats | None = None
+
+    @classmethod
+    def of(
+        cls, indices: Sequence[Sequence[float]], references: Sequence[ReferenceAhi], count: int
+    ) -> Self:
+        """From each night's indices under `count` repetitions."""
+        by_night = np.reshape(np.array(indices, dtype=float), (len(references), count))
+        return cls(by_night.mean(axis=1), tuple(references), np.ascontiguousarray(by_night.T))
 
     @property
     def rule(self) -> int | None:
@@ -48,13 +61,17 @@ class Calibration:
         slope, intercept = map(float, np.polyfit(indices, ahis, 1))
         return Line(slope, intercept, float((ahis - slope * indices).std(ddof=2)), len(exact))
 
-    def cutoff(self, ahi: float) -> float | None:
-        """The index that best tells the nights at or over this AHI, if both kinds were seen."""
+    def cutoffs(self, ahi: float) -> Floats | None:
+        """Return each repetition's index that best tells the nights at or over this AHI.
+
+        There is none unless nights of both kinds were seen. An older model has one for all.
+        """
         known = [i for i, each in enumerate(self.references) if each.reaches(ahi) is not None]
         positive = np.array([self.references[i].reaches(ahi) for i in known], dtype=bool)
         if not has_both_classes(positive):
             return None
-        return Roc.of(positive, self.indices[known]).corner_cutoff
+        rows = [self.indices] if self.by_repetition is None else self.by_repetition
+        return np.array([Roc.of(positive, row[known]).corner_cutoff for row in rows])
 
 
 def traits(night: Night) -> Floats:

@@ -10,7 +10,8 @@ class Method:
     The module has ``build(method, settings)``, which gives the unfitted detector. The methods of
     Rolón 2018 are the exception: the workflow builds those in stages. `dictionary` names a NOCICA
     dictionary that several methods share; its atoms come in the settings. A method that
-    `restarts` depends so much on its seed that it is trained `training.restarts` times.
+    `restarts` depends so much on its seed that it is trained `training.restarts` times. One that is
+    `seeded` depends on it at all.
     """
 
     title: str
@@ -18,6 +19,7 @@ class Method:
     sections: tuple[str, ...] = ()
     dictionary: str | None = None
     restarts: bool = False
+    seeded: bool = True
 
 
 BASELINE = "sd"
@@ -44,16 +46,16 @@ METHODS = {
     ),
     "lestussi": Method("Lestussi", "lestussi", ("lestussi",), restarts=True),
     "emd": Method("EMD", "schlotthauer", ("emd",)),
-    "chiner": Method("Chiner", "baselines", ("chiner",)),
-    "vazquez": Method("Vázquez", "baselines"),
+    "chiner": Method("Chiner", "baselines", ("chiner",), seeded=False),
+    "vazquez": Method("Vázquez", "baselines", seeded=False),
     "multiclass": Method(
         "Multi-class dictionary", "multiclass", ("multiclass", "mlp"), restarts=True
     ),
     "das-ksvd": Method("DAS-KSVD", "multiclass", ("das_ksvd", "mlp"), restarts=True),
     "screen": Method("oxisparse screen", "screen.detector", ("screen",)),
     "screen-pulse": Method("oxisparse with the pulse", "screen.detector", ("screen",)),
-    "biomarkers": Method("Biomarkers", "biomarkers", ("biomarkers",)),
-    "odi3": Method("ODI3", "baselines"),
-    "odi4": Method("ODI4", "baselines"),
-    BASELINE: Method("Standard deviation", "sd"),
+    "biomarkers": Method("Biomarkers", "biomarkers", ("biomarkers",), seeded=False),
+    "odi3": Method("ODI3", "baselines", seeded=False),
+    "odi4": Method("ODI4", "baselines", seeded=False),
+    BASELINE: Method("Standard deviation", "sd", seeded=False),
 }

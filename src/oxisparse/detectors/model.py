@@ -48,7 +48,7 @@ class Model:
         per_sleep_hour: bool,
     ) -> list[Self]:
         """The same for several methods, in one pass over the nights."""
-        indices: dict[str, list[float]] = {method: [] for method in methods}
+        indices: dict[str, list[list[float]]] = {method: [] for method in methods}
         references, seen = [], []
         for night in nights:
             seen.append(traits(night))
@@ -56,14 +56,14 @@ class Model:
                 references.append(night.reference)
                 for method, detectors in methods.items():
                     found = _detections(detectors, night, per_sleep_hour=per_sleep_hour)
-                    indices[method].append(float(np.mean([each.index for each in found])))
+                    indices[method].append([each.index for each in found])
         logger.info("calibrated on %d nights", len(references))
         return [
             cls(
                 method,
                 tuple(detectors),
                 per_sleep_hour,
-                Calibration(np.array(indices[method]), tuple(references)),
+                Calibration.of(indices[method], references, len(detectors)),
                 Familiar.of(seen),
             )
             for method, detectors in methods.items()

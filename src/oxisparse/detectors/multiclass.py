@@ -6,12 +6,13 @@ from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
+from scipy.sparse import csr_array
 
 from oxisparse.arrays import Floats, Ints
 from oxisparse.classifiers.choice import make_classifier
 from oxisparse.classifiers.signed import SignedClassifier
 from oxisparse.detectors.base import Detection, Detector, Training
-from oxisparse.detectors.window_detector import WindowDetector
+from oxisparse.detectors.window_detector import CodingDetector
 from oxisparse.night import Kind, Night
 from oxisparse.numerics.seeds import derive_rng
 from oxisparse.preprocessing.sampling import sample_classes
@@ -23,7 +24,7 @@ _MIN_PER_CLASS = 100
 
 
 @dataclass(eq=False)
-class MulticlassDetector(WindowDetector):
+class MulticlassDetector(CodingDetector):
     """Its classes are the kinds of window in the training nights: two, where events are untyped."""
 
     windowing: Windowing
@@ -46,8 +47,12 @@ class MulticlassDetector(WindowDetector):
             per_class = self.sample_share * len(kinds) / len(np.unique(kinds))
             self.dictionary.set_params(signals_per_class=max(_MIN_PER_CLASS, round(per_class)))
         self.dictionary.fit(sample.signals, kinds)
-        self.classifier.fit(self._pursuit(sample.signals, self.dictionary.n_nonzero), kinds)
+        self.classifier.fit(self.features(sample.signals), kinds)
         return self
+
+    def features(self, signals: Floats) -> csr_array:
+        """Return the codes."""
+        return self._pursuit(signals, self.dictionary.n_nonzero)
 
     def score_windows(self, signals: Floats) -> Floats:
         """The output of the likelier kind of event, less the output for none."""
@@ -65,9 +70,7 @@ class MulticlassDetector(WindowDetector):
         return Pursuit(self.dictionary.components_)
 
     def _scores_and_kinds(self, signals: Floats) -> tuple[Floats, Ints]:
-        outputs = self.classifier.decision_function(
-            self._pursuit(signals, self.dictionary.n_nonzero)
-        )
+        outputs = self.classifier.decision_function(self.features(signals))
         if outputs.ndim == 1:
             return outputs, self.classifier.classes_[(outputs > 0).astype(int)]
         scores = outputs[:, 1:].max(axis=1) - outputs[:, 0]

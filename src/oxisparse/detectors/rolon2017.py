@@ -3,7 +3,7 @@
 import logging
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property, lru_cache
+from functools import lru_cache
 from typing import Any, Self
 
 import numpy as np
@@ -13,13 +13,14 @@ from oxisparse.arrays import Bools, Floats, Ints
 from oxisparse.classifiers.choice import make_classifier
 from oxisparse.classifiers.signed import SignedClassifier
 from oxisparse.detectors.base import Detector, Training
-from oxisparse.detectors.window_detector import WindowDetector
+from oxisparse.detectors.window_detector import CodingDetector
 from oxisparse.numerics.roc import OperatingPoint
 from oxisparse.numerics.seeds import derive_rng
 from oxisparse.preprocessing.sampling import Sample, sample_classes, sample_windows
 from oxisparse.preprocessing.windows import Windowing
 from oxisparse.sparse.batch_omp import Pursuit, omp
 from oxisparse.sparse.measures import best_first
+from oxisparse.sparse.problem import as_problem
 
 logger = logging.getLogger(__name__)
 
@@ -37,16 +38,27 @@ def top_of_each_class(differences: Floats, count: int) -> Ints:
 
 def mdas(signals: Floats, atoms: Floats, top: Ints, n_nonzero: int) -> csr_array:
     """Code on the whole dictionary, and keep the top atoms' coefficients."""
-    return omp(signals, atoms, n_nonzero)[:, top]
+    return _code(signals, atoms, n_nonzero)[:, top]
 
 
 def mdcs(signals: Floats, atoms: Floats, top: Ints, n_nonzero: int) -> csr_array:
     """Code again, on the top atoms alone."""
-    return omp(signals, atoms[top], n_nonzero)
+    return _code(signals, atoms[top], n_nonzero)
+
+
+def _code(signals: Floats, atoms: Floats, n_nonzero: int) -> csr_array:
+    """OMP. Laying out a dictionary takes as long as coding a night, so the last few are kept."""
+    signals, atoms = as_problem(signals, atoms, n_nonzero, check_signals=False)
+    return _pursuit(atoms.tobytes(), atoms.shape[1])(signals, n_nonzero)
+
+
+@lru_cache(maxsize=64)
+def _pursuit(atoms: bytes, length: int) -> Pursuit:
+    return Pursuit(np.frombuffer(atoms).reshape(-1, length))
 
 
 @dataclass(eq=False)
-class Rolon2017Detector(WindowDetector):
+class Rolon2017Detector(CodingDetector):
     """The dictionary is given. `selection` is full, mdas or mdcs, and `kind` is mlp or svm.
 
     `search` has a row for each configuration tried: F, NHL (0 for the SVM), and the balanced
@@ -93,17 +105,13 @@ class Rolon2017Detector(WindowDetector):
         return self
 
     def features(self, signals: Floats) -> csr_array:
-        """The classifier's inputs, most discriminative first: `mdcs`, or else `mdas`."""
-        codes = self._pursuit(signals, self.settings["rolon2017"]["n_nonzero"])
-        return codes if self.selection == "mdcs" else codes[:, self.top]  # with all atoms, FULL
+        """The classifier's inputs, in the order of the ranking. FULL is `mdas` with every atom."""
+        select = mdcs if self.selection == "mdcs" else mdas
+        return select(signals, self.atoms, self.top, self.settings["rolon2017"]["n_nonzero"])
 
     def score_windows(self, signals: Floats) -> Floats:
         """The classifier's output."""
         return self.classifier.decision_function(self.features(signals))
-
-    @cached_property
-    def _pursuit(self) -> Pursuit:
-        return Pursuit(self.atoms[self.top] if self.selection == "mdcs" else self.atoms)
 
     @property
     def _overcomplete(self) -> bool:
@@ -132,7 +140,6 @@ class Rolon2017Detector(WindowDetector):
             if by_class
             else best_first(self.differences)[:count]
         )
-        vars(self).pop("_pursuit", None)
 
     def _train(self, inputs: csr_array, sample: Sample, hidden: int) -> SignedClassifier:
         classifier = make_classifier(self.kind, self.settings, self.settings["seed"])

@@ -1,6 +1,7 @@
 """Detectors that score each filtered window, and count the positive ones."""
 
 from abc import abstractmethod
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -8,6 +9,9 @@ from oxisparse.arrays import Floats, runs
 from oxisparse.detectors.base import Detection, Detector, per_valid_hour
 from oxisparse.night import Events, Night
 from oxisparse.preprocessing.windows import Windowing, Windows, cut_windows
+
+if TYPE_CHECKING:
+    from scipy.sparse import csr_array
 
 
 class WindowDetector(Detector):
@@ -31,3 +35,11 @@ class WindowDetector(Detector):
         marked = self.windowing.middles(hits, night.recording_seconds)
         index = per_valid_hour(len(hits), night)
         return Detection(windows.starts, windows.seconds, scores, Events.of(*runs(marked)), index)
+
+
+class CodingDetector(WindowDetector):
+    """A detector that classifies each window's sparse code."""
+
+    @abstractmethod
+    def features(self, signals: Floats) -> "csr_array":
+        """Return the classifier's input for each row."""

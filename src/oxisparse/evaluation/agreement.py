@@ -51,6 +51,15 @@ def agreement(nights: Sequence[ScoredNight]) -> dict[str, Any]:
     }
 
 
+def correlation(nights: Sequence[ScoredNight], repetition: int) -> float:
+    """Return Pearson's r of one repetition's index with the AHI, where that is exact."""
+    exact = [night for night in nights if night.reference and night.reference.value is not None]
+    pairs = np.array([(n.indices[repetition], n.reference and n.reference.value) for n in exact])
+    if len(pairs) < _MIN_NIGHTS or not np.ptp(pairs, axis=0).all():
+        return np.nan
+    return float(np.corrcoef(pairs.T)[0, 1])
+
+
 def against_the_lab(nights: Sequence[ScoredNight]) -> dict[str, float]:
     """Errors and the range's coverage where the AHI is exact, and the share of classes right.
 

@@ -30,10 +30,6 @@ class Estimate:
     def __sub__(self, other: Self) -> "Estimate":
         return Estimate(self.value - other.value, self.resampled - other.resampled)
 
-    def moved_to(self, value: float) -> "Estimate":
-        """The same spread about another value."""
-        return Estimate(value, self.resampled + value - self.value)
-
     def with_training_spread(self, runs: Floats, rng: np.random.Generator) -> "Estimate":
         """Add the error of a mean over these independent runs, by Student's t."""
         if len(runs) < 2:
@@ -107,15 +103,21 @@ class Bootstrap:
         pairs = (drawn @ hits.sum(axis=1)) * (drawn @ others.sum(axis=1))
         return Estimate(Roc.of(positive, scores).auc, _ratio(wins, pairs))
 
-    def decisions(self, positive: Bools, called: Bools, owner: Ints) -> dict[str, Estimate]:
-        """Sensitivity, specificity, their mean, and plain accuracy."""
-        sensitivity = self.mean(called[positive], owner[positive])
-        specificity = self.mean(~called[~positive], owner[~positive])
+    def decisions(
+        self, positive: Bools, called: Bools | Floats, owner: Ints
+    ) -> dict[str, Estimate]:
+        """Return the sensitivity, the specificity, their mean, and the plain accuracy.
+
+        `called` says whether each item was called positive, or by what share of the repetitions.
+        """
+        right = np.where(positive, called, 1.0 - called)
+        sensitivity = self.mean(right[positive], owner[positive])
+        specificity = self.mean(right[~positive], owner[~positive])
         return {
             "sensitivity": sensitivity,
             "specificity": specificity,
-            "balanced_accuracy": Estimate.mean([sensitivity, specificity]),
-            "accuracy": self.mean(called == positive, owner),
+            "balanced_accuracy": type(sensitivity).mean([sensitivity, specificity]),
+            "accuracy": self.mean(right, owner),
         }
 
 

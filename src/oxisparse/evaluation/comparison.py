@@ -7,17 +7,16 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from oxisparse.evaluation.agreement import against_the_lab, agreement
+from oxisparse.evaluation.agreement import against_the_lab, agreement, correlation
 from oxisparse.evaluation.bootstrap import Bootstrap, Estimate
-from oxisparse.evaluation.event_level import event_figures
-from oxisparse.evaluation.intervals import NightBootstrap, SpanBootstrap
+from oxisparse.evaluation.faults import find_faults
+from oxisparse.evaluation.metrics import Metrics, events, means
 from oxisparse.evaluation.night_level import Screening
-from oxisparse.evaluation.scoring import ScoredNight, by_draw
+from oxisparse.evaluation.scoring import ScoredNight
 from oxisparse.evaluation.significance import compare
 from oxisparse.evaluation.span_level import pool, span_figures
 from oxisparse.night import Kind
-from oxisparse.numerics.roc import Roc, has_both_classes
-from oxisparse.numerics.seeds import derive_rng
+from oxisparse.numerics.roc import Roc, has_both_classes, mean_curve
 
 Row = dict[str, Any]
 
@@ -36,7 +35,7 @@ _COLUMNS = {
         *_with_intervals(*(f"window_{name}_as_published" for name in _DECISIONS)),
         *("repetitions", "subjects", "nights", "windows", "minutes"),
         *_with_intervals(*_EVENTS),
-        "runs",
+        *("runs", "faults"),
     ],
     "nights": [
         *("study", "fold", "index", "estimated_ahi", "reference_ahi"),
@@ -55,14 +54,18 @@ _COLUMNS = {
         *("nights", "icc", "mean_absolute_error", "bias", "limit_low", "limit_high"),
         *("kappa", "macro_f1", "note"),
     ],
-    "comparisons": ["versus", "figure", *_with_intervals("difference"), "p_subjects", "p_windows"],
+    "comparisons": [
+        *("versus", "figure", *_with_intervals("difference"), "p_subjects", "p_windows"),
+        *("joint_low", "joint_high"),
+    ],
     "repetitions": [
         *("repetition", "window_auc", "window_accuracy", "night_auc", "night_corner_distance"),
         *(f"night_{name}_as_published" for name in _DECISIONS[:3]),
-        "run",
+        *("run", "night_correlation"),
     ],
     "roc": ["level", "false_positive_rate", "sensitivity"],
     "confusion": ["scored", "called", "windows"],
+    "faults": ["fold", "repetition", "run", "fault"],
     "timings": ["cpu_seconds_per_night"],
 }
 _CURVE_POINTS = 200
@@ -76,39 +79,27 @@ def evaluate_methods(
     rows: dict[str, list[Row]] = defaultdict(list)
     figures: dict[str, dict[str, Estimate]] = {}
     for method, nights in methods:
-        drawing = [night.subject for night in nights], settings["resamples"]
-        own = derive_rng(seed, "spread", method)
-        spans = SpanBootstrap(*drawing, derive_rng(seed, "bootstrap"))
-        bootstrap = NightBootstrap(*drawing, derive_rng(seed, "bootstrap"), own)
-        repetitions = span_figures(nights, spans)
-        mean = {
-            name: each.with_training_spread(
-                by_draw([r[name].value for r in repetitions], nights[0]), own
-            )
-            for name, each in _means(repetitions).items()
-        } | _events(nights, spans)
-        screenings = [Screening.at(ahi, nights) for ahi in settings["ahi_thresholds"]]
-        aucs = {each.ahi: each.auc(bootstrap, own) for each in screenings if each.possible}
-        headline = next(each for each in screenings if each.ahi == settings["screening_ahi"])
-        if headline.possible:
-            mean["night_auc"] = aucs[headline.ahi]
-        figures[method] = mean
+        found = Metrics.of(method, nights, settings, seed)
+        figures[method], faults = found.means, list(find_faults(nights))
         tables: dict[str, Iterable[Row]] = {
-            "summary": [_summary(nights, mean, confidence)],
+            "summary": [_summary(nights, found.means, confidence) | {"faults": len(faults)}],
             "nights": map(_night, nights),
             "cohorts": _cohorts(nights),
             "screening": (
                 row
-                for each in screenings
-                for row in each.rows(aucs.get(each.ahi), bootstrap, confidence)
+                for each in found.screenings
+                for row in each.rows(found.night_aucs.get(each.ahi), found.bootstrap, confidence)
             ),
             "agreement": [agreement(nights)],
             "repetitions": (
-                {"repetition": i + 1, "run": nights[0].draws[i] + 1, **headline.of_repetition(i)}
-                | {name: estimate.value for name, estimate in found.items()}
-                for i, found in enumerate(repetitions)
+                {"repetition": i + 1, "run": nights[0].draws[i] + 1}
+                | found.headline.of_repetition(i)
+                | {name: estimate.value for name, estimate in own.items()}
+                | {"night_correlation": correlation(nights, i)}
+                for i, own in enumerate(found.repetitions)
             ),
-            "roc": _curves(nights, screenings),
+            "roc": _curves(nights, found.screenings),
+            "faults": faults,
             "confusion": _confusion(nights),
             "timings": [{"cpu_seconds_per_night": np.median([n.cpu_seconds for n in nights])}],
         }
@@ -119,21 +110,12 @@ def evaluate_methods(
     return {name: pd.DataFrame(rows[name], columns=["method", *c]) for name, c in _COLUMNS.items()}
 
 
-def _means(repetitions: Sequence[Mapping[str, Estimate]]) -> dict[str, Estimate]:
-    return {name: Estimate.mean([r[name] for r in repetitions]) for name in repetitions[0]}
-
-
-def _events(nights: Sequence[ScoredNight], bootstrap: Bootstrap) -> dict[str, Estimate]:
-    owner = bootstrap.owners(night.subject for night in nights)
-    return event_figures([night.events for night in nights], owner, bootstrap)
-
-
 def _cohorts(nights: Sequence[ScoredNight]) -> Iterator[Row]:
     """Each test cohort on its own. Most are too small for an interval, so none is drawn."""
     for cohort in dict.fromkeys(night.cohort for night in nights):
         own = [night for night in nights if night.cohort == cohort]
         once = Bootstrap((night.subject for night in own), 0, np.random.default_rng(0))
-        figures = _means(span_figures(own, once)) | _events(own, once)
+        figures = means(span_figures(own, once)) | events(own, once)
         rules = {night.reference.rule for night in own if night.reference}
         yield (
             {"test_cohort": cohort, "nights": len(own)}
@@ -184,7 +166,7 @@ def _confusion(nights: Sequence[ScoredNight]) -> Iterator[Row]:
 
 
 def _curves(nights: Sequence[ScoredNight], screenings: Sequence[Screening]) -> Iterator[Row]:
-    """Night curves whole; window and minute curves thinned, and averaged over repetitions."""
+    """Each is the mean of the repetitions' curves. Those of windows and minutes are thinned."""
     curves = {}
     grid = np.linspace(0, 1, _CURVE_POINTS) ** 2
     for level in ("windows", "minutes"):
@@ -195,8 +177,7 @@ def _curves(nights: Sequence[ScoredNight], screenings: Sequence[Screening]) -> I
             curves[level] = (grid, np.mean(heights, axis=0))
     for screening in screenings:
         if screening.possible:
-            roc = Roc.of(screening.positive, screening.indices)
-            curves[f"nights, AHI ≥ {screening.ahi:g}"] = (roc.false_positive_rate, roc.sensitivity)
+            curves[f"nights, AHI ≥ {screening.ahi:g}"] = mean_curve(screening.curves)
     for level, (rates, sensitivities) in curves.items():
         for rate, sensitivity in zip(rates, sensitivities, strict=True):
             yield {"level": level, "false_positive_rate": rate, "sensitivity": sensitivity}

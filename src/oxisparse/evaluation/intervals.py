@@ -4,10 +4,12 @@ Plain percentiles are too narrow there, and shrink to a point when no night is m
 benchmarks/interval_coverage.py measures each kind.
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
-from scipy.special import chdtri, ndtri
+from scipy.special import betaincinv, chdtri, ndtri
 
 from oxisparse.arrays import Bools, Floats, Ints
 from oxisparse.evaluation.bootstrap import MIN_SUBJECTS, Bootstrap, Estimate
@@ -42,6 +44,30 @@ class SpanBootstrap(Bootstrap):
         return Estimate(plain.value, (1 + np.tanh(widened / 2)) / 2)
 
 
+@dataclass(frozen=True, eq=False)
+class ExactShare(Estimate):
+    """A share of subjects, or the mean of independent ones. No random draw enters its interval."""
+
+    shares: tuple[tuple[float, int], ...]  # each share, and of how many subjects
+
+    @classmethod
+    def mean(cls, estimates: Sequence[Self]) -> Self:
+        """Return the mean of shares of different subjects."""
+        shares = tuple(share for each in estimates for share in each.shares)
+        return cls(float(np.mean([share for share, _ in shares])), np.empty(0), shares)
+
+    def interval(self, confidence: float) -> tuple[float, float]:
+        """Return Clopper and Pearson's limits. For a mean, their distances add in quadrature."""
+        share, n = np.transpose(self.shares)
+        if n.min() < MIN_ON_EACH_SIDE:
+            return np.nan, np.nan
+        right, wrong, tail = n * share, n * (1 - share), (1 - confidence) / 2
+        low = np.where(right > 0, betaincinv(right, wrong + 1, tail), 0)
+        high = np.where(wrong > 0, betaincinv(right + 1, wrong, 1 - tail), 1)
+        below, above = (float(np.linalg.norm(limit - share)) / len(n) for limit in (low, high))
+        return self.value - below, self.value + above
+
+
 class NightBootstrap(Bootstrap):
     """For whole nights, where an error may be too rare to show in the sample at all.
 
@@ -59,19 +85,17 @@ class NightBootstrap(Bootstrap):
         self._own = own
 
     def mean(self, values: Floats | Bools, owner: Ints) -> Estimate:
-        """A share of nights, with Clopper and Pearson's limits for that many subjects."""
-        plain, n = super().mean(values, owner), len(np.unique(owner))
-        if n < MIN_ON_EACH_SIDE:
-            return _without_interval(plain)
-        right, count = n * plain.value, len(self._quantiles)
-        lower = self._own.beta(right + 1e-9, n - right + 1, count)
-        upper = self._own.beta(right + 1, n - right + 1e-9, count)
-        in_order = np.concatenate([np.sort(lower)[: count // 2], np.sort(upper)[count // 2 :]])
-        return Estimate(plain.value, self._own.permutation(in_order))
+        """Return a share of nights, with Clopper and Pearson's limits for that many subjects."""
+        share = float(np.mean(values))
+        return ExactShare(share, np.empty(0), ((share, len(np.unique(owner))),))
 
     def auc(self, positive: Bools, scores: Floats, owner: Ints) -> Estimate:
-        """Each resample lies at least as far out as Newcombe's (2006) score interval puts it."""
-        plain = super().auc(positive, scores, owner)
+        """Return the AUC, or the mean AUC of several rows of scores.
+
+        Each resample lies at least as far out as Newcombe's (2006) score interval puts it.
+        """
+        rows = np.atleast_2d(scores)
+        plain = Estimate.mean([Bootstrap.auc(self, positive, row, owner) for row in rows])
         m, n = (len(np.unique(owner[rows])) for rows in (positive, ~positive))
         if min(m, n) < MIN_ON_EACH_SIDE:
             return _without_interval(plain)

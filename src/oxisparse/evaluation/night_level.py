@@ -2,12 +2,14 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
 
 from oxisparse.arrays import Bools, Floats
 from oxisparse.evaluation.bootstrap import Bootstrap, Estimate
+from oxisparse.evaluation.intervals import NightBootstrap
 from oxisparse.evaluation.scoring import ScoredNight, by_draw
 from oxisparse.numerics.roc import OperatingPoint, Roc, has_both_classes
 
@@ -32,22 +34,25 @@ class Screening:
         """Whether there are nights on both sides."""
         return has_both_classes(self.positive)
 
-    @property
+    @cached_property
     def indices(self) -> Floats:
-        """Each night's index."""
-        return np.array([night.index for night in self.nights])
+        """Each night's index, with a row for each repetition.
 
-    @property
-    def runs(self) -> Floats:
-        """The indices of each independent run, a row each."""
-        return np.transpose([by_draw(night.indices, night) for night in self.nights])
+        Every metric is the mean of the repetitions' own. That of their mean index would be the
+        metric of an ensemble, which no paper has.
+        """
+        return np.transpose([night.indices for night in self.nights])
 
-    def auc(self, bootstrap: Bootstrap, rng: np.random.Generator) -> Estimate:
-        """The mean of the runs' night AUCs: their mean index would be an ensemble."""
+    @cached_property
+    def curves(self) -> list[Roc]:
+        """Each repetition's ROC curve."""
+        return [Roc.of(self.positive, row) for row in self.indices]
+
+    def auc(self, bootstrap: NightBootstrap, rng: np.random.Generator) -> Estimate:
+        """Return the mean night AUC."""
         owner = bootstrap.owners(night.subject for night in self.nights)
-        aucs = np.array([Roc.of(self.positive, row).auc for row in self.runs])
-        found = bootstrap.auc(self.positive, self.indices, owner)
-        return found.moved_to(float(aucs.mean())).with_training_spread(aucs, rng)
+        runs = by_draw([curve.auc for curve in self.curves], self.nights[0])
+        return bootstrap.auc(self.positive, self.indices, owner).with_training_spread(runs, rng)
 
     def rows(
         self, auc: Estimate | None, bootstrap: Bootstrap, confidence: float
@@ -61,30 +66,25 @@ class Screening:
         if auc is None:
             side = "under" if self.positive.any() else "at or over"
             return [shared | {"note": f"no test night is known to be {side} AHI {self.ahi:g}"}]
-        roc = Roc.of(self.positive, self.indices)
+        rocs = self.curves
         shared |= auc.columns("auc", confidence)
-        rocs = [Roc.of(self.positive, row) for row in self.runs]
         shared["specificity_at_98_sensitivity"] = np.mean([r.specificity_at(0.98) for r in rocs])
         shared["sensitivity_at_100_specificity"] = np.mean([r.sensitivity_at(1.0) for r in rocs])
-        points = [
-            OperatingPoint.at(self.positive, row, r.corner_cutoff)
-            for row, r in zip(self.runs, rocs, strict=True)
-        ]
         owner = bootstrap.owners(night.subject for night in self.nights)
-        frozen = np.array([night.cutoffs[f"{self.ahi:g}"] for night in self.nights], dtype=float)
+        frozen = [night.cutoffs[f"{self.ahi:g}"] for night in self.nights]
+        rules = {
+            "frozen": None if any(each is None for each in frozen) else np.array(frozen).T,
+            "as published": np.array([[roc.corner_cutoff] for roc in rocs]),
+        }
         rows = []
-        for name, cutoff in {"frozen": frozen, "as published": np.array(roc.corner_cutoff)}.items():
+        for name, cutoffs in rules.items():
             row: dict[str, Any] = shared | {"cutoff_rule": name}
-            if np.isnan(cutoff).any():
+            if cutoffs is None:
                 row["note"] = f"the training nights lie on one side of AHI {self.ahi:g}"
             else:
-                row["cutoff"] = float(np.mean(cutoff))
-                decisions = bootstrap.decisions(self.positive, self.indices >= cutoff, owner)
-                for figure, estimate in decisions.items():
-                    if name == "as published":
-                        estimate = estimate.moved_to(
-                            float(np.mean([getattr(p, figure) for p in points]))
-                        )
+                row["cutoff"] = float(np.mean(cutoffs))
+                called = (self.indices >= cutoffs).mean(axis=0)
+                for figure, estimate in bootstrap.decisions(self.positive, called, owner).items():
                     row |= estimate.columns(figure, confidence)
             rows.append(row)
         return rows
@@ -93,8 +93,7 @@ class Screening:
         """One repetition's ROC analysis, with the cut-off chosen as the papers choose it."""
         if not self.possible:
             return {}
-        indices = np.array([night.indices[repetition] for night in self.nights])
-        roc = Roc.of(self.positive, indices)
+        indices, roc = self.indices[repetition], self.curves[repetition]
         point = OperatingPoint.at(self.positive, indices, roc.corner_cutoff)
         return {
             "night_auc": roc.auc,

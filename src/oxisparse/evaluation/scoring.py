@@ -13,6 +13,7 @@ from oxisparse.ahi import DEFAULT_RULE
 from oxisparse.arrays import Bools, Floats, Ints, span_sums
 from oxisparse.detectors.base import Detection
 from oxisparse.detectors.model import Model
+from oxisparse.detectors.window_detector import CodingDetector
 from oxisparse.evaluation.event_level import EventCounts, match_events
 from oxisparse.night import Events, Kind, Night, ReferenceAhi
 from oxisparse.preprocessing.windows import Windows, cut_windows, label_spans
@@ -23,6 +24,7 @@ _TYPES = {
     "scored-spans": storage.Record("evaluation.scoring:ScoredSpans"),
     "reference-ahi": storage.Record("night:ReferenceAhi"),
 }
+_GAIN_EVERY = 8
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,12 +49,13 @@ class ScoredNight:
     thresholds: Floats
     indices: Floats
     draws: Ints  # as `Model.draws`
-    cutoffs: dict[str, float | None]
+    cutoffs: dict[str, Floats | None]  # by AHI threshold, one for each repetition
     estimated_ahi: float | None  # by the rule of the night's own lab, where a method knows rules
     ahi_range: tuple[float, float] | None
     ahi_by_rule: dict[str, float]
     events: EventCounts
     cpu_seconds: float
+    code_gains: Floats  # each repetition's codes' length over their windows', or 0 with no codes
     confusion: Ints | None  # windows by scored and by called `Kind`, if the method calls kinds
 
     @property
@@ -65,7 +68,7 @@ def score_night(
     model: Model,
     night: Night,
     windows: Windows,
-    ahi_thresholds: Sequence[float],
+    cutoffs: Mapping[str, Floats | None],
     **identity: str,
 ) -> ScoredNight:
     """Apply the model. `identity` is the night's study, subject, cohort and fold."""
@@ -74,6 +77,8 @@ def score_night(
     found = model.detections(night)
     cpu_seconds = (time.process_time() - began) / len(found)
     indices = np.array([each.index for each in found])
+    if not all(np.isfinite(each.scores).all() and np.isfinite(each.index) for each in found):
+        raise FloatingPointError(f"{model.method} has no finite score for {identity['study']}")
     rule = (night.reference and night.reference.rule) or DEFAULT_RULE
     estimate = estimate_ahi(model, night, found, rule)
     return ScoredNight(
@@ -84,14 +89,32 @@ def score_night(
         thresholds=np.array([detector.threshold for detector in model.repetitions]),
         indices=indices,
         draws=model.draws,
-        cutoffs={f"{ahi:g}": model.calibration.cutoff(ahi) for ahi in ahi_thresholds},
+        cutoffs=dict(cutoffs),
         estimated_ahi=estimate.ahi,
         ahi_range=None if estimate.ahi is None else estimate.scatter.range(estimate.ahi),
         ahi_by_rule={f"ahi{each}": ahi for each, ahi in estimate.by_rule.items()},
         events=match_events(estimate.events, night) if len(found[0].starts) else (0, 0, 0),
         cpu_seconds=cpu_seconds,
+        code_gains=_code_gains(model, windows),
         confusion=_confusion(windows, found[0]),
     )
+
+
+def frozen_cutoffs(model: Model, ahi_thresholds: Sequence[float]) -> dict[str, Floats | None]:
+    """Return the cut-offs on the index that the model's training nights give."""
+    return {f"{ahi:g}": model.calibration.cutoffs(ahi) for ahi in ahi_thresholds}
+
+
+def _code_gains(model: Model, windows: Windows) -> Floats:
+    """A sample of the windows is enough to show ill-conditioned atoms."""
+    gains = np.zeros(len(model.repetitions))
+    if isinstance(model.repetitions[0], CodingDetector):
+        signals = windows.signals[::_GAIN_EVERY]
+        for i, detector in enumerate(model.repetitions):
+            assert isinstance(detector, CodingDetector)
+            length = np.linalg.norm(detector.features(signals).data)
+            gains[i] = length / (np.linalg.norm(signals) or 1)
+    return gains
 
 
 def by_draw(values: Sequence[float] | Floats, night: ScoredNight) -> Floats:

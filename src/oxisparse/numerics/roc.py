@@ -1,5 +1,6 @@
 """ROC curves and their operating points. A score at or above a cut-off counts as positive."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Self
 
@@ -53,6 +54,8 @@ class Roc:
         if not has_both_classes(positive):
             raise ValueError("a ROC curve needs both classes")
         ordered = np.sort(scores)
+        if np.isnan(ordered[-1]):
+            raise FloatingPointError("some of the scores for a ROC curve are NaN")
         of_positives = np.sort(scores[positive])
         firsts = np.flatnonzero(np.r_[True, ordered[1:] != ordered[:-1]])
         values = ordered[firsts][::-1]
@@ -84,6 +87,22 @@ class Roc:
     def sensitivity_at(self, specificity: float) -> float:
         """The best sensitivity of any cut-off that is at least this specific."""
         return float(self.sensitivity[1 - self.false_positive_rate >= specificity].max())
+
+
+def mean_curve(curves: Sequence[Roc]) -> tuple[Floats, Floats]:
+    """Return the false positive rates and mean sensitivities of curves, with their steps kept.
+
+    The area under it is the mean of theirs.
+    """
+    if len(curves) == 1:
+        return curves[0].false_positive_rate, curves[0].sensitivity
+    rates = np.unique(np.concatenate([curve.false_positive_rate for curve in curves]))
+    heights = np.zeros((len(rates), 2))  # on reaching each rate, and on leaving it
+    for curve in curves:
+        across, up = curve.false_positive_rate, curve.sensitivity
+        heights[:, 0] += np.interp(-rates, -across[::-1], up[::-1])
+        heights[:, 1] += np.interp(rates, across, up)
+    return rates.repeat(2), heights.ravel() / len(curves)
 
 
 def has_both_classes(positive: Bools) -> bool:

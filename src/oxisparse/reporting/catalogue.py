@@ -10,7 +10,7 @@ from oxisparse.detectors.methods import ROLON2017, RULES, SELECTIONS
 
 EVALUATION_TABLES = (
     *("summary", "nights", "screening", "agreement", "cohorts"),
-    *("comparisons", "repetitions", "roc", "confusion", "timings"),
+    *("comparisons", "repetitions", "roc", "confusion", "faults", "timings"),
 )
 
 
@@ -64,14 +64,16 @@ TABLES = {
     "claims": Item(
         "claims",
         "tables.claims:claims",
-        "Each claim is tested by its paper's own figure, with paired intervals over subjects, "
-        "random draws and training. It holds if every interval is above zero, and does not hold "
-        "if any is below.",
+        "Each claim is tested by its paper's own metric and at its paper's settings, with paired "
+        "intervals over subjects, random draws and training. It holds if its method is ahead of "
+        "every rival. It does not hold if its method is behind a rival, by an interval that allows "
+        "for all comparisons where the resamples suffice for one. The departures are settings that "
+        "change how much is searched or trained. No correction is made for the number of claims.",
     ),
     "published": Item(
         "published",
         "tables.published:beside_ours",
-        "Each published figure, from the authors' SHHS nights, beside ours. A verdict of "
+        "Each published result, from the authors' SHHS nights, beside ours. A verdict of "
         "significance is 1 or 0.",
     ),
     "rolon2018_table1": Item(
@@ -90,7 +92,10 @@ TABLES = {
     "rolon2018_table3": Item(
         "rolon2018",
         "tables.rolon2018:test_accuracy",
-        "Table 3. Accuracy (%) on the test windows, over the repetitions of the classifier.",
+        "Table 3. Accuracy (%) on the test windows, over all repetitions of the classifier. As in "
+        "the paper, sd is the classifier's on the same atoms; it is empty unless some atoms have "
+        "two repetitions. The sd between runs is that between dictionaries or random draws. Ours "
+        "are at the paper's cell only if the setting training.cell says so.",
         (SELECTIONS,),
     ),
     "rolon2018_table4": Item(
@@ -98,14 +103,15 @@ TABLES = {
         "tables.rolon2018:significance",
         "Table 4. Differences in window accuracy (points). The published verdicts follow from z "
         "over the repetitions. The test that the paper describes takes windows as independent; "
-        "the bootstrap resamples subjects. Significant means p < 0.01.",
+        "the bootstrap resamples subjects. Significant means p < 0.01, with no correction for the "
+        "number of pairs. There is no z where Table 3 has no sd.",
         (SELECTIONS,),
     ),
     "rolon2018_table5": Item(
         "rolon2018",
         "tables.rolon2018:best_screening",
         "Table 5. Screening of nights by the best repetition. Repetition and cut-off are chosen "
-        "on the test nights, as published, so the figures are optimistic.",
+        "on the test nights, as published, so the results are optimistic.",
         (SELECTIONS,),
     ),
     "rolon2018_table6": Item(
@@ -118,7 +124,8 @@ TABLES = {
     "rolon2017_table1": Item(
         "rolon2017",
         "tables.choices:networks",
-        "Table 1. The features and hidden units that the search chose.",
+        "Table 1. Each network's features and hidden units, with their validation accuracy where a "
+        "search chose them.",
         (ROLON2017,),
     ),
     "rolon2017_table2": Item(
@@ -142,7 +149,8 @@ TABLES = {
     "rolon2017_extremes": Item(
         "rolon2017",
         "tables.screening:extremes",
-        "Operating points (%) for screening, and for diagnosis.",
+        "Operating points (%) for screening and for diagnosis, chosen on the test nights, as "
+        "published.",
         (["mdcs-od"],),
     ),
     "rolon2017_table5": Item(
@@ -161,19 +169,20 @@ TABLES = {
     "schlotthauer_parameters": Item(
         "schlotthauer",
         "tables.choices:emd_parameters",
-        "The modes, τA and τT that the search chose.",
+        "The modes, τA and τT of each fold, with their training AUC where a search chose them.",
         (["emd"],),
     ),
     "schlotthauer_table1": Item(
         "schlotthauer",
         "tables.screening:schlotthauer",
-        "Table 1. Night AUC with bootstrap intervals. The published ones are at 90%.",
+        "Table 1. Night AUC with its interval. The published intervals are at 90%.",
         (RULES,),
     ),
     "schlotthauer_final_test": Item(
         "schlotthauer",
         "tables.screening:schlotthauer_final_test",
-        "Section 4.2. Screening at AHI 15 (%), with each cut-off chosen before the test.",
+        "Section 4.2. Screening at AHI 15 (%), with each cut-off chosen before the test. With "
+        "folds, the cut-off shown is the mean of theirs.",
         (RULES,),
     ),
     "das_ksvd_results": Item(
@@ -202,12 +211,13 @@ FIGURES = {
         "leaderboard",
         "figures.leaderboard:against_the_baseline",
         "Every method's AUC and interval on the test subjects, and its paired difference from the "
-        "plain baseline. A difference is beyond doubt where its mark is filled.",
+        "plain baseline. A filled marker means that the interval of that one difference excludes "
+        "zero, with no correction for the number of methods.",
     ),
     "published": Item(
         "published",
         "figures.published:ours_and_theirs",
-        "Screening of nights at AHI 15: ours beside the published figures, which are from the "
+        "Screening of nights at AHI 15: ours beside the published results, which are from the "
         "authors' SHHS nights. The cut-off is chosen on the test nights, as published.",
     ),
     "clinics": Item(
@@ -218,13 +228,14 @@ FIGURES = {
     "roc": Item(
         "overview",
         "figures.overview:roc_curves",
-        "ROC curves on the test subjects, of the best method of each family.",
+        "ROC curves on the test subjects, of each family's best method by window AUC. A curve is "
+        "the mean of those of the method's trainings.",
     ),
     "night_indices": Item(
         "overview",
         "figures.overview:night_indices",
         "Each test night's index against its reference AHI, or against its group where the "
-        "cohort gives only bounds.",
+        "cohort gives only bounds. The index is the mean over the method's trainings.",
     ),
     "valid_time": Item(
         "quality",
@@ -245,8 +256,9 @@ FIGURES = {
     "rolon2018_pmfs": Item(
         "rolon2018",
         "figures.atoms:conditional_pmfs",
-        "Figures 3 and 4. Conditional PMFs of the least and the most discriminative atom by DCAF: "
-        "whole, without the bin at zero, and as activation frequencies.",
+        "Figures 3 and 4. Conditional PMFs of the atom that DCAF ranks last among the often used "
+        "half, and of the one that it ranks first: whole, without the bin at zero, and as "
+        "activation frequencies.",
         (SELECTIONS,),
     ),
     "rolon2018_atoms": Item(
@@ -277,13 +289,15 @@ FIGURES = {
     "rolon2017_differences": Item(
         "rolon2017",
         "figures.rolon2017:ranked_differences",
-        "Figure 5. Each atom's difference in activations between the classes, in falling order.",
+        "Figure 5. D, each atom's difference in activations between the classes, in falling order, "
+        "and its total use. D compares raw counts, so where one class is the more common it can "
+        "rank atoms by their use, and not by how well they tell the classes apart.",
         (ROLON2017,),
     ),
     "rolon2017_atoms": Item(
         "rolon2017",
         "figures.rolon2017:atoms_by_rank",
-        "Figure 6. The most discriminative atoms, middling ones, and the least.",
+        "Figure 6. The atoms that D ranks first, in the middle and last.",
         (ROLON2017,),
     ),
     "rolon2017_roc": Item(
@@ -295,7 +309,7 @@ FIGURES = {
     "rolon2017_activations": Item(
         "rolon2017",
         "figures.rolon2017:activations",
-        "Figure 8. The 16 most discriminative coefficients over an hour. Scored events are shaded.",
+        "Figure 8. The first 16 coefficients by D, over an hour. Scored events are shaded.",
         (ROLON2017,),
     ),
     "lestussi_atoms": Item(
@@ -321,7 +335,8 @@ FIGURES = {
         "lestussi",
         "figures.lestussi:regression",
         "Figure 6. The regression of AHI on the index, with two standard deviations to each "
-        "side. A cohort with no exact AHI has no line, and shows the index by group.",
+        "side. A cohort with no exact AHI has no line, and shows the index by group. The index is "
+        "the mean over the trainings.",
         (["lestussi"],),
     ),
     "schlotthauer_modes": Item(

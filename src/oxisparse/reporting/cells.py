@@ -9,7 +9,17 @@ _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 def spreadsheet_safe(cell: Any) -> Any:
     """Text that a spreadsheet would run as a formula gets a leading apostrophe."""
-    return f"'{cell}" if isinstance(cell, str) and cell.startswith(_FORMULA_STARTS) else cell
+    return f"'{cell}" if _is_guarded(cell) else cell
+
+
+def as_written(cell: Any) -> Any:
+    """Return a cell as it was before `spreadsheet_safe`."""
+    return cell[1:] if _is_guarded(cell) and cell.startswith("'") else cell
+
+
+def _is_guarded(cell: Any) -> bool:
+    """Text that looks guarded already is guarded again, so that the guard can be taken off."""
+    return isinstance(cell, str) and cell.lstrip("'").startswith(_FORMULA_STARTS)
 
 
 def reasons_cell(reasons: Mapping[str, str]) -> str:

@@ -1,19 +1,19 @@
 """What a run found, in sentences computed from its tables."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 import pandas as pd
 
 from oxisparse.detectors.methods import BASELINE, NOT_FROM_THE_PAPERS
-from oxisparse.reporting.labels import title
+from oxisparse.reporting.labels import counted, listed, title
 from oxisparse.reporting.results import Results
 
-_LEVELS = {"window_auc": "window AUC", "minute_auc": "minute AUC", "night_auc": "night AUC"}
+LEVELS = {"window_auc": "window AUC", "minute_auc": "minute AUC", "night_auc": "night AUC"}
 
 
 def with_interval(row: Mapping[str, Any], name: str, style: str = ".3f") -> str:
-    """A figure as ``value (low to high)``, or nothing where it does not apply."""
+    """Return a metric as ``value (low to high)``, or nothing where it does not apply."""
     if pd.isna(row[name]):
         return ""
     if pd.isna(row[f"{name}_low"]):
@@ -22,62 +22,104 @@ def with_interval(row: Mapping[str, Any], name: str, style: str = ".3f") -> str:
 
 
 def ranked_figure(results: Results) -> str | None:
-    """The finest level that the test set can support."""
+    """Return the finest level that the test set can support."""
     baseline = results.table("summary").set_index("method").loc[BASELINE]
-    return next((name for name in _LEVELS if pd.notna(baseline[name])), None)
+    return next((name for name in LEVELS if pd.notna(baseline.get(name))), None)
 
 
 def difference(results: Results, method: str, versus: str, figure: str) -> pd.Series | None:
-    """The paired difference in one figure, if it was computed."""
+    """Return the paired difference in one metric, if it was computed."""
     table = results.table("comparisons").set_index(["method", "versus", "figure"])
     return table.loc[method, versus, figure] if (method, versus, figure) in table.index else None
 
 
+def joint_interval(gap: pd.Series) -> tuple[float, float]:
+    """Return a difference's interval that allows for all comparisons, or else its plain one."""
+    kind = "joint" if pd.notna(gap.get("joint_low")) else "difference"
+    return gap[f"{kind}_low"], gap[f"{kind}_high"]
+
+
 def headline(results: Results) -> str:
-    """The best method, and whether it beats the baseline."""
+    """Return which methods beat the baseline, by which metric, and how sure that is."""
     if (figure := ranked_figure(results)) is None:
         return "The test subjects are all of one class, so no method can be judged."
-    summary = results.table("summary").set_index("method").sort_values(figure, ascending=False)
-    summary = summary.dropna(subset=figure)
-    level = _LEVELS[figure]
-    baseline = with_interval(summary.loc[BASELINE], figure)
-    if len(summary) == 1:
-        return f"The standard deviation of the filtered signal has a {level} of {baseline}."
-    best = summary.index.drop(BASELINE)[0]
-    gap = difference(results, best, BASELINE, figure)
-    assert gap is not None
-    if pd.isna(gap["difference_low"]):
-        verdict = "Too few subjects were tested to tell any method from the plain baseline."
-    elif ahead := _ahead(_against_baseline(results, figure)):
-        verdict = f"The plain baseline is beaten by: {ahead}."
-    elif gap["difference_high"] < 0:
-        verdict = "The plain baseline beats every other method."
-    else:
-        verdict = "No method is clearly better than the plain baseline."
-    return (
-        f"{verdict} The standard deviation of the filtered signal has a {level} of {baseline}. "
-        f"The best of the others, {title(best)}, has {with_interval(summary.loc[best], figure)}: "
-        f"a paired difference of {with_interval(gap, 'difference', '+.3f')}."
-        + _tally(results, figure)
+    summary = results.table("summary").set_index("method")
+    ranked = summary.dropna(subset=figure).sort_values(figure, ascending=False)
+    baseline = (
+        "The plain baseline, the standard deviation of the filtered signal, has a "
+        f"{LEVELS[figure]} of {with_interval(summary.loc[BASELINE], figure)}."
     )
+    if len(ranked) == 1:
+        return baseline
+    best = ranked.index.drop(BASELINE)[0]
+    gaps = {name: _against_baseline(results, name) for name in LEVELS}
+    other = "The best of the others" if len(ranked) > 2 else "The other method"
+    runner_up = (
+        f"{other}, {title(best)}, has {with_interval(ranked.loc[best], figure)}: a paired "
+        f"difference of {with_interval(gaps[figure].loc[best], 'difference', '+.3f')}."
+    )
+    verdict = _verdict(gaps[figure], LEVELS[figure], len(summary) - 1)
+    return " ".join([verdict, baseline, runner_up, *_on_the_papers(gaps), *_on_correction(gaps)])
 
 
 def _against_baseline(results: Results, figure: str) -> pd.DataFrame:
+    """Each method's lead. Verdicts follow from `low` and `high`, which are joint if they can be."""
     table = results.table("comparisons")
-    return table[(table["versus"] == BASELINE) & (table["figure"] == figure)]
+    gaps = table[(table["versus"] == BASELINE) & (table["figure"] == figure)].set_index("method")
+    limits = [joint_interval(gap) for _, gap in gaps.iterrows()]
+    return gaps.join(pd.DataFrame(limits, gaps.index, ["low", "high"], float))
 
 
-def _ahead(gaps: pd.DataFrame) -> str:
-    """The methods whose lead is beyond doubt."""
-    return ", ".join(map(title, gaps.loc[gaps["difference_low"] > 0, "method"]))
+def _verdict(gaps: pd.DataFrame, level: str, n_others: int) -> str:
+    if gaps["low"].isna().all():
+        return "Too few subjects were tested to tell any method from the plain baseline."
+    if ahead := list(gaps.index[gaps["low"] > 0]):
+        return f"On {level}, the plain baseline is beaten by {listed(map(title, ahead))}."
+    if (gaps["high"] < 0).all():
+        which = "" if len(gaps) == n_others else " that has one"
+        return f"On {level}, the plain baseline beats every other method{which}."
+    return f"On {level}, no method is clearly better than the plain baseline."
 
 
-def _tally(results: Results, figure: str) -> str:
-    """How the papers' methods fare against the baseline."""
-    gaps = _against_baseline(results, figure)
-    gaps = gaps[~gaps["method"].isin(NOT_FROM_THE_PAPERS)]
-    if len(gaps) < 2 or gaps["difference_low"].isna().all():
-        return ""
-    count = int((gaps["difference_low"] > 0).sum())
-    ahead = {0: "none beats", 1: "one beats"}.get(count, f"{count} beat")
-    return f" Of the papers' {len(gaps)} methods, {ahead} the baseline."
+def _on_the_papers(gaps: Mapping[str, pd.DataFrame]) -> Iterator[str]:
+    """How the papers' methods fare against the baseline, at every level that has intervals."""
+    judged = {
+        LEVELS[name]: own
+        for name, table in gaps.items()
+        if len(own := table.drop(list(NOT_FROM_THE_PAPERS), errors="ignore").dropna(subset="low"))
+    }
+    if not judged:
+        return
+    count = len({method for own in judged.values() for method in own.index})
+    if none := [level for level, own in judged.items() if not (own["low"] > 0).any()]:
+        who = f"None of the papers' {count} methods clearly beats"
+        if count == 1:
+            who = "The one method from the papers does not clearly beat"
+        yield f"{who} the baseline on {listed(none, 'or')}."
+    for level, own in judged.items():
+        if ahead := list(own.index[own["low"] > 0]):
+            verb = "beats" if len(ahead) == 1 else "beat"
+            names = listed(map(title, ahead))
+            yield f"From the papers, {names} {verb} the baseline on {level}."
+        if len(near := own[(own["difference_low"] > 0) & (own["low"] <= 0)]):
+            who = f"{len(near)} of the papers' methods are ahead"
+            if len(near) == 1:
+                lead = with_interval(near.iloc[0], "difference", "+.3f")
+                who = f"{title(near.index[0])} is ahead by {lead}"
+            yield f"On {level}, {who} in a single comparison, but not once all are allowed for."
+
+
+def _on_correction(gaps: Mapping[str, pd.DataFrame]) -> Iterator[str]:
+    families = [own for table in gaps.values() if len(own := table.dropna(subset="low")) > 1]
+    if not families:
+        return
+    sizes = sorted({len(own) for own in families})
+    count = counted(sizes[-1], "comparison")
+    count = count if len(sizes) == 1 else f"up to {count}"
+    if all("joint_low" in own and own["joint_low"].notna().all() for own in families):
+        yield (
+            f"These verdicts allow for {count} with the baseline on each metric; "
+            "each interval in brackets is that of a single comparison."
+        )
+    else:
+        yield f"These verdicts are not corrected for {count}, so one of them may be chance."

@@ -1,4 +1,6 @@
-"""The display names of cohorts and methods."""
+"""The display names of cohorts and methods, and of counts and lists in a sentence."""
+
+from collections.abc import Iterable
 
 from oxisparse.detectors.methods import METHODS
 
@@ -23,3 +25,15 @@ def cohort_label(name: str) -> str:
 def title(method: str) -> str:
     """A method's display name."""
     return METHODS[method].title
+
+
+def counted(count: float, noun: str) -> str:
+    """Return a count with its noun, such as "1 night" or "1,200 windows"."""
+    plural = noun[:-1] + "ies" if noun.endswith("y") else noun + "s"
+    return f"{count:,.0f} {noun if count == 1 else plural}"
+
+
+def listed(words: Iterable[str], last: str = "and") -> str:
+    """Return words as in a sentence, such as "a, b and c"."""
+    *others, final = words
+    return f"{', '.join(others)} {last} {final}" if others else final

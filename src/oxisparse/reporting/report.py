@@ -2,18 +2,20 @@
 
 import base64
 import json
+import textwrap
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
-from oxisparse.detectors.methods import BASELINE, METHODS
+from oxisparse.detectors.methods import METHODS
 from oxisparse.reporting import catalogue
 from oxisparse.reporting.findings import headline
 from oxisparse.reporting.labels import title
+from oxisparse.reporting.notes import notes, warnings
 from oxisparse.reporting.pages import templates
 from oxisparse.reporting.results import Results
-from oxisparse.reporting.table_files import for_display
+from oxisparse.reporting.table_files import for_display, read_csv
 from oxisparse.reporting.tables import clinics, overview
 from oxisparse.reporting.tables.published import published_table
 
@@ -32,12 +34,12 @@ def render_report(results: Results) -> str:
     return environment.get_template("report.html").render(
         results=results,
         config=config,
-        alike=[group for group in alike if len(group) > 1],
-        trained_once=[title(method) for method in results.trained_once],
+        warnings=list(warnings(results)),
+        faults=results.table("faults").drop(columns="cohort"),
+        notes=list(notes(results, config, alike)),
         versions=provenance["versions"],
         sections={name: text for name, text in catalogue.SECTIONS.items() if name in filled},
         headline=headline(results),
-        summary=results.table("summary").set_index("method").loc[BASELINE],
         studies=overview.studies_with_doubts(results),
         agreement=results.table("agreement").drop(columns="cohort"),
         leaderboard=overview.leaderboard(results),
@@ -54,6 +56,12 @@ def render_report(results: Results) -> str:
     )
 
 
+def closing_text(results: Results) -> str:
+    """Return the finding and its warnings, as plain text for the end of a run."""
+    paragraphs = [f"{results.label}. {headline(results)}", *warnings(results)]
+    return "".join(f"{textwrap.fill(each, 100)}\n" for each in paragraphs)
+
+
 def _for_display(table: pd.DataFrame) -> pd.DataFrame:
     return for_display(
         table.replace({c: {m: title(m) for m in METHODS} for c in ("method", "versus")})
@@ -62,7 +70,7 @@ def _for_display(table: pd.DataFrame) -> pd.DataFrame:
 
 def _table(path: Path, alike: list[list[float]]) -> dict[str, Any]:
     """Of thresholds that split the nights alike, only the last keeps its rows."""
-    ours = pd.read_csv(path).drop(columns="cohort")
+    ours = read_csv(path).drop(columns="cohort")
     if "ahi_threshold" in ours and path.stem != "published":
         held = [[ahi for ahi in group if ahi in set(ours["ahi_threshold"])] for group in alike]
         ours = ours[~ours["ahi_threshold"].isin([ahi for group in held for ahi in group[:-1]])]

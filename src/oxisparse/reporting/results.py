@@ -9,12 +9,13 @@ from typing import Any
 import pandas as pd
 
 from oxisparse import storage
-from oxisparse.detectors.methods import METHODS, SELECTIONS
+from oxisparse.detectors.methods import METHODS
 from oxisparse.detectors.model_file import read_model
 from oxisparse.detectors.rolon2018.cells import read_cells
 from oxisparse.evaluation.bootstrap import MIN_SUBJECTS
 from oxisparse.evaluation.roster import Entry, Roster, read_roster
 from oxisparse.reporting.labels import cohort_label
+from oxisparse.reporting.table_files import read_csv
 
 
 @dataclass(frozen=True)
@@ -61,7 +62,13 @@ class Results:
     def trained_once(self) -> list[str]:
         """The methods that vary with their seed, and whose intervals cannot show by how much."""
         once = self.table("summary").query("runs == 1")["method"]
-        return [name for name in once if METHODS[name].restarts or name in SELECTIONS]
+        return [name for name in once if METHODS[name].seeded]
+
+    @property
+    def faulty(self) -> list[str]:
+        """The methods of which some training went wrong."""
+        summary = self.table("summary")
+        return list(summary.query("faults > 0")["method"]) if "faults" in summary else []
 
     @cached_property
     def grid(self) -> pd.DataFrame:
@@ -71,10 +78,14 @@ class Results:
         )
 
     @property
+    def first_fold(self) -> str:
+        """The fold whose models the figures show."""
+        return self.files["models"][0].parent.name
+
+    @property
     def example(self) -> Entry:
         """A scored night with plenty of both classes, from those that the first fold trains on."""
-        first_fold = self.files["models"][0].parent.name
-        scored = [e for e in self.roster.fitting(first_fold).entries if e.positive_windows]
+        scored = [e for e in self.roster.fitting(self.first_fold).entries if e.positive_windows]
         return min(scored, key=lambda e: abs((e.positive_windows or 0) / e.windows - 0.6))
 
     @cached_property
@@ -94,10 +105,7 @@ class Results:
     def table(self, name: str) -> pd.DataFrame:
         """One of the evaluation's tables, or ``studies``."""
         if name not in self._tables:
-            text = dict.fromkeys(("study", "subject", "fold", "test_cohort"), str)
-            self._tables[name] = pd.read_csv(
-                self.files[name], dtype=text, keep_default_na=False, na_values=[""]
-            )
+            self._tables[name] = read_csv(self.files[name])
         return self._tables[name].copy()
 
     @cached_property

@@ -1,25 +1,25 @@
 """Tables as CSV and LaTeX, in which text from users' files stays text."""
 
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
-from oxisparse.reporting.cells import spreadsheet_safe
+from oxisparse.reporting.cells import as_written, spreadsheet_safe
 from oxisparse.storage import atomic, write_text
 
 _LATEX = str.maketrans(
     {character: f"\\{character}" for character in "&%$#_{}"}
     | {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"}
     | {"<": "$<$", ">": "$>$", "≥": r"$\geq$", "×": r"$\times$", "τ": r"$\tau$", "₂": "$_2$"}
+    | {"−": "$-$", "σ": r"$\sigma$"}
 )
 
 
 def write_csv(table: pd.DataFrame, path: Path, cohort: str, digits: int = 6) -> None:
     """Write a table, with the cohort's name as its last column."""
-    inert = table.apply(
-        lambda c: c if pd.api.types.is_numeric_dtype(c) else c.map(spreadsheet_safe)
-    )
+    inert = _map_text(table, spreadsheet_safe)
 
     def rounded(value: float) -> str:
         """A whole value keeps its point, and stays a float."""
@@ -27,6 +27,17 @@ def write_csv(table: pd.DataFrame, path: Path, cohort: str, digits: int = 6) -> 
 
     with atomic(path) as partial:
         inert.assign(cohort=cohort).to_csv(partial, index=False, float_format=rounded)
+
+
+def read_csv(path: Path) -> pd.DataFrame:
+    """Read a table that `write_csv` wrote, with its text as it was given."""
+    text = dict.fromkeys(("study", "subject", "fold", "test_cohort"), str)
+    table = pd.read_csv(path, dtype=text, keep_default_na=False, na_values=[""])
+    return _map_text(table, as_written)
+
+
+def _map_text(table: pd.DataFrame, change: Callable[[Any], Any]) -> pd.DataFrame:
+    return table.apply(lambda c: c if pd.api.types.is_numeric_dtype(c) else c.map(change))
 
 
 def write_latex(table: pd.DataFrame, path: Path, caption: str) -> None:

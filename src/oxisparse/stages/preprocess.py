@@ -19,19 +19,23 @@ from oxisparse.storage import file_sha256
 
 
 def preprocess(
-    files: list[Path], stored: Path, listed: dict[str, Any], settings: dict[str, Any]
+    files: list[Path],
+    stored: Path,
+    listed: dict[str, Any],
+    paths: dict[str, Any],
+    settings: dict[str, Any],
 ) -> None:
     """Write the study's file."""
-    study = Study(**listed)
+    study = Study(**listed | paths)
     options = ReadOptions(**settings["reading"], allow_truncated=False)
     night, windows, reason, checksums = None, None, "", {}
     try:
-        checksums = {path.name: file_sha256(path) for path in files}
+        checksums = _checksums(files)
         night = replace(load_study(study, options), wake_labelled=settings["wake"] == "keep")
         night = checked_scoring(night, study)
     except (InputError, PermissionError) as error:
         reason = str(error)
-        for path in study.files:
+        for path in (*study.files, *map(str, files)):
             reason = reason.replace(path, Path(path).name)  # results do not depend on the folder
         night = _signal_alone(study, options)
     else:
@@ -42,6 +46,17 @@ def preprocess(
             reason = "every window touches a dropout, or lies in wake"
     logging.getLogger(__name__).info("%s", f"excluded: {reason}" if reason else "used")
     write_study(stored, StudyFile(reason, checksums, night, windows), settings)
+
+
+def _checksums(files: list[Path]) -> dict[str, str]:
+    """By each file's name, and by its folder too where two share a name, as HuGCDN's do."""
+    names = [path.name for path in files]
+    return {
+        f"{path.absolute().parent.name}/" * (names.count(path.name) > 1) + path.name: file_sha256(
+            path
+        )
+        for path in files
+    }
 
 
 def _signal_alone(study: Study, options: ReadOptions) -> Night | None:

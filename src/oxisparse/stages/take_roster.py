@@ -1,7 +1,7 @@
 """Joins the split with the preprocessed studies, and checks that enough of them are usable."""
 
 import json
-import sys
+import logging
 from pathlib import Path
 from typing import Any
 
@@ -10,15 +10,21 @@ from oxisparse.preprocessing.study_file import read_study
 from oxisparse.stages.plumbing.job import run
 from oxisparse.storage import file_sha256
 
+_MAX_SHOWN = 3
+
+logger = logging.getLogger(__name__)
+
 
 def take_roster(places: Path, studies: list[Path], roster: Path, folds: list[str]) -> None:
     """Write the roster."""
     path_of = {path.stem: path for path in studies}
     entries = [_entry(row, path_of[row["study"]]) for row in json.loads(places.read_text())]
     Roster(entries, studies[0].parent).check(folds)
-    for entry in entries:
-        if entry.reason:
-            print(f"excluded {entry.study}: {entry.reason}", file=sys.stderr)
+    excluded = [entry for entry in entries if entry.reason]
+    for entry in excluded[:_MAX_SHOWN]:
+        logger.info("note: excluded %s: %s", entry.study, entry.reason)
+    if len(excluded) > _MAX_SHOWN:
+        logger.info("note: %d studies were excluded in all; see tables/studies.csv", len(excluded))
     write_roster(roster, entries)
 
 

@@ -4,31 +4,34 @@ import logging
 from pathlib import Path
 from typing import Any
 
-from oxisparse import storage
-from oxisparse.arrays import Floats
 from oxisparse.classifiers.choice import make_classifier
 from oxisparse.detectors.model import Model
 from oxisparse.detectors.model_file import write_model
 from oxisparse.detectors.rolon2018.cells import best_cells, read_cells
 from oxisparse.detectors.rolon2018.detector import SparseDetector, fit_together
+from oxisparse.detectors.rolon2018.subdictionaries import read_subdictionaries
 from oxisparse.evaluation.roster import read_roster
 from oxisparse.numerics.seeds import derive_seed
 from oxisparse.preprocessing.windows import Windowing
 from oxisparse.stages.plumbing.job import run
+from oxisparse.stages.plumbing.records import Recipe
 
 logger = logging.getLogger(__name__)
 
 
-def train_selection(
-    inputs: dict[str, Any], models: list[Path], fold: str, settings: dict[str, Any]
-) -> None:
+def train_selection(parts: list[Recipe], fold: str) -> None:
     """Write the models. Dictionaries and rankings come by redundancy, and then by restart."""
+    settings = parts[0].params["settings"]
     own, detectors = settings["training"], {}
-    for method in (path.stem for path in models):
+    for part in parts:
+        method, inputs = part.params["method"], part.inputs
         redundancy, n_atoms, n_nonzero = _cell(method, inputs["planes"], settings)
         logger.info("%s: ×%d, %s atoms, %d used", method, redundancy, n_atoms or "all", n_nonzero)
         first = settings["redundancies"].index(redundancy) * own["restarts"]
-        choices = _choices(inputs, range(first, first + own["restarts"]), method, n_atoms)
+        restarts = slice(first, first + own["restarts"])
+        choices = read_subdictionaries(
+            inputs["dictionaries"][restarts], inputs["rankings"][restarts], method, n_atoms
+        )
         count = max(own["repetitions"], len(choices))  # each of them takes part
         seeds = [derive_seed(settings["seed"], "train", fold, i) for i in range(count)]
         detectors[method] = [
@@ -42,25 +45,13 @@ def train_selection(
             )
             for i, seed in enumerate(seeds)
         ]
-    training = read_roster(inputs["roster"]).training(fold)
+    training = read_roster(parts[0].inputs["roster"]).training(fold)
     fit_together([each for group in detectors.values() for each in group], training)
     fitted = Model.calibrated_together(
         detectors, training, per_sleep_hour=settings["per_sleep_hour"]
     )
-    for path, model in zip(models, fitted, strict=True):
-        write_model(path, model, settings)
-
-
-def _choices(
-    inputs: dict[str, Any], places: range, method: str, n_atoms: int | None
-) -> list[Floats]:
-    """A sub-dictionary from each restart's dictionary; or one for each draw, from them in turn."""
-    atoms = [storage.load(inputs["dictionaries"][i], "dictionary", {}) for i in places]
-    orders = [storage.load(inputs["rankings"][i], "rankings", {})["orders"][method] for i in places]
-    return [
-        atoms[i % len(places)][orders[i % len(places)][i % len(orders[0]), :n_atoms]]
-        for i in range(max(len(places), len(orders[0])))
-    ]
+    for part, model in zip(parts, fitted, strict=True):
+        write_model(part.outputs["model"], model, settings)
 
 
 def _cell(method: str, planes: list[Path], settings: dict[str, Any]) -> tuple[int, int | None, int]:

@@ -9,9 +9,9 @@ from oxisparse.numerics.seeds import derive_seed
 from oxisparse.stages.plumbing.job import run
 
 
-def try_digits(digits: Path, settings: dict[str, Any]) -> None:
+def try_digits(digits: Path, paths: dict[str, Any], settings: dict[str, Any]) -> None:
     """Write the dictionaries and their results."""
-    results = compare_on_digits(settings["digits"], derive_seed(settings["seed"], "digits"))
+    results = compare_on_digits(settings["digits"] | paths, derive_seed(settings["seed"], "digits"))
     storage.save(digits, "digits", results, {}, settings)
 
 

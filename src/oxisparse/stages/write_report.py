@@ -3,15 +3,19 @@
 from pathlib import Path
 from typing import Any
 
-from oxisparse.reporting.report import render_report
+from oxisparse.reporting.report import closing_text, render_report
 from oxisparse.reporting.results import Results
 from oxisparse.stages.plumbing.job import run
 from oxisparse.storage import write_text
 
 
-def write_report(inputs: dict[str, Any], report: Path, settings: dict[str, Any]) -> None:
-    """Write the page."""
-    write_text(report, render_report(Results(inputs, settings)))
+def write_report(
+    inputs: dict[str, Any], report: Path, finding: Path, settings: dict[str, Any]
+) -> None:
+    """Write the page, and the text with which the run ends."""
+    results = Results(inputs, settings)
+    write_text(report, render_report(results))
+    write_text(finding, closing_text(results))
 
 
 if __name__ == "__main__":

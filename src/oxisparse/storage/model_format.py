@@ -10,7 +10,9 @@ MODEL = {
     "model": Record(
         "detectors.model:Model", "method repetitions per_sleep_hour calibration familiar"
     ),
-    "calibration": Record("detectors.calibration:Calibration", "indices references"),
+    "calibration": Record(
+        "detectors.calibration:Calibration", "indices references", added={"by_repetition": None}
+    ),
     "familiar": Record("detectors.calibration:Familiar", "low high"),
     "reference-ahi": REFERENCE_AHI,
     "windowing": Record("preprocessing.windows:Windowing", "filter seconds hop_seconds"),

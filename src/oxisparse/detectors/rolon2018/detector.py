@@ -11,7 +11,7 @@ from scipy.sparse import csr_array
 from oxisparse.arrays import Floats
 from oxisparse.classifiers.signed import SignedClassifier
 from oxisparse.detectors.base import Training
-from oxisparse.detectors.window_detector import WindowDetector
+from oxisparse.detectors.window_detector import CodingDetector
 from oxisparse.numerics.seeds import derive_rng
 from oxisparse.preprocessing.sampling import sample_for_training
 from oxisparse.preprocessing.windows import Windowing
@@ -19,7 +19,7 @@ from oxisparse.sparse.coders import prepared
 
 
 @dataclass(eq=False)
-class SparseDetector(WindowDetector):
+class SparseDetector(CodingDetector):
     """The dictionary is given; `fit` trains the classifier."""
 
     windowing: Windowing
@@ -38,7 +38,11 @@ class SparseDetector(WindowDetector):
 
     def score_windows(self, signals: Floats) -> Floats:
         """The classifier's output, which aims at +1 for an event and -1 for none."""
-        return self.classifier.decision_function(self.code(signals, self.n_nonzero))
+        return self.classifier.decision_function(self.features(signals))
+
+    def features(self, signals: Floats) -> csr_array:
+        """Return the codes."""
+        return self.code(signals, self.n_nonzero)
 
     @cached_property
     def code(self) -> Callable[[Floats, int], csr_array]:
@@ -60,7 +64,7 @@ def fit_together(detectors: Sequence[Fitted], training: Training) -> Sequence[Fi
     )
     for _, group in groupby(detectors, lambda each: (each.atoms.tobytes(), each.n_nonzero)):
         alike = list(group)
-        codes = alike[0].code(sample.signals, alike[0].n_nonzero)
+        codes = alike[0].features(sample.signals)
         for detector in alike:
             detector.classifier.fit(codes, sample.positive)
     return detectors

@@ -30,4 +30,6 @@ def trained(
         square += 0.01 * (gradient**2 - square)
         move = mean / (1 - 0.9**step) / (np.sqrt(square / (1 - 0.99**step)) + 1e-8)
         parameters -= rate * (move + _WEIGHT_DECAY * parameters)
+        if not np.isfinite(parameters).all():
+            raise FloatingPointError("the network's weights diverged; lower screen.learning_rate")
     return network

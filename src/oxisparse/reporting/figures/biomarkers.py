@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
+from oxisparse.reporting.labels import counted
 from oxisparse.reporting.style import BLUE, GREY, panels
 
 _COLUMNS = 3
@@ -29,5 +30,6 @@ def against_reference(table: pd.DataFrame) -> Figure:
         plot.axvline(0, color=GREY, linewidth=0.8)
         plot.set_yticks(range(len(part)), part.index, fontsize=8)
         plot.set(xlim=(-1, 1), ylim=(per_column - 0.4, -0.6))
-    figure.supxlabel(f"Spearman's ρ with {label} ({reference.count()} nights)", fontsize=9)
+    nights = counted(reference.count(), "night")
+    figure.supxlabel(f"Spearman's ρ with {label} ({nights})", fontsize=9)
     return figure

@@ -3,7 +3,7 @@
 import numpy as np
 from matplotlib.figure import Figure
 
-from oxisparse.reporting.labels import cohort_label, title
+from oxisparse.reporting.labels import cohort_label, counted, title
 from oxisparse.reporting.results import Results
 from oxisparse.reporting.style import BLUE, GREEN, GREY, ORANGE, panels
 from oxisparse.reporting.tables.clinics import FIGURES, SHOWN
@@ -34,7 +34,9 @@ def by_cohort(results: Results) -> Figure:
             plot.set_xlabel("Events per hour")
         elif name != "minute_auc":
             plot.set_xlim(0, 1)
-    names = [f"{cohort_label(c.test_cohort)}\n{c.nights} nights" for c in cohorts.itertuples()]
+    names = [
+        f"{cohort_label(c.test_cohort)}\n{counted(c.nights, 'night')}" for c in cohorts.itertuples()
+    ]
     axes[0, 0].set_yticks(range(len(cohorts)), names)
     handles, labels = axes[0, 0].get_legend_handles_labels()
     figure.legend(handles, labels, loc="outside upper center", ncols=len(methods))

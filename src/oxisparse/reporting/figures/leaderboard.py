@@ -26,7 +26,7 @@ def against_the_baseline(results: Results) -> Figure:
         gaps.set_index("method").reindex(summary.index),
         "difference",
         0,
-        f"{level} AUC less the baseline's",
+        f"{level} AUC − the baseline's",
     )
     ahi = results.settings["evaluation"]["screening_ahi"]
     _draw(

@@ -5,13 +5,18 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
+from oxisparse.arrays import Floats
 from oxisparse.detectors.methods import ROLON2017, RULES
 from oxisparse.reporting.figures.activations import activations_over_time
 from oxisparse.reporting.figures.overview import draw_roc
 from oxisparse.reporting.labels import title
 from oxisparse.reporting.results import Results
 from oxisparse.reporting.style import BLUE, atom_tiles, panels
+from oxisparse.sparse.batch_omp import omp
 from oxisparse.sparse.measures import best_first
+
+_MAX_NIGHTS = 100
+_MOSTLY_USE = 0.9
 
 
 def _shown(results: Results) -> tuple[str, Any]:
@@ -21,20 +26,39 @@ def _shown(results: Results) -> tuple[str, Any]:
 
 
 def ranked_differences(results: Results) -> Figure:
-    """Figure 5."""
+    """Figure 5, with each atom's use on the same nights beside it."""
     name, detector = _shown(results)
-    figure, axes = panels(1, 1, 7, 2.8)
+    uses, n_windows = np.zeros(len(detector.atoms)), 0
+    n_nonzero = detector.settings["rolon2017"]["n_nonzero"]
+    for windows in results.roster.fitting(results.first_fold)[:_MAX_NIGHTS].windows():
+        uses += (omp(windows.signals, detector.atoms, n_nonzero) != 0).sum(axis=0)
+        n_windows += len(windows.starts)
+    figure, axes = panels(1, 2, 9, 3, sharey=True)
+    by_rank, by_use = axes[0]
     ranked = np.sort(detector.differences)[::-1]
-    axes[0, 0].plot(np.arange(1, len(ranked) + 1), ranked, color=BLUE)
-    axes[0, 0].set(xlabel="Rank of the atom", ylabel="D (windows)", title=name, ylim=(0, None))
+    by_rank.plot(np.arange(1, len(ranked) + 1), ranked, color=BLUE)
+    by_rank.set(xlabel="Rank of the atom", ylabel="D (windows)", title=name, ylim=(0, None))
+    by_use.plot(100 * uses / n_windows, detector.differences, "o", ms=3, color=BLUE, alpha=0.6)
+    by_use.set(xlabel="Training windows that use the atom (%)")
+    by_use.set_title(what_d_ranks(detector.differences, uses))
     return figure
+
+
+def what_d_ranks(differences: Floats, uses: Floats) -> str:
+    """Return a sentence on how far the paper's ranking only follows each atom's total use."""
+    if not (np.ptp(differences) and np.ptp(uses)):
+        return "The atoms do not differ"
+    r = np.corrcoef(differences, uses)[0, 1]
+    if r > _MOSTLY_USE:
+        return f"Here D mostly ranks atoms by their use (r = {r:.2f})"
+    return f"The correlation of D with use is {r:.2f}"
 
 
 def atoms_by_rank(results: Results) -> Figure:
     """Figure 6."""
     name, detector = _shown(results)
     order = best_first(detector.differences)
-    firsts = {"Most": 0, "Middling": len(order) // 2, "Least": len(order) - 3}
+    firsts = {"First": 0, "Middle": len(order) // 2, "Last": len(order) - 3}
     rows = {
         label: [(detector.atoms[order[n]], BLUE, f"Rank {n + 1}") for n in range(first, first + 3)]
         for label, first in firsts.items()

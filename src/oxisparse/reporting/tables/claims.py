@@ -1,16 +1,19 @@
-"""The papers' claims, each tested on this run's results."""
+"""The papers' claims, each tested by its paper's own metric and at its paper's settings."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
-from oxisparse.detectors.methods import ROLON2017, RULES
+from oxisparse.detectors.methods import METHODS, ROLON2017, RULES, SELECTIONS
 from oxisparse.evaluation.bootstrap import MIN_SUBJECTS
 from oxisparse.evaluation.intervals import SpanBootstrap
 from oxisparse.numerics.seeds import derive_rng
-from oxisparse.reporting.findings import difference, with_interval
-from oxisparse.reporting.labels import title
+from oxisparse.reporting import paper_settings as paper
+from oxisparse.reporting.findings import LEVELS, difference, joint_interval, with_interval
+from oxisparse.reporting.labels import counted, listed, title
+from oxisparse.reporting.paper_settings import departures
 from oxisparse.reporting.results import Results
 from oxisparse.sparse.measures import MEASURES
 
@@ -18,83 +21,143 @@ HOLDS = "holds"
 FAILS = "does not hold"
 UNKNOWN = "cannot tell on this cohort"
 
-# The claim, its method, the rivals, and the figure that the paper judged by.
-_CLAIMS = (
-    ("DCAF beats random selection", "dcaf", ("random",), "window_accuracy"),
-    ("MDCS-OD is best", "mdcs-od", (*ROLON2017[:-1], *RULES), "night_auc"),
-    ("EMD beats the baselines", "emd", ("chiner", "vazquez"), "night_auc"),
-)
-_ONCE = "trained once, so the seed's share is unknown"
-Row = tuple[str, str, str, str]
+_ONCE = "it was trained once, so the seed's share is unknown"
+_ACCURACY = "window accuracy"
+Interval = tuple[float, float]
 
 
-def verdict(intervals: Sequence[tuple[float, float]]) -> str:
-    """A claim holds if it is ahead of every rival, and fails if it is behind any, beyond doubt."""
-    if any(high < 0 for _, high in intervals):
+@dataclass(frozen=True)
+class _Test:
+    """A claim's verdict by its intervals alone, and any reasons why that verdict cannot stand."""
+
+    figure: str
+    outcome: str
+    evidence: str
+    doubts: Sequence[str] = ()
+
+
+def verdict(intervals: Sequence[Interval], joint: Sequence[Interval] | None = None) -> str:
+    """Return whether a method is ahead of every rival, or behind any.
+
+    To be ahead of all is one test, and needs no correction. To be behind any is as many tests as
+    there are rivals, so that is judged by the `joint` intervals.
+    """
+    if any(high < 0 for _, high in joint or intervals):
         return FAILS
     return HOLDS if intervals and all(low > 0 for low, _ in intervals) else UNKNOWN
 
 
 def claims(results: Results) -> pd.DataFrame:
-    """Each claim, by its paper's own figure."""
-    rows = [*_rankings(results), *_redundancy(results)]
-    return pd.DataFrame(rows, columns=["claim", "figure", "verdict", "evidence"])
+    """Return a row for each claim whose method ran."""
+    rows = []
+    for claim, test, required, effort in _tests(results):
+        doubts = list(test.doubts)
+        if other := departures(required, results.settings):
+            doubts.append(f"these settings are not the paper's: {', '.join(other)}")
+        evidence = "; ".join([test.evidence, *doubts])
+        lesser = ", ".join(departures(effort, results.settings))
+        rows.append((claim, test.figure, UNKNOWN if doubts else test.outcome, evidence, lesser))
+    return pd.DataFrame(rows, columns=["claim", "figure", "verdict", "evidence", "departures"])
 
 
-def _rankings(results: Results) -> Iterator[Row]:
-    for claim, method, rivals, figure in _CLAIMS:
-        if method not in results.methods:
-            continue
-        name = figure.replace("_", " ").replace("auc", "AUC")
-        found = {rival: difference(results, method, rival, figure) for rival in rivals}
-        if not (gaps := {rival: gap for rival, gap in found.items() if gap is not None}):
-            yield claim, name, UNKNOWN, "no rival has this figure"
-            continue
-        hardest = min(gaps, key=lambda rival: gaps[rival]["difference"])
-        evidence = f"less {title(hardest)}: {with_interval(gaps[hardest], 'difference', '+.3f')}"
-        intervals = [(gap["difference_low"], gap["difference_high"]) for gap in gaps.values()]
-        intervals += [(np.nan, np.nan)] * (len(rivals) - len(gaps))  # a rival that did not run
-        if {method, *gaps} & set(results.trained_once):
-            yield claim, name, UNKNOWN, f"{evidence}; {_ONCE}"
+def _tests(results: Results) -> Iterator[tuple[str, _Test, paper.Settings, paper.Settings]]:
+    final = None
+    if "final_test" in results.files:
+        final = pd.read_csv(results.files["final_test"], dtype={"subject": str})
+    if "dcaf" in results.methods:
+        if final is None:
+            test = _ranking(results, "dcaf", ("random",), "window_accuracy")
+            required = {**paper.ROLON2018, **paper.FINAL_TEST_SETTINGS}
         else:
-            yield claim, name, verdict(intervals), evidence
+            at_one = final[final["redundancy"] == 1]
+            dcaf, random = (at_one[at_one["method"] == name] for name in ("dcaf", "random"))
+            figure = f"{_ACCURACY} at ×1, 12 atoms and sparsity 1"
+            test = _accuracies(results, dcaf, random, figure, "DCAF − random selection", "test")
+            required = dict(paper.ROLON2018)
+        yield "DCAF beats random selection", test, required, paper.ROLON2018_EFFORT
+    if "mdcs-od" in results.methods:
+        test = _ranking(results, "mdcs-od", (*ROLON2017[:-1], *RULES), "night_auc")
+        yield "MDCS-OD is best", test, paper.ROLON2017, paper.ROLON2017_EFFORT
+    if "emd" in results.methods:
+        test = _ranking(results, "emd", ("chiner", "vazquez"), "night_auc")
+        yield "EMD beats the baselines", test, paper.SCHLOTTHAUER, paper.SCHLOTTHAUER_EFFORT
+    if final is not None:
+        figure = f"DCAF's {_ACCURACY} at the smallest cell"
+        test = _redundancy(results, final.query("method == 'dcaf'"), figure, "test")
+        yield "Redundancy hurts", test, paper.ROLON2018, paper.ROLON2018_EFFORT
+    elif "grid_nights" in results.files and set(MEASURES) & set(results.methods):
+        paths = results.files["grid_nights"]
+        nights = pd.concat(pd.read_csv(path, dtype={"subject": str}) for path in paths)
+        nights = nights.rename(columns={"restart": "run", "smallest": "right"})
+        figure = "validation accuracy at the smallest cell"
+        test = _redundancy(results, nights[nights["method"].isin(MEASURES)], figure, "validation")
+        yield "Redundancy hurts", test, {**paper.ROLON2018, **paper.GRID}, paper.ROLON2018_EFFORT
 
 
-def _redundancy(results: Results) -> Iterator[Row]:
-    """At the smallest cell, which is the paper's best and the one that its claim rests on."""
-    if "grid_nights" not in results.files:
-        return
-    paths = results.files["grid_nights"]
+def _ranking(results: Results, method: str, rivals: Sequence[str], figure: str) -> _Test:
+    """The evidence names the rival that decides the verdict."""
+    name = LEVELS.get(figure, _ACCURACY)
+    found = {rival: difference(results, method, rival, figure) for rival in rivals}
+    if not (gaps := {rival: gap for rival, gap in found.items() if gap is not None}):
+        return _Test(name, UNKNOWN, "none of its rivals has this metric")
+    intervals = {r: (gap["difference_low"], gap["difference_high"]) for r, gap in gaps.items()}
+    joint = dict(intervals)
+    for rival in gaps:  # a joint interval is that of all methods' leads over this one
+        if len(gaps) > 1 and (lead := difference(results, rival, method, figure)) is not None:
+            low, high = joint_interval(lead)
+            joint[rival] = -high, -low
+    missing = [title(rival) for rival in rivals if rival not in gaps]
+    outcome = verdict([*intervals.values(), *[(np.nan, np.nan)] * len(missing)], [*joint.values()])
+    decisive = min(
+        gaps, key=lambda rival: joint[rival][1] if outcome == FAILS else gaps[rival]["difference"]
+    )
+    gap = with_interval(gaps[decisive], "difference", "+.3f")
+    evidence = f"{title(method)} − {title(decisive)}: {gap}"
+    if outcome == UNKNOWN and missing:
+        evidence += f"; there is no result for {listed(missing)}"
+    if outcome == UNKNOWN and any(high < 0 for _, high in intervals.values()):
+        evidence += "; it is behind no rival once all comparisons are allowed for"
+    restarting = {name for name in (method, *gaps) if METHODS[name].restarts or name in SELECTIONS}
+    doubts = [_ONCE] if restarting & set(results.trained_once) else []
+    if faulty := [title(name) for name in (method, *gaps) if name in results.faulty]:
+        doubts.append(f"a training of {listed(faulty)} went wrong")
+    return _Test(name, outcome, evidence, doubts)
+
+
+def _redundancy(results: Results, nights: pd.DataFrame, figure: str, subjects: str) -> _Test:
+    """The paper sets ×1 against ×2 and ×4, at a tenth of the atoms with 5% of those in use."""
+    most = nights.loc[nights["redundancy"].isin([2, 4]), "redundancy"].max()
+    if pd.isna(most) or not (nights["redundancy"] == 1).any():
+        return _Test(figure, UNKNOWN, "it needs the redundancy ×1, and ×2 or ×4")
+    complete, redundant = (nights[nights["redundancy"] == each] for each in (1, most))
+    return _accuracies(results, complete, redundant, figure, f"×1 − ×{most}", subjects)
+
+
+def _accuracies(
+    results: Results, first: pd.DataFrame, second: pd.DataFrame, figure: str, name: str, part: str
+) -> _Test:
+    """Compare two sets of runs by the windows of each subject that they get right."""
+    sides = [side[side["windows"] > 0] for side in (first, second)]
+    subjects = sorted(set(sides[0]["subject"]))
+    if len(subjects) < MIN_SUBJECTS:
+        have = counted(len(subjects), f"{part} subject")
+        return _Test(
+            figure, UNKNOWN, f"it has {have} with scored windows, and needs {MIN_SUBJECTS}"
+        )
     settings = results.settings["evaluation"]
-    nights = pd.concat(pd.read_csv(path, dtype={"subject": str}) for path in paths)
-    nights = nights[nights["method"].isin(MEASURES) & (nights["windows"] > 0)]
-    if nights.empty:
-        return
-    least = nights["redundancy"].min()
-    most = nights["redundancy"].max()
-
-    def gaps_by(key: str) -> pd.Series:
-        totals = nights.groupby(["redundancy", key])[["smallest", "windows"]].sum()
-        accuracy = totals["smallest"] / totals["windows"]
-        return accuracy[least] - accuracy[most]
-
-    gaps, outcome = gaps_by("subject"), UNKNOWN
-    evidence = f"it needs two redundancies, and {MIN_SUBJECTS} validation subjects"
-    if least < most and len(gaps) >= MIN_SUBJECTS:
-        rng = derive_rng(results.settings["seed"], "redundancy")
-        bootstrap = SpanBootstrap(gaps.index, settings["resamples"], rng)
-        totals = nights.groupby(["redundancy", "subject"])[["smallest", "windows"]].sum()
-        first, second = (
-            bootstrap.ratio(own["smallest"], own["windows"], bootstrap.owners(own.index))
-            for own in (totals.loc[least], totals.loc[most])
+    rng = derive_rng(results.settings["seed"], "claim", name)
+    bootstrap = SpanBootstrap(subjects, settings["resamples"], rng)
+    estimates = []
+    for side in sides:
+        totals, runs = (side.groupby(k)[["right", "windows"]].sum() for k in ("subject", "run"))
+        accuracy = bootstrap.ratio(
+            totals["right"], totals["windows"], bootstrap.owners(totals.index)
         )
-        runs = gaps_by("restart").to_numpy()
-        gap = (first - second).with_training_spread(runs, rng)
-        shown = with_interval(
-            gap.columns("gap", settings["confidence"], signed=True), "gap", "+.3f"
-        )
-        outcome = verdict([gap.interval(settings["confidence"])])
-        evidence = f"×{least} less ×{most}: {shown}"
-        if len(runs) < 2:
-            outcome, evidence = UNKNOWN, f"{evidence}; {_ONCE}"
-    yield "Redundancy hurts", "validation accuracy, the smallest cell", outcome, evidence
+        by_run = (runs["right"] / runs["windows"]).to_numpy()
+        estimates.append(accuracy.with_training_spread(by_run, rng))
+    doubts = [_ONCE] if min(side["run"].nunique() for side in sides) < 2 else []
+    gap = estimates[0] - estimates[1]
+    shown = with_interval(gap.columns("gap", settings["confidence"], signed=True), "gap", "+.3f")
+    return _Test(
+        figure, verdict([gap.interval(settings["confidence"])]), f"{name}: {shown}", doubts
+    )

@@ -3,7 +3,7 @@
 import pandas as pd
 
 from oxisparse.detectors.methods import BASELINE
-from oxisparse.reporting.labels import cohort_label, title
+from oxisparse.reporting.labels import cohort_label, counted, title
 from oxisparse.reporting.results import Results
 
 SHOWN = ("screen", BASELINE, "odi3", "odi4")
@@ -35,7 +35,7 @@ def side_by_side(results: Results) -> pd.DataFrame:
     """The same in a shape that fits a page: a row for each figure that a cohort has."""
     rows = []
     for cohort, own in results.table("cohorts").groupby("test_cohort", sort=False):
-        label = f"{cohort_label(cohort)}, {own['nights'].iloc[0]} nights"
+        label = f"{cohort_label(cohort)}, {counted(own['nights'].iloc[0], 'night')}"
         shown = own.set_index("method").loc[[m for m in SHOWN if m in results.methods]]
         for name, figure in FIGURES.items():
             if shown[name].notna().any():

@@ -8,29 +8,29 @@ from oxisparse.ahi import SEVERITIES
 from oxisparse.detectors.methods import BASELINE
 from oxisparse.detectors.rolon2018.cells import best_cells
 from oxisparse.night import severity_class
-from oxisparse.reporting.findings import difference, ranked_figure, with_interval
+from oxisparse.reporting.findings import LEVELS, difference, ranked_figure, with_interval
+from oxisparse.reporting.labels import counted
 from oxisparse.reporting.results import Results
 
 
 def leaderboard(results: Results) -> pd.DataFrame:
-    """The methods from best to worst, each with its paired difference from the baseline."""
+    """Return the methods from best to worst, each with its paired differences from the baseline."""
     figure, rows = ranked_figure(results) or "window_auc", []
     for _, row in results.table("summary").sort_values(figure, ascending=False).iterrows():
-        gap = difference(results, row["method"], BASELINE, figure)
-        rows.append(
-            {
-                "method": row["method"],
-                "window AUC": with_interval(row, "window_auc"),
-                "minute AUC": with_interval(row, "minute_auc"),
-                "night AUC": with_interval(row, "night_auc"),
-                "event F1": with_interval(row, "event_f1"),
-                f"{figure.partition('_')[0]} AUC less the baseline's": ""
-                if gap is None
-                else with_interval(gap, "difference", "+.3f"),
-            }
-        )
+        cells = {level: with_interval(row, name) for name, level in LEVELS.items()}
+        cells["event F1"] = with_interval(row, "event_f1")
+        for name in dict.fromkeys([figure, "minute_auc"]):
+            gap = difference(results, row["method"], BASELINE, name)
+            cells[f"{LEVELS[name]} − baseline"] = "" if gap is None else _lead(gap)
+        rows.append({"method": row["method"], **cells})
     table = pd.DataFrame(rows)
     return table.loc[:, (table != "").any()]
+
+
+def _lead(gap: pd.Series) -> str:
+    """A star marks a difference whose joint interval excludes zero."""
+    clear = gap["joint_low"] > 0 or gap["joint_high"] < 0
+    return with_interval(gap, "difference", "+.3f") + "\u00a0*" * bool(clear)
 
 
 def window_cutoffs(results: Results) -> pd.DataFrame:
@@ -110,7 +110,7 @@ def biomarkers(results: Results) -> pd.DataFrame:
     for name in table.assign(group=groups).sort_values("reference_low")["group"].unique():
         own = measures[[group == name for group in groups]]
         quartiles = own.quantile([0.5, 0.25, 0.75]).T.itertuples(index=False)
-        columns[f"{name}, {len(own)} nights"] = [
+        columns[f"{name}, {counted(len(own), 'night')}"] = [
             "" if pd.isna(q[0]) else "{:.4g} ({:.4g} to {:.4g})".format(*q) for q in quartiles
         ]
     return pd.DataFrame({"biomarker": measures.columns, **columns})

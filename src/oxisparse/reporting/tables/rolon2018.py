@@ -50,11 +50,17 @@ def lowest_sparsity(results: Results) -> pd.DataFrame:
 
 
 def test_accuracy(results: Results) -> pd.DataFrame:
-    """Table 3. Its σ is the classifier's alone, on the same atoms, as the paper's is."""
+    """Table 3.
+
+    `sd` is the classifier's alone, on the same atoms, as the paper's σ is. It is empty unless some
+    atoms have two repetitions. `sd_between_runs` is that between dictionaries or random draws.
+    """
     table = _repetitions(results).assign(accuracy=lambda t: 100 * t["window_accuracy"])
-    found = table.groupby("method", sort=False)["accuracy"].agg(["min", "max", "mean", "std"])
-    within = table.groupby(["method", "run"])["accuracy"].var().groupby("method").mean() ** 0.5
-    return found.assign(sd=within.fillna(found.pop("std"))).reset_index()
+    found = table.groupby("method", sort=False)["accuracy"].agg(["min", "max", "mean"])
+    runs = table.groupby(["method", "run"])["accuracy"]
+    within = runs.var().groupby("method").mean() ** 0.5
+    between = runs.mean().groupby("method").std()
+    return found.assign(sd=within, sd_between_runs=between).reset_index()
 
 
 def significance(results: Results) -> pd.DataFrame:
@@ -63,6 +69,7 @@ def significance(results: Results) -> pd.DataFrame:
     table = results.table("comparisons").query("figure == 'window_accuracy'")
     table = table[table.set_index(["method", "versus"]).index.isin(pairs)]
     runs = test_accuracy(results).set_index("method")[["mean", "sd"]]
+    runs.loc[BASELINE, "sd"] = 0.0  # nothing in it is random
     z = pd.Series(
         [
             repetitions_z(*runs.loc[a], *runs.loc[b])

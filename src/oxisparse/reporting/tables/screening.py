@@ -51,8 +51,7 @@ def cpu_time(results: Results) -> pd.DataFrame:
 def lestussi(results: Results) -> pd.DataFrame:
     """The correlation of index and AHI, and screening at AHI 15."""
     table = _screening(results, ["lestussi"], [15], _SHARES[:2]).drop(columns="ahi_threshold")
-    nights = results.table("nights").groupby("method")[["index", "reference_ahi"]]
-    correlations = nights.corr()["index"].xs("reference_ahi", level=1)
+    correlations = results.table("repetitions").groupby("method")["night_correlation"].mean()
     table.insert(1, "correlation", table["method"].map(correlations))
     return table
 

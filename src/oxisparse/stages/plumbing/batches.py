@@ -1,6 +1,5 @@
 """Which work shares a job. A job's start costs seconds, and a cluster kills one that takes days."""
 
-import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -11,32 +10,29 @@ _GRID_JOB_MINUTES = 60
 _RANK = 24  # of the filtered windows, past which the grid's cells are one
 
 
-def method_batches(
-    methods: Sequence[str], config: Mapping[str, Any], nights: int
-) -> dict[str, list[str]]:
-    """The methods of each module, by its name; or in a large run each method, by its own."""
+def sharing_jobs(
+    module: str, methods: Sequence[str], config: Mapping[str, Any], nights: int
+) -> list[str]:
+    """Return the methods of this module if they share their jobs, which they do in a small run."""
+    own = [name for name in methods if METHODS[name].module.partition(".")[0] == module]
     small = nights * config["training"]["repetitions"] <= _SMALL_RUN
-    batches: dict[str, list[str]] = {}
-    for method in methods:
-        module = METHODS[method].module.partition(".")[0]
-        batches.setdefault(module if small else method, []).append(method)
-    return batches
+    return own if small and len(own) > 1 else []
 
 
-def grid_parts(
-    methods: Sequence[str], config: Mapping[str, Any], redundancy: int
-) -> list[list[tuple[str, int]]]:
-    """The planes, each a method and one of its draws, in jobs of about an hour at most."""
-    planes = [
+def grid_planes(methods: Sequence[str], config: Mapping[str, Any]) -> list[tuple[str, int]]:
+    """Return the planes of the grid, each of which is a method and one of its draws."""
+    return [
         (method, draw)
         for method in methods
         if method in SELECTIONS
         for draw in range(config["ranking"]["random_draws"] if method == "random" else 1)
     ]
-    count = min(
-        len(planes), math.ceil(len(planes) * plane_minutes(config, redundancy) / _GRID_JOB_MINUTES)
-    )
-    return [planes[first::count] for first in range(count)]
+
+
+def planes_share_a_job(n_planes: int, config: Mapping[str, Any]) -> bool:
+    """Return whether all planes of a fold and redundancy can be searched in about an hour."""
+    slowest = plane_minutes(config, max(config["grid"]["redundancies"]))
+    return 0 < n_planes * slowest <= _GRID_JOB_MINUTES
 
 
 def plane_minutes(config: Mapping[str, Any], redundancy: int) -> float:

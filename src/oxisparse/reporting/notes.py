@@ -1,0 +1,81 @@
+"""The report's sentences on how a run was made, and on how far its results can be trusted."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+from oxisparse.detectors.methods import BASELINE
+from oxisparse.evaluation.splits import TEST
+from oxisparse.reporting.labels import counted, listed, title
+from oxisparse.reporting.results import Results
+
+
+def warnings(results: Results) -> Iterator[str]:
+    """Yield what a reader must know before believing the finding."""
+    if "simulated" in results.settings["cohort"].split("+"):
+        yield (
+            "This run uses simulated nights. Its results show that the software runs, and say "
+            "nothing about patients."
+        )
+    if not results.can_compare:
+        subjects = counted(results.table("summary")["subjects"].iloc[0], "subject")
+        yield f"The test set has only {subjects}, which is too few for an interval to be trusted."
+    if results.faulty:
+        yield (
+            f"A training of {listed(map(title, results.faulty))} went wrong, and is included in "
+            "the means. The table faults.csv says which one, and how."
+        )
+
+
+def notes(
+    results: Results, config: Mapping[str, Any], alike: Sequence[Sequence[float]]
+) -> Iterator[str]:
+    """Yield the facts of the run. `alike` groups the AHI thresholds that split the nights alike."""
+    studies = results.table("studies")
+    used = studies[studies["status"] == "used"]
+    tested = results.table("summary").set_index("method").loc[BASELINE]
+    folds = set(used["fold"])
+    how = "held out by subject" if TEST in folds else f"in {len(folds)} folds by subject"
+    yield f"The run used {len(used):,} of {counted(len(studies), 'study')}."
+    yield (
+        f"It tested {counted(tested['nights'], 'night')} ({counted(tested['windows'], 'window')}), "
+        f"{how}. No model was fitted on the nights that it was tested on, and nothing was chosen "
+        "on them except where a table says “as published”."
+    )
+    yield from _chosen_on_hugcdn(results, config)
+    yield (
+        f"Where a night has a hypnogram, windows in scored wake were "
+        f"{'kept' if config['wake'] == 'keep' else 'dropped'} (wake: {config['wake']})."
+    )
+    yield (
+        f"Intervals are at {100 * config['evaluation']['confidence']:g}%, and none is given where "
+        "too few subjects support one. All cover the choice of test subjects. Those of AUCs and of "
+        "window decisions also cover the spread between a method's trainings."
+    )
+    if once := [title(method) for method in results.trained_once]:
+        yield f"The intervals leave out the seed for what was trained once: {listed(once)}."
+    if sources := list(used["reference_source"].dropna().unique()):
+        yield f"The reference AHI is from {'; and from '.join(sources)}."
+    else:
+        yield "No night has a reference AHI."
+    for group in alike:
+        if len(group) > 1:
+            yield (
+                f"The AHI thresholds {listed(f'{ahi:g}' for ahi in group)} split these nights "
+                "alike, so a table may show just one of them."
+            )
+
+
+def _chosen_on_hugcdn(results: Results, config: Mapping[str, Any]) -> Iterator[str]:
+    """Our own designs have seen this cohort, so they are not tested blindly on it."""
+    if "hugcdn" not in set(results.table("cohorts")["test_cohort"]):
+        return
+    chosen = []
+    if {"screen", "screen-pulse"} & set(results.methods):
+        chosen.append("the design of oxisparse screen")
+    if "planes" in results.files and config["classifier"] == "elm" and config["elm"]["input_norm"]:
+        chosen.append("the scale of the ELM's input")
+    if chosen:
+        yield (
+            f"This cohort was used to choose {listed(chosen)}, so the results that depend on "
+            f"{'that' if len(chosen) == 1 else 'those'} are a little optimistic."
+        )

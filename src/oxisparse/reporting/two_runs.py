@@ -1,0 +1,185 @@
+"""What differs between two results folders: their settings, inputs, versions and results."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from oxisparse.evaluation.bootstrap import Estimate
+from oxisparse.evaluation.metrics import Metrics
+from oxisparse.evaluation.scoring import ScoredNight
+from oxisparse.evaluation.significance import COMPARED
+from oxisparse.reporting.finished_run import Run
+
+AHI_TOLERANCE = 0.5  # events per hour, of any one night's estimate
+_LOCATIONS = ("results", "data", "test_data", "subset.list")  # the checksums say what is in them
+_RESAMPLES, _CONFIDENCE = 1000, 0.95
+_SCREENING_AHI = 15
+
+
+def compare_runs(a: Run, b: Run, tolerance: float) -> dict[str, Any]:
+    """Return all that differs, as plain values. A difference is B's value less A's.
+
+    The runs agree if they tested the same methods on the same studies, and no metric differs by
+    more than `tolerance`, nor any night's estimated AHI by more than `AHI_TOLERANCE`.
+    """
+    known = bool(a.provenance and b.provenance)
+    config, versions, inputs = (
+        _differing(*(run.provenance[part] for run in (a, b)), flatten=part == "config")
+        if known
+        else {}
+        for part in ("config", "versions", "input_sha256")
+    )
+    same_studies = a.studies == b.studies
+    paired = _paired(a, b) if same_studies else {}
+    differences = [
+        row | paired.get((row["method"], row["metric"]), {}) for row in _differences(a, b)
+    ]
+    only = {
+        side: [method for method in own.summary.index if method not in other.summary.index]
+        for side, own, other in (("a", a, b), ("b", b, a))
+    }
+    largest = max((abs(row["difference"] or 0) for row in differences), default=0.0)
+    one_sided = any(row["difference"] is None for row in differences)
+    moved = _largest_move(a, b)
+    return {
+        "agree": same_studies
+        and not (only["a"] or only["b"] or one_sided)
+        and largest <= tolerance + 1e-12
+        and moved <= AHI_TOLERANCE,
+        "tolerance": tolerance,
+        "ahi_tolerance": AHI_TOLERANCE,
+        "largest_difference": largest,
+        "largest_ahi_difference": moved,
+        "folders": {"a": str(a.folder), "b": str(b.folder)},
+        "cohorts": {"a": a.cohort, "b": b.cohort},
+        "has_provenance": known,
+        "settings": {key: pair for key, pair in config.items() if key not in _LOCATIONS},
+        "locations": {key: pair for key, pair in config.items() if key in _LOCATIONS},
+        "inputs": {study: pair for study, pair in inputs.items() if not _alike(pair)},
+        "versions": versions,
+        "same_subjects": same_studies,
+        "methods_only_in": only,
+        "differences": differences,
+    }
+
+
+def _differing(
+    first: Mapping[str, Any], second: Mapping[str, Any], *, flatten: bool
+) -> dict[str, dict[str, Any]]:
+    if flatten:
+        first, second = _flat(first), _flat(second)
+    return {
+        key: {"a": first.get(key), "b": second.get(key)}
+        for key in {**first, **second}
+        if first.get(key) != second.get(key)
+    }
+
+
+def _flat(config: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
+    found: dict[str, Any] = {}
+    for key, value in config.items():
+        is_section = isinstance(value, Mapping)
+        found |= _flat(value, f"{prefix}{key}.") if is_section else {prefix + key: value}
+    return found
+
+
+def _alike(checksums: Mapping[str, Any]) -> bool:
+    """Earlier releases kept only the last checksum of files that share a name, as HuGCDN's do."""
+    first, second = (
+        {name.rpartition("/")[2]: value for name, value in (checksums[side] or {}).items()}
+        for side in "ab"
+    )
+    counts = {len(checksums[side] or {}) for side in "ab"}
+    return first == second and len(counts) > 1 and len(first) in counts
+
+
+def _differences(a: Run, b: Run) -> Iterator[dict[str, Any]]:
+    """The values are those of the two summaries, which are what a reader of each run sees."""
+    for method in a.summary.index.intersection(b.summary.index, sort=False):
+        for metric in COMPARED:
+            if metric in a.summary and metric in b.summary:
+                first, second = (run.summary.loc[method, metric] for run in (a, b))
+                values = {"a": first, "b": second, "difference": round(second - first, 9)}
+                if pd.notna(first) or pd.notna(second):
+                    yield (
+                        {"method": method, "metric": metric}
+                        | {name: _plain(value) for name, value in values.items()}
+                        | {"low": None, "high": None, "same_spans": None}
+                    )
+
+
+@dataclass(frozen=True)
+class _Evaluated:
+    """A method's estimates in one run, with digests of its scores and of each level's labels."""
+
+    subjects: list[str]
+    estimates: dict[str, Estimate]
+    labels: dict[str, int]
+    scores: int
+
+
+def _paired(a: Run, b: Run) -> dict[tuple[str, str], dict[str, Any]]:
+    """Return the interval of each difference, from the same resamples of both runs' subjects."""
+    in_a, in_b = dict(_evaluate(a, "a")), dict(_evaluate(b, "b"))
+    found: dict[tuple[str, str], dict[str, Any]] = {}
+    for method in in_a.keys() & in_b.keys():
+        first, second = in_a[method], in_b[method]
+        if first.subjects != second.subjects:
+            continue
+        identical = (first.labels, first.scores) == (second.labels, second.scores)
+        for metric in first.estimates.keys() & second.estimates.keys():
+            gap, level = (
+                second.estimates[metric] - first.estimates[metric],
+                metric.partition("_")[0],
+            )
+            low, high = (0.0, 0.0) if identical else np.clip(gap.interval(_CONFIDENCE), -1, 1)
+            found[method, metric] = {
+                "low": _plain(low),
+                "high": _plain(high),
+                "same_spans": first.labels.get(level) == second.labels.get(level),
+            }
+    return found
+
+
+def _evaluate(run: Run, side: str) -> Iterator[tuple[str, _Evaluated]]:
+    """An estimate is left out unless it gives the summary's value, which a stale file does not."""
+    evaluation = run.provenance.get("config", {}).get("evaluation", {})
+    ahi = evaluation.get("screening_ahi", _SCREENING_AHI)
+    settings = {"resamples": _RESAMPLES, "screening_ahi": ahi, "ahi_thresholds": [ahi]}
+    for method, unordered in run.scores():
+        with suppress(AttributeError):  # the scores of an early release lack some fields
+            nights, stated = sorted(unordered, key=lambda n: n.study), run.summary.loc[method]
+            means = Metrics.of(f"{side} {method}", nights, settings, seed=0).means
+            estimates = {
+                metric: each
+                for metric, each in means.items()
+                if metric in COMPARED and abs(each.value - stated.get(metric, np.nan)) < 1e-5
+            }
+            labels = {
+                "window": _digest([night.windows.positive for night in nights]),
+                "minute": _digest([night.minutes.positive for night in nights]),
+            }
+            scores = _digest([each for night in nights for each in _outputs(night)])
+            yield method, _Evaluated([n.subject for n in nights], estimates, labels, scores)
+
+
+def _outputs(night: ScoredNight) -> list[np.ndarray]:
+    spans = [night.windows.scores, night.minutes.scores]
+    return [*spans, night.thresholds, night.indices, np.array(night.events)]
+
+
+def _digest(arrays: Sequence[np.ndarray]) -> int:
+    return hash(tuple(each.tobytes() for each in arrays))
+
+
+def _largest_move(a: Run, b: Run) -> float:
+    moves = (b.nights["estimated_ahi"] - a.nights["estimated_ahi"]).abs()
+    return float(moves.max()) if moves.notna().any() else 0.0
+
+
+def _plain(value: float) -> float | None:
+    return None if pd.isna(value) else float(value)

@@ -1,0 +1,107 @@
+"""Tells whether a file of a results folder is what a fresh run would make."""
+
+from collections.abc import Callable, Collection
+from enum import Enum, auto
+from functools import cache
+from pathlib import Path
+
+from oxisparse.stages.plumbing.checksums import Checksums
+from oxisparse.stages.plumbing.records import (
+    Identities,
+    Recipe,
+    identity,
+    key_of,
+    name_within,
+    read_record,
+)
+
+ROSTER = "work/roster.h5"
+
+
+class State(Enum):
+    """Whether a file is current, and if it is not, why."""
+
+    CURRENT = auto()
+    ABSENT = auto()
+    UNRECORDED = auto()  # it has no record, or is not the file that its record describes
+    OTHER_CODE = auto()
+    OTHER_SETTINGS = auto()
+    OTHER_INPUTS = auto()
+
+
+class Freshness:
+    """Compares each file's record with the recipe that the workflow has for it now.
+
+    It judges the folder as it is before a run, and changes nothing in it.
+
+    Parameters
+    ----------
+    folder
+        The results folder.
+    recipe_of
+        Gives the recipe of a file by its name in the folder, or None if no rule makes it.
+    without_sources
+        The names of study files whose recordings are not there. Their records stand in for those.
+    """
+
+    def __init__(
+        self,
+        folder: Path,
+        recipe_of: Callable[[str], Recipe | None],
+        without_sources: Collection[str],
+        checksums: Checksums,
+    ) -> None:
+        self.folder = folder
+        self._without_sources = without_sources
+        self._checksums = checksums
+        self.recipe = cache(recipe_of)
+        self.record = cache(lambda name: read_record(folder, name))
+        self.state = cache(self._state)
+        self._key = cache(self._expected_key)
+
+    def is_as_written(self, name: str) -> bool:
+        """Return whether the file is the one that its record describes."""
+        record = self.record(name)
+        return record is not None and record.sha256 == self._checksums.of(self.folder / name)
+
+    def _state(self, name: str) -> State:
+        if not (self.folder / name).exists():
+            return State.ABSENT
+        recipe = self.recipe(name)
+        if recipe and _is_download(recipe):
+            return State.CURRENT
+        if not recipe or not (record := self.record(name)) or not self.is_as_written(name):
+            return State.UNRECORDED
+        if record.key == self._key(name):
+            return State.CURRENT if self._stands_for_current_files(name) else State.OTHER_INPUTS
+        if record.settings.get("code") != recipe.params["code"]:
+            return State.OTHER_CODE
+        return State.OTHER_SETTINGS if record.settings != recipe.settings else State.OTHER_INPUTS
+
+    def _stands_for_current_files(self, name: str) -> bool:
+        """Jobs read the studies through the roster, so they must wait for any that is remade."""
+        if name != ROSTER or not (recipe := self.recipe(name)):
+            return True
+        names = (name_within(self.folder, path) for path in recipe.inputs["studies"])
+        return all(self.state(each) is State.CURRENT for each in names)
+
+    def _expected_key(self, name: str) -> str | None:
+        if not (recipe := self.recipe(name)) or _is_download(recipe):
+            return None
+        return key_of(name, recipe.settings, self._inputs(name, recipe))
+
+    def _inputs(self, name: str, recipe: Recipe) -> Identities:
+        if record := self.record(name):
+            self._checksums.known |= record.stamps
+            if name in self._without_sources:
+                return record.inputs
+        return recipe.identities(self._identity)
+
+    def _identity(self, path: Path) -> str:
+        name = name_within(self.folder, path)
+        return (name and self._key(name)) or identity(self.folder, path, self._checksums)
+
+
+def _is_download(recipe: Recipe) -> bool:
+    """A download is fixed by its publisher's checksum, so no code or setting fetches it again."""
+    return "code" not in recipe.params

@@ -1,0 +1,186 @@
+"""What a person sees of a run: its progress, any failure, and at the end what it found.
+
+This is a handler of Snakemake's own log events. It is added by the Snakefile and not as a logger
+plugin, because a plugin must be installed, and a clone of the workflow runs without being so.
+"""
+
+import logging
+import os
+import re
+import sys
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, suppress
+from importlib.util import find_spec
+from pathlib import Path
+from typing import Any, TextIO
+
+from snakemake.logging import logger
+
+from oxisparse.stages.plumbing.tidying import FINDING
+
+_MAX_FAILURES_SHOWN = 5
+_INTERRUPTED = 130
+
+
+def watch(workflow: Any, results: Path) -> None:
+    """Show a real run's progress in place of Snakemake's full output, which its log still gets."""
+    execute = workflow.execute
+
+    def watched(*arguments: Any, **options: Any) -> None:
+        handler = next((h for h in logger.handlers if h.name == "DefaultStreamHandler"), None)
+        logs = workflow.logger_manager.get_logfile()
+        if not (handler and logs and _wants_progress(workflow)):
+            return execute(*arguments, **options)
+        stages = {rule.name: rule.docstring for rule in workflow.rules if rule.docstring}
+        with _errors_into(logs[0]) as terminal:
+            progress, failed = Progress(terminal, stages), False
+            logger.removeHandler(handler)
+            logger.addHandler(progress)
+            try:
+                execute(*arguments, **options)
+            except KeyboardInterrupt:
+                progress.interrupted = True
+            except Exception:
+                if not (progress.failures or progress.interrupted):
+                    progress.say(*progress.errors)
+                    raise
+                failed = True  # a job's failure alone is none, since its retry may succeed
+            finally:
+                progress.close()
+                logger.removeHandler(progress)
+                logger.addHandler(handler)
+            return _conclude(progress, results, os.path.relpath(logs[0]), failed=failed)
+
+    workflow.execute = watched
+
+
+def _wants_progress(workflow: Any) -> bool:
+    """Any of Snakemake's own flags about its output leaves that output as it is."""
+    shown = workflow.output_settings
+    asked = (shown.quiet, shown.verbose, shown.printshellcmds, shown.debug_dag, shown.stdout)
+    return workflow.is_main_process and not (shown.dryrun or shown.show_failed_logs or any(asked))
+
+
+def _conclude(progress: "Progress", results: Path, log: str, *, failed: bool) -> None:
+    if progress.interrupted:
+        progress.say("Interrupted. Give the same command again to go on from here.")
+        sys.exit(_INTERRUPTED)
+    if failed:
+        progress.say(f"The run failed. Snakemake's full output is in {log}")
+        sys.exit(1)
+    if not progress.total:
+        print("Nothing to be done: every file is current.")
+    with suppress(OSError):
+        print(f"\n{(results / FINDING).read_text(encoding='utf-8')}")
+    report = results / "report.html"
+    print(f"Report: {report}" if report.exists() else f"Results: {results}", flush=True)
+
+
+@contextmanager
+def _errors_into(log: str) -> Iterator[TextIO]:
+    """Send all that the jobs print as errors to the log, and yield the real standard error."""
+    sys.stderr.flush()
+    with os.fdopen(os.dup(2), "w", buffering=1, errors="backslashreplace") as terminal:
+        with Path(log).open("a") as file:
+            os.dup2(file.fileno(), 2)
+        try:
+            yield terminal
+        finally:
+            sys.stderr.flush()
+            os.dup2(terminal.fileno(), 2)
+
+
+class Progress(logging.Handler):
+    """Draws a bar on a terminal. Elsewhere, it writes a line as each stage begins."""
+
+    def __init__(self, stream: TextIO, stages: Mapping[str, str]) -> None:
+        super().__init__(logging.INFO)
+        self.total, self.failures, self.interrupted = 0, 0, False
+        self.errors: list[str] = []  # those that belong to no job
+        self._stream, self._stages = stream, stages
+        self._bar: Any = None
+        self._done = 0
+        self._begun: set[str] = set()
+        self._running: dict[int, Any] = {}
+
+    def emit(self, record: Any) -> None:
+        """Act on one of Snakemake's events."""
+        message = str(record.msg)
+        match str(getattr(record, "event", "")):
+            case "run_info":
+                self._begin(record.stats["total"])
+            case "job_info":
+                self._running[record.jobid] = record
+                self._show_stage()
+            case "job_finished":
+                self._finish(self._running.pop(record.job_id, None))
+            case "job_error":
+                self._running.pop(record.jobid, None)
+                self._fail(record)
+            case _ if message.startswith(("Terminating processes", "Will exit after")):
+                self.interrupted = True
+            case _ if record.levelno >= logging.ERROR:
+                self.errors.append(message)
+            case _ if record.levelno >= logging.WARNING or message.startswith("Trying to restart"):
+                self.say(message)
+
+    def say(self, *lines: str) -> None:
+        """Write lines above the bar."""
+        for line in lines:
+            if self._bar is None:
+                print(line, file=self._stream)
+            else:
+                self._bar.write(line, file=self._stream)
+
+    def close(self) -> None:
+        """Take the bar away."""
+        if self._bar is not None:
+            self._bar.close()
+            self._bar = None
+
+    def _begin(self, total: int) -> None:
+        self.total = total
+        if self._stream.isatty() and find_spec("tqdm"):
+            from tqdm import tqdm
+
+            # Jobs last from a second to an hour, so their rate gives no honest time left.
+            shape = "{bar:20} {n_fmt}/{total_fmt} jobs, {elapsed}  {desc}"
+            self._bar = tqdm(
+                total=total, file=self._stream, bar_format=shape, leave=False, dynamic_ncols=True
+            )
+
+    def _show_stage(self) -> None:
+        rules = [job.rule_name for job in self._running.values() if job.rule_name in self._stages]
+        if not rules:
+            return
+        stage = f"{rules[-1]}: {self._stages[rules[-1]]}"
+        if self._bar is not None:
+            self._bar.set_description_str(stage)
+        elif rules[-1] not in self._begun:
+            self._begun.add(rules[-1])
+            self.say(f"[{self._done}/{self.total}] {stage}")
+
+    def _finish(self, job: Any) -> None:
+        self._done += 1
+        if self._bar is not None:
+            self._bar.update()
+            self._show_stage()
+        self.say(*re.findall(r"^\S+ \S+ (note: .*)", _read_log(job), re.MULTILINE))
+
+    def _fail(self, job: Any) -> None:
+        if self.interrupted or "KeyboardInterrupt" in (text := _read_log(job)):
+            return
+        self.failures += 1
+        if self.failures <= _MAX_FAILURES_SHOWN:
+            causes = re.split(r"^\S+ \S+ error: ", text, flags=re.MULTILINE)[1:]
+            unknown = job.rule_msg or "it was killed or could not start, as when memory runs out"
+            cause = causes[-1].strip() if causes else unknown
+            self.say(f"The rule {job.rule_name} failed.", f"error: {cause}")
+            self.say(*(f"Its log is {path}" for path in job.log))
+
+
+def _read_log(job: Any) -> str:
+    with suppress(OSError):
+        if job is not None and job.log:
+            return Path(job.log[0]).read_text(encoding="utf-8", errors="replace")
+    return ""

@@ -1,0 +1,70 @@
+"""Lets a results folder stand in for recordings that are no longer there.
+
+A folder is often moved without its cohort, which may be large or may not leave its site. Its stored
+studies then serve for as long as no change calls for reading the recordings again.
+"""
+
+import json
+from collections.abc import Mapping
+from contextlib import suppress
+from itertools import groupby
+from pathlib import Path
+from typing import Any
+
+from oxisparse.cohorts.layouts import Cohort, Listing
+from oxisparse.cohorts.study import Study
+from oxisparse.stages.plumbing.records import RECORD, read_record
+
+_LISTINGS = f"{RECORD}/cohorts.json"
+
+
+def remember_listings(cohort: Cohort, reference_ahi: str, folder: Path) -> None:
+    """Keep the studies that were found at each path of the config."""
+    if not cohort.listings:
+        return
+    listings = {
+        given: {"layout": layout, "studies": list(map(vars, studies))}
+        for given, (layout, studies) in cohort.listings.items()
+    }
+    text, path = json.dumps({reference_ahi: listings}), folder / _LISTINGS
+    if not path.is_file() or path.read_text() != text:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_text(text)
+
+
+def recall_listing(config: Mapping[str, Any], given: str) -> Listing | None:
+    """Return what an earlier run found at this path, if its results folder remembers that."""
+    results = config["results"]
+    for folder in [Path(results).expanduser()] if results else sorted(Path().glob("results/*")):
+        with suppress(KeyError, OSError, TypeError, ValueError):
+            found = json.loads((folder / _LISTINGS).read_text())[config["reference_ahi"]][given]
+            return found["layout"], [Study(**fields) for fields in found["studies"]]
+    return None
+
+
+def absent_studies(cohort: Cohort) -> list[str]:
+    """Return the studies of each cohort that was read before, and of which no recording is left.
+
+    While any recording is left, a missing one excludes its study, as it would in a fresh run.
+    """
+    made, absent = {study.name for study in cohort.made}, []
+    given = (study for study in cohort.studies if study.name not in made)
+    for _, group in groupby(given, lambda study: study.cohort):
+        studies = list(group)
+        if not any(map(_has_recording, studies)) and any(
+            _was_read(study, cohort.results) for study in studies
+        ):
+            absent += [study.name for study in studies]
+    return absent
+
+
+def _has_recording(study: Study) -> bool:
+    return any(Path(study.signal + ending).is_file() for ending in ("", ".hea"))
+
+
+def _was_read(study: Study, folder: Path) -> bool:
+    name = f"studies/{study.name}.h5"
+    if (record := read_record(folder, name)) is None:
+        return (folder / name).is_file()
+    signal = Path(study.signal).name
+    return any(file in (signal, f"{signal}.hea") for file, _ in record.inputs.get("files", []))

@@ -1,0 +1,57 @@
+"""Repeats the final test of Rolón 2018 in every fold, for the verdicts on its claims."""
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from oxisparse import storage
+from oxisparse.detectors.rolon2018.final_test import count_right
+from oxisparse.detectors.rolon2018.subdictionaries import read_subdictionaries
+from oxisparse.evaluation.roster import read_roster
+from oxisparse.numerics.seeds import derive_rng, derive_seed
+from oxisparse.preprocessing.sampling import sample_windows
+from oxisparse.stages.plumbing.job import run
+
+
+def repeat_final_test(
+    inputs: dict[str, Any],
+    table: Path,
+    folds: list[str],
+    redundancies: list[int],
+    settings: dict[str, Any],
+) -> None:
+    """Write how many windows of each test night each run gets right.
+
+    DCAF is tested at each redundancy, and random selection at the first.
+    """
+    roster, own, rows = read_roster(inputs["roster"]), settings["training"], []
+    shape = len(folds), len(redundancies), own["restarts"]
+    dictionaries, rankings = (np.reshape(inputs[k], shape) for k in ("dictionaries", "rankings"))
+    tested = [("random", 0), *(("dcaf", k) for k in range(len(redundancies)))]
+    for i, fold in enumerate(folds):
+        runs = {
+            (method, redundancies[k], number): atoms
+            for method, k in tested
+            for number, atoms in enumerate(
+                read_subdictionaries(dictionaries[i, k], rankings[i, k], method, None)
+            )
+        }
+        seed = derive_seed(settings["seed"], "final test", fold)
+        parts = roster.fitting(fold), roster.validation(fold)
+        windows = (each for part in parts for each in part.windows())
+        sample = sample_windows(windows, 2 * own["max_windows_per_class"], derive_rng(seed))
+        test = roster.test(fold)
+        counts = count_right(list(runs.values()), sample, test.windows(), own["repetitions"], seed)
+        rows += [
+            (*place, entry.subject, n_windows, right)
+            for entry, (n_windows, rights) in zip(test.entries, counts, strict=True)
+            for place, right in zip(runs, rights, strict=True)
+        ]
+    columns = ["method", "redundancy", "run", "subject", "windows", "right"]
+    storage.write_text(table, pd.DataFrame(rows, columns=columns).to_csv(index=False))
+
+
+if __name__ == "__main__":
+    run(repeat_final_test)

@@ -1,0 +1,186 @@
+"""A results folder equals a fresh run's, and only what a change affects is computed again."""
+
+import json
+import os
+import random
+import shutil
+import signal
+import subprocess
+import tarfile
+import time
+from dataclasses import replace
+
+import pytest
+from checkout import Checkout, write_sheet
+from nights import labelled_nights, merged
+
+from oxisparse.cohorts.shhs_writer import write_xml
+
+NIGHTS = dict(zip("abcdef", labelled_nights(6, hours=1.5), strict=True))
+SHEET = "data/sheet.csv"
+TRAINING = {"search_grid", "train_selection", "train_rolon2018", "train_detector"}
+
+
+def with_cohort(folder, **changes):
+    write_sheet(folder / "data", NIGHTS, [f"{n};{n}.edf;{n}.xml;;" for n in NIGHTS])
+    return Checkout.create(folder, data=SHEET, **changes)
+
+
+def results(folder):
+    """The tables, less the one of times, and the settings that the folder says made them."""
+    found = {p.name: p.read_bytes() for p in folder.glob("tables/*") if p.stem != "timings"}
+    provenance = json.loads((folder / "provenance.json").read_text())
+    return found | provenance | {"config": provenance["config"] | {"results": None}}
+
+
+def stamps(folder):
+    files = (path for path in folder.rglob("*") if path.is_file())
+    return {path: (path.stat().st_mtime_ns, path.stat().st_ino) for path in files}
+
+
+@pytest.fixture(scope="module")
+def original(tmp_path_factory):
+    checkout = with_cohort(tmp_path_factory.mktemp("records"), methods=["kl", "js", "emd"])
+    checkout.run()
+    return checkout
+
+
+@pytest.fixture
+def copy(original, tmp_path):
+    """The whole project somewhere else, with new times and without Snakemake's notes."""
+    skipped = shutil.ignore_patterns(".snakemake")
+    shutil.copytree(original.folder, tmp_path / "copy", ignore=skipped)
+    for path in [*(tmp_path / "copy/out").rglob("*"), *(tmp_path / "copy/data").iterdir()]:
+        os.utime(path, (when := random.Random(path.name).uniform(1e9, 1.1e9), when))
+    return Checkout(tmp_path / "copy", original.config)
+
+
+def test_a_copy_is_current_and_a_dry_run_of_other_settings_changes_nothing(copy):
+    before = stamps(copy.out)
+    assert copy.run() == {}
+    assert copy.run("-n", windows={"seconds": 64})["preprocess_study"] == len(NIGHTS)
+    assert copy.run("-n", seed=1).keys() >= {"split", "train_rolon2018", "write_report"}
+    assert copy.run("-n", methods=["kl"]).keys().isdisjoint(TRAINING)
+    assert stamps(copy.out) == before
+
+
+def test_other_names_for_the_same_folders_change_only_the_provenance(copy):
+    copy.out.rename(copy.folder / "moved")
+    planned = copy.run("-n", results=str(copy.folder / "moved"), data=str(copy.folder / SHEET))
+    assert planned.keys() == {"record_provenance", "write_report"}
+
+
+def test_a_method_comes_and_goes_without_training_any_other(copy):
+    before, models = results(copy.out), stamps(copy.out / "models")
+    (mine := copy.out / "tables/mine.csv").write_text("mine")
+    (edited := copy.out / "tables/schlotthauer_table1.tex").write_text("edited")
+    ran = copy.run("evaluate", methods=["kl", "j"])
+    assert ran.keys() == {
+        *("search_grid", "train_rolon2018", "score_rolon2018"),
+        *("compare_methods", "record_provenance"),
+    }
+    assert stamps(copy.out / "models").items() > models.items()
+    assert not [*copy.out.glob("figures/schlotthauer*"), *copy.out.glob("report.html")]
+    assert list(copy.out.glob("tables/schlotthauer*")) == [edited]
+    assert (copy.out / "figures/biomarkers.png").exists()  # the methods do not affect it
+    mine.unlink()
+    assert copy.run("tables").keys() == {"compare_methods", "make_table", "record_provenance"}
+    assert results(copy.out) == before
+
+
+def test_a_damaged_result_is_made_again_and_so_is_a_backdated_input(copy):
+    model = copy.out / "models/test/js.h5"
+    whole = model.read_bytes()
+    model.write_bytes(whole[:-9] + bytes(reversed(range(9))))
+    assert copy.run() == {"train_rolon2018": 1}
+    assert model.read_bytes() == whole
+    events = copy.folder / "data/d.xml"
+    times = events.stat()
+    events.write_text(events.read_text().replace("<Start>", "<Start>0", 1).replace("\n", "", 1))
+    os.utime(events, ns=(times.st_atime_ns, times.st_mtime_ns))
+    assert copy.run("-n")["preprocess_study"] == 1
+
+
+def test_forcing_a_rule_runs_what_follows_it(original):
+    planned = original.run("-n", "--forcerun", "rank_atoms")
+    assert planned.keys() >= {"rank_atoms", "train_rolon2018", "write_report"}
+    assert planned.keys().isdisjoint({"code_windows", "train_detector"})
+
+
+def test_without_the_recordings_figures_come_back_and_nothing_is_lost(copy):
+    shutil.rmtree(copy.folder / "data")
+    (copy.out / "figures/biomarkers.png").unlink()
+    before = stamps(copy.out)
+    status, printed = copy.attempt(windows={"seconds": 64})
+    assert (status, stamps(copy.out)) == (1, before)
+    assert "the cohort's recordings are not there" in printed
+    assert "Traceback" not in printed
+    assert copy.run() == {"draw_biomarkers": 1}
+    assert "elsewhere.csv does not exist" in copy.attempt(data="elsewhere.csv")[1]
+
+
+def test_a_folder_with_no_record_is_not_trusted(copy):
+    shutil.rmtree(copy.out / "record")
+    assert copy.run("-n").keys() >= {"preprocess_study", "train_rolon2018", "write_report"}
+    assert copy.run("split", seed=1) == {"split": 1}
+    assert not [*copy.out.glob("tables/*"), *copy.out.glob("figures/*"), *copy.out.glob("*.*")]
+    assert (copy.out / "models/test/kl.h5").exists()
+
+
+def relocate(checkout, how, name):
+    """Move the results to a new name in one of the ways that people do."""
+    source, target = checkout.out, checkout.folder / name
+    if how == "archive":
+        with tarfile.open(checkout.folder / "results.tar", "w") as archive:
+            archive.add(source, name)
+        subprocess.run(["tar", "-xmf", "results.tar"], cwd=checkout.folder, check=True)
+    else:
+        subprocess.run([*how.split(), source, target], check=True)
+    return replace(checkout, config=checkout.config | {"results": name})
+
+
+def interrupt(checkout, jobs, **changes):
+    """Kill a run of other settings once it has recorded so many files."""
+    began, command = time.time(), checkout.command("evaluate", "--nolock", **changes)
+    quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
+    with subprocess.Popen(command, cwd=checkout.folder, start_new_session=True, **quiet) as run:
+        while run.poll() is None:
+            records = checkout.out.glob("record/*/[!.]*.json")
+            if sum(path.exists() and path.stat().st_ctime > began for path in records) >= jobs:
+                os.killpg(run.pid, signal.SIGKILL)
+            time.sleep(0.02)
+    assert run.returncode == -signal.SIGKILL
+
+
+def test_a_seeded_sequence_of_edits_copies_and_interruptions_equals_fresh_runs(tmp_path):
+    rng = random.Random(int(os.environ.get("SEQUENCE_SEED", 17)))
+    checkout = with_cohort(tmp_path, methods=["odi3"])
+    checkout.run("evaluate")
+    reading = {"preprocess_study", "take_roster", "train_detector", "score_nights"}
+    always = {"compare_methods", "record_provenance"}
+    edits = [  # each with the rules that it may run
+        ({"windows": {"seconds": 64}}, reading),
+        ({"seed": 3}, reading - {"preprocess_study"} | {"split"}),
+        ({"methods": ["chiner"]}, {"train_detector", "score_nights"}),
+        ({"evaluation": {"screening_ahi": 5}}, set()),
+        ("labels", reading),
+    ]
+    moves = ["cp -a", "cp -r", "mv", "archive", "cp -a"]
+    rng.shuffle(edits)
+    rng.shuffle(moves)
+    broken = rng.sample(range(len(edits)), 2)
+    for step, ((edit, allowed), how) in enumerate(zip(edits, moves, strict=True)):
+        checkout = relocate(checkout, how, f"step{step}")
+        if step in broken:
+            interrupt(checkout, rng.randint(1, 4), filter={"zeroed_details": 2})
+        if rng.random() < 0.5:
+            shutil.rmtree(tmp_path / ".snakemake")
+        if edit == "labels":
+            write_xml(replace(NIGHTS["d"], events=NIGHTS["c"].events), tmp_path / "data/d.xml")
+        else:
+            checkout = replace(checkout, config=merged(checkout.config, edit))
+        ran = checkout.run("evaluate")
+        mended = {"preprocess_study", "take_roster"} if step in broken else set()
+        assert allowed <= ran.keys() <= allowed | always | mended, (edit, how)
+        checkout.run("evaluate", results=f"fresh{step}")
+        assert results(checkout.out) == results(tmp_path / f"fresh{step}"), (edit, how)
