@@ -52,7 +52,7 @@ def main() -> None:
     parts = {
         "headline": headline(own),
         "leaderboard": markdown(overview.leaderboard(own)),
-        "claims": markdown(own.table("claims")),
+        "claims": markdown(own.table("claims").rename(columns={"figure": "metric"})),
         "redundancy": markdown(own.table("rolon2018_table1")),
         "digits": markdown(own.table("seminar_digits")),
         "clinics": markdown(

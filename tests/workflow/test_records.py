@@ -47,11 +47,11 @@ def original(tmp_path_factory):
 
 @pytest.fixture
 def copy(original, tmp_path):
-    """The whole project somewhere else, with new times and without Snakemake's notes."""
+    """The whole project somewhere else, with times past and future and without Snakemake's notes."""
     skipped = shutil.ignore_patterns(".snakemake")
     shutil.copytree(original.folder, tmp_path / "copy", ignore=skipped)
     for path in [*(tmp_path / "copy/out").rglob("*"), *(tmp_path / "copy/data").iterdir()]:
-        os.utime(path, (when := random.Random(path.name).uniform(1e9, 1.1e9), when))
+        os.utime(path, (when := random.Random(path.name).uniform(1e9, 3e9), when))
     return Checkout(tmp_path / "copy", original.config)
 
 
@@ -101,6 +101,32 @@ def test_a_damaged_result_is_made_again_and_so_is_a_backdated_input(copy):
     assert copy.run("-n")["preprocess_study"] == 1
 
 
+def test_without_its_work_files_a_folder_is_still_current(copy):
+    shutil.rmtree(copy.out / "work")
+    assert copy.run("-n") == {}
+
+
+def test_only_files_that_we_wrote_are_removed(copy):
+    theirs = [copy.folder / "paper" / name for name in ("figures/roc.pdf", "report.html")]
+    for path in theirs:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_text("mine")
+    copy.run("split", results="paper")
+    assert all(path.exists() for path in theirs)
+    before = stamps(copy.out / "figures")
+    here = {"results": ".", "data": str(copy.folder / SHEET)}
+    assert copy.run("split", "--directory", copy.out, **here) == {}
+    assert stamps(copy.out / "figures") == before
+
+
+def test_what_a_killed_job_wrote_is_removed_once_the_config_no_longer_makes_it(copy):
+    with copy.edited("reporting/table_files.py", "def write_latex(*_): import os; os._exit(9)"):
+        copy.attempt("make_table")
+    assert (copy.out / "tables/clinics.csv").exists()
+    copy.run("split")
+    assert not (copy.out / "tables/clinics.csv").exists()
+
+
 def test_forcing_a_rule_runs_what_follows_it(original):
     planned = original.run("-n", "--forcerun", "rank_atoms")
     assert planned.keys() >= {"rank_atoms", "train_rolon2018", "write_report"}
@@ -108,6 +134,10 @@ def test_forcing_a_rule_runs_what_follows_it(original):
 
 
 def test_without_the_recordings_figures_come_back_and_nothing_is_lost(copy):
+    for path in copy.folder.glob("data/*.edf"):
+        path.unlink()
+    (copy.folder / "data/a.xml").write_text("corrected")
+    assert "recordings are not there" in copy.attempt("-n")[1]
     shutil.rmtree(copy.folder / "data")
     (copy.out / "figures/biomarkers.png").unlink()
     before = stamps(copy.out)

@@ -174,14 +174,11 @@ def item_files(items, folder, ending, *, reported=False):
     return [report(path, **marks, labels=labels[name]) for name, path in paths.items()]
 
 
-def item_code(name, items):
-    """The hash of the stage, of each item's module, and of the published figures."""
-    modules = {item.module for item in items.values()}
-    if "published" in items:  # it makes the other tables for itself
-        modules |= {item.module for item in PAPER_TABLES.values()}
-    return source_hash(
-        f"stages.{name}", *sorted(modules), files=tuple(PACKAGE.glob("reporting/published/*"))
-    )
+def item_code(name, *catalogues):
+    """The hash of the stage, of all these items' modules, and of the published results."""
+    modules = sorted({item.module for items in catalogues for item in items.values()})
+    published = tuple(PACKAGE.glob("reporting/published/*"))
+    return source_hash(f"stages.{name}", *modules, files=published)
 
 
 def trained_files(wildcards=None):

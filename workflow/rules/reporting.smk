@@ -69,7 +69,7 @@ rule make_table:
         runtime=minutes(5),
     params:
         settings=settings("cohort", "seed", *JUDGED_KEYS),
-        code=item_code("make_table", PAPER_TABLES),
+        code=item_code("make_table", catalogue.TABLES),
     script:
         stage("make_table")
 
@@ -94,7 +94,7 @@ rule draw_figure:
         runtime=minutes(10, 1),
     params:
         settings=settings("cohort", "evaluation"),
-        code=item_code("draw_figure", RESULT_FIGURES),
+        code=item_code("draw_figure", catalogue.FIGURES, catalogue.TABLES),
     script:
         stage("draw_figure")
 
@@ -112,7 +112,7 @@ use rule draw_figure as draw_models with:
     priority: -1  # it fills the core that is idle while the methods are compared
     params:
         settings=settings("cohort", "ranking"),
-        code=item_code("draw_figure", MODEL_FIGURES),
+        code=item_code("draw_figure", {n: catalogue.FIGURES[n] for n in catalogue.MODEL_FIGURES}),
 
 
 rule write_report:

@@ -15,10 +15,15 @@ from oxisparse.errors import InputError
 from oxisparse.reporting.finished_run import Run
 from oxisparse.reporting.labels import cohort_label, counted, listed
 from oxisparse.reporting.two_runs import compare_runs
-from oxisparse.stages.plumbing.records import all_records
+from oxisparse.stages.plumbing.records import records_behind
 
 _MAX_NAMED = 10
 _TROUBLE = 2  # as for diff, since 1 means that the runs differ
+_UNLIKE = {
+    "window": "The runs have different windows or labels, so their window metrics are not alike.",
+    "minute": "The runs do not score exactly the same minutes with the same labels.",
+    "night": "The runs' night AUCs are for different nights, references or AHI thresholds.",
+}
 Found = Mapping[str, Any]
 
 
@@ -48,7 +53,7 @@ def main(arguments: Namespace) -> int:
 def _made_with(folder: Path) -> tuple[dict[str, tuple[str, str]], dict[str, str]]:
     """Return each file's rule and hash of its code, and the versions that made any of the files."""
     code, versions = {}, defaultdict(set)
-    for name, record in all_records(folder):
+    for name, record in records_behind(folder):
         code[name] = record.rule, record.settings["code"]
         for package, version in record.versions.items():
             versions[package].add(version)
@@ -104,7 +109,7 @@ def _results(found: Found) -> Iterator[str]:
         if methods:
             yield f"Only {side.upper()} has {listed(methods)}."
     if not found["same_subjects"]:
-        yield "The runs tested different subjects, so their differences are not paired."
+        yield "The runs tested different nights, and their differences are not paired."
     elif any(row["low"] is None and row["difference"] for row in rows):
         yield "A difference has no interval where subjects are too few, or work/scores is missing."
     if not (moved := [row for row in rows if row["difference"] != 0]):
@@ -115,8 +120,8 @@ def _results(found: Found) -> Iterator[str]:
         yield "The other metrics are equal."
     if any(row["low"] is not None for row in moved):
         yield "Each interval is paired by subject, and is not corrected for the number of them."
-    if any(row["same_spans"] is False and row["metric"].startswith("window") for row in rows):
-        yield "The runs have different windows, so only minutes and nights compare like with like."
+    unlike = {row["metric"].partition("_")[0] for row in moved if row["same_spans"] is False}
+    yield from (sentence for level, sentence in _UNLIKE.items() if level in unlike)
 
 
 def _cells(row: Found) -> dict[str, str]:
@@ -142,8 +147,8 @@ def _verdict(found: Found) -> str:
     largest = f"{found['largest_difference']:.4f} and {found['largest_ahi_difference']:.1f}"
     if found["agree"]:
         return f"The results agree: {bounds}, and the largest differences are {largest}."
-    if not found["same_subjects"] or any(found["methods_only_in"].values()):
-        other = "methods" if found["same_subjects"] else "subjects"
+    if not found["same_nights"] or any(found["methods_only_in"].values()):
+        other = "methods" if found["same_nights"] else "nights"
         return f"The results do not agree: the runs tested different {other}."
     if any(row["difference"] is None for row in found["differences"]):
         return "The results do not agree: one run has a metric that the other lacks."

@@ -42,7 +42,7 @@ def joint_interval(gap: pd.Series) -> tuple[float, float]:
 def headline(results: Results) -> str:
     """Return which methods beat the baseline, by which metric, and how sure that is."""
     if (figure := ranked_figure(results)) is None:
-        return "The test subjects are all of one class, so no method can be judged."
+        return "The test nights have no labels or are all of one class, so no method can be judged."
     summary = results.table("summary").set_index("method")
     ranked = summary.dropna(subset=figure).sort_values(figure, ascending=False)
     baseline = (

@@ -34,7 +34,7 @@ def compare_runs(a: Run, b: Run, tolerance: float) -> dict[str, Any]:
         for part in ("config", "versions", "input_sha256")
     )
     same_studies = a.studies == b.studies
-    paired = _paired(a, b) if same_studies else {}
+    paired = _paired(a, b)
     differences = [
         row | paired.get((row["method"], row["metric"]), {}) for row in _differences(a, b)
     ]
@@ -61,7 +61,8 @@ def compare_runs(a: Run, b: Run, tolerance: float) -> dict[str, Any]:
         "locations": {key: pair for key, pair in config.items() if key in _LOCATIONS},
         "inputs": {study: pair for study, pair in inputs.items() if not _alike(pair)},
         "versions": versions,
-        "same_subjects": same_studies,
+        "same_nights": same_studies,
+        "same_subjects": same_studies or bool(paired),
         "methods_only_in": only,
         "differences": differences,
     }
@@ -116,7 +117,7 @@ def _differences(a: Run, b: Run) -> Iterator[dict[str, Any]]:
 class _Evaluated:
     """A method's estimates in one run, with digests of its scores and of each level's labels."""
 
-    subjects: list[str]
+    subjects: set[str]
     estimates: dict[str, Estimate]
     labels: dict[str, int]
     scores: int
@@ -153,18 +154,19 @@ def _evaluate(run: Run, side: str) -> Iterator[tuple[str, _Evaluated]]:
     for method, unordered in run.scores():
         with suppress(AttributeError):  # the scores of an early release lack some fields
             nights, stated = sorted(unordered, key=lambda n: n.study), run.summary.loc[method]
-            means = Metrics.of(f"{side} {method}", nights, settings, seed=0).means
+            metrics = Metrics.of(f"{side} {method}", nights, settings, seed=0)
             estimates = {
                 metric: each
-                for metric, each in means.items()
+                for metric, each in metrics.means.items()
                 if metric in COMPARED and abs(each.value - stated.get(metric, np.nan)) < 1e-5
             }
             labels = {
                 "window": _digest([night.windows.positive for night in nights]),
                 "minute": _digest([night.minutes.positive for night in nights]),
+                "night": _digest([metrics.headline.positive]),
             }
             scores = _digest([each for night in nights for each in _outputs(night)])
-            yield method, _Evaluated([n.subject for n in nights], estimates, labels, scores)
+            yield method, _Evaluated({n.subject for n in nights}, estimates, labels, scores)
 
 
 def _outputs(night: ScoredNight) -> list[np.ndarray]:

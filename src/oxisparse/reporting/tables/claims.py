@@ -71,7 +71,7 @@ def _tests(results: Results) -> Iterator[tuple[str, _Test, paper.Settings, paper
         else:
             at_one = final[final["redundancy"] == 1]
             dcaf, random = (at_one[at_one["method"] == name] for name in ("dcaf", "random"))
-            figure = f"{_ACCURACY} at ×1, 12 atoms and sparsity 1"
+            figure = f"{_ACCURACY} at the smallest cell of ×1"
             test = _accuracies(results, dcaf, random, figure, "DCAF − random selection", "test")
             required = dict(paper.ROLON2018)
         yield "DCAF beats random selection", test, required, paper.ROLON2018_EFFORT

@@ -5,8 +5,9 @@ from enum import Enum, auto
 from functools import cache
 from pathlib import Path
 
-from oxisparse.stages.plumbing.checksums import Checksums
+from oxisparse.stages.plumbing.checksums import UNREADABLE, Checksums
 from oxisparse.stages.plumbing.records import (
+    UNFINISHED,
     Identities,
     Recipe,
     identity,
@@ -41,7 +42,8 @@ class Freshness:
     recipe_of
         Gives the recipe of a file by its name in the folder, or None if no rule makes it.
     without_sources
-        The names of study files whose recordings are not there. Their records stand in for those.
+        The names of study files whose recordings are not there. Their records stand in for those,
+        as long as the files that are left have not changed.
     """
 
     def __init__(
@@ -59,10 +61,13 @@ class Freshness:
         self.state = cache(self._state)
         self._key = cache(self._expected_key)
 
-    def is_as_written(self, name: str) -> bool:
-        """Return whether the file is the one that its record describes."""
+    def was_edited(self, name: str) -> bool:
+        """Return whether the file has changed since a job finished it."""
         record = self.record(name)
-        return record is not None and record.sha256 == self._checksums.of(self.folder / name)
+        return record is None or record.sha256 not in (UNFINISHED, self._checksum(name))
+
+    def _checksum(self, name: str) -> str:
+        return self._checksums.of(self.folder / name)
 
     def _state(self, name: str) -> State:
         if not (self.folder / name).exists():
@@ -70,7 +75,7 @@ class Freshness:
         recipe = self.recipe(name)
         if recipe and _is_download(recipe):
             return State.CURRENT
-        if not recipe or not (record := self.record(name)) or not self.is_as_written(name):
+        if not recipe or not (record := self.record(name)) or record.sha256 != self._checksum(name):
             return State.UNRECORDED
         if record.key == self._key(name):
             return State.CURRENT if self._stands_for_current_files(name) else State.OTHER_INPUTS
@@ -93,9 +98,12 @@ class Freshness:
     def _inputs(self, name: str, recipe: Recipe) -> Identities:
         if record := self.record(name):
             self._checksums.known |= record.stamps
-            if name in self._without_sources:
+        inputs = recipe.identities(self._identity)
+        if record and name in self._without_sources:
+            left = (each for each in inputs["files"] if each[1] != UNREADABLE)
+            if all(each in record.inputs["files"] for each in left):
                 return record.inputs
-        return recipe.identities(self._identity)
+        return inputs
 
     def _identity(self, path: Path) -> str:
         name = name_within(self.folder, path)

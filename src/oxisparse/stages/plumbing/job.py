@@ -15,6 +15,7 @@ from typing import Any
 from oxisparse.errors import InputError
 from oxisparse.stages.plumbing.checksums import Checksums
 from oxisparse.stages.plumbing.records import (
+    UNFINISHED,
     Identities,
     Recipe,
     Record,
@@ -54,10 +55,12 @@ def run(stage: Callable[..., None]) -> None:
         # Taken first, so that a file which changes during the job is not recorded as its input.
         inputs = [r.identities(lambda path: identity(folder, path, checksums)) for r in recipes]
         stamps = dict(checksums.known) if "paths" in first.params else {}
+        made = [pair for pair in zip(recipes, inputs, strict=True) if "code" in pair[0].params]
+        for recipe, identities in made:  # so that what a killed job leaves is known to be ours
+            _record(folder, job.rule, recipe, identities, stamps, finished=False)
         stage(**{name: offered[name] for name in inspect.signature(stage).parameters})
-        for recipe, identities in zip(recipes, inputs, strict=True):
-            if "code" in recipe.params:
-                _record(folder, job.rule, recipe, identities, stamps)
+        for recipe, identities in made:
+            _record(folder, job.rule, recipe, identities, stamps, finished=True)
     except (InputError, OSError, FloatingPointError) as error:
         cause = f"a computation failed: {error}" if isinstance(error, ArithmeticError) else error
         logger.error("error: %s", cause)
@@ -85,7 +88,13 @@ def _start_log(job: Any) -> None:
 
 
 def _record(
-    folder: Path, rule: str, recipe: Recipe, inputs: Identities, stamps: dict[str, str]
+    folder: Path,
+    rule: str,
+    recipe: Recipe,
+    inputs: Identities,
+    stamps: dict[str, str],
+    *,
+    finished: bool,
 ) -> None:
     versions = {"oxisparse": __version__, "python": platform.python_version()}
     for module, package in _LIBRARIES.items():
@@ -96,7 +105,7 @@ def _record(
         assert name is not None
         record = Record(
             key=key_of(name, recipe.settings, inputs),
-            sha256=Checksums().of(path),
+            sha256=Checksums().of(path) if finished else UNFINISHED,
             rule=rule,
             settings=recipe.settings,
             inputs=inputs,

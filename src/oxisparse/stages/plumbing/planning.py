@@ -96,6 +96,8 @@ class Planner:
         self._current: set[Any] | None = None
         self._workflow.log_provenance_info = lambda: None  # its advice on triggers does not apply
         _wrap(dag, "update_needrun", self._update_needrun)
+        if hasattr(dag, "check_output_mtime"):
+            _wrap(dag, "check_output_mtime", self._check_output_mtime)
         if self._running:
             _wrap(dag, "postprocess", self._postprocess)
         return build()
@@ -107,6 +109,11 @@ class Planner:
             self._started = True
             remove_outdated(self._freshness)
             self._on_start(self._folder)
+
+    async def _check_output_mtime(self, check: Any, job: Any, *arguments: Any) -> None:
+        """An archive can give our inputs times in the future, which Snakemake takes for a fault."""
+        if job.rule not in self._rules:
+            await check(job, *arguments)
 
     async def _update_needrun(self, update: Any, create_inventory: bool = False) -> None:
         """Plan without the current jobs, and without the inventory of times that we do not use."""
@@ -157,7 +164,7 @@ class Planner:
         for name in self._needed.intersection(outputs):
             sys.exit(
                 f"error: {self._folder / name} must be made again, because it is missing or comes "
-                "from other settings or another version, but the cohort's recordings are not "
+                "from other settings, labels or code, but the cohort's recordings are not "
                 "there. Put them back, or give their new place as `data`. Nothing was changed"
             )
 
@@ -182,8 +189,8 @@ class Planner:
 
     def _unplanned_job(self, name: str) -> Any:
         """Return the job that would make a file which this run's targets do not need."""
-        path = str(self._folder / name)
         for rule in self._rules:
+            path = str(rule.log[0]).rpartition("logs/")[0] + name  # spelt as the rules spell it
             if rule.is_producer(path):
                 return Job(rule, self._workflow.dag, rule.get_wildcards(path))
         return None

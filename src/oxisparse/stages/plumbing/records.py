@@ -16,6 +16,7 @@ from typing import Any, Self
 from oxisparse.stages.plumbing.checksums import Checksums
 
 RECORD = "record"
+UNFINISHED = ""  # the checksum of a file whose job has begun
 Files = Mapping[str, Any]  # by name, a path or a list of paths
 Identities = dict[str, list[list[str]]]  # by the input's name, each file's name and identity
 
@@ -114,12 +115,18 @@ def read_record(folder: Path, name: str) -> Record | None:
         return None
 
 
-def all_records(folder: Path) -> Iterator[tuple[str, Record]]:
-    """Yield the name and the record of each file that has one."""
-    for path in sorted((folder / RECORD).rglob("*.json")):
-        name = path.relative_to(folder / RECORD).as_posix().removesuffix(".json")
-        if record := read_record(folder, name):
+def records_behind(folder: Path) -> Iterator[tuple[str, Record]]:
+    """Yield by name the records of the tables, figures and report, and of all that made them."""
+    paths = sorted((folder / RECORD).rglob("*.json"))
+    names = (path.relative_to(folder / RECORD).with_suffix("").as_posix() for path in paths)
+    by_key = {found.key: (name, found) for name in names if (found := read_record(folder, name))}
+    shown = ("tables/", "figures/", "report.html")
+    pending = [key for key, (name, _) in by_key.items() if name.startswith(shown)]
+    while pending:
+        if (key := pending.pop()) in by_key:
+            name, record = by_key.pop(key)
             yield name, record
+            pending += (key for files in record.inputs.values() for _, key in files)
 
 
 def results_folder(job: Any) -> Path:

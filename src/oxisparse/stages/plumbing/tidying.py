@@ -1,41 +1,45 @@
 """Removes the tables, figures and report that a fresh run would not leave in a results folder."""
 
 from collections.abc import Iterator
+from pathlib import Path
 
 from oxisparse.reporting import catalogue
 from oxisparse.stages.plumbing.freshness import Freshness, State
-from oxisparse.stages.plumbing.records import RECORD, record_path
+from oxisparse.stages.plumbing.records import RECORD
 
-FINDING = "work/finding.txt"
+FINDING = "finding.txt"
 _PARTIAL = ".partial."
 
 
 def remove_outdated(freshness: Freshness) -> None:
-    """Remove each such file that is not current, unless someone has changed it since we wrote it.
+    """Remove each such file that we wrote and that is not current, unless it was edited since.
 
     Models, studies and work files stay. Their records keep them from being used while they are out
     of date, and they cost far more to make again.
     """
     folder = freshness.folder
-    recorded = (
-        path.relative_to(folder / RECORD).as_posix().removesuffix(".json")
-        for part in ("tables", "figures")
-        for path in (folder / RECORD / part).glob("*.json")
-    )
-    for name in sorted({*_names_that_we_write(), *recorded}):
-        path = folder / name
-        if (partial := path.with_name(_PARTIAL + path.name)).is_file():  # left by a killed job
-            partial.unlink()
-        if freshness.state(name) is State.CURRENT:
-            continue
-        if path.is_file() and freshness.record(name) and not freshness.is_as_written(name):
-            continue
-        path.unlink(missing_ok=True)
-        record_path(folder, name).unlink(missing_ok=True)
+    if _is_from_an_earlier_release(folder):
+        for name in _names_that_we_write():
+            (folder / name).unlink(missing_ok=True)
+    for part in ("", "tables", "figures"):
+        for record in sorted((folder / RECORD / part).glob("*.*.json")):
+            name = (Path(part) / record.stem).as_posix()
+            path = folder / name
+            if (partial := path.with_name(_PARTIAL + path.name)).is_file():  # a killed job's
+                partial.unlink()
+            is_edited = path.exists() and freshness.was_edited(name)
+            if not is_edited and freshness.state(name) is not State.CURRENT:
+                path.unlink(missing_ok=True)
+                record.unlink()
+
+
+def _is_from_an_earlier_release(folder: Path) -> bool:
+    """Such a folder has no record, but holds files that only the workflow writes."""
+    ours = ("work/roster.h5", "logs/preprocess_study/*.log", "studies/*.h5", "models/*/sd.h5")
+    return not (folder / RECORD).exists() and any(any(folder.glob(each)) for each in ours)
 
 
 def _names_that_we_write() -> Iterator[str]:
-    """These cover a folder from a release that kept no record."""
     yield from ("report.html", "provenance.json", FINDING)
     for name in ("studies", "biomarkers", *catalogue.EVALUATION_TABLES):
         yield f"tables/{name}.csv"
