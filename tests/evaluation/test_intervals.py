@@ -11,7 +11,6 @@ from scipy.stats import binomtest, norm, t
 
 from oxisparse.evaluation.bootstrap import Bootstrap, Estimate
 from oxisparse.evaluation.intervals import NightBootstrap
-from oxisparse.evaluation.significance import joint_intervals
 
 simulation = SimpleNamespace(**runpy.run_path(ROOT / "benchmarks/interval_coverage.py"))
 
@@ -48,10 +47,27 @@ def test_the_spread_of_training_alone_gives_students_interval():
     )
 
 
-def test_joint_intervals_are_sidaks_for_independent_estimates_and_plain_for_identical_ones():
-    draws = np.random.default_rng(0).normal(0, 0.1, (10, 40000))
-    limits = joint_intervals([Estimate(0, row) for row in draws], 0.95)
-    assert np.abs(limits).mean() == pytest.approx(0.1 * norm.isf((1 - 0.95**0.1) / 2), rel=0.01)
-    limits = joint_intervals([Estimate(0, draws[0])] * 10, 0.95)
-    assert np.abs(limits).mean() == pytest.approx(0.196, rel=0.01)
-    assert np.isnan(joint_intervals([Estimate(0, row[:50]) for row in draws], 0.95)).all()
+def test_a_joint_interval_is_bonferronis_for_subjects_alone_and_for_trainings_alone():
+    rng, runs = np.random.default_rng(0), np.array([0.90, 0.92, 0.93, 0.95])
+    subjects = Estimate(0, rng.normal(0, 0.1, 50000))
+    assert subjects.joint_interval(0.95, 1) == pytest.approx(subjects.interval(0.95))
+    assert subjects.joint_interval(0.95, 10) == pytest.approx(
+        norm.interval(0.995, 0, 0.1), rel=0.02
+    )
+    fixed = Estimate(0, np.zeros(50000))
+    trainings = fixed - fixed.with_training_spread(runs, rng)
+    expected = t.interval(0.995, 3, 0, runs.std(ddof=1) / 2)
+    assert trainings.joint_interval(0.95, 10) == pytest.approx(expected, rel=0.03)
+
+
+def test_among_24_equal_methods_joint_intervals_rarely_find_a_difference_and_plain_ones_do():
+    rng, alarms = np.random.default_rng(0), []
+    for _ in range(200):
+        gaps = []
+        for runs in rng.normal(0, 1, (24, 3)):
+            value = runs.mean() + rng.normal()
+            gaps.append(Estimate(value, rng.normal(value, 1, 400)).with_training_spread(runs, rng))
+        limits = [(gap.interval(0.95), gap.joint_interval(0.95, 24)) for gap in gaps]
+        alarms.append((np.prod(limits, axis=2) > 0).any(axis=0))
+    plain, joint = np.mean(alarms, axis=0)
+    assert joint <= 0.05 < 0.3 < plain

@@ -145,11 +145,8 @@ def test_the_evidence_names_only_what_is_lacking(tmp_path):
 def test_a_claim_fails_only_by_a_joint_interval_of_sound_runs(
     tmp_path, behind, faults, expected, words
 ):
-    rows = [gap("emd", "chiner", "night_auc", behind), gap("chiner", "emd", "night_auc", -behind)]
-    rows += [
-        gap("emd", "vazquez", "night_auc", -0.1, 0.2),
-        gap("vazquez", "emd", "night_auc", 0.1, 0.2, 0.3),
-    ]
+    rows = [gap("emd", "chiner", "night_auc", behind)]
+    rows += [gap("emd", "vazquez", "night_auc", -0.1, 0.2, 0.3)]
     summary = {"method": ["emd", "chiner", "vazquez"], "runs": 1, "faults": faults}
     [row] = judged(tmp_path, summary=summary, comparisons=rows).itertuples()
     assert row.verdict == expected

@@ -1,10 +1,11 @@
 """The bootstrap over subjects. All methods share its draws, so their differences are paired."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass, replace
 from typing import Self
 
 import numpy as np
+from scipy.special import stdtrit
 
 from oxisparse.arrays import Bools, Floats, Ints
 from oxisparse.numerics.roc import Roc
@@ -15,28 +16,56 @@ _SCORE_BINS = 1024
 
 @dataclass(frozen=True, eq=False)
 class Estimate:
-    """A figure on the test subjects, and on each resample of them (NaN where it is undefined)."""
+    """A figure on the test subjects, and on each resample of them (NaN where it is undefined).
+
+    Attributes
+    ----------
+    subjects_df
+        The degrees of freedom of the spread that the subjects give.
+    trainings
+        The variance and the degrees of freedom of each mean over trainings that it holds.
+    training_errors
+        What those add to each resample.
+    """
 
     value: float
     resampled: Floats
+    _: KW_ONLY
+    subjects_df: float = np.inf
+    trainings: tuple[tuple[float, int], ...] = ()
+    training_errors: Floats | float = 0.0
 
     @classmethod
     def mean(cls, estimates: Sequence[Self]) -> Self:
         """The mean over repetitions."""
         values = [e.value for e in estimates]
         resampled = [e.resampled for e in estimates]
-        return cls(float(np.mean(values)), np.mean(resampled, axis=0))
+        return cls(
+            float(np.mean(values)),
+            np.mean(resampled, axis=0),
+            subjects_df=min(e.subjects_df for e in estimates),
+        )
 
     def __sub__(self, other: Self) -> "Estimate":
-        return Estimate(self.value - other.value, self.resampled - other.resampled)
+        return Estimate(
+            self.value - other.value,
+            self.resampled - other.resampled,
+            subjects_df=min(self.subjects_df, other.subjects_df),
+            trainings=self.trainings + other.trainings,
+            training_errors=self.training_errors - other.training_errors,
+        )
 
     def with_training_spread(self, runs: Floats, rng: np.random.Generator) -> "Estimate":
         """Add the error of a mean over these independent runs, by Student's t."""
         if len(runs) < 2:
             return self
         error = runs.std(ddof=1) / np.sqrt(len(runs))
-        return Estimate(
-            self.value, self.resampled + error * rng.standard_t(len(runs) - 1, len(self.resampled))
+        errors = error * rng.standard_t(len(runs) - 1, len(self.resampled))
+        return replace(
+            self,
+            resampled=self.resampled + errors,
+            trainings=(*self.trainings, (error**2, len(runs) - 1)),
+            training_errors=self.training_errors + errors,
         )
 
     def interval(self, confidence: float) -> tuple[float, float]:
@@ -46,6 +75,23 @@ class Estimate:
             return np.nan, np.nan
         low, high = np.quantile(defined, [(1 - confidence) / 2, (1 + confidence) / 2])
         return float(low), float(high)
+
+    def joint_interval(self, confidence: float, count: int) -> tuple[float, float]:
+        """Return an interval that holds together with those of `count` estimates, by Bonferroni.
+
+        So far out the resamples are too few to give a quantile. The plain interval is widened as
+        Student's t is instead, at Welch and Satterthwaite's degrees of freedom.
+        """
+        low, high = self.interval(confidence)
+        if not low < high:
+            return low, high
+        of_subjects = np.nanvar(self.resampled - self.training_errors), self.subjects_df
+        variances, dfs = np.transpose([of_subjects, *self.trainings])
+        df = variances.sum() ** 2 / max((variances**2 / dfs).sum(), 1e-300)
+        tail = (1 - confidence) / 2
+        factor = float(stdtrit(df, tail / count) / stdtrit(df, tail))
+        centre = min(max(self.value, low), high)
+        return centre - factor * (centre - low), centre + factor * (high - centre)
 
     def columns(self, name: str, confidence: float, *, signed: bool = False) -> dict[str, float]:
         """A share, or a difference of two, and its interval, as a table's cells."""

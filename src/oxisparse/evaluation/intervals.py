@@ -41,7 +41,7 @@ class SpanBootstrap(Bootstrap):
             return _without_interval(plain)
         centre, resampled = (_logit(each) for each in (plain.value, plain.resampled))
         widened = centre + (resampled - centre) * np.sqrt(n / chdtri(n - 2, self._quantiles))
-        return Estimate(plain.value, (1 + np.tanh(widened / 2)) / 2)
+        return Estimate(plain.value, (1 + np.tanh(widened / 2)) / 2, subjects_df=n - 2)
 
 
 @dataclass(frozen=True, eq=False)
@@ -114,7 +114,8 @@ class NightBootstrap(Bootstrap):
         loose = ndtri((ranks + 0.5) / len(ranks)) + self._own.normal(
             0, min(m, n) ** -0.5, len(ranks)
         )
-        return Estimate(plain.value, np.array(in_order[loose.argsort().argsort()], dtype=float))
+        loosened = np.array(in_order[loose.argsort().argsort()], dtype=float)
+        return Estimate(plain.value, loosened, subjects_df=min(m, n) - 1)
 
 
 def _effective(sizes: np.ndarray) -> float:

@@ -1,7 +1,7 @@
 """Differences between methods: the paper's test, and a paired bootstrap over subjects."""
 
-from collections.abc import Iterator, Mapping, Sequence
-from itertools import compress, permutations, product
+from collections.abc import Iterator, Mapping
+from itertools import permutations, product
 from typing import Any
 
 import numpy as np
@@ -33,28 +33,6 @@ def repetitions_z(first: float, first_sd: float, second: float, second_sd: float
     return float((first - second) / spread) if spread else np.nan
 
 
-def joint_intervals(family: Sequence[Estimate], confidence: float) -> list[tuple[float, float]]:
-    """Return intervals that hold for all of these estimates at once, with this confidence.
-
-    Each leaves out equally many resamples at its two ends: as many as keeps that share of the
-    resamples inside every interval (Mandel and Betensky 2008). With too few resamples for the
-    family, or for an estimate that has no interval of its own, the limits are NaN.
-    """
-    limits = np.array([each.interval(confidence) for each in family]).reshape(-1, 2)
-    if (usable := ~np.isnan(limits[:, 0])).sum() > 1:
-        draws = np.array(
-            [np.nan_to_num(e.resampled, nan=e.value) for e in compress(family, usable)]
-        )
-        ranks = draws.argsort(kind="stable").argsort()
-        depths = np.sort(np.minimum(ranks, ranks.shape[1] - 1 - ranks).min(axis=0))
-        # A new draw falls outside about as often as a resample lies on a limit or beyond it.
-        depth = depths[int((1 - confidence) * len(depths) + 1e-9)] - 1
-        ordered = np.sort(draws) if depth >= 0 else np.full(draws.shape, np.nan)
-        limits[usable, 0] = np.minimum(limits[usable, 0], ordered[:, depth])
-        limits[usable, 1] = np.maximum(limits[usable, 1], ordered[:, -1 - depth])
-    return [(low, high) for low, high in limits.clip(-1, 1).tolist()]
-
-
 def compare(
     figures: Mapping[str, Mapping[str, Estimate]],
     n_windows: int,
@@ -64,20 +42,16 @@ def compare(
 
     The joint intervals hold at once for all methods' differences from one method in one metric.
     """
-    joint = {}
-    for other, name in product(figures, COMPARED):
-        if name in figures[other]:
-            family = [method for method in figures if method != other and name in figures[method]]
-            gaps = [figures[method][name] - figures[other][name] for method in family]
-            for method, limits in zip(family, joint_intervals(gaps, confidence), strict=True):
-                joint[method, other, name] = limits
+    counts = {name: sum(name in own for own in figures.values()) - 1 for name in COMPARED}
     for (method, other), name in product(permutations(figures, 2), COMPARED):
-        if (method, other, name) in joint:
+        if name in figures[method] and name in figures[other]:
             first, second = figures[method][name], figures[other][name]
+            gap = first - second
             row: dict[str, Any] = {"method": method, "versus": other, "figure": name}
-            row |= (first - second).columns("difference", confidence, signed=True)
-            row["joint_low"], row["joint_high"] = joint[method, other, name]
-            row["p_subjects"] = (first - second).p_value
+            row |= gap.columns("difference", confidence, signed=True)
+            joint = gap.joint_interval(confidence, counts[name])
+            row["joint_low"], row["joint_high"] = np.clip(joint, -1, 1)
+            row["p_subjects"] = gap.p_value
             if name == "window_accuracy":
                 row["p_windows"] = independent_windows_p(first.value, second.value, n_windows)
             yield row

@@ -67,8 +67,10 @@ TABLES = {
         "Each claim is tested by its paper's own metric and at its paper's settings, with paired "
         "intervals over subjects, random draws and training. It holds if its method is ahead of "
         "every rival. It does not hold if its method is behind a rival, by an interval that allows "
-        "for all comparisons where the resamples suffice for one. The departures are settings that "
-        "change how much is searched or trained. No correction is made for the number of claims.",
+        "for all comparisons. The paper of 2018 neither scales nor balances its ELM's input, so "
+        "its claims can differ from the tables of a run that does. The departures are settings "
+        "that change how much is searched or trained. No correction is made for the number of "
+        "claims.",
     ),
     "published": Item(
         "published",

@@ -16,6 +16,7 @@ def with_interval(row: Mapping[str, Any], name: str, style: str = ".3f") -> str:
     """Return a metric as ``value (low to high)``, or nothing where it does not apply."""
     if pd.isna(row[name]):
         return ""
+    style = style.replace("+", "+z")  # what rounds to zero has no sign to speak of
     if pd.isna(row[f"{name}_low"]):
         return f"{row[name]:{style}}"
     return f"{row[name]:{style}} ({row[f'{name}_low']:{style}} to {row[f'{name}_high']:{style}})"
@@ -34,7 +35,7 @@ def difference(results: Results, method: str, versus: str, figure: str) -> pd.Se
 
 
 def joint_interval(gap: pd.Series) -> tuple[float, float]:
-    """Return a difference's interval that allows for all comparisons, or else its plain one."""
+    """Return the interval that allows for all comparisons. An older table has only a plain one."""
     kind = "joint" if pd.notna(gap.get("joint_low")) else "difference"
     return gap[f"{kind}_low"], gap[f"{kind}_high"]
 

@@ -71,7 +71,7 @@ def _tests(results: Results) -> Iterator[tuple[str, _Test, paper.Settings, paper
         else:
             at_one = final[final["redundancy"] == 1]
             dcaf, random = (at_one[at_one["method"] == name] for name in ("dcaf", "random"))
-            figure = f"{_ACCURACY} at the smallest cell of ×1"
+            figure = f"{_ACCURACY} at the smallest cell of ×1, with the paper's ELM"
             test = _accuracies(results, dcaf, random, figure, "DCAF − random selection", "test")
             required = dict(paper.ROLON2018)
         yield "DCAF beats random selection", test, required, paper.ROLON2018_EFFORT
@@ -82,7 +82,7 @@ def _tests(results: Results) -> Iterator[tuple[str, _Test, paper.Settings, paper
         test = _ranking(results, "emd", ("chiner", "vazquez"), "night_auc")
         yield "EMD beats the baselines", test, paper.SCHLOTTHAUER, paper.SCHLOTTHAUER_EFFORT
     if final is not None:
-        figure = f"DCAF's {_ACCURACY} at the smallest cell"
+        figure = f"DCAF's {_ACCURACY} at the smallest cell, with the paper's ELM"
         test = _redundancy(results, final.query("method == 'dcaf'"), figure, "test")
         yield "Redundancy hurts", test, paper.ROLON2018, paper.ROLON2018_EFFORT
     elif "grid_nights" in results.files and set(MEASURES) & set(results.methods):
@@ -101,11 +101,9 @@ def _ranking(results: Results, method: str, rivals: Sequence[str], figure: str) 
     if not (gaps := {rival: gap for rival, gap in found.items() if gap is not None}):
         return _Test(name, UNKNOWN, "none of its rivals has this metric")
     intervals = {r: (gap["difference_low"], gap["difference_high"]) for r, gap in gaps.items()}
-    joint = dict(intervals)
-    for rival in gaps:  # a joint interval is that of all methods' leads over this one
-        if len(gaps) > 1 and (lead := difference(results, rival, method, figure)) is not None:
-            low, high = joint_interval(lead)
-            joint[rival] = -high, -low
+    joint = (
+        {rival: joint_interval(gap) for rival, gap in gaps.items()} if len(gaps) > 1 else intervals
+    )
     missing = [title(rival) for rival in rivals if rival not in gaps]
     outcome = verdict([*intervals.values(), *[(np.nan, np.nan)] * len(missing)], [*joint.values()])
     decisive = min(
