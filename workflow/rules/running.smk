@@ -22,5 +22,5 @@ def begin_run(folder):
 
 
 Planner(workflow, COHORT.results, ABSENT, DOWNLOADABLE, begin_run).install()
-if workflow.modifier.is_main_snakefile():  # as a module, it leaves the output to its user
+if len(workflow.modifier_stack) == 1:  # as a module, it leaves the output to its user
     watch(workflow, COHORT.results)

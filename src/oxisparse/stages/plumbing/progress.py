@@ -28,7 +28,7 @@ def watch(workflow: Any, results: Path) -> None:
 
     def watched(*arguments: Any, **options: Any) -> None:
         handler = next((h for h in logger.handlers if h.name == "DefaultStreamHandler"), None)
-        logs = workflow.logger_manager.get_logfile()
+        logs = [h.baseFilename for h in logger.handlers if isinstance(h, logging.FileHandler)]
         if not (handler and logs and _wants_progress(workflow)):
             return execute(*arguments, **options)
         stages = {rule.name: rule.docstring for rule in workflow.rules if rule.docstring}
