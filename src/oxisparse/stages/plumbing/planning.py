@@ -147,12 +147,16 @@ class Planner:
             if State.CURRENT in states.values():
                 self._spare_current_parts(job)
             _give_reason(dag.reason(job), states.values())
-            dag.reason(job).missing_output.update(
-                path
-                for path, name in zip(job.output, self._names(job), strict=True)
-                if states[name] is State.ABSENT and not name.startswith(_MADE_ON_DEMAND)
-            )
+        if current:  # with none, Snakemake finds every absent file for itself, and sooner
+            for job in names.keys() - current:
+                dag.reason(job).missing_output.update(self._absent_results(job))
         return current
+
+    def _absent_results(self, job: Any) -> Iterator[Any]:
+        """A fresh run would leave these, even if all that is made from them is current."""
+        for path, name in zip(job.output, self._names(job), strict=True):
+            if not name.startswith(_MADE_ON_DEMAND) and not (self._folder / name).exists():
+                yield path
 
     def _forced(self, dag: Any) -> set[Any]:
         """Return the jobs that the user forces, and all that follow from them."""
