@@ -121,7 +121,7 @@ def test_only_files_that_we_wrote_are_removed(copy):
 
 def test_what_a_killed_job_wrote_is_removed_once_the_config_no_longer_makes_it(copy):
     with copy.edited("reporting/table_files.py", "def write_latex(*_): import os; os._exit(9)"):
-        copy.attempt("make_table")
+        copy.attempt("make_table", "--keep-incomplete")
     assert (copy.out / "tables/clinics.csv").exists()
     copy.run("split")
     assert not (copy.out / "tables/clinics.csv").exists()

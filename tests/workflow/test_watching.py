@@ -45,6 +45,9 @@ def test_a_terminal_gets_a_bar_and_ctrl_c_no_traceback(finished):
     ours, theirs = pty.openpty()
     termios.tcsetwinsize(ours, (24, 120))
     streams = {"stdout": theirs, "stderr": theirs, "start_new_session": True}
+    streams["preexec_fn"] = lambda: signal.signal(
+        signal.SIGINT, signal.SIG_DFL
+    )  # a CI may ignore it
     command, shown = finished.command(results="stopped"), b""
     with subprocess.Popen(command, cwd=finished.folder, **streams) as run:
         os.close(theirs)
@@ -140,6 +143,7 @@ def test_other_inputs_versions_and_subjects_are_named_and_not_paired(finished, t
     (other / "provenance.json").write_text(json.dumps(provenance))
     nights = pd.read_csv(other / "tables/nights.csv").query("study != 'simulated-900001'")
     nights.to_csv(other / "tables/nights.csv")
+    shutil.rmtree(other / "work")
     status, text = compare(capsys, finished.out, other)
     assert status == 1
     assert "1 study only in A: simulated-900001" in text

@@ -130,7 +130,7 @@ class Planner:
                 await update()
 
     def _judge(self, dag: Any) -> set[Any]:
-        """Return the jobs that are current. Those that are out of date are given their reason."""
+        """Return the jobs that need not run. Those that are out of date are given their reason."""
         rules, current = set(self._rules), set()
         names = {job: self._names(job) for job in dag.jobs if job.rule in rules}
         self._jobs = {name: job for job, outputs in names.items() for name in outputs}
@@ -150,6 +150,8 @@ class Planner:
         if current:  # with none, Snakemake finds every absent file for itself, and sooner
             for job in names.keys() - current:
                 dag.reason(job).missing_output.update(self._absent_results(job))
+            wanted = [j for j in dag.jobs if j not in names or j in forced or dag.reason(j)]
+            return names.keys() - _with_dependencies(dag, [*wanted, *dag.targetjobs], current)
         return current
 
     def _absent_results(self, job: Any) -> Iterator[Any]:
@@ -210,6 +212,16 @@ class Planner:
 
     def _outputs(self, recipe: Recipe) -> list[str]:
         return [name_within(self._folder, path) or "" for path in each_path(recipe.outputs)]
+
+
+def _with_dependencies(dag: Any, jobs: list[Any], current: set[Any]) -> set[Any]:
+    """Return these jobs and all that they wait for, stopping at any job that is current."""
+    found = set()
+    while jobs:
+        if (job := jobs.pop()) not in found and job not in current:
+            found.add(job)
+            jobs += dag.dependencies[job]
+    return found
 
 
 @contextmanager
