@@ -31,3 +31,19 @@ def moving_mean(values: Floats, width: int) -> Floats:
         return np.convolve(padded, np.ones(width), "valid") / width
     total = np.concatenate([[0.0], np.cumsum(padded)])
     return (total[width:] - total[:-width]) / width
+
+
+def trailing_max(values: Floats, width: int) -> Floats:
+    """The highest of each value and the ``width - 1`` before it, ignoring NaN."""
+    highest, covered = values.copy(), 1
+    while covered < width:
+        shift = min(covered, width - covered)
+        highest[shift:] = np.fmax(highest[shift:], highest[:-shift])
+        covered += shift
+    return highest
+
+
+def within(starts: Ints, ends: Ints, length: int) -> Bools:
+    """Whether each index lies in one of the spans from a start to just before its end."""
+    changes = np.bincount(starts, minlength=length + 1) - np.bincount(ends, minlength=length + 1)
+    return np.cumsum(changes)[:length] > 0
