@@ -17,7 +17,9 @@ from tqdm import tqdm
 
 from oxisparse.cohorts.loading import counted_ahi
 from oxisparse.errors import InputError
-from oxisparse.night import Night
+from oxisparse.quality.assessment import Assessment
+from oxisparse.quality.facts import signal_facts
+from oxisparse.quality.sentences import LOW_OXYGEN, duration
 from oxisparse.readers.folders import files_under, is_by_product, is_named_as_recording
 
 Facts = dict[str, Any]
@@ -27,6 +29,7 @@ Outcome = TypeVar("Outcome")
 _JOBS_PER_WORKER = 8  # for fewer, starting a process costs more than it saves
 _MAX_WORKERS = 8
 _NAMES_SHOWN = 3
+_LOSSES = {"dropout": "without signal", "frozen": "frozen", "artifact": "in spikes"}
 
 
 class Recordings:
@@ -101,9 +104,11 @@ def _attempt(work: Callable[[Job], Outcome], job: Job) -> Outcome | InputError:
 
 
 def print_facts(facts: Facts, show: Callable[[Facts], list[str]], *, as_json: bool) -> None:
-    """One result, as a line of JSON or for people."""
-    lines = [*facts.get("files", [facts["file"]]), *(f"  {line}" for line in show(facts))]
-    lines += [f"  Warning: {warning}" for warning in facts["warnings"]]
+    """One result, as a line of JSON or for people, who read of low oxygen first."""
+    urgent = [warning for warning in facts["warnings"] if warning.startswith(LOW_OXYGEN)]
+    lines = [*facts.get("files", [facts["file"]]), *(f"  LOW OXYGEN: {each}" for each in urgent)]
+    lines += [f"  {line}" for line in show(facts)]
+    lines += [f"  Warning: {warning}" for warning in facts["warnings"] if warning not in urgent]
     tqdm.write(json.dumps(facts, allow_nan=False) if as_json else "\n".join(map(_printable, lines)))
 
 
@@ -111,9 +116,10 @@ def _say(message: str) -> None:
     tqdm.write(_printable(message), file=sys.stderr)
 
 
-def describe(night: Night) -> Facts:
-    """What was understood of a file."""
-    valid, rates = night.spo2[night.valid], night.pulse_rates
+def describe(found: Assessment) -> Facts:
+    """What was understood of a file. Levels are of the time that was truly measured."""
+    night, measured, signal = found.recorded, found.measured, signal_facts(found)
+    valid, rates = measured.spo2[measured.valid], measured.pulse_rates
     return {
         "format": night.format,
         "channel": night.channel,
@@ -129,8 +135,22 @@ def describe(night: Night) -> Facts:
         "events": None if night.events is None else len(night.events),
         "counted_ahi": round(counted.low, 3) if (counted := counted_ahi(night)) else None,
         "sleep_seconds": None if night.asleep is None else int(night.asleep.sum()),
+        **{name: round(x, 3) if isinstance(x, float) else x for name, x in signal.items()},
         "warnings": list(night.warnings),
     }
+
+
+def quality_rows(facts: Facts) -> dict[str, str]:
+    """The grade for people, and the time that was lost to each cause."""
+    causes = ", ".join(facts["quality_causes"])
+    lost = ", ".join(
+        f"{duration(seconds)} {words}"
+        for cause, words in _LOSSES.items()
+        if (seconds := facts[f"{cause}_seconds"])
+    )
+    return {"Quality": facts["quality"] + f" ({causes})" * bool(causes)} | (
+        {"Lost": lost} if lost else {}
+    )
 
 
 def pulse_row(facts: Facts) -> dict[str, str]:

@@ -4,10 +4,11 @@ from argparse import Namespace
 from functools import partial
 from pathlib import Path
 
-from oxisparse.commands.files import Facts, Recordings, describe, labelled, print_facts, pulse_row
+from oxisparse.commands.files import Facts, Recordings, describe, labelled, print_facts, pulse_row, quality_rows
 from oxisparse.night import hours_and_minutes
 from oxisparse.readers.recognise import read_night
-from oxisparse.screening.doubts import sensor_faults
+from oxisparse.quality.assessment import assess
+from oxisparse.quality.sentences import sensor_faults
 
 
 def main(arguments: Namespace) -> int:
@@ -22,8 +23,8 @@ def _inspect(arguments: Namespace, path: Path) -> Facts:
     night = read_night(
         path, events=arguments.events, channel=arguments.channel, step=arguments.step
     )
-    warnings = [*night.warnings, *sensor_faults(night)]
-    return {"file": str(path), **describe(night), "warnings": warnings}
+    warnings = [*sensor_faults(found := assess(night)), *night.warnings]
+    return {"file": str(path), **describe(found), "warnings": warnings}
 
 
 def _show(facts: Facts) -> list[str]:
@@ -36,6 +37,7 @@ def _show(facts: Facts) -> list[str]:
         "Start": (facts["start"] or "no date given").replace("T", " "),
         "Length": hours_and_minutes(facts["recording_seconds"]),
         "Valid": f"{hours_and_minutes(facts['valid_seconds'])} ({share:.1%})",
+        **quality_rows(facts),
     }
     if facts["valid_seconds"]:
         rows["SpO2"] = f"mean {facts['mean_spo2']:.1f}%, lowest {facts['min_spo2']:.0f}%"

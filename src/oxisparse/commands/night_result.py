@@ -11,19 +11,20 @@ from oxisparse.commands.files import (
     describe,
     labelled,
     pulse_row,
+    quality_rows,
 )
 from oxisparse.detectors.model import Model
 from oxisparse.detectors.model_file import read_model
 from oxisparse.errors import InputError
 from oxisparse.night import Night, hours_and_minutes
 from oxisparse.screening import wording
-from oxisparse.screening.one_night import Screening, screen
+from oxisparse.screening.one_night import Screening, screen_assessed
+from oxisparse.quality.assessment import Assessment, assess
 from oxisparse.storage import write_text
 
 _FIGURES = (
     "odi3",
     "odi4",
-    "t90_percent",
     "desaturation_area",
     "index",
     "ahi",
@@ -42,19 +43,20 @@ def screen_night(
     paths: Sequence[Path], night: Night, stem: Path | None, arguments: Namespace
 ) -> Facts:
     """Screen a night that was read from these files, and write its own if it has a stem."""
-    result = screen(night, model=chosen_model(arguments.model), rule=arguments.rule)
-    facts = {"file": str(paths[0]), **describe(night)}
+    found = assess(night)
+    result = screen_assessed(found, chosen_model(arguments.model), arguments.rule)
+    facts = {"file": str(paths[0]), **describe(found)}
     facts |= {
         name: None if (x := getattr(result, name)) is None else round(x, 3) for name in _FIGURES
     }
     facts |= {name: getattr(result, name) for name in _WORDS}
     facts |= {
         "detected_events": len(result.events),
-        "warnings": [*night.warnings, *result.warnings],
+        "warnings": [*result.warnings, *night.warnings],
     }
     if stem:
         facts["page"] = _write(
-            stem, ", ".join(path.name for path in paths), night, result, arguments.model
+            stem, ", ".join(path.name for path in paths), found, result, arguments.model
         )
     return facts
 
@@ -96,16 +98,16 @@ def output_stems(
     return stems
 
 
-def _write(stem: Path, name: str, night: Night, result: Screening, model: Path | None) -> str:
+def _write(stem: Path, name: str, found: Assessment, result: Screening, model: Path | None) -> str:
     # Imported here, so that a run without --out starts sooner.
     from oxisparse.reporting.night.files import events_csv, scores_csv, write_events_edf
     from oxisparse.reporting.night.page import render_night
 
     page, scores, events, annotations = (Path(f"{stem}{end}") for end in _ENDINGS)
-    write_text(page, render_night(name, night, result, model.name if model else None))
-    write_text(scores, scores_csv(night, result))
-    write_text(events, events_csv(night, result))
-    write_events_edf(annotations, night, result)
+    write_text(page, render_night(name, found, result, model.name if model else None))
+    write_text(scores, scores_csv(found.repaired, result))
+    write_text(events, events_csv(found, result))
+    write_events_edf(annotations, found.repaired, result)
     return str(page)
 
 
@@ -115,7 +117,9 @@ def show(facts: Facts) -> list[str]:
         {"Start": facts["start"].replace("T", " ")} if "files" in facts and facts["start"] else {}
     )
     rows["Estimate"] = "none"
-    if facts["ahi"] is not None:
+    if facts["ahi"] is not None and facts["severity"] is None:
+        rows["Estimate"] = f"{wording.INCONCLUSIVE}: the signal cannot confirm its few events"
+    elif facts["ahi"] is not None:
         rule = f" by the {facts['rule']}% rule" if facts["rule"] else ""
         rows["Estimate"] = f"{facts['ahi']:.1f} events an hour{rule}: {facts['severity']}"
         rows["Range"] = (
@@ -124,19 +128,22 @@ def show(facts: Facts) -> list[str]:
         )
         for other in RULES:
             if other != facts["rule"] and (ahi := facts[f"ahi{other}"]) is not None:
-                rows[f"{other}% rule"] = f"{ahi:.1f} events an hour: {wording.severity(ahi)}"
+                rows[f"{other}% rule"] = f"{ahi:.1f} events an hour: {wording.verdict(ahi, facts['quality'])}"
     rows["Valid"] = " of ".join(
         hours_and_minutes(facts[f"{k}_seconds"]) for k in ("valid", "recording")
     )
+    rows |= quality_rows(facts)
     if facts["odi3"] is not None:
         rows["Dips"] = (
             f"ODI3 {facts['odi3']:.1f} and ODI4 {facts['odi4']:.1f} an hour, "
             f"area {facts['desaturation_area']:.0f} %·min an hour"
         )
     if facts["valid_seconds"]:
-        rows["SpO2"] = (
-            f"mean {facts['mean_spo2']:.1f}%, lowest {facts['min_spo2']:.0f}%, "
-            f"under 90% for {facts['t90_percent']:.1f}% of the time (T90)"
+        rows["SpO2"] = f"mean {facts['mean_spo2']:.1f}%, lowest {facts['min_spo2']:.0f}%"
+    if facts["t90_percent"] is not None:
+        rows["Low time"] = (
+            f"under 90% for {facts['t90_percent']:.1f}% of the time (T90), "
+            f"at or under 88% for {facts['t88_minutes']:.1f} min"
         )
     rows |= pulse_row(facts)
     if "page" in facts:

@@ -21,7 +21,7 @@ from oxisparse.commands.night_result import OVERVIEW, chosen_model, output_stems
 from oxisparse.errors import InputError
 from oxisparse.readers.recognise import read_night
 from oxisparse.screening import wording
-from oxisparse.screening.doubts import ENOUGH_HOURS
+from oxisparse.quality.grading import ENOUGH_HOURS
 from oxisparse.screening.joining import Group, follows, group_into_nights
 from oxisparse.screening.many_nights import series_of, why_left_out
 from oxisparse.screening.pieces import Piece
@@ -105,7 +105,7 @@ def _by_night(files: Recordings, arguments: Namespace) -> list[Facts]:
         for group, series, facts in zip(groups, series_of(groups), outcomes, strict=True):
             if isinstance(facts, InputError):
                 raise facts
-            left_out = why_left_out(group, facts["ahi"], facts["valid_seconds"] / 3600)
+            left_out = why_left_out(group, facts)
             results.append(facts | {"series": series, "left_out": left_out})
     return results
 
@@ -140,7 +140,7 @@ def _sum_up(results: list[Facts], arguments: Namespace) -> list[str]:
         if typical
     ]
     reasons = Counter(facts["left_out"] for facts in results if facts["left_out"])
-    lines += [f"Left out of the typical night, with {why}: {n}." for why, n in reasons.items()]
+    lines += [f"Left out of the typical night ({why}): {n}." for why, n in reasons.items()]
     if arguments.out:
         page, table = (arguments.out / name for name in OVERVIEW)
         write_text(page, render_overview(results))

@@ -25,11 +25,11 @@ NAMES = (
 )
 
 
-def levy_biomarkers(night: Night, counted: Bools) -> Measures:
-    """Of the counted seconds, which must be valid ones."""
-    if not counted.any():
+def levy_biomarkers(night: Night, counted: Bools, measured: Bools) -> Measures:
+    """Of the counted seconds, which must be valid ones. Only the dips use any not `measured`."""
+    if not (counted & measured).any():
         return dict.fromkeys(NAMES, Missing("no second is valid"))
-    spo2 = np.where(counted, night.spo2, np.nan)
+    spo2 = np.where(counted & measured, night.spo2, np.nan)
     dips = find_desaturations(night, 3)
     found = {**general(spo2), **complexity(spo2), **periodicity(spo2)}
     found |= desaturations(night.spo2, dips, counted)

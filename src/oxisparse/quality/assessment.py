@@ -82,9 +82,15 @@ class Assessment:
         return Oxygen.of(self._levels(np.isin(self.marks, (Mark.MEASURED, Mark.FROZEN))))
 
     @property
+    def reported_oxygen(self) -> Oxygen:
+        """`oxygen`, unless only the frozen time shows that it was low."""
+        only_frozen = self.oxygen_as_shown.is_low and not self.oxygen.is_low
+        return self.oxygen_as_shown if only_frozen else self.oxygen
+
+    @property
     def low_oxygen(self) -> bool:
         """Whether the level itself needs a doctor."""
-        return not self.is_swapped and (self.oxygen.is_low or self.oxygen_as_shown.is_low)
+        return not self.is_swapped and self.reported_oxygen.is_low
 
     def _levels(self, used: Bools) -> Floats:
         levels, gaps = np.where(used, self.recorded.spo2, np.nan), self.gaps

@@ -14,6 +14,7 @@ from oxisparse.quality.falls import count_falls, fall
 from oxisparse.quality.swap import LOWEST_RESTING_SPO2
 
 GOOD, DOUBTFUL, UNUSABLE = "good", "doubtful", "unusable"
+TOO_SHORT = "too short"
 _MIN_HOURS, ENOUGH_HOURS, _MAX_NIGHT_HOURS = 1, 4, 14
 _SURE_STEP_SECONDS, _MAX_STEP_SECONDS = 8, 12
 _MAX_SHARE = {Mark.DROPOUT: 0.3, Mark.FROZEN: 0.25, Mark.ARTIFACT: 0.1}
@@ -28,6 +29,7 @@ class Cause:
 
     label: str
     clause: str
+    is_fault: bool = True
 
 
 @dataclass(frozen=True)
@@ -62,6 +64,11 @@ class Quality:
         """Each cause in a few words, the gravest first."""
         return tuple(dict.fromkeys(cause.label for cause in (*self.obstacles, *self.doubts)))
 
+    @property
+    def faults(self) -> tuple[Cause, ...]:
+        """The causes that lie in the signal, and not in the recording's length or step."""
+        return tuple(cause for cause in (*self.obstacles, *self.doubts) if cause.is_fault)
+
 
 def too_coarse(night: Night) -> str | None:
     """Why its dips cannot be counted."""
@@ -89,10 +96,11 @@ def _obstacles(found: Assessment) -> Iterator[Cause]:
             "If they are blood oxygen, see a doctor at once",
         )
     if (hours := _live_hours(found)) < _MIN_HOURS:
-        label = "frozen signal" if night.valid_hours >= _MIN_HOURS else "too short"
-        yield Cause(label, f"it needs {_MIN_HOURS} valid hour, and has {int(60 * hours)} minutes")
+        label = "frozen signal" if night.valid_hours >= _MIN_HOURS else TOO_SHORT
+        why_not = f"it needs {_MIN_HOURS} valid hour, and has {int(60 * hours)} minutes"
+        yield Cause(label, why_not, is_fault=False)
     if why := too_coarse(night):
-        yield Cause("too few samples", why)
+        yield Cause("too few samples", why, is_fault=False)
 
 
 def _doubts_of_signal(found: Assessment) -> Iterator[Cause]:
@@ -134,13 +142,14 @@ def _doubts_of_extent(found: Assessment) -> Iterator[Cause]:
     hours, step = _live_hours(found), found.recorded.step_seconds
     if hours < ENOUGH_HOURS:
         yield Cause(
-            "too short",
+            TOO_SHORT,
             f"only {math.floor(10 * hours) / 10} hours are valid. "
             f"Under {ENOUGH_HOURS}, the estimate is unreliable",
+            is_fault=False,
         )
     if hours > _MAX_NIGHT_HOURS:
         yield Cause(
-            "too long", "the recording is longer than a night, so time awake dilutes the estimate"
+            "too long", "the recording is longer than a night, so time awake dilutes the estimate", is_fault=False
         )
     if step > _SURE_STEP_SECONDS:
-        yield Cause("too few samples", f"with a sample every {step:g} s, short dips are missed")
+        yield Cause("too few samples", f"with a sample every {step:g} s, short dips are missed", is_fault=False)

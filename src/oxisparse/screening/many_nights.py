@@ -1,15 +1,15 @@
 """What several nights say together: the typical night, and how much nights differ."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 
 from oxisparse.ahi import SEVERITIES
 from oxisparse.screening import wording
-from oxisparse.screening.doubts import ENOUGH_HOURS
+from oxisparse.quality.grading import ENOUGH_HOURS, GOOD, TOO_SHORT
 from oxisparse.screening.joining import Group, linked
 from oxisparse.screening.pieces import Source
 
@@ -66,11 +66,12 @@ def series_of(groups: Sequence[Group]) -> list[str]:
     return [str(first[group.pieces[0].source]) for group in groups]
 
 
-def why_left_out(group: Group, ahi: float | None, valid_hours: float) -> str:
-    """Why a night does not count in the summary, or nothing."""
-    if valid_hours < ENOUGH_HOURS:
-        return f"under {ENOUGH_HOURS} usable hours"
-    if ahi is None:
+def why_left_out(group: Group, night: Mapping[str, Any]) -> str:
+    """Why a night does not count in the summary, or nothing. `night` is its line of JSON."""
+    if night["quality"] != GOOD:
+        cause = night["quality_causes"][0]
+        return f"under {ENOUGH_HOURS} usable hours" if cause == TOO_SHORT else cause
+    if night["ahi"] is None:
         return "no estimate"
     if {rival.source for rival in group.rivals} & {piece.source for piece in group.pieces}:
         return "two recordings of these hours"

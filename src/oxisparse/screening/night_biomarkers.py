@@ -1,7 +1,5 @@
 """All of a night's biomarkers, with those that need its scored or its detected events."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from oxisparse.arrays import Bools
@@ -10,8 +8,9 @@ from oxisparse.markers.levy import levy_biomarkers
 from oxisparse.markers.measure import Measures, Missing
 from oxisparse.markers.responses import hypoxic_burden, pulse_response, pulse_rises
 from oxisparse.night import Events, Night
-from oxisparse.screening.doubts import obstacle, too_coarse
-from oxisparse.screening.one_night import screen
+from oxisparse.quality.assessment import Assessment, assess
+from oxisparse.quality.grading import Quality, too_coarse
+from oxisparse.screening.one_night import screen_assessed
 
 NAMES = (
     *LEVY_NAMES,
@@ -40,13 +39,21 @@ def biomarkers(night: Night, *, sleep_only: bool = False) -> Biomarkers:
     Parameters
     ----------
     night
-        As `read_night` gives it. Invalid seconds are left out, and never bridged.
+        As `read_night` gives it. Dropouts, frozen time and spikes are left out of the levels.
+        Dips are found as `screen` finds them, across short gaps.
     sleep_only
         Whether time in wake is left out too. It needs a hypnogram.
     """
     if not isinstance(night, Night):
         raise TypeError("biomarkers takes a Night, such as read_night(path) gives")
-    night = replace(night, spo2=np.asarray(night.spo2, dtype=float))
+    return biomarkers_of(assess(night), sleep_only=sleep_only)
+
+
+def biomarkers_of(assessed: Assessment, *, sleep_only: bool) -> Biomarkers:
+    """`biomarkers`, for a caller that reads the assessment too."""
+    night = assessed.repaired
+    if assessed.is_swapped:
+        return Biomarkers(dict.fromkeys(NAMES, Missing("SpO2 and the pulse seem to be swapped")))
     if sleep_only and night.asleep is None:
         return Biomarkers(dict.fromkeys(NAMES, Missing("sleep time needs a hypnogram")))
     asleep = night.valid if night.asleep is None else night.valid & night.asleep
@@ -54,10 +61,10 @@ def biomarkers(night: Night, *, sleep_only: bool = False) -> Biomarkers:
     unseen = dict.fromkeys(_OF_DIPS, Missing(why)) if (why := too_coarse(night)) else {}
     return Biomarkers(
         {
-            **levy_biomarkers(night, counted),
+            **levy_biomarkers(night, counted, assessed.measured.valid),
             **unseen,
             **_responses("scored", night, _scored(night), asleep),
-            **_responses("detected", night, _detected(night, counted), counted),
+            **_responses("detected", night, _detected(assessed, counted), counted),
             "pulse_rises": pulse_rises(night.pulse, counted),
         }
     )
@@ -84,10 +91,10 @@ def _scored(night: Night) -> Events | Missing:
     )
 
 
-def _detected(night: Night, counted: Bools) -> Events | Missing:
-    if why_not := obstacle(night):
-        return Missing(f"no events are detected: {why_not}")
-    dips = screen(night).events
+def _detected(assessed: Assessment, counted: Bools) -> Events | Missing:
+    if obstacles := Quality.of(assessed).obstacles:
+        return Missing(f"no events are detected: {obstacles[0].clause}")
+    night, dips = assessed.repaired, screen_assessed(assessed).events
     spans = np.column_stack([dips.start_s, dips.end_s]).astype(int)
     lowest = np.array([a + np.nanargmin(night.spo2[a : b + 1]) for a, b in spans if counted[a]])
     return Events.of(lowest - 2 * _LAG_SECONDS, lowest - _LAG_SECONDS)

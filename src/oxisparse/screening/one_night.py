@@ -15,15 +15,18 @@ from oxisparse.detectors.model_file import read_model
 from oxisparse.errors import InputError
 from oxisparse.markers.dips import find_desaturations
 from oxisparse.night import Events, Night
+from oxisparse.quality import sentences
+from oxisparse.quality.assessment import Assessment, assess
+from oxisparse.quality.facts import signal_facts
+from oxisparse.quality.grading import GOOD, Quality, too_coarse
 from oxisparse.screening import wording
-from oxisparse.screening.doubts import frozen, obstacle, signal_doubts, too_coarse
 from oxisparse.screening.estimate import AhiEstimate, estimate_ahi
+from oxisparse.screening.familiarity import model_doubts
 
 SHIPPED_MODEL = Path(__file__).parents[1] / "models" / "screen.h5"
 EPOCH_SECONDS = 30
 
 _NEVER_NORMAL_DIPS, _DOUBTFUL_DIPS = 10, 5  # an hour
-_MIN_LIVE_HOURS = 0.5  # a rate over less would mean little
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,7 +37,8 @@ class Screening:
     ----------
     ahi, ahi_low, ahi_high, severity
         The AHI that a sleep lab would report, its 90% range, and its class. `interval_method`
-        says where the range comes from.
+        says where the range comes from. An estimate under 5 has no class unless `quality` is
+        "good": the night is then inconclusive.
     index
         The model's own count per hour, before any rule or calibration.
     odi3, odi4
@@ -57,6 +61,15 @@ class Screening:
         The classes that the range spans, as in "mild to moderate".
     advice
         What the estimate does not mean, in plain words.
+    quality, quality_causes
+        "good", "doubtful" or "unusable", and each cause in a few words. `warnings` explains them.
+    dropout_seconds, frozen_seconds, artifact_seconds
+        The time with no value, with a frozen one, and with a spike. None of it is valid time.
+    low_oxygen
+        Whether the level itself needs a doctor, whatever the count of events. It is then the
+        first of `warnings`.
+    t88_minutes
+        The time at or under 88%.
     """
 
     ahi: float | None
@@ -78,6 +91,13 @@ class Screening:
     p_ahi15: float | None = None
     severity_range: str | None = None
     advice: tuple[str, ...] = ()
+    quality: str = GOOD
+    quality_causes: tuple[str, ...] = ()
+    dropout_seconds: int = 0
+    frozen_seconds: int = 0
+    artifact_seconds: int = 0
+    low_oxygen: bool = False
+    t88_minutes: float | None = None
 
 
 @cache
@@ -103,18 +123,23 @@ def screen(
     """
     if not isinstance(night, Night):
         raise TypeError("screen takes a Night, such as read_night(path) gives")
+    return screen_assessed(assess(night), model, rule)
+
+
+def screen_assessed(
+    assessed: Assessment, model: str | PathLike[str] | Model | None = None, rule: int = DEFAULT_RULE
+) -> Screening:
+    """`screen`, for a caller that reads the assessment too."""
     if rule not in RULES:
         raise InputError(f"rule is 3 or 4, not {rule!r}")
     if not isinstance(model, Model):
         model = read_model(Path(model)) if model else shipped_model()
-    night = Night(
-        np.asarray(night.spo2, dtype=float), step_seconds=night.step_seconds, pulse=night.pulse
-    )
+    quality, signal = Quality.of(assessed), assessed.repaired
+    night = Night(signal.spo2, step_seconds=signal.step_seconds, pulse=signal.pulse)
     hours, found = night.valid_hours, model.detections(night)
     estimate = estimate_ahi(model, night, found, rule)
     dips = find_desaturations(night, 3) if found[0].dips is None else found[0].dips
     dips = dips.where(dips.depth >= 3)
-    valid = night.spo2[night.valid].round()
     measured = Screening(
         ahi=None,
         ahi_low=None,
@@ -124,29 +149,28 @@ def screen(
         index=float(np.mean([each.index for each in found])) if hours else None,
         odi3=len(dips) / hours if hours else None,
         odi4=int((dips.depth >= 4).sum()) / hours if hours else None,
-        t90_percent=100 * float((valid < 90).mean()) if hours else None,
         desaturation_area=float(dips.area.sum()) / 60 / hours if hours else None,
         warnings=(),
         events=estimate.events[0],
         scores=np.mean([_epoch_scores(each, night) for each in found], axis=0),
         rule=estimate.rule if hours else rule,
+        **signal_facts(assessed),
     )
     if too_coarse(night):
         measured = replace(measured, odi3=None, odi4=None, desaturation_area=None)
-    if why_not := obstacle(night):
-        return replace(measured, warnings=(f"No estimate: {why_not}.",))
-    measured = replace(measured, warnings=tuple(signal_doubts(night, model)))
-    live_hours = hours - int(frozen(night).sum()) / 3600
-    return _with_estimate(measured, estimate, model, rule, hours / max(live_hours, _MIN_LIVE_HOURS))
+    warnings = [
+        *filter(None, [sentences.low_oxygen(assessed)]),
+        *(f"No estimate: {cause.clause}." for cause in quality.obstacles[:1]),
+        *(sentences.capitalised(cause.clause) for cause in quality.doubts),
+    ]
+    if quality.obstacles:
+        return replace(measured, warnings=tuple(warnings))
+    warnings += [*sentences.notes(assessed), *model_doubts(night, model)]
+    return _with_estimate(replace(measured, warnings=tuple(warnings)), estimate, model, rule)
 
 
-def _with_estimate(
-    result: Screening, estimate: AhiEstimate, model: Model, rule: int, dilution: float
-) -> Screening:
-    """Add the estimate, but no verdict that the night's own dips speak against.
-
-    `dilution` is by how much the time of a frozen sensor has lowered their rate.
-    """
+def _with_estimate(result: Screening, estimate: AhiEstimate, model: Model, rule: int) -> Screening:
+    """Add the estimate, but no verdict that the night's own dips or its quality speak against."""
     ahi = estimate.ahi
     followed = estimate.rule or rule
     warnings = list(result.warnings)
@@ -158,30 +182,30 @@ def _with_estimate(
         return replace(result, warnings=tuple(warnings))
     if followed != rule:
         warnings.append(f"This model follows the {followed}% rule, and gives no {rule}% figure.")
-    dips = round(dilution * ((result.odi3 if followed == 3 else result.odi4) or 0), 1)
+    dips = round((result.odi3 if followed == 3 else result.odi4) or 0, 1)
     if wording.severity(ahi) == "normal" and dips >= _DOUBTFUL_DIPS:
         evidence = f"Blood oxygen dipped by {followed} points or more {dips:.1f} times an hour"
-        evidence += " while the signal moved" * (dilution > 1)
         if dips >= _NEVER_NORMAL_DIPS:
             warnings.append(f"{evidence}, so the model's {ahi:.1f} was raised to the mild range.")
             ahi = SEVERITY_EDGES[0]
-        else:
+        elif result.quality == GOOD:
             warnings.append(f"{evidence}, so take this normal result as borderline.")
     by_rule = estimate.by_rule | ({estimate.rule: ahi} if estimate.rule else {})
     low, high = estimate.scatter.range(ahi)
+    is_open = wording.verdict(ahi, result.quality) == wording.INCONCLUSIVE
     return replace(
         result,
         ahi=ahi,
         ahi_low=low,
         ahi_high=high,
-        severity=wording.severity(ahi),
+        severity=None if is_open else wording.severity(ahi),
         interval_method=wording.range_method(model),
         warnings=tuple(warnings),
         ahi3=by_rule.get(3),
         ahi4=by_rule.get(4),
         p_ahi15=estimate.scatter.chance(ahi, 15),
-        severity_range=wording.severity_span(low, high),
-        advice=wording.advice(ahi, estimate.rule),
+        severity_range=None if is_open else wording.severity_span(low, high, result.quality),
+        advice=wording.advice(ahi, estimate.rule, result.quality),
     )
 
 

@@ -5,7 +5,9 @@ import math
 from oxisparse.ahi import SEVERITIES
 from oxisparse.detectors.model import Model
 from oxisparse.night import severity_class
+from oxisparse.quality.grading import GOOD
 
+INCONCLUSIVE = "inconclusive"
 NOT_A_DIAGNOSIS = "This is not a diagnosis: oxisparse is research software, not a medical device."
 TWO_RULES = (
     "The two figures differ because labs count shallow breathing by one of two rules: the 3% rule "
@@ -14,6 +16,10 @@ TWO_RULES = (
 _CANNOT_RULE_OUT = (
     "Oximetry cannot rule sleep apnea out, because some events cause no dip. If you snore loudly, "
     "wake up gasping or are sleepy by day, see a doctor whatever this figure is."
+)
+_RECORD_AGAIN = (
+    "An inconclusive night shows few events, but its recording is not good enough to say that "
+    "there were few. Record a whole night again, with the sensor well seated."
 )
 _MILD_IS_COMMON = (
     "By the 3% rule a mild figure is common, also in people who sleep well; "
@@ -26,9 +32,15 @@ def severity(ahi: float) -> str:
     return SEVERITIES[severity_class(round(ahi, 1))]
 
 
-def severity_span(low: float, high: float) -> str:
+def verdict(ahi: float, quality: str) -> str:
+    """The class, but only a good night can be normal."""
+    found = severity(ahi)
+    return INCONCLUSIVE if found == SEVERITIES[0] and quality != GOOD else found
+
+
+def severity_span(low: float, high: float, quality: str = GOOD) -> str:
     """One class, or the first and the last, as in "mild to moderate"."""
-    return " to ".join(dict.fromkeys([severity(low), severity(high)]))
+    return " to ".join(dict.fromkeys([verdict(low, quality), verdict(high, quality)]))
 
 
 def whole_range(low: float, high: float) -> str:
@@ -42,9 +54,11 @@ def percent(chance: float) -> str:
     return "under 5%" if chance < 0.05 else "over 95%" if chance > 0.95 else f"about {chance:.0%}"
 
 
-def advice(ahi: float, rule: int | None) -> tuple[str, ...]:
+def advice(ahi: float, rule: int | None, quality: str = GOOD) -> tuple[str, ...]:
     """What a low estimate does not mean."""
-    found = severity(ahi)
+    found = verdict(ahi, quality)
+    if found == INCONCLUSIVE:
+        return (_RECORD_AGAIN, _CANNOT_RULE_OUT)
     common = [_MILD_IS_COMMON] if (found, rule) == ("mild", 3) else []
     return (*common, _CANNOT_RULE_OUT) if found in SEVERITIES[:2] else ()
 

@@ -7,6 +7,7 @@ import edfio
 import numpy as np
 
 from oxisparse.night import Night
+from oxisparse.quality.assessment import Assessment
 from oxisparse.screening.one_night import EPOCH_SECONDS, Screening
 from oxisparse.storage import atomic
 
@@ -24,12 +25,12 @@ def scores_csv(night: Night, result: Screening) -> str:
     return "\n".join([*lines, ""])
 
 
-def events_csv(night: Night, result: Screening) -> str:
-    """A row per event, which ``--events`` reads back."""
+def events_csv(found: Assessment, result: Screening) -> str:
+    """A row per event, which ``--events`` reads back. Its lowest value is one that was measured."""
     lines = ["start_s,end_s,duration_s,type,lowest_spo2"]
     for start, end in np.column_stack([result.events.start_s, result.events.end_s]).astype(int):
-        lowest = np.nanmin(night.spo2[start : end + 1])
-        lines.append(f"{start},{end},{end - start},{_EVENT_NAME},{lowest:.0f}")
+        lowest = np.fmin.reduce(found.measured.spo2[start : end + 1])
+        lines.append(f"{start},{end},{end - start},{_EVENT_NAME}," + ("" if np.isnan(lowest) else f"{lowest:.0f}"))
     return "\n".join([*lines, ""])
 
 

@@ -1,0 +1,70 @@
+"""What the pass found, in the sentences that the terminal, the pages and the tables share."""
+
+import numpy as np
+
+from oxisparse.night import Night, hours_and_minutes
+from oxisparse.quality.assessment import Assessment
+from oxisparse.quality.grading import Quality
+
+LOW_OXYGEN = "Blood oxygen was low"
+_DAY_HOURS, _DAY_SHARE = (9, 21), 0.75
+
+
+def capitalised(clause: str) -> str:
+    """The clause as a sentence."""
+    return f"{clause[0].upper()}{clause[1:]}."
+
+
+def duration(seconds: int) -> str:
+    """In the unit that suits its size."""
+    if seconds < 120:
+        return f"{seconds} s"
+    return f"{round(seconds / 60)} min" if seconds < 3600 else hours_and_minutes(seconds)
+
+
+def low_oxygen(found: Assessment) -> str | None:
+    """The finding, with its depth and its duration."""
+    if not found.low_oxygen:
+        return None
+    oxygen = found.reported_oxygen
+    times = [f"under 90% for {duration(oxygen.t90)}"] * (oxygen.t90 > 2 * oxygen.t88)
+    times += [f"at or under 88% for {duration(oxygen.t88)}"] * bool(oxygen.t88)
+    times += [f"at or under 80% for {duration(oxygen.t80)}"] * bool(oxygen.t80)
+    sentences = [
+        f"{LOW_OXYGEN}: {', and '.join(times)}.",
+        "That needs a doctor's attention soon, whatever the count of events.",
+    ]
+    if found.gaps.is_under_range.any():
+        sentences.append("At times it was lower than the oximeter can show.")
+    if not found.oxygen.is_low:
+        sentences.append("The low readings stand still, so a stuck sensor could also explain them.")
+    return " ".join(sentences)
+
+
+def notes(found: Assessment) -> list[str]:
+    """Circumstances that leave the signal sound, but can make the estimate too low."""
+    found_notes = []
+    if found.oxygen.is_saturated:
+        found_notes.append(
+            "SpO2 is 99% or more nearly throughout, as it is on added oxygen. "
+            "Added oxygen hides the dips that this estimate counts."
+        )
+    if _is_by_day(found.recorded):
+        found_notes.append(
+            "The recording was made by day, if its clock is right. "
+            "It says nothing of sleep apnea unless the person was asleep."
+        )
+    return found_notes
+
+
+def sensor_faults(found: Assessment) -> list[str]:
+    """The warnings of a command that makes no estimate."""
+    causes = (cause.clause for cause in Quality.of(found).faults)
+    return [*filter(None, [low_oxygen(found)]), *causes]
+
+
+def _is_by_day(night: Night) -> bool:
+    if night.clock_s is None or not night.valid_hours:
+        return False
+    hour = (night.clock_s + np.flatnonzero(night.valid)) / 3600 % 24
+    return bool(((hour >= _DAY_HOURS[0]) & (hour < _DAY_HOURS[1])).mean() > _DAY_SHARE)
