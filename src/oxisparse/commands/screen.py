@@ -23,7 +23,7 @@ from oxisparse.readers.recognise import read_night
 from oxisparse.screening import wording
 from oxisparse.quality.grading import ENOUGH_HOURS
 from oxisparse.screening.joining import Group, follows, group_into_nights
-from oxisparse.screening.many_nights import series_of, why_left_out
+from oxisparse.screening.many_nights import cautions, low_oxygen_over, typical_nights, series_of, why_left_out
 from oxisparse.screening.pieces import Piece
 from oxisparse.screening.splitting import evening_of, night_spans, split_nights
 from oxisparse.storage import write_text
@@ -131,9 +131,10 @@ def _screen_group(arguments: Namespace, job: tuple[Group, Path | None]) -> Facts
 
 def _sum_up(results: list[Facts], arguments: Namespace) -> list[str]:
     """Write the page and the table of all nights, and return the typical night in words."""
-    from oxisparse.reporting.night.overview import nights_csv, render_overview, typical_nights
+    from oxisparse.reporting.night.overview import nights_csv, render_overview
 
-    lines = [
+    lines = [*filter(None, [low_oxygen_over(results)])]
+    lines += [
         f"The typical night{f' of {series}' * bool(series)} has {typical.ahi:.1f} events an hour: "
         f"{wording.severity(typical.ahi)}. {typical}"
         for series, typical in typical_nights(results).items()
@@ -141,6 +142,7 @@ def _sum_up(results: list[Facts], arguments: Namespace) -> list[str]:
     ]
     reasons = Counter(facts["left_out"] for facts in results if facts["left_out"])
     lines += [f"Left out of the typical night ({why}): {n}." for why, n in reasons.items()]
+    lines += cautions(results)
     if arguments.out:
         page, table = (arguments.out / name for name in OVERVIEW)
         write_text(page, render_overview(results))

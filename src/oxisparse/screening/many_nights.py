@@ -10,8 +10,11 @@ import numpy as np
 from oxisparse.ahi import SEVERITIES
 from oxisparse.screening import wording
 from oxisparse.quality.grading import ENOUGH_HOURS, GOOD, TOO_SHORT
+from oxisparse.quality.sentences import LOW_OXYGEN, duration
 from oxisparse.screening.joining import Group, linked
 from oxisparse.screening.pieces import Source
+
+Nights = Sequence[Mapping[str, Any]]  # as `oxisparse screen --nights --json` prints them
 
 _NIGHTS_FOR_QUARTILES = 8
 
@@ -49,6 +52,52 @@ class Typical:
         )
         classes = "in all " + ", ".join(f"{count} {name}" for name, count in self.classes.items())
         return f"{which} from {self.low:.1f} to {self.high:.1f} ({classes})."
+
+
+def typical_nights(nights: Nights) -> dict[str, Typical | None]:
+    """That of each series; None where none of its nights counts."""
+    found: dict[str, Typical | None] = {}
+    for series in dict.fromkeys(night["series"] for night in nights):
+        counted = [night for night in nights if night["series"] == series and not night["left_out"]]
+        keys = ("ahi", f"odi{nights[0]['rule'] or 3}", "t90_percent")
+        found[series] = (
+            Typical.of(*([n[key] for n in counted] for key in keys)) if counted else None
+        )
+    return found
+
+
+def low_oxygen_over(nights: Nights) -> str | None:
+    """The finding over all nights, whether or not they count in the typical night."""
+    if not (low := [night for night in nights if night["low_oxygen"]]):
+        return None
+    longest = round(60 * max(night["t88_minutes"] for night in low))
+    depth = f", at or under 88% for up to {duration(longest)} in a night" if longest else ""
+    return (
+        f"{LOW_OXYGEN} on {len(low)} of {len(nights)} night(s){depth}. "
+        "That needs a doctor's attention soon, whatever the count of events."
+    )
+
+
+def cautions(nights: Nights) -> list[str]:
+    """What the typical night hides: damage can fall on just the nights with most events."""
+    found = []
+    for series, typical in typical_nights(nights).items():
+        own = [night for night in nights if night["series"] == series]
+        of = f" of {series}" * bool(series)
+        usual = SEVERITIES.index(wording.severity(typical.ahi)) if typical else 0
+        worse = [n for n in own if n["left_out"] and n["severity"] in SEVERITIES[usual + 1 :]]
+        if worse:
+            worst = max(worse, key=lambda night: night["ahi"])
+            found.append(
+                f"{len(worse)} night(s){of} that were left out show up to {worst['ahi']:.1f} "
+                f"events an hour, which is in the {worst['severity']} range. Do not dismiss them."
+            )
+        elif typical and 2 * typical.nights < len(own):
+            found.append(
+                f"Only {typical.nights} of the {len(own)} nights{of} count, "
+                "so the typical night may not be typical."
+            )
+    return found
 
 
 def series_of(groups: Sequence[Group]) -> list[str]:

@@ -3,7 +3,7 @@
 import csv
 import io
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from datetime import date, datetime, timedelta
 from pathlib import Path
 from typing import Any
@@ -14,30 +14,17 @@ from oxisparse.night import hours_and_minutes
 from oxisparse.reporting.cells import spreadsheet_safe
 from oxisparse.reporting.pages import templates
 from oxisparse.screening import wording
-from oxisparse.screening.many_nights import Typical
+from oxisparse.screening.many_nights import Nights, cautions, low_oxygen_over, typical_nights
 from oxisparse.screening.splitting import evening_of
 from oxisparse.version import __version__
-
-Nights = Sequence[Mapping[str, Any]]  # as `oxisparse screen --nights --json` prints them
 
 _COLUMNS = (
     "night start recording_seconds valid_seconds ahi ahi_low ahi_high severity rule ahi3 ahi4 "
     "p_ahi15 odi3 odi4 t90_percent mean_spo2 min_spo2 mean_pulse min_pulse max_pulse left_out "
-    "series page files warnings"
+    "series page files warnings quality quality_causes dropout_seconds frozen_seconds "
+    "artifact_seconds low_oxygen t88_minutes"
 )
 _TICKS = 5
-
-
-def typical_nights(nights: Nights) -> dict[str, Typical | None]:
-    """That of each series; None where none of its nights counts."""
-    found: dict[str, Typical | None] = {}
-    for series in dict.fromkeys(night["series"] for night in nights):
-        counted = [night for night in nights if night["series"] == series and not night["left_out"]]
-        keys = ("ahi", f"odi{nights[0]['rule'] or 3}", "t90_percent")
-        found[series] = (
-            Typical.of(*([n[key] for n in counted] for key in keys)) if counted else None
-        )
-    return found
 
 
 def nights_csv(nights: Nights) -> str:
@@ -48,7 +35,7 @@ def nights_csv(nights: Nights) -> str:
     writer.writeheader()
     for night in nights:
         row = {**night, "night": _evening(night), "page": Path(night["page"]).name}
-        row |= {key: "; ".join(night[key]) for key in ("files", "warnings")}
+        row |= {key: "; ".join(night[key]) for key in ("files", "warnings", "quality_causes")}
         writer.writerow({key: spreadsheet_safe(cell) for key, cell in row.items()})
     return text.getvalue()
 
@@ -68,8 +55,9 @@ def render_overview(nights: Nights) -> str:
             | {"day": day, "x": 100 * ((day - days[0]).days + within) / span if day else None}
             | {
                 "odi": night[f"odi{rule or 3}"],
+                "shown": night["ahi"] if night["severity"] else None,
                 "mark": series,
-                "link": quote(Path(night["page"]).name, errors="replace"),
+                "link": quote(Path(night["page"]).name),
             }
             | {
                 "name": Path(night["file"]).name,
@@ -90,6 +78,8 @@ def render_overview(nights: Nights) -> str:
                 for key, least in {"ahi_high": 35, "odi": 15, "t90_percent": 5}.items()
             },
             typical=typical,
+            low_oxygen=low_oxygen_over(nights),
+            cautions=cautions(nights),
             rule=rule,
             classes=list(zip(SEVERITIES, (0, *SEVERITY_EDGES), strict=True)),
             wording=wording,

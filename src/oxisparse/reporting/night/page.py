@@ -3,17 +3,29 @@
 import numpy as np
 
 from oxisparse.ahi import SEVERITIES, SEVERITY_EDGES
-from oxisparse.arrays import runs
-from oxisparse.night import Night, hours_and_minutes
+from oxisparse.arrays import Floats, runs
+from oxisparse.night import hours_and_minutes
+from oxisparse.quality import sentences
+from oxisparse.quality.assessment import Assessment, Mark
+from oxisparse.quality.oxygen import BANDS
 from oxisparse.reporting.pages import templates
 from oxisparse.screening import wording
 from oxisparse.screening.one_night import Screening
 from oxisparse.version import __version__
 
+_LOST = {Mark.DROPOUT: "No signal", Mark.FROZEN: "Frozen signal", Mark.ARTIFACT: "Spikes"}
+_BAND_NAMES = (
+    f"{BANDS[0]}% or more",
+    *(f"{low}–{above - 1}%" for above, low in zip(BANDS, BANDS[1:-1], strict=False)),
+    f"under {BANDS[-2]}%",
+)
 
-def render_night(name: str, night: Night, result: Screening, model_name: str | None) -> str:
+
+def render_night(name: str, found: Assessment, result: Screening, model_name: str | None) -> str:
     """The page. `name` is the file's."""
+    night, low_oxygen = found.measured, sentences.low_oxygen(found)
     valid = night.spo2[night.valid]
+    warnings = [*result.warnings, *filter(_quotes_nothing, night.warnings)]
     return (
         templates()
         .get_template("night.html")
@@ -32,18 +44,41 @@ def render_night(name: str, night: Night, result: Screening, model_name: str | N
             classes=list(
                 zip(SEVERITIES, (0, *SEVERITY_EDGES), (*SEVERITY_EDGES, None), strict=True)
             ),
-            warnings=[*result.warnings, *filter(_quotes_nothing, night.warnings)],
-            data={
-                "spo2": np.nan_to_num(night.spo2).round().astype(int).tolist(),
-                "pulse": None
-                if night.pulse is None
-                else np.nan_to_num(night.pulse).round().astype(int).tolist(),
-                "clock": night.clock_s,
-                "events": np.column_stack([result.events.start_s, result.events.end_s]).tolist(),
-                "dropouts": np.column_stack(runs(~night.valid)).tolist(),
-            },
+            low_oxygen=low_oxygen,
+            warnings=[warning for warning in warnings if warning != low_oxygen],
+            lost=[
+                (mark.name.lower(), label, sentences.duration(seconds))
+                for mark, label in _LOST.items()
+                if (seconds := found.seconds(mark))
+            ],
+            bands=dict(
+                zip(_BAND_NAMES, map(sentences.duration, found.reported_oxygen.bands), strict=True)
+            ),
+            data=_chart_data(found, result),
         )
     )
+
+
+def _chart_data(found: Assessment, result: Screening) -> dict[str, object]:
+    """Frozen values are drawn, under their shading, so that a reader can see them stand still."""
+    night, pulse = found.recorded, found.measured.pulse
+    spans = {mark: np.column_stack(runs(found.marks == mark)).tolist() for mark in Mark if mark}
+    return {
+        "spo2": _whole(np.where(found.marks == Mark.ARTIFACT, found.repaired.spo2, night.spo2)),
+        "pulse": None if pulse is None else _whole(pulse),
+        "clock": night.clock_s,
+        "events": np.column_stack([result.events.start_s, result.events.end_s]).tolist(),
+        "dropouts": spans[Mark.DROPOUT],
+        "frozen": spans[Mark.FROZEN],
+        "artifacts": spans[Mark.ARTIFACT],
+        "counted": np.add.reduceat(
+            found.repaired.valid, range(0, night.recording_seconds, 3600), dtype=int
+        ).tolist(),
+    }
+
+
+def _whole(signal: Floats) -> list[int]:
+    return [*np.nan_to_num(signal).round().astype(int).tolist()]
 
 
 def _quotes_nothing(warning: str) -> bool:

@@ -1,6 +1,7 @@
 "use strict";
 // spo2 and pulse have a whole value for each second, and 0 where it is invalid. Times are seconds from the start.
-const { spo2, pulse, clock, events, dropouts } = JSON.parse(document.getElementById("data").textContent);
+// counted has, for each hour, the seconds in which events could be found.
+const { spo2, pulse, clock, events, dropouts, frozen, artifacts, counted } = JSON.parse(document.getElementById("data").textContent);
 const length = spo2.length;
 const [LEFT, RIGHT, TOP, BOTTOM] = [42, 16, 14, 22];
 const SHORTEST = Math.min(60, length);
@@ -58,7 +59,7 @@ function drawSignal(id, height, [from, to]) {
   const band = (name, [start, end]) => {
     if (end <= from || start >= to) return;
     const width = Math.max(x(end) - x(start) - (name === "event" ? 1 : 0), 0.8);
-    add("rect", { class: name, x: x(start), y: TOP, width, height: y(floor) - TOP });
+    add("rect", { class: name, x: x(start), y: TOP, width, height: name === "artifact" ? 6 : y(floor) - TOP });
   };
   for (let level = 100; level >= floor; level -= floor < 75 ? 10 : 5) {
     add("line", { class: "grid", x1: LEFT, x2: x(to), y1: y(level), y2: y(level) });
@@ -66,6 +67,8 @@ function drawSignal(id, height, [from, to]) {
   }
   events.forEach((span) => band("event", span));
   dropouts.forEach((span) => band("dropout", span));
+  frozen.forEach((span) => band("frozen", span));
+  artifacts.forEach((span) => band("artifact", span));
   add("path", { class: "spo2", d: trace(spo2, [from, to], { x, y, columns }) });
   if (id === "night") band("chosen", view);
 }
@@ -95,7 +98,7 @@ function trace(signal, [from, to], { x, y, columns }) {
 function drawHours() {
   const bars = [];
   for (let start = 0; start < length; start += 3600) {
-    const usable = spo2.slice(start, start + 3600).filter(Boolean).length;
+    const usable = counted[start / 3600];
     const count = events.filter(([onset]) => onset >= start && onset < start + 3600).length;
     if (usable >= 600) bars.push([start, (3600 * count) / usable]);
   }
