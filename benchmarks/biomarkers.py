@@ -60,7 +60,7 @@ def cpu_seconds(spo2: np.ndarray) -> float:
     night, times = Night(spo2), []
     for _ in range(5):
         began = time.process_time()
-        levy_biomarkers(night, night.valid)
+        levy_biomarkers(night, night.valid, night.valid)
         times.append(time.process_time() - began)
     return min(times)
 

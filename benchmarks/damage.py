@@ -8,7 +8,9 @@ import pandas as pd
 from oxisparse import Night
 
 
-def lost_under_baseline(night: Night, points: int, seconds: int = 300, quantile: float = 0.9) -> Night:
+def lost_under_baseline(
+    night: Night, points: int, seconds: int = 300, quantile: float = 0.9
+) -> Night:
     """SpO2 is lost wherever it lies this far under a quantile of the time around it."""
     window = pd.Series(night.spo2.round()).rolling(seconds, center=True, min_periods=1)
     lost = night.spo2.round() <= window.quantile(quantile).to_numpy() - points

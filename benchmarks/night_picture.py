@@ -11,6 +11,7 @@ from playwright.sync_api import sync_playwright
 from oxisparse import screen
 from oxisparse.cohorts.simulator import simulate_night
 from oxisparse.night import clock_seconds
+from oxisparse.quality.assessment import assess
 from oxisparse.reporting.night.page import render_night
 
 PICTURE = Path(__file__).parents[1] / "docs/night.png"
@@ -24,7 +25,7 @@ def main() -> None:
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
         page = browser.new_page(viewport={"width": 1000, "height": 1200})
-        page.set_content(render_night("simulated-night.csv", night, screen(night), None))
+        page.set_content(render_night("simulated-night.csv", assess(night), screen(night), None))
         page.screenshot(path=PICTURE, clip={"x": 10, "y": 0, "width": 980, "height": 1135})
 
 

@@ -45,6 +45,9 @@ reading:
   step: null  # the seconds between the rows of a table that has no times
   event_names: {}  # further names to count, or not, as in {RERA: hypopnea, Unsure: ignore}
 
+# Whether spikes are smoothed over, short gaps are bridged and frozen time is left out, as
+# `oxisparse screen` does. With false, a night is taken as it was read.
+signal_quality: true
 min_valid_hours: 1  # a study with less is excluded
 # drop or keep: whether windows that lie mostly in scored wake are learned from and judged on.
 # A night's index always counts them, since an oximeter cannot tell them.

@@ -11,6 +11,7 @@ split:
 reading:
   min_spo2: 40
 
+signal_quality: false
 wake: keep
 
 dictionary:

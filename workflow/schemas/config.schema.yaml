@@ -64,6 +64,7 @@ properties:
       upsampling: {enum: [hold, linear]}
       step: {type: [number, "null"], exclusiveMinimum: 0}
       event_names: {type: object, additionalProperties: {enum: [apnea, hypopnea, ignore]}}
+  signal_quality: {type: boolean}
   min_valid_hours: {type: number, minimum: 0}
   filter:
     <<: *section

@@ -8,10 +8,10 @@ from pathlib import Path
 
 from oxisparse.commands.files import Facts, Recordings, labelled, print_facts
 from oxisparse.errors import InputError
-from oxisparse.readers.recognise import read_night
-from oxisparse.reporting.cells import reasons_cell, spreadsheet_safe
 from oxisparse.quality.assessment import assess
 from oxisparse.quality.sentences import sensor_faults
+from oxisparse.readers.recognise import read_night
+from oxisparse.reporting.cells import reasons_cell, spreadsheet_safe
 from oxisparse.screening.night_biomarkers import NAMES, biomarkers_of
 from oxisparse.storage import write_text
 
@@ -54,8 +54,16 @@ def _measure(arguments: Namespace, path: Path) -> Facts:
         raise InputError(f"{path}: --sleep-only needs a hypnogram; give it as --events")
     assessed = assess(night)
     found = biomarkers_of(assessed, sleep_only=arguments.sleep_only)
-    facts = {"file": str(path), "study": path.stem, "valid_hours": assessed.measured.valid_hours, **found}
-    return facts | {"reasons": found.reasons, "warnings": [*sensor_faults(assessed), *night.warnings]}
+    facts = {
+        "file": str(path),
+        "study": path.stem,
+        "valid_hours": assessed.measured.valid_hours,
+        **found,
+    }
+    return facts | {
+        "reasons": found.reasons,
+        "warnings": [*sensor_faults(assessed), *night.warnings],
+    }
 
 
 def _show(facts: Facts) -> list[str]:

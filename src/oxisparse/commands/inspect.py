@@ -4,11 +4,19 @@ from argparse import Namespace
 from functools import partial
 from pathlib import Path
 
-from oxisparse.commands.files import Facts, Recordings, describe, labelled, print_facts, pulse_row, quality_rows
+from oxisparse.commands.files import (
+    Facts,
+    Recordings,
+    describe,
+    labelled,
+    print_facts,
+    pulse_row,
+    quality_rows,
+)
 from oxisparse.night import hours_and_minutes
-from oxisparse.readers.recognise import read_night
 from oxisparse.quality.assessment import assess
 from oxisparse.quality.sentences import sensor_faults
+from oxisparse.readers.recognise import read_night
 
 
 def main(arguments: Namespace) -> int:

@@ -17,9 +17,9 @@ from oxisparse.detectors.model import Model
 from oxisparse.detectors.model_file import read_model
 from oxisparse.errors import InputError
 from oxisparse.night import Night, hours_and_minutes
+from oxisparse.quality.assessment import Assessment, assess
 from oxisparse.screening import wording
 from oxisparse.screening.one_night import Screening, screen_assessed
-from oxisparse.quality.assessment import Assessment, assess
 from oxisparse.storage import write_text
 
 _FIGURES = (
@@ -128,7 +128,9 @@ def show(facts: Facts) -> list[str]:
         )
         for other in RULES:
             if other != facts["rule"] and (ahi := facts[f"ahi{other}"]) is not None:
-                rows[f"{other}% rule"] = f"{ahi:.1f} events an hour: {wording.verdict(ahi, facts['quality'])}"
+                rows[f"{other}% rule"] = (
+                    f"{ahi:.1f} events an hour: {wording.verdict(ahi, facts['quality'])}"
+                )
     rows["Valid"] = " of ".join(
         hours_and_minutes(facts[f"{k}_seconds"]) for k in ("valid", "recording")
     )

@@ -19,11 +19,17 @@ from oxisparse.commands.files import (
 )
 from oxisparse.commands.night_result import OVERVIEW, chosen_model, output_stems, screen_night, show
 from oxisparse.errors import InputError
+from oxisparse.quality.grading import ENOUGH_HOURS
 from oxisparse.readers.recognise import read_night
 from oxisparse.screening import wording
-from oxisparse.quality.grading import ENOUGH_HOURS
 from oxisparse.screening.joining import Group, follows, group_into_nights
-from oxisparse.screening.many_nights import cautions, low_oxygen_over, typical_nights, series_of, why_left_out
+from oxisparse.screening.many_nights import (
+    cautions,
+    low_oxygen_over,
+    series_of,
+    typical_nights,
+    why_left_out,
+)
 from oxisparse.screening.pieces import Piece
 from oxisparse.screening.splitting import evening_of, night_spans, split_nights
 from oxisparse.storage import write_text

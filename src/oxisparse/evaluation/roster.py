@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import overload
+from typing import Any, overload
 
 from oxisparse import storage
 from oxisparse.detectors.base import Training
@@ -35,6 +35,7 @@ class Entry:
     reference_source: str
     warnings: tuple[str, ...]
     uncounted: Mapping[str, int]
+    quality: Mapping[str, Any]  # empty if the signal was not checked
     input_sha256: dict[str, str]
     sha256: str  # of the study file, so that the roster changes whenever a study does
 

@@ -13,12 +13,18 @@ from oxisparse.storage.study_format import STUDY
 
 @dataclass(frozen=True, eq=False)
 class StudyFile:
-    """A study is used if `reason` is empty. An excluded one keeps a readable signal."""
+    """A study is used if `reason` is empty. An excluded one keeps a readable signal.
+
+    If the signal's quality was checked, `night` is the repaired night, `recorded` is the night as
+    it was read, and `quality` is what the check found.
+    """
 
     reason: str
     input_sha256: dict[str, str]
     night: Night | None
     windows: Windows | None
+    recorded: Night | None = None
+    quality: Mapping[str, Any] | None = None
 
 
 def write_study(path: Path, study: StudyFile, settings: Mapping[str, Any]) -> None:

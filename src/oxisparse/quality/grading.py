@@ -149,7 +149,13 @@ def _doubts_of_extent(found: Assessment) -> Iterator[Cause]:
         )
     if hours > _MAX_NIGHT_HOURS:
         yield Cause(
-            "too long", "the recording is longer than a night, so time awake dilutes the estimate", is_fault=False
+            "too long",
+            "the recording is longer than a night, so time awake dilutes the estimate",
+            is_fault=False,
         )
     if step > _SURE_STEP_SECONDS:
-        yield Cause("too few samples", f"with a sample every {step:g} s, short dips are missed", is_fault=False)
+        yield Cause(
+            "too few samples",
+            f"with a sample every {step:g} s, short dips are missed",
+            is_fault=False,
+        )

@@ -8,9 +8,9 @@ from typing import Any, Self
 import numpy as np
 
 from oxisparse.ahi import SEVERITIES
-from oxisparse.screening import wording
 from oxisparse.quality.grading import ENOUGH_HOURS, GOOD, TOO_SHORT
 from oxisparse.quality.sentences import LOW_OXYGEN, duration
+from oxisparse.screening import wording
 from oxisparse.screening.joining import Group, linked
 from oxisparse.screening.pieces import Source
 

@@ -9,6 +9,8 @@ from oxisparse.evaluation.roster import read_roster
 from oxisparse.reporting.table_files import write_csv
 from oxisparse.stages.plumbing.job import run
 
+_SIGNAL_COLUMNS = ("dropout_seconds", "frozen_seconds", "artifact_seconds", "low_oxygen")
+
 
 def list_studies(roster: Path, table: Path, settings: dict[str, Any]) -> None:
     """A row per study that was found."""
@@ -27,6 +29,9 @@ def list_studies(roster: Path, table: Path, settings: dict[str, Any]) -> None:
             "reference_ahi": entry.reference_ahi,
             "reference_source": entry.reference_source,
             "warnings": "; ".join(entry.warnings),
+            "quality": entry.quality.get("quality"),
+            "quality_causes": "; ".join(entry.quality.get("quality_causes", ())),
+            **{name: entry.quality.get(name) for name in _SIGNAL_COLUMNS},
         }
         for entry in read_roster(roster).entries
     ]

@@ -6,10 +6,11 @@ from typing import Any
 import pandas as pd
 
 from oxisparse.preprocessing.study_file import read_study
+from oxisparse.quality.assessment import Assessment, assess
+from oxisparse.quality.sentences import sensor_faults
 from oxisparse.reporting.cells import reasons_cell
 from oxisparse.reporting.table_files import write_csv
-from oxisparse.screening.doubts import sensor_faults
-from oxisparse.screening.night_biomarkers import NAMES, biomarkers
+from oxisparse.screening.night_biomarkers import NAMES, biomarkers_of
 from oxisparse.stages.plumbing.job import run
 
 _COLUMNS = [
@@ -30,11 +31,12 @@ def measure_biomarkers(studies: list[Path], table: Path, settings: dict[str, Any
     for path in studies:
         row: dict[str, Any] = {"study": path.stem, "reasons": (stored := read_study(path)).reason}
         if night := stored.night:
-            found = biomarkers(night, sleep_only=settings["sleep_only"])
+            signal = assess(stored.recorded) if stored.recorded else Assessment.unchecked(night)
+            found = biomarkers_of(signal, sleep_only=settings["sleep_only"])
             row |= found | {
                 "valid_hours": night.valid_hours,
                 "reasons": reasons_cell(found.reasons),
-                "warnings": "; ".join([*night.warnings, *sensor_faults(night)]),
+                "warnings": "; ".join([*night.warnings, *sensor_faults(signal)]),
             }
             if ahi := night.reference:
                 row |= {

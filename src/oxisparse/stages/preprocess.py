@@ -12,6 +12,8 @@ from oxisparse.night import Night
 from oxisparse.preprocessing.label_checks import checked_scoring
 from oxisparse.preprocessing.study_file import StudyFile, write_study
 from oxisparse.preprocessing.windows import Windowing
+from oxisparse.quality.assessment import assess
+from oxisparse.quality.facts import signal_facts
 from oxisparse.readers.options import ReadOptions
 from oxisparse.readers.recognise import read_files
 from oxisparse.stages.plumbing.job import run
@@ -38,14 +40,20 @@ def preprocess(
         for path in (*study.files, *map(str, files)):
             reason = reason.replace(path, Path(path).name)  # results do not depend on the folder
         night = _signal_alone(study, options)
-    else:
+    recorded, quality = None, None
+    if night and settings["signal_quality"]:
+        found = assess(night)
+        recorded, night, quality = night, found.repaired, signal_facts(found)
+        if found.is_swapped and not reason:
+            reason = "the SpO2 and pulse columns seem to be swapped"
+    if night and not reason:
         windows = Windowing.from_config(settings).labelled(night)
         if night.valid_hours < settings["min_valid_hours"]:
             reason = f"{night.valid_hours:.2f} valid hours, under {settings['min_valid_hours']:g}"
         elif not len(windows.starts):
             reason = "every window touches a dropout, or lies in wake"
     logging.getLogger(__name__).info("%s", f"excluded: {reason}" if reason else "used")
-    write_study(stored, StudyFile(reason, checksums, night, windows), settings)
+    write_study(stored, StudyFile(reason, checksums, night, windows, recorded, quality), settings)
 
 
 def _checksums(files: list[Path]) -> dict[str, str]:

@@ -44,6 +44,7 @@ def _entry(place: dict[str, Any], path: Path) -> Entry:
         reference_source=reference.source if reference else "",
         warnings=night.warnings if night else (),
         uncounted=night.uncounted if night else {},
+        quality=stored.quality or {},
         input_sha256=stored.input_sha256,
         sha256=file_sha256(path),
     )

@@ -5,7 +5,11 @@ from oxisparse.storage.records import Record
 REFERENCE_AHI = Record("night:ReferenceAhi", "low high source", added={"rule": None})
 
 STUDY = {
-    "study": Record("preprocessing.study_file:StudyFile", "reason input_sha256 night windows"),
+    "study": Record(
+        "preprocessing.study_file:StudyFile",
+        "reason input_sha256 night windows",
+        added={"recorded": None, "quality": None},
+    ),
     "night": Record(
         "night:Night",
         "spo2 start events asleep reference format channel warnings clock_s step_seconds "

@@ -30,7 +30,10 @@ def events_csv(found: Assessment, result: Screening) -> str:
     lines = ["start_s,end_s,duration_s,type,lowest_spo2"]
     for start, end in np.column_stack([result.events.start_s, result.events.end_s]).astype(int):
         lowest = np.fmin.reduce(found.measured.spo2[start : end + 1])
-        lines.append(f"{start},{end},{end - start},{_EVENT_NAME}," + ("" if np.isnan(lowest) else f"{lowest:.0f}"))
+        lines.append(
+            f"{start},{end},{end - start},{_EVENT_NAME},"
+            + ("" if np.isnan(lowest) else f"{lowest:.0f}")
+        )
     return "\n".join([*lines, ""])
 
 
