@@ -3,11 +3,12 @@
 import gzip
 import json
 from contextlib import suppress
+from functools import partial
 
 import edfio
 import numpy as np
 import pytest
-from devices import PULSE, WRITERS, contec, viatom, write_device
+from devices import PULSE, WRITERS, contec, o2ring_s, viatom, write_device
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from recordings import SPO2, START, assert_clean, patch, write_edf, write_table
@@ -16,6 +17,17 @@ from oxisparse import InputError, read_night
 
 NAME = f"{START:%Y%m%d%H%M%S}"
 RATES = np.where(np.isnan(SPO2), np.nan, PULSE)
+VARIANTS = {
+    "Contec with a perfusion index": partial(contec, before=b"\x5e\x01"),
+    "Contec with two empty bytes": partial(contec, before=b"\xff\xff"),
+    "Contec in the year 0": partial(contec, clock=(0, 0, 0, 23, 50, 4)),
+    "Viatom 6": partial(viatom, version=6, step=1),
+    "Viatom doubled": partial(viatom, copies=2),
+    "Viatom with no clock": partial(viatom, clock=(0,) * 6),
+    "Viatom with a clock that was never set": partial(viatom, clock=(2000, 1, 1, 0, 3, 0)),
+    "O2Ring S with no flags": partial(o2ring_s, flags=False),
+    "O2Ring S of model 7": partial(o2ring_s, model=7),
+}
 
 
 @pytest.mark.parametrize("kind", WRITERS)
@@ -26,6 +38,65 @@ def test_each_is_recognised_by_content_with_its_start_and_pulse(tmp_path, kind, 
     assert_clean(night)
     np.testing.assert_array_equal(night.pulse, RATES)
     assert (night.format, night.start, night.warnings) == (kind, START, ())
+
+
+@pytest.mark.parametrize("variant", VARIANTS)
+def test_a_variant_gives_the_same_night(tmp_path, variant):
+    night = read_night(write_device(tmp_path / NAME, VARIANTS[variant]))
+    assert_clean(night)
+    np.testing.assert_array_equal(night.pulse, RATES)
+    assert (night.start, night.warnings) == (START, ())
+
+
+@pytest.mark.parametrize(
+    ("variant", "clock_s"), [("Contec in the year 0", 85804), ("Viatom with no clock", None)]
+)
+def test_a_start_that_neither_file_nor_name_gives_is_unknown(tmp_path, variant, clock_s):
+    night = read_night(write_device(tmp_path / "renamed", VARIANTS[variant]))
+    assert (night.start, night.clock_s) == (None, clock_s)
+    assert "start is unknown" in night.warnings[0]
+
+
+@pytest.mark.parametrize("flags", [True, False])
+@pytest.mark.parametrize("step", [1, 2, 4])
+def test_an_o2ring_s_takes_its_step_and_start_from_its_ending(tmp_path, step, flags):
+    night = read_night(write_device(tmp_path / "renamed.dat", o2ring_s, step=step, flags=flags))
+    assert_clean(night)
+    assert (night.step_seconds, night.start, night.warnings) == (step, START, ())
+
+
+def test_an_o2ring_s_warns_of_a_wrong_checksum_and_of_a_step_that_it_does_not_give(tmp_path):
+    path = patch(write_device(tmp_path / NAME, o2ring_s), 100, bytes([90, 60, 0] * 3))
+    assert "checksum is wrong" in read_night(path).warnings[0]
+    path.write_bytes(o2ring_s(step=4)[:-48])
+    assert "1 s was assumed" in read_night(path).warnings[1]
+
+
+def test_a_viatom_value_under_the_range_is_very_low_oxygen_and_no_dropout(tmp_path):
+    spo2 = SPO2.copy()
+    spo2[800:812] = 55
+    night = read_night(write_device(tmp_path / "a.vld", viatom, spo2=spo2))
+    assert_clean(night, np.maximum(spo2, 60))
+    [warning] = night.warnings
+    assert "under the range of the device for 12 s" in warning
+    assert not {"'", '"'} & set(warning)
+
+
+def test_a_pod2_file_is_refused_by_name(tmp_path):
+    path = write_device(tmp_path / "1931729400000.dat", lambda: b"\x60\x3e\0\x28\0\xc0" * 900)
+    with pytest.raises(InputError, match=r"Wellue POD2.*export"):
+        read_night(path)
+
+
+@pytest.mark.parametrize("variant", VARIANTS)
+@given(kept=st.floats(0.2, 0.999))
+def test_a_cut_off_variant_gives_true_values_and_a_warning(tmp_path, variant, kept):
+    data = VARIANTS[variant]()
+    (path := tmp_path / NAME).write_bytes(data[: max(1200, int(kept * len(data)))])
+    with suppress(InputError):
+        night = read_night(path)
+        assert_clean(night, SPO2[: night.recording_seconds])
+        assert night.warnings or night.recording_seconds == len(SPO2)
 
 
 @pytest.mark.parametrize("step", [1, 2, 4])

@@ -23,3 +23,11 @@ def refuse_foreign(head: bytes) -> None:
     for pattern, cause in _CAUSES.items():
         if re.match(pattern, head, re.DOTALL):
             raise InputError(cause)
+
+
+def refuse_pod2(head: bytes, name: str) -> None:
+    """Refuse a Wellue POD2 file. It has no header, and is named by its start in milliseconds."""
+    if re.fullmatch(r"\d{13}(\.dat)?", name, re.IGNORECASE) and b"\0" in head:
+        raise InputError(
+            "it seems to be a Wellue POD2 file, which is not read; export it as CSV from the app"
+        )

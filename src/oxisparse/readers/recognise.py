@@ -22,7 +22,7 @@ from oxisparse.readers.bids import Sidecar, read_sidecar
 from oxisparse.readers.devices import contec, medview, o2ring_s, viatom
 from oxisparse.readers.edf import read_edf
 from oxisparse.readers.edf_file import is_edf
-from oxisparse.readers.foreign import refuse_foreign
+from oxisparse.readers.foreign import refuse_foreign, refuse_pod2
 from oxisparse.readers.hugcdn import read_hugcdn, read_hugcdn_labels
 from oxisparse.readers.limits import MAX_ANNOTATION_MB, MAX_DEVICE_MB, check_size
 from oxisparse.readers.options import ReadOptions
@@ -34,7 +34,7 @@ from oxisparse.readers.wfdb_record import is_wfdb_header, read_wfdb
 File = str | PathLike[str]
 
 _WORKBOOKS = (b"PK\3\4", b"\xd0\xcf\x11\xe0")
-_DEVICES = (contec, viatom, o2ring_s, medview)
+_DEVICES = (o2ring_s, viatom, contec, medview)  # those with the plainest marks come first
 _WEB_PAGE = re.compile(r"<(!doctype html|html|head|body)\b", re.IGNORECASE)
 _COARSE_STEP_SECONDS = 4.5
 
@@ -133,6 +133,7 @@ def _read_signal(path: Path, options: ReadOptions, sidecar: Sidecar | None) -> N
         if device.recognise(head):
             check_size(path, MAX_DEVICE_MB)
             return device.read(path.read_bytes(), path.name, options)
+    refuse_pod2(head, path.name)
     if text is None and not head.startswith(_WORKBOOKS):
         raise InputError(
             "not a known format: EDF, BDF, WFDB, a file of Contec, Viatom, O2Ring S or MedView, "

@@ -1,26 +1,38 @@
 """The ``.SpO2`` files of Contec's SpO2 Assistant."""
 
 import struct
-from datetime import datetime
+from dataclasses import replace
+
+import numpy as np
 
 from oxisparse.errors import InputError
 from oxisparse.night import Night
-from oxisparse.readers.devices.samples import device_night, moment, rows_of
+from oxisparse.readers.devices.samples import device_night, moment, rows_of, start_in_name
+from oxisparse.readers.limits import MAX_DAYS
 from oxisparse.readers.options import ReadOptions
 
-_START, _COUNT, _SAMPLES = 200, 224, 228  # from the place that the first number gives
+_HEADER = struct.Struct("<200x7I")  # year to second, and the count; the first number points to it
+_MAX_USUAL_MOVE = 10  # of SpO2 and pulse together, from one second to the next
 
 
 def recognise(head: bytes) -> bool:
-    """Whether a date stands where the first number points."""
-    return _start(head) is not None
+    """Whether a date stands where the first number points. The CMS50D+ writes the year 0."""
+    place = int.from_bytes(head[:4], "little")
+    if len(head) < place + _HEADER.size:
+        return False
+    year, month, day, *clock, count = _HEADER.unpack_from(head, place)
+    if year:
+        return moment(year, month, day, *clock) is not None
+    is_time = moment(2000, month or 1, day or 1, *clock) is not None
+    return is_time and place > 0 and 0 < count <= MAX_DAYS * 86400
 
 
 def read(data: bytes, name: str, options: ReadOptions) -> Night:
-    """A byte each of SpO2 and pulse, every second."""
+    """A byte each of SpO2 and pulse, every second. Some models put two more before them."""
     place = int.from_bytes(data[:4], "little")
-    (count,) = struct.unpack_from("<I", data, place + _COUNT)
-    samples, warnings = rows_of(data[place + _SAMPLES :], 2), []
+    year, month, day, hour, minute, second, count = _HEADER.unpack_from(data, place)
+    body, warnings = data[place + _HEADER.size :], []
+    samples = rows_of(body, _width(body))[:, -2:]
     if len(samples) > count + 8:
         raise InputError(
             f"this Contec file counts {count} seconds, but has the bytes of {len(samples)}, so its "
@@ -28,11 +40,14 @@ def read(data: bytes, name: str, options: ReadOptions) -> Night:
         )
     if len(samples) < count:
         warnings.append(options.truncated(f"it holds {len(samples)} of {count} seconds"))
-    return device_night("Contec", _start(data), samples[:count], 1, options, warnings)
+    start = moment(year, month, day, hour, minute, second) or start_in_name(name)
+    night = device_night("Contec", start, samples[:count], 1, options, warnings)
+    return night if start else replace(night, clock_s=3600 * hour + 60 * minute + second or None)
 
 
-def _start(data: bytes) -> datetime | None:
-    place = int.from_bytes(data[:4], "little")
-    if len(data) < place + _SAMPLES:
-        return None
-    return moment(*struct.unpack_from("<6I", data, place + _START))
+def _width(body: bytes) -> int:
+    """The bytes in a record: 2 if each pair is much like the one before it, and otherwise 4."""
+    rows = rows_of(body, 4).astype(np.int16)
+    rows = rows[(rows[:, 2] > 0) & (rows[:, 2] <= 100)]
+    moves = np.abs(rows[:, 2:] - rows[:, :2]).sum(axis=1)
+    return 4 if len(moves) and np.median(moves) > _MAX_USUAL_MOVE else 2

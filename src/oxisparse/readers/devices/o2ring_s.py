@@ -1,15 +1,23 @@
-"""The files of the O2Ring S. Their start is their name."""
+"""The files of the O2Ring S. A finished one ends in a summary with its start and its step."""
 
-import re
+import struct
+from datetime import datetime, timedelta
+
+import numpy as np
 
 from oxisparse.errors import InputError
 from oxisparse.night import Night
-from oxisparse.readers.devices.samples import device_night, moment, rows_of
+from oxisparse.readers.devices.samples import device_night, moment, rows_of, start_in_name
 from oxisparse.readers.options import ReadOptions
 
-_MAGIC = bytes.fromhex("01030000000000000400")
-_END_MARK, _END_BYTES = bytes.fromhex("48125ada"), 48  # the mark is 4 bytes into the ending
-_STAMP = re.compile(r"(?<!\d)(\d{4})-?(\d\d)-?(\d\d)[ _T-]?(\d\d)\D?(\d\d)\D?(\d\d)(?!\d)")
+_MAGIC, _HEADER_BYTES = bytes.fromhex("0103000000000000"), 10  # the model's number comes last
+_END_MARK, _END_BYTES = bytes.fromhex("48125ada"), 48
+_SUMMARY = struct.Struct("<I4xIIB")  # checksum, the mark, start, count of records, step
+_WIDTHS = (3, 2)  # SpO2 and pulse, with or without flags
+_NO_STEP = (
+    "it does not give its step, so 1 s was assumed; if the night lasted longer than is shown, "
+    "its events per hour are too high"
+)
 
 
 def recognise(head: bytes) -> bool:
@@ -18,27 +26,40 @@ def recognise(head: bytes) -> bool:
 
 
 def read(data: bytes, name: str, options: ReadOptions) -> Night:
-    """SpO2, pulse and flags, every second."""
-    ending, warnings = data.find(_END_MARK, len(_MAGIC) + 4) - 4, []
-    if ending < 0:  # the last three records may be the start of a cut-off ending
-        samples = rows_of(data[len(_MAGIC) :], 3)[:-3]
-        warnings.append(options.truncated("the ring had not finished writing it"))
-    else:
-        samples = rows_of(data[len(_MAGIC) : ending], 3)
-        stated = data[ending + 12 : ending + 16]
-        seconds = int.from_bytes(stated, "little") if len(stated) == 4 else len(samples)
-        if (
-            (ending - len(_MAGIC)) % 3
-            or abs(seconds - len(samples)) > 2
-            or len(data) > ending + _END_BYTES
-        ):
-            raise InputError(
-                f"this O2Ring S file is inconsistent: it counts {seconds} seconds in {len(data)} "
-                "bytes; download it from the ring again"
-            )
-        if len(data) < ending + _END_BYTES:
-            warnings.append("its closing summary is cut off, but every sample is there")
-    start = moment(*map(int, found.groups())) if (found := _STAMP.search(name)) else None
-    if start is None:
-        warnings.append("its start is unknown: the ring gives it only as the name, YYYYMMDDhhmmss")
-    return device_night("O2Ring S", start, samples[:, :2], 1, options, warnings)
+    """Records of SpO2, pulse and perhaps flags."""
+    ending = data.find(_END_MARK, _HEADER_BYTES + 4) - 4
+    if ending < 0 or len(data) < ending + _SUMMARY.size:
+        # Without the mark, the last 7 bytes may be the start of a summary.
+        return _unfinished(data[_HEADER_BYTES : ending if ending >= 0 else -7], name, options)
+    checksum, unix, count, step = _SUMMARY.unpack_from(data, ending)
+    body, warnings = data[_HEADER_BYTES:ending], []
+    width = _width(body)
+    if len(body) % width or abs(count - len(body) // width) > 2 or len(data) > ending + _END_BYTES:
+        raise InputError(
+            f"this O2Ring S file is inconsistent: it counts {count} records in {len(data)} "
+            "bytes; download it from the ring again"
+        )
+    if checksum != np.frombuffer(data, np.uint8, ending).sum(dtype=np.uint32):
+        warnings.append(
+            "its checksum is wrong, so some values may be damaged; download it from the ring again"
+        )
+    if len(data) < ending + _END_BYTES:
+        warnings.append("its closing summary is cut off, but every sample is there")
+    if not step:
+        warnings.append(_NO_STEP)
+    stated = datetime(1970, 1, 1) + timedelta(seconds=unix)
+    start = moment(*stated.timetuple()[:6]) or start_in_name(name)
+    samples = rows_of(body, width)[:, :2]
+    return device_night("O2Ring S", start, samples, step or 1, options, warnings)
+
+
+def _unfinished(body: bytes, name: str, options: ReadOptions) -> Night:
+    warnings = [options.truncated("the ring had not finished writing it"), _NO_STEP]
+    samples = rows_of(body, _width(body))[:, :2]
+    return device_night("O2Ring S", start_in_name(name), samples, 1, options, warnings)
+
+
+def _width(body: bytes) -> int:
+    """The bytes in a record. Only at the true width is each record much like the one before."""
+    values = np.frombuffer(body, np.uint8).astype(np.int16)
+    return min(_WIDTHS, key=lambda width: np.abs(values[width:] - values[:-width]).sum())

@@ -1,5 +1,6 @@
 """What the devices' readers share."""
 
+import re
 from collections.abc import Sequence
 from datetime import datetime
 
@@ -11,6 +12,9 @@ from oxisparse.readers.limits import check_length
 from oxisparse.readers.one_hertz import pulse_per_second, spo2_per_second
 from oxisparse.readers.options import ReadOptions
 
+_STAMP = re.compile(r"(?<!\d)(\d{4})-?(\d\d)-?(\d\d)[ _T-]?(\d\d)\D?(\d\d)\D?(\d\d)(?!\d)")
+_NO_START = "its start is unknown: it holds no date, and its name has none as YYYYMMDDhhmmss"
+
 
 def moment(*parts: int) -> datetime | None:
     """Year to second as a time that a device could have recorded at, or None."""
@@ -19,6 +23,11 @@ def moment(*parts: int) -> datetime | None:
     except (OverflowError, ValueError):
         return None
     return found if 1980 <= found.year < 2200 else None
+
+
+def start_in_name(name: str) -> datetime | None:
+    """The time that a file's name gives as YYYYMMDDhhmmss, or None."""
+    return moment(*map(int, found.groups())) if (found := _STAMP.search(name)) else None
 
 
 def rows_of(data: bytes, width: int) -> np.ndarray:
@@ -45,7 +54,7 @@ def device_night(
         start,
         format=name,
         channel="SpO2",
-        warnings=tuple(warnings),
+        warnings=tuple(warnings) if start else (*warnings, _NO_START),
         clock_s=clock_seconds(start.time()) if start else None,
         step_seconds=float(step),
         pulse=pulse_per_second([(seconds, rate)], step, spo2),
