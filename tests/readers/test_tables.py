@@ -84,6 +84,21 @@ DATED = {
     "a birth date": ("DOB,Date,Time,SpO2", "1970-05-01,{t:%Y-%m-%d,%H:%M:%S},{v}", {}),
     "near names": ("time,SpO2 PR (1/min),SpO2 Low Limit,Pulse Ox SpO2", ISO + ",90,88,{v}", {}),
     "spaces in names": ("Timestamp Pulse Rate SpO2 (%)", ISO + " 90 {v}", {}),
+    "masimo trend": (
+        "",
+        "{t:%m/%d/%y %H:%M:%S} SpO2={v:0>3} PR=090 PI=03.10 EXC=800:SET",
+        {"step": 2, "missing": "---"},
+    ),
+    "masimo serial": (
+        "",
+        "{t:%m/%d/%y %H:%M:%S} SN=0000000001 SPO2={v:0>3}% BPM=090 SPCO=--.-%",
+        {"missing": "---"},
+    ),
+    "a bare date at midnight": (
+        "time,spo2",
+        ISO + ",{v}",
+        {"edit": lambda rows: [r.replace(" 00:00:00", "") for r in rows]},
+    ),
     "an idle second sensor": ("time,SpO2 left,SpO2 right", ISO + ",0,{v}", {}),
 }
 
@@ -177,6 +192,48 @@ def test_a_change_of_the_clock_adds_and_loses_no_time(path, start, hours):
     night = read_night(write_table(path, "time,spo2", ISO + ",{v}", start=start, edit=shift))
     assert_clean(night)
     assert f"changes by {hours:+} h" in night.warnings[0]
+
+
+@pytest.mark.parametrize("day", ["%b %d，%Y", "%d/%m/%Y"])
+@pytest.mark.parametrize(
+    ("start", "hour"),
+    [
+        ("2031-10-04 23:30", 2),
+        ("2031-10-04 23:30", 0),
+        ("2031-10-25 02:30", 2),
+        ("2031-10-24 20:30", 2),
+    ],
+)
+def test_the_hour_that_vihealth_dates_1970_keeps_its_place(path, day, start, hour):
+    start, spo2 = datetime.fromisoformat(start), np.tile(SPO2, 18)
+    unset = f"{datetime(1970, 1, 1):{day}}"
+
+    def misdate(rows):
+        return [
+            f"{row[:9]}{unset},{row.rpartition(',')[2]}" if int(row[:2]) == hour else row
+            for row in rows
+        ]
+
+    row = f"{{t:%H:%M:%S {day}}},{{v}}"
+    night = read_night(
+        write_table(path, "Time,SpO2(%)", row, step=4, spo2=spo2, start=start, edit=misdate)
+    )
+    assert_clean(night, spo2)
+    assert night.start == start
+    assert "dated 1970" in night.warnings[0]
+
+
+@pytest.mark.parametrize("start", [START, datetime(2021, 3, 7)])
+def test_a_workbooks_bare_date_at_midnight_keeps_its_row(path, start):
+    book = openpyxl.Workbook()
+    book.active.append(["Time", "SpO2"])
+    for second in range(0, len(SPO2), 4):
+        book.active.append([start + timedelta(seconds=second), np.nan_to_num(SPO2[second])])
+        book.active.cell(book.active.max_row, 1).number_format = "yyyy-mm-dd"
+    book.save(path)
+    night = read_night(path)
+    assert_clean(night)
+    assert (night.start, night.warnings) == (start, ())
 
 
 def test_a_skipped_or_repeated_second_is_jitter_but_a_longer_gap_is_invalid(path):

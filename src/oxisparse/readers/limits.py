@@ -7,17 +7,23 @@ from oxisparse.errors import InputError
 MAX_DAYS = 31
 MAX_STEP_SECONDS = 60
 MAX_TABLE_MB = 250  # a week at 1 Hz is about 25 MB. EDF and WFDB files may have any size.
+MAX_TABLE_ROWS = 10_000_000  # a night at 256 Hz has about 8 million
+MAX_SHEET_ROWS = 1 << 20  # all that a spreadsheet can hold
+MAX_EMPTY_CELLS = 3_000_000
 MAX_ANNOTATION_MB = 50
+MAX_ANNOTATION_ROWS = 250_000  # a day has 86,400 seconds
 MAX_DEVICE_MB = 30
 MAX_UNPACKED_MB = 2000
+
+IN_PARTS = f"save it in parts of at most {MAX_DAYS} days"
 
 
 def check_length(seconds: float, hint: str = "") -> None:
     """Refuse a recording that is, or claims to be, too long."""
     if not seconds <= MAX_DAYS * 86400:
+        days = max(seconds / 86400, MAX_DAYS + 1)
         raise InputError(
-            f"the recording would last {seconds / 86400:,.0f} days, over the limit of "
-            f"{MAX_DAYS}{hint}"
+            f"the recording would last {days:,.0f} days, over the limit of {MAX_DAYS}{hint}"
         )
 
 

@@ -13,10 +13,11 @@ from oxisparse.errors import InputError
 from oxisparse.night import Night
 from oxisparse.readers.bids import Sidecar
 from oxisparse.readers.channels import first_pulse, names_pulse_rate
+from oxisparse.readers.limits import IN_PARTS, check_length
 from oxisparse.readers.one_hertz import pulse_per_second, spo2_per_second
 from oxisparse.readers.options import ReadOptions
 from oxisparse.readers.tables import spo2_columns
-from oxisparse.readers.tables.cells import table_format
+from oxisparse.readers.tables.cells import count_rows, table_format
 from oxisparse.readers.tables.layout import Cells, Layout, find_layout
 from oxisparse.readers.tables.numbers import is_missing, numbers
 from oxisparse.readers.tables.stamps import DAY, Times
@@ -24,6 +25,7 @@ from oxisparse.readers.tables.time_columns import TimeSource, time_sources
 from oxisparse.readers.tables.timeline import Timeline, build_timeline
 
 _SAMPLE_ROWS = 400
+_MANY_ROWS, _TRIAL_ROWS = 200_000, 10_000
 
 _FITBIT_STEP = 30  # it gives a value a minute
 
@@ -43,6 +45,10 @@ def read_spo2_table(path: Path, options: ReadOptions, sidecar: Sidecar | None = 
     timed = {i for source in sources for i in source.columns}
     candidates = spo2_columns.candidates(layout, timed, options.channel)
     rates = [i for i, name in enumerate(layout.names) if names_pulse_rate(name) and i not in timed]
+    if (n_rows := count_rows(path)) > _MANY_ROWS:
+        if not candidates:
+            spo2_columns.choose(layout, {}, options)  # it refuses, and lists the columns
+        _check_first_rows(layout, sources, n_rows, step)
     lines, cells = layout.cells({*timed, *candidates, *rates})
     columns = {i: numbers(cells[i]) for i in candidates}
     chosen, warnings = spo2_columns.choose(layout, columns, options)
@@ -90,6 +96,21 @@ def read_spo2_table(path: Path, options: ReadOptions, sidecar: Sidecar | None = 
         step_seconds=timeline.step,
         pulse=first_pulse(layout.names, read_pulse),
     )
+
+
+def _check_first_rows(
+    layout: Layout, sources: Sequence[TimeSource], n_rows: int, step: float | None
+) -> None:
+    """Refuse a long table at once if its first times are unusable, or imply too long a time."""
+    if sources:
+        timed = {i for source in sources for i in source.columns}
+        lines, cells = layout.cells(timed, _TRIAL_ROWS)
+        try:
+            timeline = _first_readable(layout, sources, cells, np.zeros(len(lines)), lines)[2]
+        except InputError as error:
+            raise InputError(f"in the first {len(lines):,} of {n_rows:,} rows, {error}") from None
+        step = min(timeline.step, timeline.seconds[-1] / len(lines))  # rows may share a time
+    check_length(n_rows * (step or 1), f"; it has {n_rows:,} rows, so {IN_PARTS}")
 
 
 def _rows_apart(lines: Ints) -> Floats:

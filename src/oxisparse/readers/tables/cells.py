@@ -2,19 +2,18 @@
 
 import csv
 import re
-import zipfile
+import sys
 from collections import Counter
 from collections.abc import Collection, Iterator
-from datetime import date, datetime, time, timedelta
 from functools import lru_cache
 from itertools import islice
 from pathlib import Path
-from typing import Any
-from warnings import catch_warnings
 
 from oxisparse.errors import InputError
 from oxisparse.readers.limits import MAX_TABLE_MB, check_size
-from oxisparse.readers.tables.text import read_lines, read_text
+from oxisparse.readers.tables.census import filled_lines
+from oxisparse.readers.tables.text import read_blocks, read_lines
+from oxisparse.readers.tables.workbook import filled_sheet_rows, workbook_rows
 
 Row = tuple[int, list[str]]  # the line's number, and its cells up to the last that is filled
 
@@ -22,8 +21,8 @@ Row = tuple[int, list[str]]  # the line's number, and its cells up to the last t
 _DELIMITERS = "\t;|,"
 _SNIFFED_LINES = 400
 _MAX_CELL_LINES = 10
-_PLAIN_BYTES = 1 << 23  # more is read row by row, to keep memory small
 _OPENS_CELL = re.compile(r'(^|[\t;|,])"[^"]*$')
+_TREND_ROW = re.compile(r"\s*([\d/]+ [\d:]+) .*?SpO2=(\S*).*? (?:PR|BPM)=(\S*)", re.IGNORECASE)
 _PADDING = " \t\n\xa0\u202f'\""
 
 
@@ -37,12 +36,25 @@ def table_format(path: Path) -> str:
 def read_rows(path: Path) -> Iterator[Row]:
     """The rows that are not empty, read as they are asked for."""
     check_size(path, MAX_TABLE_MB)
-    for line, raw in _workbook_rows(path) if _is_workbook(path) else _text_rows(path):
+    n_filled = count_rows(path)  # it refuses too many
+    for line, raw in workbook_rows(path, n_filled) if _is_workbook(path) else _text_rows(path):
         cells = [cell.strip(_PADDING) for cell in raw]
         while cells and not cells[-1]:
             cells.pop()
         if cells:
             yield line, cells
+
+
+def count_rows(path: Path) -> int:
+    """About how many rows are not empty. None of them is parsed, so even millions take a moment."""
+    status = path.stat()
+    return _counted(path, status.st_size, status.st_mtime_ns)
+
+
+@lru_cache(maxsize=1)
+def _counted(path: Path, size: int, changed_ns: int) -> int:
+    """The size and the time of change only keep the cache true."""
+    return filled_sheet_rows(path) if _is_workbook(path) else filled_lines(path)
 
 
 def cell_count(path: Path, line: int) -> int:
@@ -55,9 +67,23 @@ def plain_columns(
     path: Path, first_line: int, width: int, wanted: Collection[int]
 ) -> dict[int, list[str]] | None:
     """What `read_rows` gives, but faster, if all rows are alike and filled, and none is quoted."""
-    if _is_workbook(path) or path.stat().st_size > _PLAIN_BYTES or not (mark := _delimiter(path)):
+    if _is_workbook(path) or not (mark := _delimiter(path)):
         return None
-    lines = read_text(path).rstrip("\n").split("\n")[first_line - 1 :]
+    columns = {i: list[str]() for i in wanted}
+    skipped, ended = first_line - 1, False
+    for block in read_blocks(path):
+        lines = block.rstrip("\n").split("\n")[skipped:]
+        if ended or (found := _plain_block(lines, mark, width, wanted)) is None:
+            return None
+        for i, column in columns.items():  # shared cells keep the memory of a long table small
+            column += found[i] if skipped else map(sys.intern, found[i])
+        skipped, ended = 0, block.endswith("\n\n")
+    return columns
+
+
+def _plain_block(
+    lines: list[str], mark: str, width: int, wanted: Collection[int]
+) -> dict[int, list[str]] | None:
     counts = {line.count(mark) + 1 for line in lines}
     body = mark.join(lines)
     if len(counts) != 1 or (count := counts.pop()) < width or '"' in body:
@@ -66,7 +92,7 @@ def plain_columns(
     columns = {i: [cell.strip(_PADDING) for cell in cells[i::count]] for i in {0, *wanted}}
     if any(any(cells[i::count]) for i in range(width, count)) or not all(columns[0]):
         return None
-    return {i: columns[i] for i in wanted}
+    return columns
 
 
 def _is_workbook(path: Path) -> bool:
@@ -103,6 +129,9 @@ def _sniffed(head: tuple[str, ...]) -> str | None:
 
 def _text_rows(path: Path) -> Iterator[Row]:
     delimiter = _delimiter(path)
+    if not delimiter and any(map(_TREND_ROW.match, islice(read_lines(path), _SNIFFED_LINES))):
+        yield from _trend_rows(path)
+        return
     for number, line in _whole_lines(path):
         if '"' not in line:
             yield number, line.split(delimiter)
@@ -113,6 +142,13 @@ def _text_rows(path: Path) -> Iterator[Row]:
         except csv.Error as error:
             raise InputError(f"line {number}: {error}") from None
         yield number, cells
+
+
+def _trend_rows(path: Path) -> Iterator[Row]:
+    """Masimo's trend text names each value in its row, as in ``SpO2=097 PR=069``."""
+    yield 0, ["Time", "SpO2", "Pulse"]
+    for number, line in enumerate(read_lines(path), 1):
+        yield number, list(found.groups()) if (found := _TREND_ROW.match(line)) else [line]
 
 
 def _whole_lines(path: Path) -> Iterator[tuple[int, str]]:
@@ -130,41 +166,3 @@ def _whole_lines(path: Path) -> Iterator[tuple[int, str]]:
                 yield from held
                 held = []
     yield from held
-
-
-def _workbook_rows(path: Path) -> Iterator[Row]:
-    """The rows of the longest sheet."""
-    import openpyxl  # slow to import, and rarely needed
-
-    try:
-        with path.open("rb") as file, catch_warnings(action="ignore"):
-            with zipfile.ZipFile(file) as archive:
-                if "xl/workbook.xml" not in archive.namelist():
-                    raise InputError("it is a zip archive and no .xlsx workbook; unpack it first")
-                sizes = {each.filename: each.file_size for each in archive.infolist()}
-            check_size(sum(sizes.values()), 2 * MAX_TABLE_MB)
-            book = openpyxl.load_workbook(file, read_only=True, data_only=True)
-            sheet = max(book.worksheets, key=lambda each: sizes.get(each._worksheet_path, 0))
-            sheet.reset_dimensions()  # some programs write wrong ones
-            for number, row in enumerate(sheet.iter_rows(), 1):
-                yield number, [_as_text(cell) for cell in row]
-    except InputError:
-        raise
-    except Exception as error:  # damage shows as almost any error of zipfile, XML or openpyxl
-        raise InputError(f"not a readable .xlsx workbook ({error})") from None
-
-
-def _as_text(cell: Any) -> str:
-    match value := cell.value:
-        case None:
-            return ""
-        case datetime() if value.time() == time.min and "h" not in cell.number_format.lower():
-            return value.date().isoformat()
-        case datetime() | date() | time():
-            return str(value)
-        case timedelta():
-            minutes, seconds = divmod(round(value.total_seconds(), 3), 60)
-            return f"{minutes // 60:.0f}:{minutes % 60:02.0f}:{seconds:06.3f}"
-        case int() if re.fullmatch("0+", cell.number_format):
-            return str(value).zfill(len(cell.number_format))
-    return str(value)

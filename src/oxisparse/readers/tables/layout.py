@@ -65,13 +65,14 @@ class Layout:
             if line >= self.first_line:
                 yield line, cells + [""] * (width - len(cells))
 
-    def cells(self, wanted: Collection[int]) -> tuple[Ints, Cells]:
-        """Each row's line number, and the cells of these columns."""
-        if plain := plain_columns(self.path, self.first_line, len(self.names), wanted):
+    def cells(self, wanted: Collection[int], n_rows: int | None = None) -> tuple[Ints, Cells]:
+        """The line numbers and these columns' cells, of all rows or of the first `n_rows`."""
+        width = len(self.names)
+        if not n_rows and (plain := plain_columns(self.path, self.first_line, width, wanted)):
             return np.arange(len(plain[min(wanted)])) + self.first_line, plain
         lines, found = [], {i: list[str]() for i in wanted}
-        for line, row in self.rows():
-            if self.has_header and len(row) > len(self.names) and not is_missing(row[-1]):
+        for line, row in islice(self.rows(), n_rows):
+            if self.has_header and len(row) > width and not is_missing(row[-1]):
                 row = [""] * len(row)  # its cells cannot be matched with the names
             lines.append(line)
             for i, column in found.items():
@@ -124,6 +125,9 @@ def find_layout(path: Path) -> Layout:
     )
     above = [i for i in range(settled) if is_header[i] and not _is_units(rows[i][1])]
     first = is_data.index(True, above[-1] if above else 0)
+    at_midnight = [Content.DATE if kind is Content.TIME else kind for kind in kinds[first]]
+    if first and kinds[first - 1] == at_midnight:  # its time is a bare date
+        first -= 1
     header = rows[above[-1]][1] if above else []
     if table_format(path) == "text":
         header = _spaced_header(header, contents)

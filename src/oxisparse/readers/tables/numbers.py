@@ -4,6 +4,7 @@ import math
 import re
 import unicodedata
 from collections.abc import Sequence
+from contextlib import suppress
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from oxisparse.errors import InputError
 
 _DECORATION = re.compile(r"(?<=\d)\s*(s|secs?|/h)$|[\s%'’]")
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?", re.ASCII)
+_PLAIN = re.compile(r"[0-9.]+")
 _GROUPED = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
 _MISSING = re.compile(r"[-–—?.*_% ]*|#?n/?a|nan|null|none|missing", re.IGNORECASE)
 
@@ -35,13 +37,20 @@ def number(cell: str) -> float:
 
 def numbers(cells: Sequence[str]) -> Floats:
     """The values of a column of small numbers, in which a mark cannot group thousands."""
-    known = {cell: number(cell) for cell in set(cells)}
+    distinct = set(cells)
+    if 2 * len(distinct) > len(cells) and _PLAIN.fullmatch("".join(cells)):  # times, as a rule
+        with suppress(ValueError):
+            values = np.array(list(map(float, cells)))
+            return np.where(values < 1e19, values, np.nan)
+    known = {cell: number(cell) for cell in distinct}
     return np.array([known[cell] for cell in cells], dtype=float)
 
 
 def large_numbers(cells: Sequence[str]) -> Floats:
     """The values of a column in which 1,234 might be over a thousand. Then it must show which."""
     values = numbers(cells)
+    if not re.search("[.,]", "".join(cells)):
+        return values
     grouped = [i for i, cell in enumerate(cells) if _GROUPED.fullmatch(cell)]
     if not grouped:
         return values

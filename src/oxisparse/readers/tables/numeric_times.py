@@ -59,6 +59,8 @@ def read_numeric_times(name: str, texts: Sequence[str]) -> tuple[Times, bool]:
     values = large_numbers(texts)
     known = values[~np.isnan(values)]
     moves = np.abs(np.diff(known))
+    if len(known) > 1 and not moves.any():
+        raise InputError(f"every row has the same time, {known[0]:g}")
     if not moves.any():
         raise InputError(f"no times can be read from cells such as {texts[0]!r}")
     step, unit = np.median(moves[moves > 0]), stated_unit(name)

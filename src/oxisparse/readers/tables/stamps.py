@@ -15,6 +15,8 @@ from oxisparse.errors import InputError
 from oxisparse.readers.tables.dates import ORDERS, readings
 
 DAY = 86400
+_NEAR_SECONDS = 60  # rows that are further apart do not continue one another
+_UNSET_DAY = date(1970, 1, 1).toordinal()
 _AFTERNOON = r"p\.? ?m\.?|下午|午後|오후|晚上|nachm\."
 HALF_DAY = re.compile(rf"{_AFTERNOON}|a\.? ?m\.?|上午|午前|오전|凌晨|vorm\.", re.IGNORECASE)
 _TAIL = (
@@ -125,6 +127,7 @@ def read_times(texts: Sequence[str], near: date | None = None) -> Times:
     day_number = days.astype(int)
     whole = has_seconds.sum()
     twelve_hours = any(found.twelve_hours for found in filter(None, stamps))
+    _fill_midnights(texts, clock, day_number, day_texts)
     readable = ~np.isnan(clock)
     if not readable.any():
         raise InputError(f"no time can be read from {texts[0]!r}")
@@ -141,10 +144,49 @@ def read_times(texts: Sequence[str], near: date | None = None) -> Times:
         wraps = np.round(np.diff(clock[readable], prepend=clock[readable][0]) / DAY)
         clock[readable] -= DAY * np.cumsum(wraps)
         return Times(clock, None, zoned, ())
-    ordinals, warnings = _days(list(day_texts), day_number, clock, near, twelve_hours)
+    dates = list(day_texts)
+    mended = _mend_unset_dates(dates, day_number, clock)
+    ordinals, warnings = _days(dates, day_number, clock, near, twelve_hours)
     first = ordinals[~np.isnan(ordinals + clock)][0]
     midnight = datetime.min + timedelta(days=first - 1)
-    return Times(clock + DAY * (ordinals - first), midnight, zoned, warnings)
+    return Times(clock + DAY * (ordinals - first), midnight, zoned, (*mended, *warnings))
+
+
+def _fill_midnights(
+    texts: Sequence[str], clock: Floats, numbers: np.ndarray, day_texts: dict[str, int]
+) -> None:
+    """Spreadsheets write midnight as a bare date. A row beside it must show that it is one."""
+    dated = numbers > 0
+    begins, ends = dated & (clock <= _NEAR_SECONDS), dated & (clock >= DAY - _NEAR_SECONDS)
+    beside = np.convolve(begins | ends, [1, 0, 1])[1:-1] > 0
+    for row in np.flatnonzero(np.isnan(clock) & beside).tolist():
+        if texts[row][-1:].isalnum() and readings(texts[row]):
+            clock[row], numbers[row] = 0, day_texts.setdefault(texts[row], len(day_texts))
+
+
+def _mend_unset_dates(dates: list[str], numbers: np.ndarray, clock: Floats) -> list[str]:
+    """Give rows that are dated 1 January 1970 the date of the row whose clock they continue.
+
+    The ViHealth app dates so the hour that summer time skips.
+    """
+    unset = [k for k, text in enumerate(dates) if _UNSET_DAY in readings(text).values()]
+    edges = np.flatnonzero(np.diff(np.isin(numbers, unset), prepend=False, append=False))
+    n_mended, lender = 0, ""
+    for first, past in edges.reshape(-1, 2):
+        for own, other in ((first, first - 1), (past - 1, past)):
+            if not (0 <= other < len(numbers) and numbers[other]):
+                continue
+            days, apart = divmod(clock[own] - clock[other] + _NEAR_SECONDS, DAY)
+            if apart <= 2 * _NEAR_SECONDS:
+                numbers[first:past], lender = numbers[other], dates[numbers[other]]
+                clock[first:past] -= days * DAY
+                n_mended += past - first
+                break
+    if not n_mended:
+        return []
+    for k in set(unset) - set(numbers):  # no row has this date now, so it must settle nothing
+        dates[k] = lender
+    return [f"{n_mended} row(s) are dated 1970, and were given the date of the rows around them"]
 
 
 def _days(

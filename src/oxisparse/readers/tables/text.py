@@ -16,6 +16,7 @@ _MARKS = (
 )
 _HEAD_BYTES = 4096
 _SCANNED_BYTES = 1 << 26
+_BLOCK_CHARACTERS = 1 << 22
 _MAX_LINE = 1 << 20
 _CONTROLS = bytes([*range(1, 9), *range(14, 26), *range(27, 32)])
 _INVISIBLE = dict.fromkeys(map(ord, "\0\x1a\ufeff\u200b\u200e\u200f"))
@@ -48,6 +49,13 @@ def read_text(path: Path) -> str:
     """The whole text, however long its lines are."""
     with _opened(path) as file:
         return _visible(file.read())
+
+
+def read_blocks(path: Path) -> Iterator[str]:
+    """The text in blocks of whole lines."""
+    with _opened(path) as file:
+        while block := file.read(_BLOCK_CHARACTERS):
+            yield _visible(block + file.readline())
 
 
 def _visible(text: str) -> str:

@@ -6,7 +6,7 @@ import numpy as np
 
 from oxisparse.arrays import Floats, Ints
 from oxisparse.errors import InputError
-from oxisparse.readers.limits import check_length, check_step
+from oxisparse.readers.limits import IN_PARTS, check_length, check_step
 from oxisparse.readers.tables.stamps import DAY, Times
 
 _HOUR = 3600
@@ -49,8 +49,7 @@ def build_timeline(times: Times, values: Floats, lines: Ints) -> Timeline:
     seconds = times.seconds[rows]
     if not times.zoned:
         seconds = _mend_clock(seconds, step, lines[rows], warnings)
-    far = rows[np.argmax(np.abs(np.diff(seconds))) + 1]
-    check_length(np.ptp(seconds), f"; look at the time on line {lines[far]} and the one before it")
+    _check_span(seconds, lines[rows])
     if (backwards := np.flatnonzero(np.diff(seconds) < 0)).size:
         line = lines[rows[backwards[0] + 1]]
         order = _sort(seconds, values[rows], step, line)
@@ -63,6 +62,18 @@ def build_timeline(times: Times, values: Floats, lines: Ints) -> Timeline:
     if step > 0.9:  # a sample that is a moment early still belongs to its own second
         elapsed = elapsed.round()
     return Timeline(rows, elapsed, float(seconds[0]), step, tuple(warnings))
+
+
+def _check_span(seconds: Floats, lines: Ints) -> None:
+    """A line is blamed for too long a recording only if its jump makes up most of the length."""
+    jumps, span = np.abs(np.diff(seconds)), np.ptp(seconds)
+    if jumps.max() > span / 2:
+        far = lines[jumps.argmax() + 1]
+        check_length(span, f"; look at the time on line {far} and the one before it")
+    elif breaks := np.count_nonzero(jumps > _LONG_GAP_SECONDS):
+        check_length(span, f"; it seems to hold {breaks + 1} nights, so {IN_PARTS}")
+    else:
+        check_length(span, f"; {IN_PARTS}")
 
 
 def _mend_clock(seconds: Floats, step: float, lines: Ints, warnings: list[str]) -> Floats:

@@ -1,0 +1,73 @@
+"""Counts a table's rows from its bytes, so that too many are refused before any is parsed."""
+
+import re
+from collections.abc import Iterator
+from pathlib import Path
+from typing import IO
+
+from oxisparse.errors import InputError
+from oxisparse.readers.limits import MAX_EMPTY_CELLS, MAX_SHEET_ROWS, MAX_TABLE_ROWS
+
+_BLOCK_BYTES = 1 << 22
+_TAG_BYTES = 64
+_PREFIXED = re.compile(rb"<(\w+:)sheetData")
+_BLANKS = b" \t,;|\"'\0"
+_AS_LINES = bytes(ord("\n" if byte in b"\r\n" else "x") for byte in range(256))
+
+
+def filled_lines(path: Path) -> int:
+    """How many lines hold more than delimiters. Too many filled or empty lines are refused."""
+    filled = feeds = returns = 0
+    last = b""
+    with path.open("rb") as file:
+        while block := file.read(_BLOCK_BYTES):
+            feeds += block.count(b"\n")
+            returns += block.count(b"\r")
+            marks = last + block.translate(_AS_LINES, _BLANKS)
+            filled += marks.count(b"x\n")
+            last = marks[-1:]
+    if filled > MAX_TABLE_ROWS:
+        raise InputError(f"it has {filled:,} rows, over the limit of {MAX_TABLE_ROWS:,}")
+    # A spreadsheet may save all of its unused rows, and some programs leave every other line empty.
+    if (empty := max(feeds, returns) - filled) > MAX_SHEET_ROWS + filled:
+        raise InputError(
+            f"it has {empty:,} empty rows and only {filled:,} filled one(s); delete the empty rows"
+        )
+    return filled
+
+
+def filled_rows(xml: IO[bytes]) -> int:
+    """How many rows of a worksheet's XML hold a value. Too many rows or empty cells are refused."""
+    rows = filled = cells = values = 0
+    for block in _whole_rows(xml):
+        rows += block.count(b"<row")
+        check_sheet_rows(rows)
+        block = block.replace(b"/is>", b"/v>")
+        filled += sum(b"/v>" in row for row in block.split(b"</row>"))
+        cells += sum(map(block.count, (b"<c ", b"<c>", b"<c/")))
+        values += block.count(b"/v>")
+        if cells - values > MAX_EMPTY_CELLS + values:
+            raise InputError(
+                f"a sheet has over {MAX_EMPTY_CELLS:,} formatted cells that are empty; "
+                "delete its empty rows, or save it as CSV"
+            )
+    return filled
+
+
+def check_sheet_rows(rows: int) -> None:
+    """Refuse a worksheet with more rows than a spreadsheet can hold."""
+    if rows > MAX_SHEET_ROWS:
+        raise InputError(f"a sheet has over {MAX_SHEET_ROWS:,} rows, which no workbook can hold")
+
+
+def _whole_rows(xml: IO[bytes]) -> Iterator[bytes]:
+    """The XML without its tags' prefix, in blocks that each end before a row if they have one."""
+    rest, prefix = b"", None
+    while block := xml.read(_BLOCK_BYTES):
+        if prefix is None:
+            prefix = found[1] if (found := _PREFIXED.search(block)) else b""
+        block = (rest + block).replace(prefix, b"") if prefix else rest + block
+        end = block.rfind(b"<row", 1) if b"<row" in block[1:] else max(0, len(block) - _TAG_BYTES)
+        yield block[:end]
+        rest = block[end:]
+    yield rest
