@@ -43,7 +43,9 @@ reading:
   rejected_status: [2, 3]  # values of SHHS's "OX stat" that mean invalid: poor, sensor off
   upsampling: hold  # hold or linear: how the seconds of a 2 s or 4 s device are filled
   step: null  # the seconds between the rows of a table that has no times
-  event_names: {}  # further names to count, or not, as in {RERA: hypopnea, Unsure: ignore}
+  # Further names to count, or not, as in {RERA: hypopnea, Unsure: ignore}. A lab's own codes for
+  # sleep stages go here too, as in {0: wake, 1: sleep, 2: sleep}.
+  event_names: {}
 
 min_valid_hours: 1  # a study with less is excluded
 # drop or keep: whether windows that lie mostly in scored wake are learned from and judged on.

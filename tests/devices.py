@@ -50,6 +50,32 @@ def medview(spo2=SPO2, start=START, pulse=None):
     return struct.pack("<BH", 0, len(spo2)) + rows.astype(np.uint8).tobytes()
 
 
+def resmed_edf(labels, records, seconds):
+    """As a CPAP machine writes it. Each record has the bytes of every channel but the checksum."""
+    labels, n = [*labels, "Crc16"], len(labels) + 1
+    fixed = [("0", 8), ("X", 80), ("X SRN=0", 80), (f"{START:%d.%m.%y%H.%M.%S}", 16)]
+    fixed += [(256 * (n + 1), 8), ("EDF" if seconds else "EDF+D", 44), (len(records), 8)]
+    fields = [*fixed, (seconds, 8), (n, 4), *((label, 16) for label in labels), ("", 88 * n)]
+    fields += [(edge, 8) for edge in (-32768, 32767) * 2 for _ in labels] + [("", 80 * n)]
+    sizes = [len(part) // 2 for part in records[0]] if records else [seconds] * (n - 1)
+    fields += [(size, 8) for size in (*sizes, 1)] + [("", 32 * n)]
+    head = "".join(str(text).ljust(width) for text, width in fields).encode()
+    return head + b"".join(b"".join(record) + b"\0\0" for record in records)
+
+
+def resmed_events(marks):
+    notes = [
+        f"+0\x14\x14\0+{t}\x15{d}\x14{name}\x14"
+        for t, d, name in [(0, 0, "Recording starts"), *marks]
+    ]
+    return resmed_edf(["EDF Annotations"], [[note.encode().ljust(62, b"\0")] for note in notes], 0)
+
+
+def resmed_signal(label, values):
+    minutes = np.nan_to_num(values, nan=-1).astype("<i2").reshape(-1, 60)
+    return resmed_edf([label], [[minute.tobytes()] for minute in minutes], 60)
+
+
 WRITERS = {"Contec": contec, "Viatom": viatom, "O2Ring S": o2ring_s, "MedView": medview}
 
 

@@ -21,7 +21,7 @@ import wfdb  # noqa: F401  (its libraries must be mapped before the cap is set)
 sys.path.insert(0, str(Path(__file__).parents[1]))
 from devices import WRITERS
 from recordings import SPO2, write_edf, write_table
-from test_annotations import DOMINO, NOXTURNAL, REMLOGIC, SLEEPWARE, nsrr
+from test_annotations import DOMINO, EVENT_EXPORT, NOXTURNAL, REMLOGIC, SLEEPWARE, nsrr
 
 from oxisparse import InputError, read_night
 
@@ -64,6 +64,9 @@ def main(folder, rounds):
     signals["CSV"] = write_table(
         folder / "a.csv", "Date,Time,SpO2,Pulse", "44261,{t:%H:%M:%S},{v},60", spo2=short[:30]
     ).read_bytes()
+    signals["Masimo"] = write_table(
+        folder / "a.out", "", "{t:%m/%d/%y %H:%M:%S} SpO2={v} PR=060", spo2=short[:30]
+    ).read_bytes()
     signals["gzip"] = gzip.compress(signals["Viatom"])
     tao = {
         "events": [{"event_type": "osa", "evnet_start": 85900, "event_duration": 12}],
@@ -72,6 +75,8 @@ def main(folder, rounds):
     scorings = [
         text.encode() for text in (DOMINO, NOXTURNAL, REMLOGIC, SLEEPWARE, nsrr(), json.dumps(tao))
     ]
+    scorings += [EVENT_EXPORT.encode(), b"W\nN2\n" * 20, b"0\n2\n" * 20]
+    scorings += [b"Epoch,Stage,Events\n1,W,\n2,N2,OA\n3,N2,\n"]
     sound, path, rng = (
         write_edf(folder / "sound.edf"),
         folder / "20210306235004",

@@ -2,7 +2,9 @@ from datetime import date, timedelta
 
 import edfio
 import numpy as np
+import openpyxl
 import pytest
+from devices import resmed_events
 from recordings import START, patch, write_edf, write_table
 
 from oxisparse import InputError, read_night
@@ -234,6 +236,13 @@ SLEEPWARE = (
     '<Stage Type="Wake" Start="0"/><Stage Type="NonREM2" Start="30"/><Stage Type="Wake" Start="90"/>'
     "</Adult></UserStaging></ScoringData></PatientStudy>"
 )
+EVENT_EXPORT = (
+    "Event-Exportdatei\r\nVersion 1\r\n[Data registrazione:]\r\n06.03.2021\r\n[Ora di inizio]\r\n"
+    "23:50:04\r\n[Analysis exclusion Canale_00]\r\n0\r\n[Eventi Canale_00]\r\n3\r\n"
+    + rows("Inizio: {t:%H:%M:%S}; Durata [ms]: {d}000; Evento: {n}; (auto)\r\n")
+    .replace("Obstructive apnea", "Apnea ostruttiva")
+    .replace("Hypopnea", "Ipopnea")
+)
 DOMINO = "Signal ID: FlowD\\flow\nStart Time: 3/6/2021 11:50:04 PM\nUnit: s\n\n" + rows(
     "{t:%d.%m.%Y %H:%M:%S},000-{z:%H:%M:%S},000; {d};{n}; N2\n"
 )
@@ -315,3 +324,116 @@ def test_a_table_of_epochs_gives_its_stages_beside_its_events(signal):
 def test_a_short_ma_may_be_an_arousal(signal):
     with pytest.raises(InputError, match="may be a micro-arousal"):
         annotated(signal, "onset,duration,type\n100,15,OA\n115,5,MA\n")
+
+
+@pytest.mark.parametrize(
+    ("heading", "clock"),
+    [
+        ("Time [hh:mm:ss.xxx]", "%H:%M:%S.000"),
+        ("Time [hh:mm:ss]", "%H.%M.%S"),
+        ("Ora [hh:mm:ss.xxx]", "%H.%M.%S.000"),
+        ("Zeit [hh:mm:ss]", "%d.%m.%Y %H.%M.%S"),
+        ("Heure [hh:mm:ss]", "%Y-%m-%dT%H:%M:%S.%f"),
+    ],
+)
+def test_remlogics_other_ways_to_write_a_time(signal, heading, clock):
+    text = f"Recording Date:\t06/03/2021\n\nSleep Stage\t{heading}\tEvent\tDuration [s]\n"
+    text += epochs(f"N2\t{{t:{clock}}}\tSLEEP-{{n}}\t30\n", ["S0", "S2", "REM", "S0"])
+    night = annotated(signal, text + rows(f"N2\t{{t:{clock}}}\t{{n}}\t{{d}}\n"))
+    assert_scored(night)
+    assert list(np.flatnonzero(night.asleep)) == list(range(30, 90))
+
+
+def test_an_event_exportdatei(signal):
+    assert_scored(annotated(signal, EVENT_EXPORT))
+    assert "may be cut off" in annotated(signal, EVENT_EXPORT.replace("\n3", "\n9")).warnings[0]
+    with pytest.raises(InputError, match="another night"):
+        annotated(signal, EVENT_EXPORT.replace("06.03", "16.08"))
+    with pytest.raises(InputError, match="line 12 is no start, duration and name"):
+        annotated(signal, EVENT_EXPORT.replace("20000", "long"))
+
+
+@pytest.mark.parametrize("name", ["20210306_235004_EVE.edf", "renamed.edf"])
+def test_resmed_stamps_an_event_at_its_end(signal, name):
+    marks = [(1020, 20, "Obstructive Apnea"), (1100, 0, "Hypopnea")]
+    (path := signal.with_name(name)).write_bytes(resmed_events(marks))
+    night = read_night(signal, events=path)
+    assert (list(night.events.start_s), list(night.events.end_s)) == ([1000, 1090], [1020, 1100])
+    assert not night.uncounted
+    with pytest.raises(InputError, match="only annotations"):
+        read_night(path)
+
+
+def stage_lines(wake, sleep, epoch):
+    """Awake for the first 4 minutes and the last 2."""
+    return "".join(f"{sleep if 240 <= s < 1080 else wake}\n" for s in range(0, 1200, epoch))
+
+
+@pytest.mark.parametrize("epoch", [30, 20, 1])
+@pytest.mark.parametrize(
+    ("heading", "wake", "sleep"),
+    [
+        ("", "W", "N2"),
+        ("Stage\n", "Wake", "REM"),
+        ("", "Sleep stage ?", "Sleep stage 2"),
+        ("", 0, 2),
+    ],
+)
+def test_a_stage_a_line_has_the_epoch_that_fits_the_recording(signal, epoch, heading, wake, sleep):
+    night = annotated(signal, heading + stage_lines(wake, sleep, epoch))
+    assert list(np.flatnonzero(night.asleep)) == list(range(240, 1080))
+    assert len(night.warnings) == (epoch != 30) + (wake == 0)
+    assert night.events is None
+
+
+@pytest.mark.parametrize(("wake", "sleep"), [(5, 0), (1, 2), (-1, 1), ("Awake", "Light")])
+def test_a_labs_own_stage_codes_must_be_mapped(signal, wake, sleep):
+    text = stage_lines(wake, sleep, 30)
+    with pytest.raises(InputError, match=r"stage codes .* are unknown.*event_names"):
+        annotated(signal, text)
+    night = annotated(signal, text, event_names={wake: "wake", sleep: "sleep"})
+    assert (night.asleep.sum(), night.warnings) == (840, ())
+
+
+def test_a_table_of_numbered_stages_needs_every_number_mapped(signal):
+    codes = stage_lines(0, 2, 30).split()
+    text = "onset\tduration\tstage_hum\n"
+    text += "".join(f"{30 * i}\t30\t{code}\n" for i, code in enumerate(codes))
+    for names, unknown in (({}, "'0', '2'"), ({"0": "wake"}, "'2'")):
+        with pytest.raises(InputError, match=rf"codes {unknown} are unknown.*reading\.event_names"):
+            annotated(signal, text, event_names=names)
+    night = annotated(signal, text, event_names={"0": "wake", "2": "sleep"})
+    assert (night.asleep.sum(), night.events, night.warnings) == (840, None, ())
+
+
+def test_a_hypnogram_that_does_not_fit_or_has_no_sleep_gets_a_warning(signal):
+    assert "cover 300 s" in annotated(signal, "W\n" * 5 + "N2\n" * 5).warnings[0]
+    assert "no sleep" in annotated(signal, "W\n" * 40).warnings[0]
+
+
+def test_a_sheet_with_a_row_an_epoch(signal):
+    book, events = openpyxl.Workbook(), {11: "AR,OA", 21: "OH OH", 31: "Central Apnea"}
+    book.active.append(["Epoch", "Stage", "SpO2", "Events", "Technote", None, "ID:", "000/21"])
+    for epoch, stage in enumerate(stage_lines("W", "N2", 30).split(), 1):
+        note = ["23:50:04 - LIGHTS OUT", None, "DATE:", "6/3/2021", "a note"] * (epoch == 1)
+        book.active.append([epoch, stage, 96, events.get(epoch), *note])
+    book.save(path := signal.with_name("sheet.xlsx"))
+    night = read_night(signal, events=path)
+    assert list(night.events.start_s) == [300, 600, 615, 900]
+    assert (night.asleep.sum(), night.uncounted) == (840, {"AR": 1})
+    with pytest.raises(InputError, match="a row for every epoch, and line 3"):
+        annotated(signal, "Epoch,Stage,Event\n11,N2,OA\n21,N2,OH\n")
+
+
+@pytest.mark.parametrize(
+    "text", ["onset,duration,type\n", "Respiratory Event List\n", "Signal ID: Flow\n"]
+)
+def test_an_events_file_with_only_a_header_gets_a_warning(signal, text):
+    night = annotated(signal, text)
+    assert len(night.events) == 0
+    assert "lists nothing" in night.warnings[0]
+
+
+def test_an_events_file_of_a_million_rows_is_refused(signal):
+    with pytest.raises(InputError, match="1,000,001 rows, over the limit"):
+        annotated(signal, "onset,duration\n" + "5,10\n" * 1_000_000)

@@ -63,7 +63,7 @@ properties:
       rejected_status: {type: array, items: {type: integer}}
       upsampling: {enum: [hold, linear]}
       step: {type: [number, "null"], exclusiveMinimum: 0}
-      event_names: {type: object, additionalProperties: {enum: [apnea, hypopnea, ignore]}}
+      event_names: {type: object, additionalProperties: {enum: [apnea, hypopnea, ignore, sleep, wake]}}
   min_valid_hours: {type: number, minimum: 0}
   filter:
     <<: *section

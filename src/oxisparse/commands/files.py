@@ -18,7 +18,8 @@ from tqdm import tqdm
 from oxisparse.cohorts.loading import counted_ahi
 from oxisparse.errors import InputError
 from oxisparse.night import Night
-from oxisparse.readers.folders import files_under, is_by_product, is_named_as_recording
+from oxisparse.readers.folders import distinct, files_under, is_by_product, is_named_as_recording
+from oxisparse.readers.resmed import NO_OXIMETRY, is_without_oximetry
 
 Facts = dict[str, Any]
 
@@ -37,23 +38,29 @@ class Recordings:
     """
 
     def __init__(self, given: Sequence[Path], events: Sequence[Path] = ()) -> None:
-        self.status, self._given, found = 0, set(given), []
-        for path in given:
-            if not path.is_dir():
-                found.append(path)
-                continue
-            inside = {each: is_by_product(each) for each in files_under(path)}
-            found += [each for each, skipped in inside.items() if not skipped]
-            if skipped := [each.name for each, skipped in inside.items() if skipped]:
-                names = ", ".join(skipped[:_NAMES_SHOWN]) + ", …" * (len(skipped) > _NAMES_SHOWN)
-                _say(
-                    f"skipped: {path}: {len(skipped)} annotation, output or hidden file(s): {names}"
-                )
-            if all(inside.values()):
-                self.refuse(path, f"{path}: the folder has no recordings")
-        self.paths = list(dict.fromkeys(found))
+        self.status, self._given = 0, set(given)
+        found = [self._inside(path) if path.is_dir() else [path] for path in given]
+        self.paths = distinct([path for paths in found for path in paths])
         if events and len(self.paths) > 1:
             raise InputError("--events belongs to one recording, and several were given")
+
+    def _inside(self, folder: Path) -> list[Path]:
+        """The folder's files that may be recordings. One line tells of all others of a kind."""
+        unreadable: list[str] = []
+        paths = files_under(folder, unreadable.append)
+        for message in unreadable:
+            self.refuse(folder, message)
+        cpap = dict.fromkeys(filter(is_without_oximetry, paths))
+        others = dict.fromkeys(path for path in paths if path not in cpap and is_by_product(path))
+        kept = [path for path in paths if path not in cpap and path not in others]
+        if cpap and not any(map(is_named_as_recording, kept)):
+            self.refuse(folder, f"{folder}: {NO_OXIMETRY}")
+            return kept
+        _say_skipped(folder, list(cpap), "file(s) of a ResMed CPAP machine with no oximetry")
+        _say_skipped(folder, list(others), "annotation, output or hidden file(s)")
+        if not kept and not unreadable:
+            self.refuse(folder, f"{folder}: the folder has no recordings")
+        return kept
 
     def refuse(self, path: Path, message: str) -> None:
         """Say why a file gives no result."""
@@ -73,6 +80,12 @@ class Recordings:
         if not done and not self.status:
             self.status = 1
             _say("error: none of the files is a recording")
+
+
+def _say_skipped(folder: Path, paths: Sequence[Path], what: str) -> None:
+    if paths:
+        names = [path.name for path in paths[:_NAMES_SHOWN]] + ["…"] * (len(paths) > _NAMES_SHOWN)
+        _say(f"skipped: {folder}: {len(paths)} {what}: {', '.join(names)}")
 
 
 def in_parallel(

@@ -14,6 +14,7 @@ from oxisparse.night import Night, clock_seconds
 from oxisparse.readers.annotations.edf_plus import record_onsets
 from oxisparse.readers.channels import first_pulse, names_pulse, read_spo2_channel, squeeze
 from oxisparse.readers.edf_file import Channel, EdfFile, open_edf
+from oxisparse.readers.folders import only_annotations
 from oxisparse.readers.limits import check_length
 from oxisparse.readers.one_hertz import Chunk, fill, medians, pulse_per_second, spo2_per_second
 from oxisparse.readers.options import ReadOptions
@@ -26,7 +27,7 @@ def read_edf(path: Path, options: ReadOptions) -> Night:
     edf = open_edf(path)
     if edf.n_records == 0:
         raise InputError("the file has a header but no data records")
-    if all(channel.holds_annotations for channel in edf.channels):
+    if only_annotations([channel.label for channel in edf.channels]):
         raise InputError("no SpO2 channel: it holds only annotations, so give it as --events")
     if not edf.record_seconds > 0:
         raise InputError(f"the header is damaged: a record lasts {edf.record_seconds:g} s")

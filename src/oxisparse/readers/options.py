@@ -21,7 +21,8 @@ class ReadOptions:
     upsampling
         How the seconds between a slow device's samples are filled: "hold" or "linear".
     event_names
-        Further names of events, each mapped to "apnea", "hypopnea" or "ignore".
+        Further names of events, each mapped to "apnea", "hypopnea" or "ignore"; and of stages,
+        each mapped to "sleep" or "wake".
     allow_truncated
         Whether a file that holds less than its header promises is read, with a warning.
     step

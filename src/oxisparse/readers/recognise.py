@@ -13,8 +13,10 @@ from oxisparse.night import Night
 from oxisparse.readers.annotations import ucddb
 from oxisparse.readers.annotations.domino import is_domino, read_domino
 from oxisparse.readers.annotations.edf_plus import read_edf_annotations
+from oxisparse.readers.annotations.event_export import is_event_export, read_event_export
 from oxisparse.readers.annotations.event_table import read_event_table
-from oxisparse.readers.annotations.scoring import Scoring, apply_scoring
+from oxisparse.readers.annotations.hypnogram import is_stage_list, read_stage_list
+from oxisparse.readers.annotations.scoring import MEANINGS, Scoring, apply_scoring
 from oxisparse.readers.annotations.tao_json import read_tao_json
 from oxisparse.readers.annotations.wfdb_notes import read_wfdb_annotations
 from oxisparse.readers.annotations.xml_events import read_xml_events
@@ -24,10 +26,16 @@ from oxisparse.readers.edf import read_edf
 from oxisparse.readers.edf_file import is_edf
 from oxisparse.readers.foreign import refuse_foreign, refuse_pod2
 from oxisparse.readers.hugcdn import read_hugcdn, read_hugcdn_labels
-from oxisparse.readers.limits import MAX_ANNOTATION_MB, MAX_DEVICE_MB, check_size
+from oxisparse.readers.limits import (
+    MAX_ANNOTATION_MB,
+    MAX_ANNOTATION_ROWS,
+    MAX_DEVICE_MB,
+    check_size,
+)
 from oxisparse.readers.options import ReadOptions
 from oxisparse.readers.packed import unpacked
 from oxisparse.readers.spo2_table import read_spo2_table
+from oxisparse.readers.tables.cells import count_rows
 from oxisparse.readers.tables.text import encoding_of
 from oxisparse.readers.wfdb_record import is_wfdb_header, read_wfdb
 
@@ -62,7 +70,8 @@ def read_night(
     upsampling : {"hold", "linear"}
         How the seconds between the samples of a 2 s or 4 s device are filled.
     event_names
-        Further names of events, each mapped to "apnea", "hypopnea" or "ignore".
+        Further names of events, each mapped to "apnea", "hypopnea" or "ignore"; and a lab's own
+        names or numbers of stages, each mapped to "sleep" or "wake".
     step
         The seconds between the rows of a table that has no times.
 
@@ -73,15 +82,17 @@ def read_night(
     """
     if upsampling not in ("hold", "linear"):
         raise InputError(f"upsampling is 'hold' or 'linear', not {upsampling!r}")
-    if wrong := set((event_names or {}).values()) - {"apnea", "hypopnea", "ignore"}:
+    names = {str(name): meaning for name, meaning in (event_names or {}).items()}
+    if wrong := set(names.values()) - set(MEANINGS):
         raise InputError(
-            f"event_names maps to 'apnea', 'hypopnea' or 'ignore', not {wrong.pop()!r}"
+            "event_names maps to 'apnea', 'hypopnea' or 'ignore', or for a stage to 'sleep' or "
+            f"'wake', not {wrong.pop()!r}"
         )
     if step is not None and not 0 < step < math.inf:
         raise InputError(f"step is a positive number of seconds, not {step!r}")
     annotations = [events] if isinstance(events, str | PathLike) else events or ()
     wanted = None if channel is None else str(channel)
-    options = ReadOptions(wanted, upsampling=upsampling, event_names=event_names or {}, step=step)
+    options = ReadOptions(wanted, upsampling=upsampling, event_names=names, step=step)
     return read_files(Path(path), [Path(each) for each in annotations], options)
 
 
@@ -98,7 +109,8 @@ def read_files(signal: Path, annotations: Sequence[Path], options: ReadOptions) 
         for path in annotations:
             with naming(path), unpacked(path) as scored:
                 if not (has_own and path.samefile(signal)):
-                    night = apply_scoring(night, _read_scoring(scored, night), options.event_names)
+                    scoring = _read_scoring(scored, night, options.event_names)
+                    night = apply_scoring(night, scoring, options.event_names)
         return _with_own_annotations(night, plain, options) if has_own else night
 
 
@@ -139,35 +151,46 @@ def _read_signal(path: Path, options: ReadOptions, sidecar: Sidecar | None) -> N
             "not a known format: EDF, BDF, WFDB, a file of Contec, Viatom, O2Ring S or MedView, "
             "or a table. Export the recording as CSV"
         )
-    if text and (text.lstrip().startswith("<") or ucddb.is_event_list(text)):
+    if text and (
+        text.lstrip().startswith("<") or ucddb.is_event_list(text) or is_event_export(text)
+    ):
         raise InputError("it holds XML or annotations, and no SpO2; give annotations as --events")
     return read_spo2_table(path, options, sidecar)
 
 
-def _read_scoring(path: Path, night: Night) -> Scoring:
+def _read_scoring(path: Path, night: Night, event_names: Mapping[str, str]) -> Scoring:
     head, text = _head(path)
     if is_edf(head):
         return read_edf_annotations(path, night, embedded=False)
     check_size(path, MAX_ANNOTATION_MB)
     if head.startswith(b"MATLAB"):
         return read_hugcdn_labels(path, night)
+    if head.startswith(_WORKBOOKS):
+        return _read_rows(path, "", night, event_names)
     if text is None or path.suffix == ".arousal":
-        return (
-            read_event_table(path, night)
-            if head.startswith(_WORKBOOKS)
-            else read_wfdb_annotations(path, night)
-        )
+        return read_wfdb_annotations(path, night)
     if text.lstrip().startswith("<"):
         return read_xml_events(path, night)
     if text.lstrip().startswith("{"):
         return read_tao_json(path, night)
+    return _read_rows(path, text, night, event_names)
+
+
+def _read_rows(path: Path, text: str, night: Night, event_names: Mapping[str, str]) -> Scoring:
+    """A scoring with a row for each event or epoch. `text` is how it starts, if it is text."""
+    if (n_rows := count_rows(path)) > MAX_ANNOTATION_ROWS:
+        raise InputError(
+            f"it has {n_rows:,} rows, over the limit of {MAX_ANNOTATION_ROWS:,} for annotations"
+        )
+    if is_event_export(text):
+        return read_event_export(path, night)
     if is_domino(text):
         return read_domino(path, night)
     if ucddb.is_event_list(text):
         return ucddb.read_event_list(path, night)
-    return (
-        ucddb.read_stage_list(path) if ucddb.is_stage_list(text) else read_event_table(path, night)
-    )
+    if is_stage_list(text):
+        return read_stage_list(path, night, event_names)
+    return read_event_table(path, night, event_names)
 
 
 def _head(path: Path) -> tuple[bytes, str | None]:

@@ -10,9 +10,10 @@ from oxisparse.arrays import Floats
 from oxisparse.errors import InputError
 from oxisparse.night import Night, clock_seconds
 from oxisparse.readers.annotations.alignment import shift_of
-from oxisparse.readers.annotations.scoring import Mark, Scoring
+from oxisparse.readers.annotations.scoring import SHORTEST_SECONDS, Mark, Scoring
 from oxisparse.readers.edf_file import Channel, EdfFile, decode, open_edf
 from oxisparse.readers.limits import check_length
+from oxisparse.readers.resmed import is_event_file
 
 _ONSET = rb"([-+]\d{1,12}(?:[.,]\d*)?)"
 _LIST = re.compile(_ONSET + rb"(?:\x15(\d{1,12}(?:[.,]\d*)?)?)?\x14([^\0]*)")
@@ -53,6 +54,9 @@ def read_edf_annotations(path: Path, night: Night, *, embedded: bool) -> Scoring
         for text in texts.split(b"\x14")
         if text
     ]
+    if is_event_file(path.name, [each.label for each in edf.channels]):
+        # ResMed stamps an event at its end. One with no duration gets the shortest later.
+        marks = [m._replace(start_s=m.start_s - (m.duration_s or SHORTEST_SECONDS)) for m in marks]
     return Scoring(marks, lists_events=False, warnings=warnings)
 
 

@@ -1,6 +1,7 @@
 """A table of events: onset, duration or end, and type. Noxturnal and RemLogic export such."""
 
 import re
+from collections.abc import Mapping
 from pathlib import Path
 
 import numpy as np
@@ -9,18 +10,21 @@ from oxisparse.arrays import Floats
 from oxisparse.errors import InputError
 from oxisparse.night import Night
 from oxisparse.readers.annotations.alignment import after_start, check_date
+from oxisparse.readers.annotations.hypnogram import SHEET_COLUMNS, read_epoch_sheet
 from oxisparse.readers.annotations.scoring import UNTYPED, Mark, Scoring, names_event, names_stage
+from oxisparse.readers.annotations.stage_codes import is_code, translated, unknown_codes
 from oxisparse.readers.channels import squeeze
 from oxisparse.readers.tables.dates import readings
-from oxisparse.readers.tables.named import NamedTable, read_named
+from oxisparse.readers.tables.named import MissingColumnsError, NamedTable, read_named
 from oxisparse.readers.tables.numbers import is_missing, large_numbers, numbers
 from oxisparse.readers.tables.numeric_times import stated_unit
 from oxisparse.readers.tables.stamps import DAY, read_times, stamp
 
-_UNIT = "(time|clock|elapsed)?(in)?(m?s|m?secs?|(milli)?seconds|min|minutes|hhmmss)?"
+_UNIT = "(time|clock|elapsed)?(in)?(m?s|m?secs?|(milli)?seconds|min|minutes|hhmmss(x+|f+|ms)?)?"
 _COLUMNS = {
     "onset": f"(event)?(onset|start|begin|time(stamp)?|elapsed|clock){_UNIT}"
-    "|(heurede)?debut|(start|anfangs)zeit|beginn|(horade)?inicio|(oradi)?inizio|(start|begin)tijd",
+    "|(heurede)?debut|(start|anfangs)zeit|beginn|(horade)?inicio|(oradi)?inizio|(start|begin)tijd"
+    "|((uhr)?zeit|heure|temps|h?ora(rio)?|ti?empo|tijd|tid|aika|czas)hhmmssx*",
     "duration": f"(event)?(duration|dur|length|duree|dauer|duracion|durata|duur){_UNIT}",
     "end": f"(event)?(end|stop|offset){_UNIT}"
     "|(heurede|horade|oradi)?fin(e|al)?|end(e|zeit)|eind(e|tijd)",
@@ -32,11 +36,26 @@ _TYPE = re.compile(
 _NO_TYPE = "(no type)"
 _RECORDING_DATE = re.compile(r"recording date\W*(.*)", re.IGNORECASE)
 _STAGE = re.compile("stage|hypno")
+_DOTTED_TIME = re.compile(r"(?<![\d.])([0-2]?\d)\.([0-5]\d)\.([0-5]\d)(?=([.,]\d+)?( ?[AP]M)?$)")
 
 
-def read_event_table(path: Path, night: Night) -> Scoring:
+def read_event_table(path: Path, night: Night, event_names: Mapping[str, str]) -> Scoring:
     """Times are seconds from the start, or clock times. With no type, every row is an event."""
-    table = read_named(path, _COLUMNS, ["onset"], keep_others=True)
+    try:
+        table = read_named(path, _COLUMNS, ["onset"], keep_others=True)
+    except MissingColumnsError as no_onset:
+        try:
+            sheet = read_named(path, SHEET_COLUMNS, ["epoch", "stage"], has_notes=True)
+        except MissingColumnsError:
+            raise no_onset from None
+        return read_epoch_sheet(sheet, night, event_names)
+    for name, cells in table.others.items():
+        if _STAGE.search(squeeze(name)) or _TYPE.fullmatch(squeeze(name)):
+            table.others[name] = translated(cells, event_names)
+    return _read_timed(table, night)
+
+
+def _read_timed(table: NamedTable, night: Night) -> Scoring:
     if not {"duration", "end"} & set(table.columns):
         raise InputError("it needs a duration column, or an end column")
     for found in filter(None, map(_RECORDING_DATE.match, table.preamble)):
@@ -94,6 +113,8 @@ def _types(table: NamedTable, starts: Floats, durations: Floats) -> list[str]:
     for name, cells in others.items():
         if any(map(names_stage, cells)):
             continue
+        if epochs and _STAGE.search(squeeze(name)) and any(map(is_code, cells)):
+            raise unknown_codes(set(cells))
         if _STAGE.search(squeeze(name)) or (any(cells) and np.isnan(numbers(cells)).all()):
             raise InputError(
                 f"its column {name!r} holds no known event or stage, so it is unclear which rows "
@@ -118,7 +139,7 @@ def _elapsed(cells: list[str]) -> Floats:
 
 
 def _times(table: NamedTable, column: str, night: Night) -> Floats:
-    cells = table.columns[column]
+    cells = [_DOTTED_TIME.sub(r"\1:\2:\3", cell) for cell in table.columns[column]]
     if 2 * sum(":" in cell for cell in cells) < len(cells):
         return _seconds(table, column)
     if "elapsed" in table.names[column].lower():

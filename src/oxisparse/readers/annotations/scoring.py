@@ -16,7 +16,7 @@ from oxisparse.readers.channels import squeeze
 # English, and the names in the French, German, Spanish, Italian and Dutch exports of sleep labs.
 _CAUSE = (
     "(?:o[bs]*tru[ckt]+[ie]+[vf]|[cz]entra+l|gemischt|mixt|mist)[aeo]?|gemengde?"
-    "|obstr|obs|mixed|unclassified|o|c|m"
+    "|obstr|obs|mixed|unclassified|unklassifizierte?|nonclassificata|o|c|m"
 )
 _APNEA, _HYPOPNEA = "apno?e[aeu]?", "h?[yi]popno?e[aeu]?"
 _KINDS = {
@@ -36,13 +36,16 @@ _WAKE = re.compile(
     r"|eveil|wach|vigilia|despierto|veglia|wakker"
 )
 _DISTRUSTED = re.compile("s[ap]o2art[ei]fact")
-_BOOKKEEPING = ("recordingstarttime", "")
-_MAPPED = {"apnea": Kind.APNEA, "hypopnea": Kind.HYPOPNEA, "ignore": None}
+_BOOKKEEPING = ("recordingstarttime", "recordingstarts", "")
+_MAPPED = {"apnea": Kind.APNEA, "hypopnea": Kind.HYPOPNEA}
+_NUMBER = re.compile(r"-?\d+(\.\d*)?(e\+00)?")
 _MAX_ONSET_SECONDS = 1e8  # more is a Unix time
 _USUAL_SECONDS = (2, 900)  # a file's median event; outside this, its unit is another
 
-_SHORTEST_SECONDS = 10  # of an event, by the scoring rules
+SHORTEST_SECONDS = 10  # of an event, by the scoring rules
 UNTYPED = "apnea or hypopnea"
+STAGE_MEANINGS = ("sleep", "wake")
+MEANINGS = (*_MAPPED, "ignore", *STAGE_MEANINGS)  # what a user may map a name to
 
 _Row = tuple[float, float, Kind]  # start and end
 
@@ -83,18 +86,24 @@ def names_stage(name: str) -> bool:
     return any(pattern.fullmatch(_keys(name)[0]) for pattern in (_SLEEP, _WAKE))
 
 
+def name_key(name: str) -> str:
+    """What two spellings of a name share. A number keeps its sign, and 2.0 is 2."""
+    return f"{float(name):g}" if _NUMBER.fullmatch(name) else squeeze(name)
+
+
 def apply_scoring(night: Night, scoring: Scoring, event_names: Mapping[str, str]) -> Night:
     """The night with the file's events added to any that it has, and with the file's sleep.
 
     Seconds that the scorers marked as an artifact of SpO2 become invalid.
     """
-    mapped = {squeeze(name): _MAPPED[kind] for name, kind in event_names.items()}
+    mapped = {name_key(name): meaning for name, meaning in event_names.items()}
     events = []
     uncounted = Counter[str]()
     warnings = list(scoring.warnings)
     spans: dict[re.Pattern[str], list[_Row]] = {_SLEEP: [], _WAKE: [], _DISTRUSTED: []}
     for name, start, duration in scoring.marks:
-        key = _keys(name)[0]
+        meaning = _meaning(name, mapped)
+        key = meaning if meaning in STAGE_MEANINGS else _keys(name)[0]
         if (kind := _kind(name, mapped)) is not None:
             if not abs(start) < _MAX_ONSET_SECONDS:
                 raise InputError(
@@ -103,7 +112,7 @@ def apply_scoring(night: Night, scoring: Scoring, event_names: Mapping[str, str]
             if not 0 <= duration < 86400:
                 raise InputError(f"the {name!r} at {start:g} s has the duration {duration:g} s")
             events.append((start, start + duration, kind))
-            if key == "ma" and key not in mapped and 0 < duration < _SHORTEST_SECONDS - 1:
+            if key == "ma" and key not in mapped and 0 < duration < SHORTEST_SECONDS - 1:
                 raise InputError(
                     f"the {name!r} at {start:g} s lasts {duration:g} s, so it may be a "
                     "micro-arousal and no mixed apnea; write the name out, or map it in event_names"
@@ -119,6 +128,11 @@ def apply_scoring(night: Night, scoring: Scoring, event_names: Mapping[str, str]
         names = ", ".join(f"{name} ({count})" for name, count in uncounted.most_common())
         warnings.append(f"not counted as events: {names}")
     if scoring.labelled_seconds is None:
+        if scoring.lists_events and not (events or uncounted or any(spans.values())):
+            warnings.append(
+                "the events file lists nothing, so it counts as a night with no events; "
+                "check that it is the right file and that it is complete"
+            )
         events = _with_lengths(events, warnings)
     if events or (scoring.lists_events and night.events is None):
         if earlier := night.events:
@@ -130,6 +144,8 @@ def apply_scoring(night: Night, scoring: Scoring, event_names: Mapping[str, str]
     )
     if spans[_SLEEP] or (night.asleep is None and awake.mean() > 0.5):
         night = replace(night, asleep=asleep)
+        if not asleep.any():
+            warnings.append("the sleep stages give no sleep within the recording")
         if spans[_WAKE] and (staged := (asleep | awake).mean()) < 0.75:
             warnings.append(f"sleep stages cover only {staged:.0%} of the recording")
     return replace(
@@ -144,12 +160,16 @@ def apply_scoring(night: Night, scoring: Scoring, event_names: Mapping[str, str]
 def _keys(name: str) -> tuple[str, ...]:
     """NSRR gives two names for each mark, and EDF+ may add a channel after @@."""
     plain = name.partition("@@")[0]
-    return (*(squeeze(part) for part in plain.split("|")), squeeze(plain))
+    return (*map(name_key, plain.split("|")), name_key(plain))
 
 
-def _kind(name: str, mapped: Mapping[str, Kind | None]) -> Kind | None:
-    if given := [mapped[key] for key in _keys(name) if key in mapped]:
-        return given[0]
+def _meaning(name: str, mapped: Mapping[str, str]) -> str:
+    return next((mapped[key] for key in _keys(name) if key in mapped), "")
+
+
+def _kind(name: str, mapped: Mapping[str, str]) -> Kind | None:
+    if meaning := _meaning(name, mapped):
+        return _MAPPED.get(meaning)
     return next(
         (k for k, pattern in _KINDS.items() if any(map(pattern.fullmatch, _keys(name)))), None
     )
@@ -161,8 +181,8 @@ def _with_lengths(events: list[_Row], warnings: list[str]) -> list[_Row]:
     if lengths and not _USUAL_SECONDS[0] <= (usual := np.median(lengths)) <= _USUAL_SECONDS[1]:
         raise InputError(f"its events last about {usual:g} s; durations must be in seconds")
     if bare := len(events) - len(lengths):
-        warnings.append(f"{bare} event(s) have no duration, and were given {_SHORTEST_SECONDS} s")
-    return [(a, b if b > a else a + _SHORTEST_SECONDS, kind) for a, b, kind in events]
+        warnings.append(f"{bare} event(s) have no duration, and were given {SHORTEST_SECONDS} s")
+    return [(a, b if b > a else a + SHORTEST_SECONDS, kind) for a, b, kind in events]
 
 
 def _within(night: Night, rows: list[_Row], warnings: list[str]) -> Events:

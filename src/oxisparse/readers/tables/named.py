@@ -14,6 +14,10 @@ _MAX_TITLE_ROWS = 200
 _UNIT = re.compile(r"(\[[^\d\]]*\])?")
 
 
+class MissingColumnsError(InputError):
+    """No row names the required columns."""
+
+
 @dataclass(frozen=True)
 class NamedTable:
     """The wanted columns that were found: each one's name in the file, and its cells."""
@@ -34,9 +38,14 @@ class NamedTable:
 
 
 def read_named(
-    path: Path, patterns: Mapping[str, str], required: Sequence[str], *, keep_others: bool = False
+    path: Path,
+    patterns: Mapping[str, str],
+    required: Sequence[str],
+    *,
+    keep_others: bool = False,
+    has_notes: bool = False,
 ) -> NamedTable:
-    """`patterns` match the squeezed names of each wanted column."""
+    """`patterns` match the squeezed names of each wanted column. Notes may stand beside them."""
     rows = read_rows(path)
     widest: list[str] = []
     preamble = []
@@ -51,7 +60,7 @@ def read_named(
             break
         preamble.append(" ".join(header))
     else:
-        raise InputError(
+        raise MissingColumnsError(
             f"it needs the column(s) {', '.join(required)}, and has: {listed(widest) or 'nothing'}"
         )
     places = {}
@@ -73,7 +82,7 @@ def read_named(
     for line, cells in rows:
         if cells == header or cells[0].startswith("# ") or all(map(_UNIT.fullmatch, cells)):
             continue
-        if len(cells) > len(header):
+        if len(cells) > len(header) and not has_notes:
             raise InputError(
                 f"line {line} has {len(cells)} cells under {len(header)} names; "
                 "a cell that holds the delimiter, such as a decimal comma, needs quotes"

@@ -1,0 +1,147 @@
+"""Scorings with a row for each epoch and no times: a stage a line, or a sheet such as ISRUC's."""
+
+import re
+from collections.abc import Mapping, Sequence
+from itertools import groupby
+from pathlib import Path
+
+import numpy as np
+
+from oxisparse.errors import InputError
+from oxisparse.night import Night
+from oxisparse.readers.annotations.scoring import Mark, Scoring, names_event, names_stage
+from oxisparse.readers.annotations.stage_codes import is_code, translated, unknown_codes
+from oxisparse.readers.channels import squeeze
+from oxisparse.readers.tables.named import NamedTable
+from oxisparse.readers.tables.numbers import is_missing, number, numbers
+from oxisparse.readers.tables.text import read_text
+
+_STAGE_HEADING = "(sleep|schlaf)?(stages?|stadium|stade|stadio|hypno(gram+e?)?)"
+SHEET_COLUMNS = {
+    "epoch": "(epoche?|epoca|epoque)(no|nr|number|index)?",
+    "stage": _STAGE_HEADING,
+    "events": "(respiratory)?event[so]?|evenements?|ereignis(se)?",
+}
+_USUAL_EPOCH_SECONDS = 30
+_MAX_DISTINCT_STAGES = 12
+_SLEEP_CODES = (1, 2, 3, 4, 5)  # in UCDDB, REM and then stages 1 to 4
+
+
+def is_stage_list(head: str) -> bool:
+    """Whether a text has one stage a line: few distinct names or numbers, and no delimiter."""
+    lines = _stage_lines(head)
+    if not lines or re.search("[,;\t]", "".join(lines)):
+        return False
+    repeats = len(set(lines)) <= min(_MAX_DISTINCT_STAGES, len(lines) / 3)
+    return repeats or all(names_stage(line) or is_code(line) for line in lines)
+
+
+def read_stage_list(path: Path, night: Night, event_names: Mapping[str, str]) -> Scoring:
+    """The epochs count from the recording's start, and its length tells theirs."""
+    stages = translated(_stage_lines(read_text(path)), event_names)
+    warnings = []
+    if codes := set(filter(is_code, set(stages))):
+        if not path.name.endswith("_stage.txt"):  # UCDDB's, whose codes are published
+            warnings.append(_assumed_codes(stages, codes))
+        usual = {code: "sleep" if number(code) in _SLEEP_CODES else "wake" for code in codes}
+        stages = [usual.get(stage, stage) for stage in stages]
+    seconds, doubts = _epoch_seconds(stages, night)
+    return Scoring(_runs(stages, seconds), lists_events=False, warnings=(*warnings, *doubts))
+
+
+def read_epoch_sheet(table: NamedTable, night: Night, event_names: Mapping[str, str]) -> Scoring:
+    """A row has an epoch's number, its stage, and the names of the events in it."""
+    epochs = numbers(table.columns["epoch"])
+    rows = np.flatnonzero(~np.isnan(epochs)).tolist()  # the others are notes
+    if not rows:
+        raise InputError("it lists no epochs")
+    first = int(epochs[rows[0]])
+    if len(skips := np.flatnonzero(np.diff(epochs[rows]) != 1)) or not 0 <= first < 10_000:
+        line = table.lines[rows[skips[0] + 1] if len(skips) else rows[0]]
+        raise InputError(
+            f"it has no onsets, so it needs a row for every epoch, and line {line} is out of turn"
+        )
+    stages = translated([table.columns["stage"][row] for row in rows], event_names)
+    if codes := set(filter(is_code, set(stages))):
+        raise unknown_codes(codes)
+    unlisted = max(0, first - 1)  # the first epoch is numbered 1, or else 0
+    stages = ["unscored"] * unlisted + stages
+    seconds, warnings = _epoch_seconds(stages, night)
+    marks = _runs(stages, seconds)
+    if "events" not in table.columns:
+        return Scoring(marks, lists_events=False, warnings=warnings)
+    for epoch, row in enumerate(rows, unlisted):
+        marks += _events_in(table.columns["events"][row], epoch * seconds, seconds)
+    rough = "the sheet gives no times, so each event was laid over the epoch that lists it"
+    return Scoring(marks, warnings=(*warnings, rough))
+
+
+def _stage_lines(text: str) -> list[str]:
+    lines = [line.strip(" \t\"'") for line in re.findall(r"\S.*", text)]
+    has_heading = lines and "?" not in lines[0] and re.fullmatch(_STAGE_HEADING, squeeze(lines[0]))
+    return lines[1:] if has_heading else lines
+
+
+def _assumed_codes(stages: Sequence[str], codes: set[str]) -> str:
+    """Warn that 0 is taken for wake, or refuse a night that speaks against it."""
+    values = set(map(number, codes))
+    ends_alike = stages[0] == stages[-1] and number(stages[0]) in _SLEEP_CODES
+    if 0 not in values or ends_alike or not values <= set(range(10)):
+        raise unknown_codes(codes)
+    return (
+        "its stages are numbers, and 1 to 5 were read as sleep and all others as wake; "
+        "event_names can map them otherwise"
+    )
+
+
+def _epoch_seconds(stages: Sequence[str], night: Night) -> tuple[int, tuple[str, ...]]:
+    """30, 20 or 1, and a warning if the epochs do not fit the recording or are not the usual."""
+    n_epochs, length = len(stages), night.recording_seconds
+    changes = np.array([i for i in range(1, n_epochs) if stages[i] != stages[i - 1]])
+    in_blocks = len(changes) > 2 and not ((changes % 30).any() and (changes % 20).any())
+    seconds = _USUAL_EPOCH_SECONDS
+    if n_epochs > length / 2 or (in_blocks and n_epochs * seconds > 2 * length):
+        seconds = 1
+    elif abs(20 * n_epochs - length) <= 20 + length / 30:
+        seconds = 20
+    covered = n_epochs * seconds
+    if covered > 3 * length and covered > 16 * 3600:
+        raise InputError(
+            f"its {n_epochs:,} stages fit a recording of {length:,} s with no epoch of 30, 20 or "
+            "1 s; give them as a table with the columns onset, duration and stage"
+        )
+    if abs(covered - length) > seconds + length / 10:
+        return seconds, (
+            f"its {n_epochs} stages were read as epochs of {seconds} s, so they cover {covered} s, "
+            f"and the signal lasts {length} s",
+        )
+    unusual = f"its stages were read as epochs of {seconds} s, which fit the recording's length"
+    return seconds, () if seconds == _USUAL_EPOCH_SECONDS else (unusual,)
+
+
+def _runs(stages: Sequence[str], seconds: int) -> list[Mark]:
+    """A mark for each run of one stage. Unknown names may take up a tenth of the time."""
+    marks, start = [], 0
+    for name, run in groupby(stages):
+        stage = "unscored" if is_missing(name) or name == "U" else name
+        marks.append(Mark(stage, start, duration := seconds * len(list(run))))
+        start += duration
+    unknown = [mark for mark in marks if not names_stage(mark.name)]
+    if sum(mark.duration_s for mark in unknown) > start / 10:
+        raise unknown_codes({mark.name for mark in unknown})
+    return marks
+
+
+def _events_in(cell: str, start: float, seconds: float) -> list[Mark]:
+    """The events that count share their epoch, so that two of a kind stay two."""
+    names = []
+    for part in filter(None, map(str.strip, re.split("[,;/+]", cell))):
+        is_list = not names_event(part) and all(len(word) <= 4 for word in part.split())
+        names += part.split() if is_list else [part]
+    counted = [name for name in names if names_event(name)]
+    others = [name for name in names if not names_event(name)]
+    return [
+        Mark(name, start + i * seconds / len(group), seconds / len(group))
+        for group in (counted, others)
+        for i, name in enumerate(group)
+    ]
