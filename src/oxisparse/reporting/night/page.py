@@ -1,5 +1,7 @@
 """One night's page, for a patient and a doctor. It needs no other file."""
 
+from itertools import pairwise
+
 import numpy as np
 
 from oxisparse.ahi import SEVERITIES, SEVERITY_EDGES
@@ -16,7 +18,7 @@ from oxisparse.version import __version__
 _LOST = {Mark.DROPOUT: "No signal", Mark.FROZEN: "Frozen signal", Mark.ARTIFACT: "Spikes"}
 _BAND_NAMES = (
     f"{BANDS[0]}% or more",
-    *(f"{low}–{above - 1}%" for above, low in zip(BANDS, BANDS[1:-1], strict=False)),
+    *(f"{low}–{above - 1}%" for above, low in pairwise(BANDS[:-1])),
     f"under {BANDS[-2]}%",
 )
 
