@@ -102,6 +102,12 @@ def _parser() -> argparse.ArgumentParser:
     biomarkers.add_argument(
         "--sleep-only", action="store_true", help="leave out wake; it needs a hypnogram"
     )
+    for writing in (screen, biomarkers):
+        writing.add_argument(
+            "--force",
+            action="store_true",
+            help="let --out replace files that oxisparse did not write, but never an input",
+        )
 
     run = commands.add_parser(
         "run",

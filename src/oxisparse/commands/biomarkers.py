@@ -1,17 +1,16 @@
 """``oxisparse biomarkers``: the oximetry biomarkers of each file."""
 
-import csv
-import io
 from argparse import Namespace
 from functools import partial
 from pathlib import Path
 
 from oxisparse.commands.files import Facts, Recordings, labelled, print_facts
+from oxisparse.commands.outputs import Outputs
 from oxisparse.errors import InputError
 from oxisparse.quality.assessment import assess
 from oxisparse.quality.sentences import sensor_faults
 from oxisparse.readers.recognise import read_night
-from oxisparse.reporting.cells import reasons_cell, spreadsheet_safe
+from oxisparse.reporting.cells import csv_text, reasons_cell
 from oxisparse.screening.night_biomarkers import NAMES, biomarkers_of
 from oxisparse.storage import write_text
 
@@ -21,12 +20,9 @@ _COLUMNS = ("file", "study", "valid_hours", *NAMES, "reasons", "warnings")
 def main(arguments: Namespace) -> int:
     """Measure each file. With ``--out``, only ``--json`` prints the values."""
     files, rows = Recordings(arguments.files, arguments.events), []
-    if (
-        (out := arguments.out)
-        and out.exists()
-        and any(p.exists() and out.samefile(p) for p in (*files.paths, *arguments.events))
-    ):
-        raise InputError(f"{out}: this input would be overwritten; choose another --out")
+    if out := arguments.out:
+        outputs = Outputs([*files.paths, *arguments.events], force=arguments.force)
+        outputs.claim_table(out, "biomarkers")
     if out and out.suffix.lower() in (".xlsx", ".xls", ".ods"):
         raise InputError(f"{out}: --out writes CSV, which spreadsheets open; name it .csv")
     for facts in files.each(partial(_measure, arguments)):
@@ -37,10 +33,7 @@ def main(arguments: Namespace) -> int:
             | {"reasons": reasons_cell(facts["reasons"]), "warnings": "; ".join(facts["warnings"])}
         )
     if out and rows:
-        writer = csv.DictWriter(text := io.StringIO(), _COLUMNS, lineterminator="\n")
-        writer.writeheader()
-        writer.writerows({key: spreadsheet_safe(cell) for key, cell in row.items()} for row in rows)
-        write_text(out, text.getvalue())
+        write_text(out, csv_text(_COLUMNS, rows))
         if not arguments.json:
             print(f"Wrote {len(rows)} row(s) to {out}")
     return files.status

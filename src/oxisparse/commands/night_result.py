@@ -1,7 +1,7 @@
 """One night's result under ``oxisparse screen``: its facts, its files, and its lines."""
 
 from argparse import Namespace
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from functools import lru_cache
 from pathlib import Path
 
@@ -13,9 +13,9 @@ from oxisparse.commands.files import (
     pulse_row,
     quality_rows,
 )
+from oxisparse.commands.outputs import ENDINGS
 from oxisparse.detectors.model import Model
 from oxisparse.detectors.model_file import read_model
-from oxisparse.errors import InputError
 from oxisparse.night import Night, hours_and_minutes
 from oxisparse.quality.assessment import Assessment, assess
 from oxisparse.screening import wording
@@ -35,8 +35,6 @@ _FIGURES = (
     "p_ahi15",
 )
 _WORDS = ("rule", "severity", "severity_range", "interval_method", "advice")
-_ENDINGS = (".html", ".scores.csv", ".events.csv", ".events.edf")
-OVERVIEW = ("index.html", "nights.csv")
 
 
 def screen_night(
@@ -71,39 +69,12 @@ def _read_model(path: Path, changed: int) -> Model:
     return read_model(path)
 
 
-def output_stems(
-    names: Iterable[str], inputs: Sequence[Path], arguments: Namespace
-) -> list[Path | None]:
-    """Where each result's files go. None takes the place of another's, or of an input."""
-    if not (folder := arguments.out):
-        return [None for _ in names]
-    if folder.is_file():
-        raise InputError(f"{folder}: it is a file, and --out takes a folder")
-    folder.mkdir(parents=True, exist_ok=True)
-    taken = {str(path.resolve()).casefold() for path in inputs}
-    home = folder.resolve()
-    for name in OVERVIEW if arguments.nights else ():
-        if str(home / name).casefold() in taken:
-            raise InputError(
-                f"{folder / name}: this input would be overwritten; choose another --out"
-            )
-        taken.add(str(home / name).casefold())
-    stems: list[Path | None] = []
-    for first in names:
-        name, copy = first, 1
-        while taken & (files := {f"{home / name}{end}".casefold() for end in _ENDINGS}):
-            name = f"{first}-{(copy := copy + 1)}"
-        taken |= files
-        stems.append(folder / name)
-    return stems
-
-
 def _write(stem: Path, name: str, found: Assessment, result: Screening, model: Path | None) -> str:
     # Imported here, so that a run without --out starts sooner.
     from oxisparse.reporting.night.files import events_csv, scores_csv, write_events_edf
     from oxisparse.reporting.night.page import render_night
 
-    page, scores, events, annotations = (Path(f"{stem}{end}") for end in _ENDINGS)
+    page, scores, events, annotations = (Path(f"{stem}{end}") for end in ENDINGS)
     write_text(page, render_night(name, found, result, model.name if model else None))
     write_text(scores, scores_csv(found.repaired, result))
     write_text(events, events_csv(found, result))

@@ -3,7 +3,7 @@
 import textwrap
 from argparse import Namespace
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from datetime import timedelta
 from functools import partial
@@ -17,8 +17,10 @@ from oxisparse.commands.files import (
     in_parallel,
     print_facts,
 )
-from oxisparse.commands.night_result import OVERVIEW, chosen_model, output_stems, screen_night, show
+from oxisparse.commands.night_result import chosen_model, screen_night, show
+from oxisparse.commands.outputs import OVERVIEW, Outputs
 from oxisparse.errors import InputError
+from oxisparse.night import Night
 from oxisparse.quality.grading import ENOUGH_HOURS
 from oxisparse.readers.recognise import read_night
 from oxisparse.screening import wording
@@ -63,9 +65,33 @@ def main(arguments: Namespace) -> int:
     return files.status
 
 
+def _read(arguments: Namespace, path: Path) -> Night:
+    return read_night(path, channel=arguments.channel, step=arguments.step)
+
+
+def _bare_name(path: Path) -> str:
+    return Path(path.name.removesuffix(".gz")).stem
+
+
+def _stems(
+    nights: Sequence[tuple[str, Callable[[], Night]]], files: Recordings, arguments: Namespace
+) -> list[Path | None]:
+    """Where each night's files go, from its name and a function that reads it."""
+    if not (folder := arguments.out):
+        return [None] * len(nights)
+    if folder.is_file():
+        raise InputError(f"{folder}: it is a file, and --out takes a folder")
+    outputs = Outputs(filter(None, [*files.paths, arguments.model]), force=arguments.force)
+    if arguments.nights:
+        outputs.claim_overview(folder, is_written=len(nights) > 1)
+    stems: list[Path | None] = [outputs.claim_stem(folder, *night) for night in nights]
+    folder.mkdir(parents=True, exist_ok=True)
+    return stems
+
+
 def _by_file(files: Recordings, arguments: Namespace) -> list[Facts]:
-    names = [Path(path.name.removesuffix(".gz")).stem for path in files.paths]
-    stems = dict(zip(files.paths, output_stems(names, files.paths, arguments), strict=True))
+    nights = [(_bare_name(path), partial(_read, arguments, path)) for path in files.paths]
+    stems = dict(zip(files.paths, _stems(nights, files, arguments), strict=True))
     found = list(files.each(partial(_screen_file, arguments, stems)))
     dated = sorted(
         ((piece, facts) for facts, piece in found if piece.start),
@@ -89,7 +115,7 @@ def _continues(first: Piece, second: Piece) -> bool:
 def _screen_file(
     arguments: Namespace, stems: Mapping[Path, Path | None], path: Path
 ) -> tuple[Facts, Piece]:
-    night = read_night(path, channel=arguments.channel, step=arguments.step)
+    night = _read(arguments, path)
     if (count := len(night_spans(night))) > 1:
         hint = f"it seems to hold {count} nights, which are mixed here; --nights splits it"
         night = replace(night, warnings=(*night.warnings, hint))
@@ -103,9 +129,8 @@ def _by_night(files: Recordings, arguments: Namespace) -> list[Facts]:
     with TemporaryDirectory() as folder:
         read = partial(_read_pieces, arguments, Path(folder))
         groups = group_into_nights([piece for pieces in files.each(read) for piece in pieces])
-        jobs = list(
-            zip(groups, output_stems(map(_name, groups), files.paths, arguments), strict=True)
-        )
+        stems = _stems([(_name(group), group.night) for group in groups], files, arguments)
+        jobs = list(zip(groups, stems, strict=True))
         results = []
         outcomes = in_parallel(partial(_screen_group, arguments), jobs, "night")
         for group, series, facts in zip(groups, series_of(groups), outcomes, strict=True):
@@ -117,7 +142,7 @@ def _by_night(files: Recordings, arguments: Namespace) -> list[Facts]:
 
 
 def _read_pieces(arguments: Namespace, folder: Path, path: Path) -> list[Piece]:
-    nights = split_nights(read_night(path, channel=arguments.channel, step=arguments.step))
+    nights = split_nights(_read(arguments, path))
     return [
         Piece.of(night, path, is_whole_file=len(nights) == 1).kept(night, folder)
         for night in nights
@@ -126,7 +151,7 @@ def _read_pieces(arguments: Namespace, folder: Path, path: Path) -> list[Piece]:
 
 def _name(group: Group) -> str:
     first = group.pieces[0]
-    stem = Path(first.path.name.removesuffix(".gz")).stem
+    stem = _bare_name(first.path)
     return stem if first.is_whole_file or not first.start else f"{stem}-{evening_of(first.start)}"
 
 

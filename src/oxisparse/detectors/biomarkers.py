@@ -75,7 +75,7 @@ def features(night: Night) -> Floats:
     """The biomarkers, with long tails drawn in. None tells how long the night is."""
     found = {
         name: np.nan if isinstance(x, Missing) else x
-        for name, x in levy_biomarkers(night, night.valid).items()
+        for name, x in levy_biomarkers(night, night.valid, night.valid).items()
     }
     seconds = max(2, int(night.valid.sum()))
     found["ZC"] *= 3600 / seconds

@@ -1,7 +1,5 @@
 """All of a person's nights: a page for a doctor that needs no other file, and a table."""
 
-import csv
-import io
 import math
 from collections.abc import Mapping
 from datetime import date, datetime, timedelta
@@ -11,7 +9,7 @@ from urllib.parse import quote
 
 from oxisparse.ahi import SEVERITIES, SEVERITY_EDGES
 from oxisparse.night import hours_and_minutes
-from oxisparse.reporting.cells import spreadsheet_safe
+from oxisparse.reporting.cells import csv_text
 from oxisparse.reporting.pages import templates
 from oxisparse.screening import wording
 from oxisparse.screening.many_nights import Nights, cautions, low_oxygen_over, typical_nights
@@ -29,15 +27,12 @@ _TICKS = 5
 
 def nights_csv(nights: Nights) -> str:
     """A row a night."""
-    writer = csv.DictWriter(
-        text := io.StringIO(), _COLUMNS.split(), extrasaction="ignore", lineterminator="\n"
+    rows = (
+        {**night, "night": _evening(night), "page": Path(night["page"]).name}
+        | {key: "; ".join(night[key]) for key in ("files", "warnings", "quality_causes")}
+        for night in nights
     )
-    writer.writeheader()
-    for night in nights:
-        row = {**night, "night": _evening(night), "page": Path(night["page"]).name}
-        row |= {key: "; ".join(night[key]) for key in ("files", "warnings", "quality_causes")}
-        writer.writerow({key: spreadsheet_safe(cell) for key, cell in row.items()})
-    return text.getvalue()
+    return csv_text(_COLUMNS.split(), rows)
 
 
 def render_overview(nights: Nights) -> str:

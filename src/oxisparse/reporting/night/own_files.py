@@ -1,0 +1,63 @@
+"""Recognises the files that a command of any release wrote, by their content."""
+
+import json
+import re
+from pathlib import Path
+
+import numpy as np
+
+from oxisparse.night import Night
+
+_PAGE = re.compile(rb"<!DOCTYPE html>.*?<title>Overnight oximetry: .*Made by oxisparse ", re.DOTALL)
+_SCORES = re.compile(rb"start_s,end_s,score\s+(\d+,\d+,\S*\s+)*+")
+_EVENTS = re.compile(
+    rb"start_s,end_s,duration_s,type,lowest_spo2\s+(\d+,\d+,\d+,Apnea or hypopnea,\w*\s+)*+"
+)
+_ANNOTATIONS = re.compile(
+    rb"0 {7}X X X X .{236}1   EDF Annotations .*\x14Recording start time\x14", re.DOTALL
+)
+_TABLE_STARTS = {
+    "nights": b"night,start,recording_seconds,valid_seconds,ahi,",
+    "biomarkers": b"file,study,valid_hours,",
+}
+_DATA = re.compile(r'<script type="application/json" id="data">(.*?)</script>', re.DOTALL)
+_START = re.compile(r" · from (\d+-\d\d-\d\d \d\d:\d\d) · ")
+_MAX_BYTES = 50_000_000
+
+
+def is_own_result(path: Path) -> bool:
+    """Whether it is a page, or a night's scores or events, that ``screen`` wrote."""
+    content = _content(path)
+    if path.suffix == ".csv":
+        return bool(_SCORES.fullmatch(content) or _EVENTS.fullmatch(content))
+    return bool((_PAGE if path.suffix == ".html" else _ANNOTATIONS).match(content))
+
+
+def is_own_table(path: Path, kind: str) -> bool:
+    """Whether it is our table of "nights" or of "biomarkers"."""
+    return _content(path).startswith(_TABLE_STARTS[kind])
+
+
+def is_page_of(path: Path, night: Night) -> bool:
+    """Whether a page of ours draws this very recording. Two people's files may share a name."""
+    page = _content(path).decode(errors="replace")
+    try:
+        data = json.loads(_DATA.findall(page)[-1])
+        drawn = np.array(data["spo2"])
+    except (IndexError, KeyError, ValueError):
+        return False
+    starts = [night.start.strftime("%Y-%m-%d %H:%M")] if night.start else []
+    if _START.findall(page)[-1:] != starts or len(drawn) != night.recording_seconds:
+        return False
+    differs = drawn != np.nan_to_num(night.spo2).round()
+    for start, end in data.get("artifacts", ()):  # these are drawn as they were repaired
+        differs[start:end] = False
+    return not differs.any()
+
+
+def _content(path: Path) -> bytes:
+    """Nothing, if it cannot be ours."""
+    try:
+        return path.read_bytes() if path.is_file() and path.stat().st_size < _MAX_BYTES else b""
+    except OSError:
+        return b""
