@@ -156,7 +156,7 @@ def screen_assessed(
         rule=estimate.rule if hours else rule,
         **signal_facts(assessed),
     )
-    if too_coarse(night):
+    if too_coarse(night) or assessed.is_swapped:
         measured = replace(measured, odi3=None, odi4=None, desaturation_area=None)
     warnings = [
         *filter(None, [sentences.low_oxygen(assessed)]),
