@@ -13,6 +13,7 @@ _SURE_SECONDS = 3600
 _WITH_PULSE_SECONDS = 300
 _FLICKER_SECONDS, _FLICKER_SHARE = 600, 0.45
 _VOTE_SECONDS = 33
+_ALIKE = 4  # how many times longer than its neighbour a live stretch may be
 _BLOCK_MINUTES = (2, 3, 5, 7, 10, 15, 20, 30, 45)
 _CALM_SECONDS, _BUSY_DIPS = 4 * 3600, 20
 
@@ -87,13 +88,16 @@ def _stopped_with_pulse(values: Floats, pulse: Floats) -> Bools:
 def _answering(values: Floats, starts: Ints, ends: Ints) -> Bools:
     """Which still stretches give way to a dip that returns to their own value, or follow one.
 
-    A sensor that follows a dip down and back is alive.
+    A sensor that follows a dip down and back, and then rests as before, is alive. A brief rest
+    does not vouch for a long one.
     """
     level = values[(starts + ends) // 2]
     lowest = np.minimum.reduceat(values, starts)[:-1] if len(starts) else level
     pairs = (level[1:] == level[:-1]) & (starts[1:] - ends[:-1] <= BASELINE_SECONDS)
     pairs &= lowest <= level[:-1] - 2
-    return (np.r_[pairs, False] | np.r_[False, pairs])[: len(starts)]
+    ratio = (ends - starts)[1:] / (ends - starts)[:-1]
+    by_next, by_last = pairs & (ratio >= 1 / _ALIKE), pairs & (ratio <= _ALIKE)
+    return (np.r_[by_next, False] | np.r_[False, by_last])[: len(starts)]
 
 
 def _too_still(starts: Ints, ends: Ints, in_dip: Bools) -> Bools:

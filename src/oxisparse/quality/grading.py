@@ -15,7 +15,7 @@ from oxisparse.quality.swap import LOWEST_RESTING_SPO2
 
 GOOD, DOUBTFUL, UNUSABLE = "good", "doubtful", "unusable"
 TOO_SHORT = "too short"
-_MIN_HOURS, ENOUGH_HOURS, _MAX_NIGHT_HOURS = 1, 4, 14
+_MIN_HOURS, _FAIR_HOURS, ENOUGH_HOURS, _MAX_NIGHT_HOURS = 1, 3, 4, 14
 _SURE_STEP_SECONDS, _MAX_STEP_SECONDS = 8, 12
 _MAX_SHARE = {Mark.DROPOUT: 0.3, Mark.FROZEN: 0.25, Mark.ARTIFACT: 0.1}
 _LONG_FREEZE_SECONDS = 3600
@@ -75,6 +75,17 @@ def too_coarse(night: Night) -> str | None:
     if night.step_seconds > _MAX_STEP_SECONDS:
         return f"with a sample every {night.step_seconds:g} s, single events cannot be seen"
     return None
+
+
+def somewhat_short(found: Assessment) -> str | None:
+    """What to say of a night that is long enough to be good, but is not a whole one."""
+    hours = _live_hours(found)
+    return _few_hours(hours) if _FAIR_HOURS <= hours < ENOUGH_HOURS else None
+
+
+def _few_hours(hours: float) -> str:
+    shown = math.floor(10 * hours) / 10
+    return f"only {shown} hours are valid. Under {ENOUGH_HOURS}, the estimate is unreliable"
 
 
 def _live_hours(found: Assessment) -> float:
@@ -140,13 +151,8 @@ def _doubts_of_gaps(found: Assessment) -> Iterator[Cause]:
 
 def _doubts_of_extent(found: Assessment) -> Iterator[Cause]:
     hours, step = _live_hours(found), found.recorded.step_seconds
-    if hours < ENOUGH_HOURS:
-        yield Cause(
-            TOO_SHORT,
-            f"only {math.floor(10 * hours) / 10} hours are valid. "
-            f"Under {ENOUGH_HOURS}, the estimate is unreliable",
-            is_fault=False,
-        )
+    if hours < _FAIR_HOURS:
+        yield Cause(TOO_SHORT, _few_hours(hours), is_fault=False)
     if hours > _MAX_NIGHT_HOURS:
         yield Cause(
             "too long",

@@ -5,7 +5,7 @@ from typing import Self
 
 import numpy as np
 
-from oxisparse.arrays import Floats, runs
+from oxisparse.arrays import Floats
 
 # The lowest whole value of each band of saturation, from the highest band down.
 BANDS = (95, 90, 85, 80, 70, 0)
@@ -24,8 +24,8 @@ class Oxygen:
     ----------
     bands
         The time in each of `BANDS`.
-    t88, t80, longest_t88
-        The time at or under 88% and 80%, and the longest unbroken stretch at or under 88%.
+    t88, t80
+        The time at or under 88% and 80%.
     is_saturated
         Whether most of it was at 99% or more, which is rare on room air.
     """
@@ -33,7 +33,6 @@ class Oxygen:
     bands: tuple[int, ...]
     t88: int
     t80: int
-    longest_t88: int
     is_saturated: bool
 
     @classmethod
@@ -41,12 +40,10 @@ class Oxygen:
         """From the values that are not NaN."""
         whole = spo2[~np.isnan(spo2)].round()
         at_least = [int((whole >= lowest).sum()) for lowest in BANDS]
-        starts, ends = runs(spo2.round() <= _LOW)
         return cls(
             tuple(np.diff(at_least, prepend=0).tolist()),
             int((whole <= _LOW).sum()),
             int((whole <= _DEEP).sum()),
-            int((ends - starts).max(initial=0)),
             bool((whole >= _SATURATED).sum() > 0.8 * len(whole)),
         )
 

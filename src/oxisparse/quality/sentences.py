@@ -4,7 +4,7 @@ import numpy as np
 
 from oxisparse.night import Night, hours_and_minutes
 from oxisparse.quality.assessment import Assessment
-from oxisparse.quality.grading import Quality
+from oxisparse.quality.grading import Quality, somewhat_short
 
 LOW_OXYGEN = "Blood oxygen was low"
 _DAY_HOURS, _DAY_SHARE = (9, 21), 0.75
@@ -43,7 +43,7 @@ def low_oxygen(found: Assessment) -> str | None:
 
 def notes(found: Assessment) -> list[str]:
     """Circumstances that leave the signal sound, but can make the estimate too low."""
-    found_notes = []
+    found_notes = [capitalised(clause)] if (clause := somewhat_short(found)) else []
     if found.oxygen.is_saturated:
         found_notes.append(
             "SpO2 is 99% or more nearly throughout, as it is on added oxygen. "

@@ -4,8 +4,6 @@ Some oximeters renew their value only every 4 or 5 s, so a true dip can be a sta
 ten points. A jump alone is therefore no fault: a spike is one that is undone too soon.
 """
 
-from itertools import pairwise
-
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
@@ -13,7 +11,8 @@ from oxisparse.arrays import Floats, Ints
 
 SPO2_JUMP, PULSE_JUMP = 3, 25  # points, and beats a minute
 _SPIKE_SECONDS = 3
-_BOX_SECONDS, _BOX_JUMPS = 9, 3  # a desaturation lasts at least 10 s
+_BOX_SECONDS, _BOX_JUMPS = 9, 2  # a desaturation lasts at least 10 s
+_LEVEL_SHARE = 0.85
 _COARSEST_STEP = 5  # at a slower step, one sample can be a whole dip
 
 
@@ -29,12 +28,19 @@ def without_spikes(signal: Floats, step: float, jump: float) -> Floats:
 
 
 def _without_boxes(values: Floats, jump: float) -> Floats:
-    """Remove each brief leap from a level stretch that ends in a leap back to that level."""
+    """Remove each brief leap from a level stretch that ends in a leap back to that level.
+
+    Further leaps may lie between the two, since spikes come in bursts.
+    """
     whole, cleaned = values.round(), values.copy()
-    for out, back in pairwise(np.flatnonzero(np.abs(np.diff(whole)) >= jump)):
-        level = np.r_[whole[max(0, out - 15) : out + 1], whole[back + 1 : back + 16]]
-        if back - out <= _BOX_SECONDS and np.ptp(level) <= 1:
-            cleaned[out + 1 : back + 1] = values[out]
+    leaps = np.flatnonzero(np.abs(np.diff(whole)) >= jump)
+    lasts = leaps[np.searchsorted(leaps, leaps + _BOX_SECONDS, "right") - 1]
+    for out, back in zip(leaps[lasts > leaps], lasts[lasts > leaps], strict=True):
+        around = np.r_[whole[max(0, out - 15) : out + 1], whole[back + 1 : back + 16]]
+        is_level = np.abs(around - whole[out]) <= 1
+        if abs(whole[back + 1] - whole[out]) <= 1 and is_level.mean() >= _LEVEL_SHARE:
+            box = slice(out + 1, back + 1)
+            cleaned[box] = np.where(np.abs(whole[box] - whole[out]) > 1, values[out], values[box])
     return cleaned
 
 

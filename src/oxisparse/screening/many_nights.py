@@ -17,6 +17,7 @@ from oxisparse.screening.pieces import Source
 Nights = Sequence[Mapping[str, Any]]  # as `oxisparse screen --nights --json` prints them
 
 _NIGHTS_FOR_QUARTILES = 8
+_TOO_FEW_HOURS = f"under {ENOUGH_HOURS} usable hours"
 
 
 @dataclass(frozen=True)
@@ -119,7 +120,9 @@ def why_left_out(group: Group, night: Mapping[str, Any]) -> str:
     """Why a night does not count in the summary, or nothing. `night` is its line of JSON."""
     if night["quality"] != GOOD:
         cause = night["quality_causes"][0]
-        return f"under {ENOUGH_HOURS} usable hours" if cause == TOO_SHORT else cause
+        return _TOO_FEW_HOURS if cause == TOO_SHORT else cause
+    if night["valid_seconds"] < ENOUGH_HOURS * 3600:
+        return _TOO_FEW_HOURS
     if night["ahi"] is None:
         return "no estimate"
     if {rival.source for rival in group.rivals} & {piece.source for piece in group.pieces}:
