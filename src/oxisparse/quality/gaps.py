@@ -95,8 +95,9 @@ def _nadirs(spo2: Floats, start: Ints, end: Ints) -> Floats:
         hiding &= (sides.min(axis=0) >= 2) & (sides.max(axis=0) >= 3) | (lower <= _RANGE_LIMIT)
     # In real nights a longer trough is deeper, and the more so the more troughs the night has.
     busy = min(1.0, hiding.sum() / (len(spo2) / 3600) / _BUSY_DIPS)
-    nadir = lower - np.round(1 + busy * np.minimum(seconds / _SECONDS_A_POINT, 9)) * (seconds > 1)
-    return np.where(hiding, nadir, np.nan)
+    depth = np.round(1 + busy * np.minimum(seconds / _SECONDS_A_POINT, 9)) * (seconds > 1)
+    depth = np.maximum(depth, 2 * (seconds >= _SHORTEST_DIP_SECONDS))
+    return np.where(hiding, lower - depth, np.nan)
 
 
 def _loses_its_dips(behind: Floats, ahead: Floats, start: Ints, end: Ints) -> bool:
