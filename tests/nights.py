@@ -32,6 +32,13 @@ def labelled_nights(count, hours, seed=0):
     return [replace(night, reference=counted_ahi(night)) for night in nights]
 
 
+def alive(night, baseline=96.0):
+    """The night with a point less now and then on its baseline, so that it is not frozen."""
+    second = np.arange(night.recording_seconds)
+    dipping = np.convolve(night.spo2 != baseline, np.ones(241), "same") > 0
+    return replace(night, spo2=night.spo2 - (~dipping & (second % 100 < 40)))
+
+
 def night_with_dips(dips, seconds=7200, baseline=96.0):
     """A flat night with (onset, depth, seconds of fall) dips, each recovering in 8 s."""
     spo2 = np.full(seconds, baseline)

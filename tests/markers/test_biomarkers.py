@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from nights import ROOT, labelled_nights, night_with_dips
+from nights import ROOT, alive, labelled_nights, night_with_dips
 from numpy.lib.stride_tricks import sliding_window_view
 from recordings import write_edf
 from scipy.signal import detrend, welch
@@ -142,7 +142,7 @@ def test_each_measure_is_a_number_or_empty_with_a_reason(spo2):
 
 def test_sleep_time_is_an_option():
     night = night_with_dips([(t, 5, 20) for t in range(100, 3500, 360)])
-    night = replace(night, asleep=np.arange(7200) < 3600)
+    night = replace(alive(night), asleep=np.arange(7200) < 3600)
     assert [biomarkers(night, sleep_only=each)["ODI"] for each in (False, True)] == [5, 10]
     assert "hypnogram" in biomarkers(Night(night.spo2), sleep_only=True).reasons["AV"]
 

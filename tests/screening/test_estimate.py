@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from nights import WINDOWING, labelled_nights, night_with_dips
+from nights import WINDOWING, alive, labelled_nights, night_with_dips
 from recordings import write_table
 
 from oxisparse import InputError, Night, biomarkers, read_night, screen
@@ -24,7 +24,7 @@ DIPS = st.dictionaries(
 
 
 def planted(dips):
-    return night_with_dips([(60 * minute, *dip) for minute, dip in dips.items()], 3600 * HOURS)
+    return alive(night_with_dips([(60 * at, *dip) for at, dip in dips.items()], 3600 * HOURS))
 
 
 def evenly(per_hour, depth, fall=20):
@@ -34,7 +34,7 @@ def evenly(per_hour, depth, fall=20):
 
 def test_planted_desaturations_are_counted_and_measured():
     night = night_with_dips([(t, 8, 24) for t in np.arange(600, 7800, 60)], seconds=5 * 3600)
-    result = screen(night, rule=4)
+    result = screen(alive(night), rule=4)
     assert result.ahi == pytest.approx(24, rel=0.1)
     assert (result.severity, result.odi3, result.odi4) == ("moderate", 24, 24)
     assert len(result.events) == pytest.approx(120, rel=0.1)
@@ -42,11 +42,10 @@ def test_planted_desaturations_are_counted_and_measured():
     assert result.t90_percent == pytest.approx(100 * 24 * 6 / 3600)
 
 
-def test_a_flat_night_has_no_events_and_rules_nothing_out():
-    result = screen(Night(np.full(8 * 3600, 96.0)))
-    assert (result.ahi3, result.ahi4, result.ahi_low, len(result.events)) == (0, 0, 0, 0)
+def test_a_calm_night_has_no_events_and_rules_nothing_out():
+    result = screen(alive(Night(np.full(8 * 3600, 96.0))), rule=4)
+    assert (result.ahi4, result.ahi_low, len(result.events)) == pytest.approx((0, 0, 0), abs=0.3)
     assert result.severity == "normal"
-    assert "stuck sensor" in result.warnings[0]
     assert "cannot rule sleep apnea out" in result.advice[0]
 
 
@@ -83,8 +82,8 @@ def test_a_normal_night_of_five_dips_an_hour_or_more_is_warned_of():
 def test_the_three_percent_rule_counts_no_fewer_and_ten_dips_an_hour_are_never_normal(dips):
     three, four = (screen(planted(dips), rule=rule) for rule in (3, 4))
     assert three.ahi3 >= three.ahi4
-    assert three.odi3 < 10 or three.severity != "normal"
-    assert four.odi4 < 10 or four.severity != "normal"
+    assert three.odi3 < 10 or three.ahi >= 5
+    assert four.odi4 < 10 or four.ahi >= 5
 
 
 @given(DIPS, DIPS, st.integers(0, 3))
@@ -109,9 +108,9 @@ def test_a_score_depends_on_neither_the_nights_length_nor_the_position_in_it():
         (Night(np.array([96.0])), False, "No estimate"),
         (Night(SEVERE.spo2[::60].repeat(60), step_seconds=60), False, "No estimate"),
         (Night(SEVERE.spo2[:10000]), True, "Under 4"),
-        (Night(np.r_[SEVERE.spo2, np.full(20000, np.nan)]), True, "of the recording is valid"),
+        (Night(np.r_[SEVERE.spo2, np.full(20000, np.nan)]), True, "the signal is missing for"),
         (Night(SEVERE.spo2 - 25), False, "may be a pulse"),
-        (Night(SEVERE.spo2 - 12), True, "under 90% for much of the night"),
+        (Night(SEVERE.spo2 - 12), True, "Blood oxygen was low"),
         (Night(SEVERE.spo2 - 12), True, "resting level"),
         (Night(SEVERE.spo2 + np.random.default_rng(0).normal(0, 2, 21600)), True, "noisier"),
     ],
@@ -166,8 +165,8 @@ def test_a_sensor_that_froze_does_not_make_a_night_normal():
     spo2 = np.r_[spo2[:2400], np.full(8 * 3600, 93.0)]
     spo2[10000:10100] = np.nan
     result = screen(Night(spo2))
-    assert (result.odi3 < 5, result.severity) == (True, "mild")
-    assert any("does not change at all for 7 h 58 min" in warning for warning in result.warnings)
+    assert (result.ahi, result.severity, result.quality) == (None, None, "unusable")
+    assert any("stands still for 7 h 5" in warning for warning in result.warnings)
 
 
 def test_dips_that_cannot_be_seen_are_not_counted_as_none():

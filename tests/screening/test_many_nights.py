@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from devices import contec, viatom, write_device
-from nights import labelled_nights, night_with_dips
+from nights import alive, labelled_nights, night_with_dips
 from recordings import write_table
 
 from oxisparse.night import Night
@@ -68,7 +68,8 @@ def test_without_the_flag_parts_and_several_nights_say_so(oxisparse, tmp_path):
 def test_a_file_of_two_nights_is_split(oxisparse, tmp_path):
     dipping = night_with_dips([(t, 5, 24) for t in range(100, 6 * HOUR, 240)], 6 * HOUR).spo2
     path = export(
-        tmp_path / "a.csv", np.r_[dipping, np.full(18 * HOUR, np.nan), np.full(6 * HOUR, 96)]
+        tmp_path / "a.csv",
+        np.r_[dipping, np.full(18 * HOUR, np.nan), alive(night_with_dips([], 6 * HOUR)).spo2],
     )
     _, nights, _ = oxisparse("screen", path, "--nights", "--json")
     assert [(n["start"][:10], n["recording_seconds"], n["odi4"]) for n in nights] == [
@@ -205,4 +206,4 @@ def test_the_terminal_says_how_many_nights_are_left_out(oxisparse, tmp_path):
     export(tmp_path / "tuesday.csv", MILD, EVENING + timedelta(1))
     _, printed, _ = oxisparse("screen", tmp_path, "--nights")
     assert "Only one night counts" in " ".join(printed.split())
-    assert "with two recordings of these hours: 2." in printed
+    assert "(two recordings of these hours): 2." in printed

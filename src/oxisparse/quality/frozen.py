@@ -106,6 +106,8 @@ def _too_still(starts: Ints, ends: Ints, in_dip: Bools) -> Bools:
     Stillness is rarer the longer it lasts, and the more the rest of the night dips.
     """
     found, greatest = np.zeros(len(in_dip), dtype=bool), 0.0
+    if len(in_dip) < _SURE_SECONDS:  # a few natural rests can fill a short recording
+        return found
     for minutes in _BLOCK_MINUTES:
         blocks = _lasting(starts, ends, 60 * minutes, len(in_dip))
         natural = 0.12 + np.exp(-minutes / 12) / (1 + _dips_per_hour(in_dip[~blocks]) / 40)

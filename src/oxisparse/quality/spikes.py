@@ -13,13 +13,14 @@ SPO2_JUMP, PULSE_JUMP = 3, 25  # points, and beats a minute
 _SPIKE_SECONDS = 3
 _BOX_SECONDS, _BOX_JUMPS = 9, 2  # a desaturation lasts at least 10 s
 _LEVEL_SHARE = 0.85
+_CONTEXT_SECONDS = 60  # a shorter signal does not show what is usual for it
 _COARSEST_STEP = 5  # at a slower step, one sample can be a whole dip
 
 
 def without_spikes(signal: Floats, step: float, jump: float) -> Floats:
     """The signal with each spike of at least `jump` replaced by what lies around it."""
     seconds = np.flatnonzero(~np.isnan(signal))
-    if step > _COARSEST_STEP or not len(seconds):
+    if step > _COARSEST_STEP or len(seconds) < _CONTEXT_SECONDS:
         return signal
     cleaned = signal.copy()
     values = _without_boxes(signal[seconds], _BOX_JUMPS * jump)

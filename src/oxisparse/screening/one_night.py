@@ -152,7 +152,7 @@ def screen_assessed(
         desaturation_area=float(dips.area.sum()) / 60 / hours if hours else None,
         warnings=(),
         events=estimate.events[0],
-        scores=np.mean([_epoch_scores(each, night) for each in found], axis=0),
+        scores=np.mean([_epoch_scores(each, assessed.measured) for each in found], axis=0),
         rule=estimate.rule if hours else rule,
         **signal_facts(assessed),
     )
