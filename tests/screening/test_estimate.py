@@ -108,7 +108,7 @@ def test_a_score_depends_on_neither_the_nights_length_nor_the_position_in_it():
         (Night(np.array([96.0])), False, "No estimate"),
         (Night(SEVERE.spo2[::60].repeat(60), step_seconds=60), False, "No estimate"),
         (Night(SEVERE.spo2[:10000]), True, "Under 4"),
-        (Night(np.r_[SEVERE.spo2, np.full(20000, np.nan)]), True, "the signal is missing for"),
+        (Night(np.r_[SEVERE.spo2, np.full(20000, np.nan)]), True, "signal is missing for"),
         (Night(SEVERE.spo2 - 25), False, "may be a pulse"),
         (Night(SEVERE.spo2 - 12), True, "Blood oxygen was low"),
         (Night(SEVERE.spo2 - 12), True, "resting level"),

@@ -27,11 +27,10 @@ def find_frozen(spo2: Floats, pulse: Floats | None, step: float) -> Bools:
     values = spo2[valid].round()
     starts, ends = _still(values)
     frozen = _lasting(starts, ends, _SURE_SECONDS, len(values)) | _flickering(values, step)
-    if pulse is not None:
+    answering, in_dip = _answering(values, starts, ends), fall(values) >= 3
+    if pulse is not None and not (len(starts) and answering.all()):
         frozen |= _stopped_with_pulse(values, pulse[valid].round())
-    in_dip = fall(values) >= 3
-    unanswering = ~_answering(values, starts, ends)
-    frozen |= _too_still(starts[unanswering], ends[unanswering], in_dip)
+    frozen |= _too_still(starts[~answering], ends[~answering], in_dip)
     found[valid] = frozen | _calm_in_a_busy_night(values, in_dip)
     return found
 
@@ -89,14 +88,15 @@ def _answering(values: Floats, starts: Ints, ends: Ints) -> Bools:
     """Which still stretches give way to a dip that returns to their own value, or follow one.
 
     A sensor that follows a dip down and back, and then rests as before, is alive. A brief rest
-    does not vouch for a long one.
+    does not vouch for a long one, unless the night always rests at one value.
     """
     level = values[(starts + ends) // 2]
     lowest = np.minimum.reduceat(values, starts)[:-1] if len(starts) else level
     pairs = (level[1:] == level[:-1]) & (starts[1:] - ends[:-1] <= BASELINE_SECONDS)
     pairs &= lowest <= level[:-1] - 2
     ratio = (ends - starts)[1:] / (ends - starts)[:-1]
-    by_next, by_last = pairs & (ratio >= 1 / _ALIKE), pairs & (ratio <= _ALIKE)
+    by_next = pairs & ((ratio >= 1 / _ALIKE) | pairs.all())
+    by_last = pairs & ((ratio <= _ALIKE) | pairs.all())
     return (np.r_[by_next, False] | np.r_[False, by_last])[: len(starts)]
 
 
