@@ -30,6 +30,13 @@ def real_data():
     return REAL_DATA
 
 
+@pytest.fixture(scope="session")
+def cases():
+    if not (folder := REAL_DATA.with_name("cases")).is_dir():
+        pytest.skip("the inputs with known values are not in ../shared/cases")
+    return folder
+
+
 @pytest.fixture
 def page():
     """A page of a real browser. A script's error, or a request for another file, fails the test."""

@@ -110,7 +110,7 @@ def _too_still(starts: Ints, ends: Ints, in_dip: Bools) -> Bools:
         return found
     for minutes in _BLOCK_MINUTES:
         blocks = _lasting(starts, ends, 60 * minutes, len(in_dip))
-        natural = 0.12 + np.exp(-minutes / 12) / (1 + _dips_per_hour(in_dip[~blocks]) / 40)
+        natural = 0.145 + np.exp(-minutes / 12) / (1 + _dips_per_hour(in_dip[~blocks]) / 40)
         if (excess := blocks.mean() - natural) > greatest:
             found, greatest = blocks, excess
     return found

@@ -108,7 +108,7 @@ def _obstacles(found: Assessment) -> Iterator[Cause]:
         )
     if (hours := _live_hours(found)) < _MIN_HOURS:
         label = "frozen signal" if night.valid_hours >= _MIN_HOURS else TOO_SHORT
-        why_not = f"it needs {_MIN_HOURS} valid hour, and has {int(60 * hours)} minutes"
+        why_not = f"it needs {_MIN_HOURS} valid hour, and has {min(round(60 * hours), 59)} minutes"
         yield Cause(label, why_not, is_fault=False)
     if why := too_coarse(night):
         yield Cause("too few samples", why, is_fault=False)

@@ -1,0 +1,106 @@
+"""Faults of drawn sizes and patterns, added to simulated and to real nights."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from damage import frozen, lost_under_baseline, spiked
+from damaged_nights import CONTROLS, is_quietly_wrong, real_nights
+from hypothesis import given
+from hypothesis import strategies as st
+from nights import alive, labelled_nights, night_with_dips
+from recordings import write_table
+
+from oxisparse import Night, biomarkers, screen
+
+SEEDS = st.integers(0, 10**6)
+HEALTHY = alive(night_with_dips([], 6 * 3600))
+
+
+@pytest.fixture(scope="module", params=["simulated", "real"])
+def intact(request):
+    """Nights, each with its result."""
+    if request.param == "real":
+        nights = list(real_nights(request.getfixturevalue("real_data")).values())
+    else:
+        nights = labelled_nights(8, hours=6)
+    return [(night, screen(night)) for night in nights]
+
+
+def drawn(intact, seed):
+    rng = np.random.default_rng(seed)
+    return *intact[rng.integers(len(intact))], rng
+
+
+@given(SEEDS, st.integers(3, 5), st.integers(120, 600), st.floats(0.5, 1))
+def test_a_night_that_loses_its_dips_is_never_quietly_wrong(intact, seed, points, seconds, level):
+    night, before, _ = drawn(intact, seed)
+    after = screen(lost_under_baseline(night, points, seconds, level))
+    assert not is_quietly_wrong(before, after)
+    assert after.severity != "normal" or before.ahi < 7.5
+
+
+@given(SEEDS, st.floats(0.55, 0.95), st.sampled_from([None, 1800, 3600]), st.floats(0, 0.6))
+def test_a_night_that_is_mostly_frozen_is_flagged(intact, seed, share, period, flicker):
+    night, _, rng = drawn(intact, seed)
+    after = screen(frozen(night, share, period, flicker, rng))
+    assert "frozen signal" in after.quality_causes
+    assert after.severity != "normal"
+
+
+@given(SEEDS, st.floats(10, 45), st.integers(4, 15))
+def test_spikes_barely_move_the_estimate(intact, seed, per_hour, least):
+    night, before, rng = drawn(intact, seed)
+    after = screen(spiked(night, per_hour, rng, (least, 30)))
+    assert after.ahi == pytest.approx(before.ahi, abs=2.5)
+    assert after.artifact_seconds > before.artifact_seconds
+
+
+def test_intact_real_nights_stay_good_and_no_control_has_low_oxygen(real_data):
+    results = {name: screen(night) for name, night in real_nights(real_data).items()}
+    assert np.mean([each.quality == "good" for each in results.values()]) >= 0.95
+    assert not any(each.low_oxygen for name, each in results.items() if name.startswith(CONTROLS))
+
+
+@given(SEEDS, st.integers(1, 20), st.integers(2, 60))
+def test_gaps_at_random_give_a_healthy_night_no_events(seed, per_hour, seconds):
+    spo2 = HEALTHY.spo2.copy()
+    for start in np.random.default_rng(seed).integers(0, len(spo2), 6 * per_hour):
+        spo2[start : start + seconds] = np.nan
+    assert screen(Night(spo2)).ahi < 5
+
+
+def test_only_a_good_night_is_normal(oxisparse, tmp_path, page):
+    assert screen(HEALTHY).severity == "normal"
+    spo2 = np.r_[HEALTHY.spo2[: 4 * 3600], np.full(3 * 3600, 96.0)]
+    result = screen(Night(spo2))
+    assert (result.quality, result.severity, result.severity_range) == ("doubtful", None, None)
+    path = write_table(tmp_path / "a.csv", "time,spo2", "{t},{v}", spo2=spo2)
+    printed = oxisparse("screen", path, "--out", tmp_path)[1]
+    assert "inconclusive" in printed
+    assert ": normal" not in printed
+    page.goto((tmp_path / "a.html").as_uri())
+    assert "inconclusive" in page.inner_text("#estimate")
+    assert page.locator(".classes, #rules, #range").count() == 0
+
+
+@pytest.mark.parametrize(
+    ("level", "seconds", "is_low"),
+    [(88, 299, False), (88, 300, True), (80, 59, False), (80, 60, True), (89, 3000, False)],
+)
+def test_low_oxygen_is_judged_by_depth_and_duration(level, seconds, is_low):
+    spo2 = HEALTHY.spo2.copy()
+    spo2[5000 : 5000 + seconds] = level
+    result = screen(Night(spo2))
+    assert result.low_oxygen == is_low
+    assert result.t88_minutes == pytest.approx(seconds / 60 * (level <= 88))
+
+
+def test_spikes_set_neither_the_lowest_value_nor_the_pulse(oxisparse, tmp_path):
+    spo2, pulse = HEALTHY.spo2.copy(), 60.0 + np.arange(6 * 3600) // 20 % 3
+    spo2[1000:1002], pulse[2000:2002] = 60, 180
+    found = biomarkers(replace(HEALTHY, spo2=spo2, pulse=pulse))
+    assert (found["Min"], found["ODI"], found["pulse_rises"]) == (95, 0, 0)
+    path = write_table(tmp_path / "a.csv", "time,spo2", "{t},{v}", spo2=spo2)
+    [facts] = oxisparse("inspect", path, "--json")[1]
+    assert (facts["min_spo2"], facts["artifact_seconds"]) == (95, 2)
