@@ -116,8 +116,8 @@ function show(from, to) {
   const start = Math.max(0, Math.min((from + to - span) / 2, length - span));
   view = [start, start + span];
   element("stretch").textContent = `Close-up: ${timeLabel(view[0], span < 600)} to ${timeLabel(view[1], span < 600)}`;
-  drawSignal("night", printing ? 100 : 170, [0, length]);
-  drawSignal("detail", printing ? 100 : 170, view);
+  drawSignal("night", printing ? 115 : 170, [0, length]);
+  drawSignal("detail", printing ? 115 : 170, view);
   if (element("pulse")) {
     drawPulse("pulse", [0, length]);
     drawPulse("pulse-detail", view);
