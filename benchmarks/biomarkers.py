@@ -75,7 +75,10 @@ def against_pobm(spo2: np.ndarray, environments: Path, work: Path) -> tuple[pd.S
     begin, end = np.array(theirs["begin"], int), np.array(theirs["end"], int)
     unused = np.zeros_like(begin)
     dips = Desaturations(begin, unused, end, unused, unused)
-    ours = {**biomarkers(Night(spo2)), **desaturations(spo2, dips, np.ones(len(spo2), bool))}
+    ours = {
+        **biomarkers(Night(spo2), signal_quality=False),
+        **desaturations(spo2, dips, np.ones(len(spo2), bool)),
+    }
     given = [name for name in NAMES if not isinstance(ours[name], Missing)]
     gaps = {name: abs(ours[name] - theirs[name]) / max(abs(theirs[name]), 1e-9) for name in given}
     return pd.Series(gaps), theirs
@@ -100,7 +103,7 @@ def against_luna(night: Night, environments: Path, work: Path) -> dict[str, floa
         "".join(f"{n}\t.\t.\t{a:.2f}\t{b:.2f}\t.\n" for n, a, b in rows)
     )
     theirs = peer("luna", environments, work / "night.edf", work / "night.annot")
-    ours = biomarkers(night)["hypoxic_burden_scored"]
+    ours = biomarkers(night, signal_quality=False)["hypoxic_burden_scored"]
     # Luna's baseline does not move with a peak in the 100 s before an event, but with one inside
     # the window of the response.
     alike = hypoxic_burden(spo2, events, night.sleep_hours, response_window(spo2, events))
@@ -150,7 +153,7 @@ def main() -> None:
         peers = theirs["seconds"]
         print(f"{len(whole) / 3600:g} h: {ours:.3f} s against {peers:.0f}: {peers / ours:.0f}×")
         print(f"Ten times the length: {cpu_seconds(np.tile(whole, 10)) / ours:.1f} times the time")
-        odi = biomarkers(Night(whole))["ODI"]
+        odi = biomarkers(Night(whole), signal_quality=False)["ODI"]
         print(f"ODI by its rule: {theirs['ODI']:.1f}; by ours: {odi:.1f}")
 
 

@@ -101,6 +101,7 @@ def test_spikes_set_neither_the_lowest_value_nor_the_pulse(oxisparse, tmp_path):
     spo2[1000:1002], pulse[2000:2002] = 60, 180
     found = biomarkers(replace(HEALTHY, spo2=spo2, pulse=pulse))
     assert (found["Min"], found["ODI"], found["pulse_rises"]) == (95, 0, 0)
+    assert biomarkers(Night(spo2), signal_quality=False)["Min"] == 60
     path = write_table(tmp_path / "a.csv", "time,spo2", "{t},{v}", spo2=spo2)
     [facts] = oxisparse("inspect", path, "--json")[1]
     assert (facts["min_spo2"], facts["artifact_seconds"]) == (95, 2)

@@ -33,7 +33,9 @@ class Biomarkers(dict[str, float | None]):
         self.reasons = {name: x.reason for name, x in found.items() if isinstance(x, Missing)}
 
 
-def biomarkers(night: Night, *, sleep_only: bool = False) -> Biomarkers:
+def biomarkers(
+    night: Night, *, sleep_only: bool = False, signal_quality: bool = True
+) -> Biomarkers:
     """The 44 measures of Levy et al. (2021), hypoxic burden, and the pulse's rises and response.
 
     Parameters
@@ -43,10 +45,13 @@ def biomarkers(night: Night, *, sleep_only: bool = False) -> Biomarkers:
         Dips are found as `screen` finds them, across short gaps.
     sleep_only
         Whether time in wake is left out too. It needs a hypnogram.
+    signal_quality
+        With False, the night is measured as it was read, as other toolboxes measure it.
     """
     if not isinstance(night, Night):
         raise TypeError("biomarkers takes a Night, such as read_night(path) gives")
-    return biomarkers_of(assess(night), sleep_only=sleep_only)
+    assessed = assess(night) if signal_quality else Assessment.unchecked(night)
+    return biomarkers_of(assessed, sleep_only=sleep_only)
 
 
 def biomarkers_of(assessed: Assessment, *, sleep_only: bool) -> Biomarkers:

@@ -35,7 +35,7 @@ def remove_outdated(freshness: Freshness) -> None:
 
 def _is_from_an_earlier_release(folder: Path) -> bool:
     """Such a folder has no record, but holds files that only the workflow writes."""
-    ours = ("work/roster.h5", "logs/preprocess_study/*.log", "studies/*.h5", "models/*/sd.h5")
+    ours = ("work/roster.h5", "logs/preprocess_study/*.log", "models/*/sd.h5")
     return not (folder / RECORD).exists() and any(any(folder.glob(each)) for each in ours)
 
 
