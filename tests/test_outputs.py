@@ -107,3 +107,25 @@ def test_odd_names_give_whole_rows_and_live_links(oxisparse, tmp_path):
     pages = {unquote(link.partition('"')[0]) for link in links}
     assert len(table) == len(pages) == 3
     assert set(table["page"]) == pages == {path.name for path in out.glob("[!i]*.html")}
+
+
+def test_the_overview_of_other_nights_takes_another_name(oxisparse, tmp_path):
+    out = tmp_path / "out"
+    for person, spo2 in (("ann", FIRST), ("bob", SECOND)):
+        for day in (19, 21):
+            export(tmp_path / person / f"{day}.csv", spo2, day)
+    oxisparse("screen", tmp_path / "ann", "--nights", "--out", out)
+    anns = contents(out)
+    for _ in range(2):
+        assert "index-2.html" in oxisparse("screen", tmp_path / "bob", "--nights", "--out", out)[1]
+    assert contents(out).items() > anns.items()
+    export(tmp_path / "ann/23.csv", FIRST, 23)
+    oxisparse("screen", tmp_path / "ann", "--nights", "--out", out)
+    assert [len(pd.read_csv(out / name)) for name in ("nights.csv", "nights-2.csv")] == [3, 2]
+
+
+def test_a_column_that_a_user_added_to_our_table_is_kept(oxisparse, tmp_path):
+    command = "biomarkers", export(tmp_path / "a.csv"), "--out", tmp_path / "table.csv"
+    oxisparse(*command)
+    pd.read_csv(command[-1]).assign(notes="mine").to_csv(command[-1], index=False)
+    assert oxisparse(*command)[0] == 1

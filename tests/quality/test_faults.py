@@ -12,6 +12,7 @@ from nights import alive, labelled_nights, night_with_dips
 from recordings import write_table
 
 from oxisparse import Night, biomarkers, screen
+from oxisparse.quality.swap import looks_swapped
 
 SEEDS = st.integers(0, 10**6)
 HEALTHY = alive(night_with_dips([], 6 * 3600))
@@ -105,3 +106,33 @@ def test_spikes_set_neither_the_lowest_value_nor_the_pulse(oxisparse, tmp_path):
     path = write_table(tmp_path / "a.csv", "time,spo2", "{t},{v}", spo2=spo2)
     [facts] = oxisparse("inspect", path, "--json")[1]
     assert (facts["min_spo2"], facts["artifact_seconds"]) == (95, 2)
+
+
+@pytest.mark.parametrize(("low", "minutes", "is_low"), [(70, 19, True), (80, 69, False)])
+def test_a_long_gap_between_low_values_is_not_normal(low, minutes, is_low):
+    spo2, end = HEALTHY.spo2.copy(), 5040 + 60 * minutes
+    spo2[5000:5040], spo2[end : end + 40] = np.linspace(96, low, 40), np.linspace(low, 96, 40)
+    spo2[5040:end] = np.nan
+    result = screen(Night(spo2.round()))
+    assert (result.low_oxygen, result.severity, result.quality) == (is_low, None, "doubtful")
+
+
+@pytest.mark.parametrize(("points", "seconds", "share"), [(1, 30, 0.3), (2, 1, 0.05), (2, 4, 0.1)])
+def test_a_severe_night_that_froze_with_a_slow_or_wide_flicker_is_flagged(points, seconds, share):
+    spo2, rng = labelled_nights(4, hours=4)[3].spo2.round(), np.random.default_rng(0)
+    moves = rng.choice([-points, 0, points], len(spo2), p=[share / 2, 1 - share, share / 2])
+    spo2[3000:] = 95 + moves.repeat(seconds)[3000 : len(spo2)]
+    assert "frozen" in " ".join(screen(Night(spo2)).quality_causes)
+
+
+@pytest.mark.parametrize("period", [150, 300])
+def test_a_severe_night_that_freezes_in_short_blocks_is_flagged(period):
+    night = frozen(labelled_nights(4, hours=6)[3], 0.7, period, 0, np.random.default_rng(0))
+    assert "frozen signal" in screen(night).quality_causes
+
+
+def test_swapped_columns_are_found_in_real_nights_and_never_in_sound_ones(real_data):
+    nights = [each for each in real_nights(real_data).values() if each.pulse is not None]
+    assert not any(looks_swapped(each.spo2, each.pulse) for each in nights)
+    as_read = (np.where((n.pulse >= 50) & (n.pulse <= 100), n.pulse, np.nan) for n in nights)
+    assert np.mean(list(map(looks_swapped, as_read, (n.spo2 for n in nights)))) > 0.95

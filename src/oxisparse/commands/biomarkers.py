@@ -22,7 +22,7 @@ def main(arguments: Namespace) -> int:
     files, rows = Recordings(arguments.files, arguments.events), []
     if out := arguments.out:
         outputs = Outputs([*files.paths, *arguments.events], force=arguments.force)
-        outputs.claim_table(out, "biomarkers")
+        outputs.claim_table(out, _COLUMNS)
     if out and out.suffix.lower() in (".xlsx", ".xls", ".ods"):
         raise InputError(f"{out}: --out writes CSV, which spreadsheets open; name it .csv")
     for facts in files.each(partial(_measure, arguments)):

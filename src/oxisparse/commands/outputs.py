@@ -2,16 +2,20 @@
 
 import os
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from itertools import count
 from pathlib import Path
 
 from oxisparse.errors import InputError
 from oxisparse.night import Night
-from oxisparse.reporting.night.own_files import is_own_result, is_own_table, is_page_of
+from oxisparse.reporting.night.own_files import (
+    is_own_result,
+    is_own_table,
+    is_page_of,
+    linked_pages,
+)
 
 ENDINGS = (".html", ".scores.csv", ".events.csv", ".events.edf")
-OVERVIEW = ("index.html", "nights.csv")
 _MAX_STEM_BYTES = 230  # file systems allow 255, and endings and scratch names need the rest
 _UNFIT = re.compile("[\x00-\x1f\x7f\ud800-\udfff]")  # controls, and bytes that are not UTF-8
 
@@ -21,19 +25,29 @@ class Outputs:
 
     def __init__(self, inputs: Iterable[Path], *, force: bool) -> None:
         self._inputs, self._force = list(inputs), force
+        self._reserved: set[str] = set()
         self._taken = {key for path in self._inputs for key in _keys(path)}
 
-    def claim_table(self, path: Path, kind: str) -> None:
-        """Make sure that a table of this kind may be written here."""
-        self._claim(path, is_ours=is_own_table(path, kind))
+    def claim_table(self, path: Path, columns: Sequence[str]) -> None:
+        """Make sure that a table of these columns may be written here."""
+        self._claim(path, is_ours=is_own_table(path, columns))
 
-    def claim_overview(self, folder: Path, *, is_written: bool) -> None:
-        """Do so for the page and the table of all nights. A single night only keeps off them."""
-        page, table = (folder / name for name in OVERVIEW)
-        if is_written:
-            self._claim(page, is_ours=is_own_result(page))
-            self.claim_table(table, "nights")
-        self._taken |= _keys(page)
+    def reserve_overview(self, folder: Path) -> None:
+        """Keep the name of the page of all nights from a night's own page."""
+        self._reserved = _keys(folder / "index.html")
+
+    def claim_overview(self, stems: Sequence[Path], columns: Sequence[str]) -> tuple[Path, Path]:
+        """The page and the table of these nights. Those of wholly other nights are kept."""
+        folder, pages = stems[0].parent, {f"{stem.name}.html" for stem in stems}
+        for copy in count(1):
+            number = f"-{copy}" * (copy > 1)
+            page, table = folder / f"index{number}.html", folder / f"nights{number}.csv"
+            is_ours = is_own_result(page)
+            if page.name not in pages and not (is_ours and pages.isdisjoint(linked_pages(page))):
+                break
+        self._claim(page, is_ours=is_ours)
+        self.claim_table(table, columns)
+        return page, table
 
     def claim_stem(self, folder: Path, name: str, read: Callable[[], Night]) -> Path:
         """The start of one night's file names. The night is read only if such files exist."""
@@ -42,7 +56,7 @@ class Outputs:
             stem = folder / (name + f"-{copy}" * (copy > 1))
             paths = [Path(f"{stem}{ending}") for ending in ENDINGS]
             keys = {key for path in paths for key in _keys(path)}
-            if not keys & self._taken and self._is_free(paths, read):
+            if not keys & (self._taken | self._reserved) and self._is_free(paths, read):
                 break
         self._taken |= keys
         return stem

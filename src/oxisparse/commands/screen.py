@@ -18,7 +18,7 @@ from oxisparse.commands.files import (
     print_facts,
 )
 from oxisparse.commands.night_result import chosen_model, screen_night, show
-from oxisparse.commands.outputs import OVERVIEW, Outputs
+from oxisparse.commands.outputs import Outputs
 from oxisparse.errors import InputError
 from oxisparse.night import Night
 from oxisparse.quality.grading import ENOUGH_HOURS
@@ -36,6 +36,8 @@ from oxisparse.screening.pieces import Piece
 from oxisparse.screening.splitting import evening_of, night_spans, split_nights
 from oxisparse.storage import write_text
 
+Overview = tuple[Path, Path] | None  # the page and the table of all nights, if they are written
+
 _PART_OF_A_NIGHT = "it may be only a part of a night; --nights joins the files of one night"
 _SLACK = timedelta(minutes=1)
 
@@ -44,10 +46,12 @@ def main(arguments: Namespace) -> int:
     """Screen each file, or with ``--nights`` each night."""
     chosen_model(arguments.model)  # a damaged one is refused once, before any work
     files = Recordings(arguments.files)
-    results = (_by_night if arguments.nights else _by_file)(files, arguments)
+    results, overview = (
+        _by_night(files, arguments) if arguments.nights else (_by_file(files, arguments), None)
+    )
     for facts in results:
         print_facts(facts, show, as_json=arguments.json)
-    closing = _sum_up(results, arguments) if arguments.nights and len(results) > 1 else []
+    closing = _sum_up(results, overview) if arguments.nights and len(results) > 1 else []
     if results and not arguments.json:
         both = any(None not in (facts["ahi3"], facts["ahi4"]) for facts in results)
         notes = [
@@ -73,25 +77,29 @@ def _bare_name(path: Path) -> str:
     return Path(path.name.removesuffix(".gz")).stem
 
 
-def _stems(
+def _places(
     nights: Sequence[tuple[str, Callable[[], Night]]], files: Recordings, arguments: Namespace
-) -> list[Path | None]:
-    """Where each night's files go, from its name and a function that reads it."""
+) -> tuple[Sequence[Path | None], Overview]:
+    """Each night's stem, from its name and a function that reads it; and the files of all."""
     if not (folder := arguments.out):
-        return [None] * len(nights)
+        return [None] * len(nights), None
     if folder.is_file():
         raise InputError(f"{folder}: it is a file, and --out takes a folder")
     outputs = Outputs(filter(None, [*files.paths, arguments.model]), force=arguments.force)
     if arguments.nights:
-        outputs.claim_overview(folder, is_written=len(nights) > 1)
-    stems: list[Path | None] = [outputs.claim_stem(folder, *night) for night in nights]
+        outputs.reserve_overview(folder)
+    stems, overview = [outputs.claim_stem(folder, *night) for night in nights], None
+    if arguments.nights and len(stems) > 1:
+        from oxisparse.reporting.night.overview import COLUMNS
+
+        overview = outputs.claim_overview(stems, COLUMNS)
     folder.mkdir(parents=True, exist_ok=True)
-    return stems
+    return stems, overview
 
 
 def _by_file(files: Recordings, arguments: Namespace) -> list[Facts]:
     nights = [(_bare_name(path), partial(_read, arguments, path)) for path in files.paths]
-    stems = dict(zip(files.paths, _stems(nights, files, arguments), strict=True))
+    stems = dict(zip(files.paths, _places(nights, files, arguments)[0], strict=True))
     found = list(files.each(partial(_screen_file, arguments, stems)))
     dated = sorted(
         ((piece, facts) for facts, piece in found if piece.start),
@@ -125,11 +133,11 @@ def _screen_file(
     return facts, Piece.of(night, path)
 
 
-def _by_night(files: Recordings, arguments: Namespace) -> list[Facts]:
+def _by_night(files: Recordings, arguments: Namespace) -> tuple[list[Facts], Overview]:
     with TemporaryDirectory() as folder:
         read = partial(_read_pieces, arguments, Path(folder))
         groups = group_into_nights([piece for pieces in files.each(read) for piece in pieces])
-        stems = _stems([(_name(group), group.night) for group in groups], files, arguments)
+        stems, overview = _places([(_name(each), each.night) for each in groups], files, arguments)
         jobs = list(zip(groups, stems, strict=True))
         results = []
         outcomes = in_parallel(partial(_screen_group, arguments), jobs, "night")
@@ -138,7 +146,7 @@ def _by_night(files: Recordings, arguments: Namespace) -> list[Facts]:
                 raise facts
             left_out = why_left_out(group, facts)
             results.append(facts | {"series": series, "left_out": left_out})
-    return results
+    return results, overview
 
 
 def _read_pieces(arguments: Namespace, folder: Path, path: Path) -> list[Piece]:
@@ -160,7 +168,7 @@ def _screen_group(arguments: Namespace, job: tuple[Group, Path | None]) -> Facts
     return screen_night(paths, job[0].night(), job[1], arguments) | {"files": list(map(str, paths))}
 
 
-def _sum_up(results: list[Facts], arguments: Namespace) -> list[str]:
+def _sum_up(results: list[Facts], overview: Overview) -> list[str]:
     """Write the page and the table of all nights, and return the typical night in words."""
     from oxisparse.reporting.night.overview import nights_csv, render_overview
 
@@ -174,8 +182,8 @@ def _sum_up(results: list[Facts], arguments: Namespace) -> list[str]:
     reasons = Counter(facts["left_out"] for facts in results if facts["left_out"])
     lines += [f"Left out of the typical night ({why}): {n}." for why, n in reasons.items()]
     lines += cautions(results)
-    if arguments.out:
-        page, table = (arguments.out / name for name in OVERVIEW)
+    if overview:
+        page, table = overview
         write_text(page, render_overview(results))
         write_text(table, nights_csv(results))
         lines.append(f"All nights: {page}")

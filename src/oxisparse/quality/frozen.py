@@ -5,6 +5,7 @@ The pulse, the kind of flicker and the rest of the night are the other evidence.
 """
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from oxisparse.arrays import Bools, Floats, Ints, moving_mean, runs, trailing_max, within
 from oxisparse.quality.falls import BASELINE_SECONDS, count_falls, fall
@@ -15,6 +16,8 @@ _FLICKER_SECONDS, _FLICKER_SHARE = 600, 0.45
 _VOTE_SECONDS = 33
 _ALIKE = 4  # how many times longer than its neighbour a live stretch may be
 _BLOCK_MINUTES = (2, 3, 5, 7, 10, 15, 20, 30, 45)
+_HOLD_SECONDS, _JUMP_SHARE = 60, 0.14
+_ANCHOR_MINUTES, _ANCHOR_SHARE, _ANCHOR_DIPS = 30, 0.6, 12
 _CALM_SECONDS, _BUSY_DIPS = 4 * 3600, 20
 
 
@@ -31,7 +34,7 @@ def find_frozen(spo2: Floats, pulse: Floats | None, step: float) -> Bools:
     if pulse is not None and not (len(starts) and answering.all()):
         frozen |= _stopped_with_pulse(values, pulse[valid].round())
     frozen |= _too_still(starts[~answering], ends[~answering], in_dip)
-    found[valid] = frozen | _calm_in_a_busy_night(values, in_dip)
+    found[valid] = frozen | _held_and_released(values) | _calm_in_a_busy_night(values, in_dip)
     return found
 
 
@@ -114,6 +117,39 @@ def _too_still(starts: Ints, ends: Ints, in_dip: Bools) -> Bools:
         if (excess := blocks.mean() - natural) > greatest:
             found, greatest = blocks, excess
     return found
+
+
+def _held_and_released(values: Floats) -> Bools:
+    """Brief holds that fill half of the night, if many of them end in a jump, up as well as down.
+
+    Blood leaves a steady value by one point. A sensor that thaws jumps to wherever SpO2 has got to.
+    """
+    starts, ends = runs(np.diff(values[:-1]) == 0)
+    held = _lasting(starts, ends + 1, _HOLD_SECONDS, len(values))
+    lasts = ends[ends + 1 - starts >= _HOLD_SECONDS]
+    moves = values[lasts + 1] - values[lasts]
+    up, down = (moves >= 2).sum(), (moves <= -2).sum()
+    jumps = up + down > max(_JUMP_SHARE * len(moves), 10) and 5 * up > up + down
+    return held & (jumps and held.mean() > 0.5)
+
+
+def anchored_seconds(spo2: Floats) -> int:
+    """The time spent at one level, if that is most of a night which otherwise dips often.
+
+    A stuck sensor with a slow or a wide flicker looks so, but so does a sleeper who dips in only
+    one position. It is therefore a doubt, and the time stays valid.
+    """
+    values = spo2[~np.isnan(spo2)].round()
+    if len(values) < _SURE_SECONDS:
+        return 0
+    minutes = values[: len(values) // 60 * 60].reshape(-1, 60)
+    around = sliding_window_view(np.pad(minutes[:, ::6], ((2, 2), (0, 0)), "edge"), 5, axis=0)
+    level = np.median(around, axis=(1, 2)).round()
+    level[(np.abs(minutes - level[:, None]) > 2).any(axis=1)] = np.nan
+    anchored = _lasting(*runs(np.diff(level) == 0), _ANCHOR_MINUTES, len(level)).repeat(60)
+    in_dip = (fall(minutes.ravel()) >= 3)[~anchored]
+    is_busy = count_falls(in_dip) >= 8 and _dips_per_hour(in_dip) >= _ANCHOR_DIPS
+    return int(anchored.sum()) if is_busy and anchored.mean() > _ANCHOR_SHARE else 0
 
 
 def _calm_in_a_busy_night(values: Floats, in_dip: Bools) -> Bools:

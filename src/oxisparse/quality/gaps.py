@@ -16,7 +16,8 @@ BRIDGED_SECONDS = 90
 _SLOPE_SECONDS = 30
 _SHORTEST_DIP_SECONDS, _LONGEST_TROUGH_SECONDS = 10, 900
 # Many oximeters write no value under a limit, which is 61% for Viatom's and 70% for some others.
-_RANGE_LIMIT = 71
+_RANGE_LIMIT, _LONGEST_UNDER_RANGE_SECONDS = 71, 3 * 3600
+_LOW_EDGE = 88
 _DEVIATIONS = 2.2
 _BUSY_DIPS, _SECONDS_A_POINT = 60, 8
 
@@ -69,7 +70,14 @@ class Gaps:
     @property
     def is_under_range(self) -> Bools:
         """Whether SpO2 left the bottom of the device's range, and came back from there."""
-        return (np.maximum(self.before, self.after) <= _RANGE_LIMIT) & self.hides_dip
+        is_brief = self.seconds <= _LONGEST_UNDER_RANGE_SECONDS
+        return (np.maximum(self.before, self.after) <= _RANGE_LIMIT) & is_brief
+
+    @property
+    def may_be_low(self) -> Bools:
+        """Whether it lies between low values, or in a dip that had almost reached them."""
+        higher = np.maximum(self.before, self.after)
+        return (higher <= _LOW_EDGE) | (higher <= _LOW_EDGE + 4) & self.hides_dip
 
     def bridged(self, spo2: Floats) -> Floats:
         """SpO2 with each short gap filled: by a line, or by a hollow where it holds a nadir."""

@@ -11,6 +11,7 @@ from oxisparse.arrays import runs
 from oxisparse.night import Night, hours_and_minutes
 from oxisparse.quality.assessment import Assessment, Mark
 from oxisparse.quality.falls import count_falls, fall
+from oxisparse.quality.frozen import anchored_seconds
 from oxisparse.quality.swap import LOWEST_RESTING_SPO2
 
 GOOD, DOUBTFUL, UNUSABLE = "good", "doubtful", "unusable"
@@ -20,6 +21,7 @@ _SURE_STEP_SECONDS, _MAX_STEP_SECONDS = 8, 12
 _MAX_SHARE = {Mark.DROPOUT: 0.3, Mark.FROZEN: 0.25, Mark.ARTIFACT: 0.1}
 _LONG_FREEZE_SECONDS = 3600
 _MIN_HIDDEN_DIPS, _HIDDEN_SHARE = 3, 0.2
+_HIDDEN_LOW_SECONDS = 300
 _BLIND_GAPS_AN_HOUR, _BLIND_SHARE = 5, 0.25
 
 
@@ -124,6 +126,12 @@ def _doubts_of_signal(found: Assessment) -> Iterator[Cause]:
             f"SpO2 stands still for {hours_and_minutes(found.seconds(Mark.FROZEN))}, as it does "
             "when a sensor freezes. That time is not counted as valid",
         )
+    elif anchored := anchored_seconds(found.repaired.spo2):
+        yield Cause(
+            "perhaps frozen",
+            f"SpO2 keeps to one level for {hours_and_minutes(anchored)}, though it dips often in "
+            "the rest of the night. If the sensor was stuck then, the estimate is too low",
+        )
     yield from _doubts_of_gaps(found)
     if Mark.DROPOUT in excess:
         share = found.seconds(Mark.DROPOUT) / length
@@ -144,6 +152,12 @@ def _doubts_of_gaps(found: Assessment) -> Iterator[Cause]:
             "gaps in dips",
             f"the signal was lost in {hidden} dips. They are counted, but their depth is not "
             "known, and oxygen probably fell lower than is shown",
+        )
+    elif (low := int(found.gaps.seconds[found.gaps.may_be_low].sum())) >= _HIDDEN_LOW_SECONDS:
+        yield Cause(
+            "gaps in dips",
+            f"the signal was lost for {round(low / 60)} minutes while oxygen was low or falling, "
+            "so it was probably lower, and for longer, than is shown",
         )
     elif blind >= max(_BLIND_GAPS_AN_HOUR * hours, _BLIND_SHARE * dips):
         yield Cause("many gaps", f"the signal has {blind} gaps that are long enough to hide a dip")

@@ -20,9 +20,12 @@ def looks_swapped(spo2: Floats, pulse: Floats | None) -> bool:
     resting = np.percentile(pulse, 90)
     if pulse.max() > 100 or resting < 88 or not np.ptp(pulse):
         return False
-    if _moves(spo2) > 1.5 * _moves(pulse) and _rises(spo2) > _rises(pulse) - 0.1:
+    rises, top = _rises(spo2), np.percentile(spo2, 90)
+    moves = _moves(spo2) / max(_moves(pulse), 1e-9)
+    if (moves > 1.5 and rises > _rises(pulse) - 0.1) or (moves > 2.5 and rises > 0.4):
         return True
-    return bool(np.percentile(spo2, 90) < LOWEST_RESTING_SPO2 and resting >= 92)
+    is_under_it = top <= resting - 3 and rises > _rises(pulse) + 0.1
+    return bool(resting >= 92 and (top < LOWEST_RESTING_SPO2 or is_under_it))
 
 
 def _moves(values: Floats) -> float:

@@ -9,6 +9,7 @@ MAX_STEP_SECONDS = 60
 MAX_TABLE_MB = 250  # a week at 1 Hz is about 25 MB. EDF and WFDB files may have any size.
 MAX_TABLE_ROWS = 10_000_000  # a night at 256 Hz has about 8 million
 MAX_SHEET_ROWS = 1 << 20  # all that a spreadsheet can hold
+MAX_SKIPPED_ROWS = 50_000  # empty ones above a value, each of which must be parsed
 MAX_EMPTY_CELLS = 3_000_000
 MAX_ANNOTATION_MB = 50
 MAX_ANNOTATION_ROWS = 250_000  # a day has 86,400 seconds

@@ -41,7 +41,7 @@ def read_stage_list(path: Path, night: Night, event_names: Mapping[str, str]) ->
     stages = translated(_stage_lines(read_text(path)), event_names)
     warnings = []
     if codes := set(filter(is_code, set(stages))):
-        if not path.name.endswith("_stage.txt"):  # UCDDB's, whose codes are published
+        if not re.fullmatch(r"ucddb\d+_stage\.txt", path.name):  # its codes are published
             warnings.append(_assumed_codes(stages, codes))
         usual = {code: "sleep" if number(code) in _SLEEP_CODES else "wake" for code in codes}
         stages = [usual.get(stage, stage) for stage in stages]
@@ -77,7 +77,7 @@ def read_epoch_sheet(table: NamedTable, night: Night, event_names: Mapping[str, 
 
 
 def _stage_lines(text: str) -> list[str]:
-    lines = [line.strip(" \t\"'") for line in re.findall(r"\S.*", text)]
+    lines = [line.strip(" \t\"'") for line in re.findall(r"\S[^\r\n]*", text)]
     has_heading = lines and "?" not in lines[0] and re.fullmatch(_STAGE_HEADING, squeeze(lines[0]))
     return lines[1:] if has_heading else lines
 

@@ -6,7 +6,12 @@ from pathlib import Path
 from typing import IO
 
 from oxisparse.errors import InputError
-from oxisparse.readers.limits import MAX_EMPTY_CELLS, MAX_SHEET_ROWS, MAX_TABLE_ROWS
+from oxisparse.readers.limits import (
+    MAX_EMPTY_CELLS,
+    MAX_SHEET_ROWS,
+    MAX_SKIPPED_ROWS,
+    MAX_TABLE_ROWS,
+)
 
 _BLOCK_BYTES = 1 << 22
 _TAG_BYTES = 64
@@ -43,7 +48,11 @@ def filled_rows(xml: IO[bytes]) -> int:
         rows += block.count(b"<row")
         check_sheet_rows(rows)
         block = block.replace(b"/is>", b"/v>")
-        filled += sum(b"/v>" in row for row in block.split(b"</row>"))
+        filled += (found := sum(b"/v>" in row for row in block.split(b"</row>")))
+        if found and rows - block.count(b"<row") > MAX_SKIPPED_ROWS + 2 * filled:
+            raise InputError(
+                f"a sheet has values below over {MAX_SKIPPED_ROWS:,} empty rows; delete those rows"
+            )
         cells += sum(map(block.count, (b"<c ", b"<c>", b"<c/")))
         values += block.count(b"/v>")
         if cells - values > MAX_EMPTY_CELLS + values:

@@ -11,6 +11,7 @@ from oxisparse.readers.tables.stamps import DAY, Times
 
 _HOUR = 3600
 _MAX_UNREADABLE_SHARE = 0.05
+_MANY_BREAKS = 5
 _LONG_GAP_SECONDS = 2 * _HOUR
 
 
@@ -65,12 +66,16 @@ def build_timeline(times: Times, values: Floats, lines: Ints) -> Timeline:
 
 
 def _check_span(seconds: Floats, lines: Ints) -> None:
-    """A line is blamed for too long a recording only if its jump makes up most of the length."""
+    """A line is blamed for too long a recording only if its jump makes up most of the length.
+
+    A file with many breaks holds many nights, however long one of them is.
+    """
     jumps, span = np.abs(np.diff(seconds)), np.ptp(seconds)
-    if jumps.max() > span / 2:
+    breaks = np.count_nonzero(jumps > _LONG_GAP_SECONDS)
+    if jumps.max() > span / 2 and breaks < _MANY_BREAKS:
         far = lines[jumps.argmax() + 1]
         check_length(span, f"; look at the time on line {far} and the one before it")
-    elif breaks := np.count_nonzero(jumps > _LONG_GAP_SECONDS):
+    elif breaks:
         check_length(span, f"; it seems to hold {breaks + 1} nights, so {IN_PARTS}")
     else:
         check_length(span, f"; {IN_PARTS}")

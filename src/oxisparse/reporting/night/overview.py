@@ -16,12 +16,13 @@ from oxisparse.screening.many_nights import Nights, cautions, low_oxygen_over, t
 from oxisparse.screening.splitting import evening_of
 from oxisparse.version import __version__
 
-_COLUMNS = (
+_HEADER = (
     "night start recording_seconds valid_seconds ahi ahi_low ahi_high severity rule ahi3 ahi4 "
     "p_ahi15 odi3 odi4 t90_percent mean_spo2 min_spo2 mean_pulse min_pulse max_pulse left_out "
     "series page files warnings quality quality_causes dropout_seconds frozen_seconds "
     "artifact_seconds low_oxygen t88_minutes"
 )
+COLUMNS = _HEADER.split()
 _TICKS = 5
 
 
@@ -32,7 +33,7 @@ def nights_csv(nights: Nights) -> str:
         | {key: "; ".join(night[key]) for key in ("files", "warnings", "quality_causes")}
         for night in nights
     )
-    return csv_text(_COLUMNS.split(), rows)
+    return csv_text(COLUMNS, rows)
 
 
 def render_overview(nights: Nights) -> str:

@@ -2,7 +2,9 @@
 
 import json
 import re
+from collections.abc import Sequence
 from pathlib import Path
+from urllib.parse import unquote
 
 import numpy as np
 
@@ -16,10 +18,7 @@ _EVENTS = re.compile(
 _ANNOTATIONS = re.compile(
     rb"0 {7}X X X X .{236}1   EDF Annotations .*\x14Recording start time\x14", re.DOTALL
 )
-_TABLE_STARTS = {
-    "nights": b"night,start,recording_seconds,valid_seconds,ahi,",
-    "biomarkers": b"file,study,valid_hours,",
-}
+_LINK = re.compile(r'<a href="([^"]*)"')
 _DATA = re.compile(r'<script type="application/json" id="data">(.*?)</script>', re.DOTALL)
 _START = re.compile(r" · from (\d+-\d\d-\d\d \d\d:\d\d) · ")
 _MAX_BYTES = 50_000_000
@@ -33,9 +32,15 @@ def is_own_result(path: Path) -> bool:
     return bool((_PAGE if path.suffix == ".html" else _ANNOTATIONS).match(content))
 
 
-def is_own_table(path: Path, kind: str) -> bool:
-    """Whether it is our table of "nights" or of "biomarkers"."""
-    return _content(path).startswith(_TABLE_STARTS[kind])
+def is_own_table(path: Path, columns: Sequence[str]) -> bool:
+    """Whether it has these columns. An earlier release wrote fewer, and a user would add some."""
+    header = _content(path).partition(b"\n")[0].decode(errors="replace").strip().split(",")
+    return header[:4] == list(columns[:4]) and set(header) <= set(columns)
+
+
+def linked_pages(path: Path) -> set[str]:
+    """The names of the pages that a page of all nights links to."""
+    return set(map(unquote, _LINK.findall(_content(path).decode(errors="replace"))))
 
 
 def is_page_of(path: Path, night: Night) -> bool:
