@@ -128,6 +128,8 @@ class Night:
         Beats a minute for each second, NaN where it is invalid; or None if the file has none.
     wake_labelled
         Whether time that was scored as wake is learned from and judged on.
+    bridged
+        In a repaired night, whether each second's value was filled in across a gap.
     """
 
     spo2: Floats
@@ -144,6 +146,7 @@ class Night:
     uncounted: Mapping[str, int] = field(default_factory=dict)
     pulse: Floats | None = None
     wake_labelled: bool = True
+    bridged: Bools | None = None
 
     @property
     def valid(self) -> Bools:

@@ -8,10 +8,11 @@ from damage import frozen, lost_under_baseline, spiked
 from damaged_nights import CONTROLS, is_quietly_wrong, real_nights
 from hypothesis import given
 from hypothesis import strategies as st
-from nights import alive, labelled_nights, night_with_dips
+from nights import WINDOWING, alive, labelled_nights, night_with_dips
 from recordings import write_table
 
 from oxisparse import Night, biomarkers, screen
+from oxisparse.quality.assessment import assess
 from oxisparse.quality.swap import looks_swapped
 
 SEEDS = st.integers(0, 10**6)
@@ -136,3 +137,13 @@ def test_swapped_columns_are_found_in_real_nights_and_never_in_sound_ones(real_d
     assert not any(looks_swapped(each.spo2, each.pulse) for each in nights)
     as_read = (np.where((n.pulse >= 50) & (n.pulse <= 100), n.pulse, np.nan) for n in nights)
     assert np.mean(list(map(looks_swapped, as_read, (n.spo2 for n in nights)))) > 0.9
+
+
+def test_a_window_over_a_bridged_gap_is_scored_but_not_judged():
+    night = labelled_nights(1, hours=2)[0]
+    spo2 = np.nan_to_num(night.spo2, nan=96)
+    spo2[3000:3020] = np.nan
+    recorded = replace(night, spo2=spo2)
+    repaired = assess(recorded).repaired
+    assert len(WINDOWING.cut(repaired).starts) > len(WINDOWING.cut(recorded).starts)
+    assert list(WINDOWING.labelled(repaired).starts) == list(WINDOWING.labelled(recorded).starts)

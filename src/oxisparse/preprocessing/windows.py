@@ -33,9 +33,11 @@ class Windowing:
         return cut_windows(night, self)
 
     def labelled(self, night: Night) -> "Windows":
-        """Those that are learned from and judged on: most of their seconds are labelled."""
+        """Those that are learned from and judged on: mostly labelled, and with no bridged gap."""
         every = cut_windows(night, self)
         kept = 2 * span_sums(night.labelled, every.starts, self.seconds) > self.seconds
+        if night.bridged is not None:
+            kept &= span_sums(night.bridged, every.starts, self.seconds) == 0
         if every.kinds is None or kept.all():
             return every
         return replace(every, starts=every.starts[kept], kinds=every.kinds[kept])

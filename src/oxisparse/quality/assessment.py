@@ -116,5 +116,6 @@ def assess(night: Night) -> Assessment:
     spo2 = np.where(frozen, np.nan, spo2)
     gaps = Gaps.of(spo2, ~night.valid)
     pulse = None if pulse is None else np.where(frozen, np.nan, pulse)
-    repaired = replace(night, spo2=gaps.bridged(spo2), pulse=pulse)
+    spo2 = gaps.bridged(spo2)
+    repaired = replace(night, spo2=spo2, pulse=pulse, bridged=~night.valid & ~np.isnan(spo2))
     return Assessment(night, repaired, marks, gaps, is_swapped)
