@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from datetime import datetime, time
 from enum import IntEnum
 from typing import Self
@@ -130,6 +131,8 @@ class Night:
         Whether time that was scored as wake is learned from and judged on.
     bridged
         In a repaired night, whether each second's value was filled in across a gap.
+    name
+        The study's name, if the night comes from a cohort.
     """
 
     spo2: Floats
@@ -147,6 +150,13 @@ class Night:
     pulse: Floats | None = None
     wake_labelled: bool = True
     bridged: Bools | None = None
+    name: str = ""
+
+    @cached_property
+    def signals_only(self) -> "Night":
+        """The night as an oximeter knows it: without its scoring, and all that tells of that."""
+        kept = ("start", "format", "channel", "clock_s", "step_seconds", "pulse", "name")
+        return Night(self.spo2, **{name: getattr(self, name) for name in kept})
 
     @property
     def valid(self) -> Bools:

@@ -7,6 +7,7 @@ from itertools import chain
 from typing import ClassVar, Self
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from oxisparse.arrays import Floats, Ints, span_sums
 from oxisparse.markers.dips import Desaturations
@@ -17,14 +18,19 @@ from oxisparse.night import Events, Night
 class Training:
     """The training nights. A search fits on `fitting` and compares on `validation`.
 
-    Where no nights are set aside for that, it compares on those that it fits on.
+    Where no nights are set aside for that, it compares on those that it fits on; or it takes
+    `search_parts`, which divides them by subject into some to fit on and some to compare on.
     """
 
     fitting: Sequence[Night]
     validation: Sequence[Night]
+    search_parts: tuple[Sequence[Night], Sequence[Night]] | None = None
 
     def __iter__(self) -> Iterator[Night]:
         return chain(self.fitting, self.validation)
+
+    def __len__(self) -> int:
+        return len(self.fitting) + len(self.validation)
 
     @property
     def judges(self) -> Sequence[Night]:
@@ -48,6 +54,8 @@ class Detection:
         The `Kind` of each step, from a detector that tells kinds apart.
     dips, chances
         From a detector that weighs dips: those, and each one's chance of being a scored event.
+    is_scores_only
+        Whether its events and its index are still to be found from its scores.
     """
 
     starts: Ints
@@ -58,6 +66,23 @@ class Detection:
     kinds: Ints | None = None
     dips: Desaturations | None = None
     chances: Floats | None = None
+    is_scores_only: bool = False
+
+    @classmethod
+    def from_scores(cls, starts: ArrayLike, seconds: int, scores: ArrayLike) -> Self:
+        """Return a detection of scores alone. The threshold, events and index are found for it.
+
+        Parameters
+        ----------
+        starts
+            The first second of each step, counted from the night's first, in rising order.
+        seconds
+            The length of every step.
+        scores
+            A finite number for each step; higher means more like an event.
+        """
+        steps = np.asarray(starts), seconds, np.asarray(scores, dtype=float)
+        return cls(*steps, Events.of([], []), np.nan, is_scores_only=True)
 
     def over(self, starts: Ints, seconds: int) -> Floats:
         """Scores for other spans of the night: the one rule that makes methods comparable.
@@ -79,9 +104,14 @@ class Detection:
 
 
 class Detector(ABC):
-    """A method. A window whose score is at least `threshold` counts as positive."""
+    """What every method is. A window whose score is at least `threshold` counts as positive.
+
+    A class of your own needs only `fit` and `detect`. Unless `fit` sets `threshold`, it is chosen
+    on the training nights.
+    """
 
     counts_events: ClassVar[bool] = False  # whether its index is on the scale of an AHI
+    is_storable: ClassVar[bool] = True
     threshold: float
 
     @abstractmethod
@@ -90,7 +120,7 @@ class Detector(ABC):
 
     @abstractmethod
     def detect(self, night: Night) -> Detection:
-        """Score a night, using its signals alone."""
+        """Score a night. It comes without its events, stages and reference AHI."""
 
 
 def per_valid_hour(count: float, night: Night) -> float:

@@ -8,6 +8,9 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from oxisparse.arrays import runs, span_sums
+from oxisparse.detectors.about import Stored
+from oxisparse.detectors.method import SingleStep
+from typing import ClassVar, TypedDict
 from oxisparse.detectors.base import Detector
 from oxisparse.detectors.event_detector import EventDetector, Measured
 from oxisparse.markers.dips import find_desaturations
@@ -78,11 +81,56 @@ class VazquezDetector(EventDetector):
         return Measured.of(Events.of(starts, ends), depths, kept, night)
 
 
-def build(method: str, settings: Mapping[str, Any]) -> Detector:
-    """The unfitted detector."""
-    windowing = Windowing.from_config(settings)
-    if method == "chiner":
-        return ChinerDetector(windowing, **settings["chiner"])
-    if method == "vazquez":
-        return VazquezDetector(windowing)
-    return OdiDetector(windowing, int(method.removeprefix("odi")))
+class Odi3(SingleStep):
+    """The oxygen desaturation index at 3 points."""
+
+    title = "ODI3"
+    seeded = False
+    stores = Stored("odi-detector", "baselines:OdiDetector", "windowing threshold min_depth", {"continuous": False})
+    min_depth = 3
+
+    def build(self, seed: int) -> Detector:
+        """Return the unfitted detector."""
+        return OdiDetector(self.windowing, self.min_depth)
+
+
+class Odi4(Odi3):
+    """The same at 4 points."""
+
+    title = "ODI4"
+    min_depth = 4
+
+
+class ChinerSettings(TypedDict):
+    """The section ``chiner``."""
+
+    baseline_seconds: int
+
+
+@dataclass(frozen=True)
+class Chiner(SingleStep):
+    """Chiner's rule, as Schlotthauer 2014 compares it."""
+
+    title = "Chiner"
+    paper = "schlotthauer"
+    seeded = False
+    stores = Stored("chiner-detector", "baselines:ChinerDetector", "windowing threshold baseline_seconds", {"continuous": False})
+
+    chiner: ChinerSettings
+
+    def build(self, seed: int) -> Detector:
+        """Return the unfitted detector."""
+        return ChinerDetector(self.windowing, **self.chiner)
+
+
+class Vazquez(SingleStep):
+    """Vázquez's rule, as Schlotthauer 2014 compares it."""
+
+    title = "Vázquez"
+    paper = "schlotthauer"
+    seeded = False
+    stores = Stored("vazquez-detector", "baselines:VazquezDetector", "windowing threshold", {"continuous": False})
+
+    def build(self, seed: int) -> Detector:
+        """Return the unfitted detector."""
+        return VazquezDetector(self.windowing)

@@ -9,6 +9,9 @@ from typing import Any, Self
 import numpy as np
 
 from oxisparse.arrays import Floats
+from oxisparse.detectors.about import Stored
+from oxisparse.detectors.method import SingleStep
+from typing import ClassVar, TypedDict
 from oxisparse.detectors.base import Detection, Detector, Training
 from oxisparse.markers.complexity import lempel_ziv
 from oxisparse.markers.levy import NAMES, levy_biomarkers
@@ -94,6 +97,23 @@ def _phrase_rate(night: Night) -> float:
     return float(np.mean(counts)) * math.log2(len(parts[0])) / len(parts[0])
 
 
-def build(method: str, settings: Mapping[str, Any]) -> Detector:
-    """The unfitted detector."""
-    return BiomarkerDetector(settings["biomarkers"]["screening_ahi"])
+class BiomarkerSettings(TypedDict):
+    """The section ``biomarkers``."""
+
+    sleep_only: bool
+    screening_ahi: float
+
+
+@dataclass(frozen=True)
+class BiomarkerRidge(SingleStep):
+    """The ridge regression."""
+
+    title = "Biomarkers"
+    seeded = False
+    stores = Stored("biomarker-detector", "biomarkers:BiomarkerDetector", "threshold screening_ahi centre weights intercept learned_ahi")
+
+    biomarkers: BiomarkerSettings
+
+    def build(self, seed: int) -> Detector:
+        """Return the unfitted detector."""
+        return BiomarkerDetector(self.biomarkers["screening_ahi"])

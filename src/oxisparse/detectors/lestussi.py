@@ -9,6 +9,9 @@ import numpy as np
 
 from oxisparse.arrays import Bools, Floats, runs, span_sums
 from oxisparse.classifiers.mlp import MLPClassifier
+from oxisparse.detectors.about import Stored
+from oxisparse.detectors.method import SingleStep
+from typing import ClassVar, TypedDict
 from oxisparse.detectors.base import Detection, Detector, Training, per_valid_hour
 from oxisparse.detectors.severity_balance import balanced_nights
 from oxisparse.errors import InputError
@@ -24,12 +27,26 @@ _MIN_EVENT_SECONDS = 10
 logger = logging.getLogger(__name__)
 
 
+class LestussiSettings(TypedDict):
+    """The section ``lestussi``."""
+
+    nights_per_group: int
+    frames_per_night: int
+    iterations: int
+    learning_rate: float
+    pursuit_steps: int
+    hidden_units: int
+    training_steps: int
+    hop_seconds: int
+    output_threshold: float
+
+
 @dataclass(eq=False)
 class LestussiDetector(Detector):
     """Frames slide by `windowing.hop_seconds`. An event is a long enough run of high outputs."""
 
     windowing: Windowing
-    settings: Mapping[str, Any]
+    settings: LestussiSettings
     seed: int
     threshold: float = 0.0
     atoms: Floats = field(init=False)
@@ -88,10 +105,19 @@ class LestussiDetector(Detector):
         return frames.signals[rows], positive[rows]
 
 
-def build(method: str, settings: Mapping[str, Any]) -> Detector:
-    """The unfitted detector. Its filter zeroes only the approximation."""
-    shared = Windowing.from_config(settings)
-    own = settings["lestussi"]
-    high_pass = replace(shared.filter, zeroed_details=0)
-    windowing = Windowing(high_pass, shared.seconds, own["hop_seconds"])
-    return LestussiDetector(windowing, own, settings["seed"])
+@dataclass(frozen=True)
+class Lestussi(SingleStep):
+    """The paper's method. Its filter zeroes only the approximation."""
+
+    title = "Lestussi"
+    paper = "lestussi"
+    restarts = True
+    stores = Stored("lestussi-detector", "lestussi:LestussiDetector", "windowing threshold settings seed atoms network")
+
+    lestussi: LestussiSettings
+
+    def build(self, seed: int) -> Detector:
+        """Return the unfitted detector."""
+        high_pass = replace(self.windowing.filter, zeroed_details=0)
+        windowing = Windowing(high_pass, self.windowing.seconds, self.lestussi["hop_seconds"])
+        return LestussiDetector(windowing, self.lestussi, seed)

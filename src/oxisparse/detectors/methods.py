@@ -1,61 +1,44 @@
-"""The table of methods. It imports no detector, so the Snakefile can read it cheaply."""
+"""Our methods, a line each. No job's hash covers this file, so a new line reruns nothing else."""
 
-from dataclasses import dataclass
+from oxisparse.detectors.about import About
 
-
-@dataclass(frozen=True)
-class Method:
-    """A method's display name, its module in this package, and the config sections it reads.
-
-    The module has ``build(method, settings)``, which gives the unfitted detector. The methods of
-    Rolón 2018 are the exception: the workflow builds those in stages. `dictionary` names a NOCICA
-    dictionary that several methods share; its atoms come in the settings. A method that
-    `restarts` depends so much on its seed that it is trained `training.restarts` times. One that is
-    `seeded` depends on it at all.
-    """
-
-    title: str
-    module: str
-    sections: tuple[str, ...] = ()
-    dictionary: str | None = None
-    restarts: bool = False
-    seeded: bool = True
-
-
+_CLASSES = {
+    "dcaf": "rolon2018.method:Dcaf",
+    "kl": "rolon2018.method:KullbackLeibler",
+    "j": "rolon2018.method:Jeffrey",
+    "js": "rolon2018.method:JensenShannon",
+    "fisher": "rolon2018.method:Fisher",
+    "random": "rolon2018.method:RandomSelection",
+    "full": "rolon2018.method:FullDictionary",
+    "full-cd": "rolon2017:FullCd",
+    "mdas-cd": "rolon2017:MdasCd",
+    "mdcs-cd": "rolon2017:MdcsCd",
+    "full-od": "rolon2017:FullOd",
+    "mdas-od": "rolon2017:MdasOd",
+    "mdcs-od": "rolon2017:MdcsOd",
+    "mdcs-od-svm": "rolon2017:MdcsOdSvm",
+    "lestussi": "lestussi:Lestussi",
+    "emd": "schlotthauer:Emd",
+    "chiner": "baselines:Chiner",
+    "vazquez": "baselines:Vazquez",
+    "multiclass": "multiclass:Multiclass",
+    "das-ksvd": "multiclass:DasKsvd",
+    "screen": "screen.detector:Screen",
+    "screen-pulse": "screen.detector:ScreenWithPulse",
+    "biomarkers": "biomarkers:BiomarkerRidge",
+    "odi3": "baselines:Odi3",
+    "odi4": "baselines:Odi4",
+    "sd": "sd:Sd",
+}
+METHODS = {name: About.read(location) for name, location in _CLASSES.items()}
 BASELINE = "sd"
-SELECTIONS = {
-    "dcaf": "DCAF",
-    "kl": "Kullback-Leibler",
-    "j": "Jeffrey",
-    "js": "Jensen-Shannon",
-    "fisher": "Fisher",
-    "random": "Random selection",
-    "full": "Full dictionary",
-}
-ROLON2017 = ("full-cd", "mdas-cd", "mdcs-cd", "full-od", "mdas-od", "mdcs-od")
-NOT_FROM_THE_PAPERS = ("screen", "screen-pulse", "biomarkers", "odi3", "odi4", BASELINE)
-RULES = ("emd", "chiner", "vazquez")  # those that the papers compare
-METHODS = {
-    **{name: Method(title, "rolon2018.detector") for name, title in SELECTIONS.items()},
-    **{
-        n: Method(n.upper(), "rolon2017", ("rolon2017", "mlp"), n[-2:], restarts=True)
-        for n in ROLON2017
-    },
-    "mdcs-od-svm": Method(
-        "MDCS-OD with SVM", "rolon2017", ("rolon2017", "svm"), "od", restarts=True
-    ),
-    "lestussi": Method("Lestussi", "lestussi", ("lestussi",), restarts=True),
-    "emd": Method("EMD", "schlotthauer", ("emd",)),
-    "chiner": Method("Chiner", "baselines", ("chiner",), seeded=False),
-    "vazquez": Method("Vázquez", "baselines", seeded=False),
-    "multiclass": Method(
-        "Multi-class dictionary", "multiclass", ("multiclass", "mlp"), restarts=True
-    ),
-    "das-ksvd": Method("DAS-KSVD", "multiclass", ("das_ksvd", "mlp"), restarts=True),
-    "screen": Method("oxisparse screen", "screen.detector", ("screen",)),
-    "screen-pulse": Method("oxisparse with the pulse", "screen.detector", ("screen",)),
-    "biomarkers": Method("Biomarkers", "biomarkers", ("biomarkers",), seeded=False),
-    "odi3": Method("ODI3", "baselines", seeded=False),
-    "odi4": Method("ODI4", "baselines", seeded=False),
-    BASELINE: Method("Standard deviation", "sd", seeded=False),
-}
+
+
+def of_paper(paper: str) -> tuple[str, ...]:
+    """Return the names of a paper's methods, or with "" those of no paper."""
+    return tuple(name for name, about in METHODS.items() if about.paper == paper)
+
+
+SELECTIONS = of_paper("rolon2018")
+ROLON2017 = tuple(name for name in of_paper("rolon2017") if "mlp" in METHODS[name].sections)
+RULES = of_paper("schlotthauer")  # the rule-based methods that the papers compare

@@ -8,7 +8,10 @@ from typing import Self
 
 import numpy as np
 
-from oxisparse.arrays import Ints
+from oxisparse.arrays import Floats, Ints
+from os import PathLike
+from pathlib import Path
+from oxisparse.errors import InputError
 from oxisparse.detectors.base import Detection, Detector
 from oxisparse.detectors.calibration import Calibration, Familiar, traits
 from oxisparse.night import Night
@@ -81,6 +84,27 @@ class Model:
         ]
         return np.array([list(dict.fromkeys(atoms)).index(each) for each in atoms])
 
+    @property
+    def atoms(self) -> Floats:
+        """The atoms that the first repetition codes on, one to a row, if the method has any."""
+        first = self.repetitions[0]
+        if hasattr(first, "dictionary"):
+            return first.dictionary.components_
+        if hasattr(first, "atoms"):
+            return first.atoms
+        raise AttributeError(f"{self.method} has no dictionary of atoms")
+
+    def save(self, path: str | PathLike[str]) -> None:
+        """Write it as a file that ``oxisparse screen --model`` reads."""
+        from oxisparse.detectors.model_file import write_model  # that module imports this one
+
+        if not self.repetitions[0].is_storable:
+            raise InputError(
+                f"{self.method}: only our own methods can be saved, since a model file holds "
+                "no code; keep your own object as you usually would"
+            )
+        write_model(Path(path), self, {})
+
     def detections(self, night: Night) -> list[Detection]:
         """What each repetition finds."""
         return _detections(self.repetitions, night, per_sleep_hour=self.per_sleep_hour)
@@ -89,7 +113,7 @@ class Model:
 def _detections(
     detectors: Sequence[Detector], night: Night, *, per_sleep_hour: bool
 ) -> list[Detection]:
-    found = [detector.detect(night) for detector in detectors]
+    found = [detector.detect(night.signals_only) for detector in detectors]
     if per_sleep_hour and night.sleep_hours:
         ratio = night.valid_hours / night.sleep_hours
         return [replace(each, index=each.index * ratio) for each in found]

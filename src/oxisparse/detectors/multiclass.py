@@ -9,8 +9,11 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from oxisparse.arrays import Floats, Ints
-from oxisparse.classifiers.choice import make_classifier
+from oxisparse.classifiers.mlp import MLPClassifier
 from oxisparse.classifiers.signed import SignedClassifier
+from oxisparse.detectors.about import Stored
+from oxisparse.detectors.method import SingleStep
+from typing import ClassVar, TypedDict
 from oxisparse.detectors.base import Detection, Detector, Training
 from oxisparse.detectors.window_detector import CodingDetector
 from oxisparse.night import Kind, Night
@@ -77,17 +80,85 @@ class MulticlassDetector(CodingDetector):
         return scores, self.classifier.classes_[outputs.argmax(1)]
 
 
-def build(method: str, settings: Mapping[str, Any]) -> Detector:
-    """The unfitted detector: the seminar's, or DAS-KSVD with its own measure and network."""
-    own = dict(settings[method.replace("-", "_")])
-    seed = settings["seed"]
-    size = own.pop("max_windows_per_class")
-    share = own.pop("sample_share", None)
-    network = make_classifier("mlp", settings, seed)
-    if method == "das-ksvd":
-        network.set_params(hidden_units=own.pop("hidden_units"))
-        own |= {"measure": (own.pop("alpha"), own.pop("beta")), "max_iter": own.pop("iterations")}
-    dictionary = DiscriminativeKSVD(**own, random_state=seed)
-    return MulticlassDetector(
-        Windowing.from_config(settings), dictionary, network, size, seed, share
+class MulticlassSettings(TypedDict):
+    """The section ``multiclass``."""
+
+    atoms_per_class: int
+    n_candidates: int
+    n_nonzero: int
+    signals_per_class: int
+    max_windows_per_class: int
+
+
+class DasKsvdSettings(TypedDict):
+    """The section ``das_ksvd``."""
+
+    atoms_per_class: int
+    iterations: int
+    n_candidates: int
+    n_nonzero: int
+    sample_share: float
+    alpha: float
+    beta: float
+    hidden_units: int
+    max_windows_per_class: int
+
+
+@dataclass(frozen=True)
+class _Seminar(SingleStep):
+    paper = "seminar"
+    restarts = True
+    stores = Stored(
+        "multiclass-detector",
+        "multiclass:MulticlassDetector",
+        "windowing dictionary classifier max_windows_per_class seed",
+        added={"threshold": 0.0, "sample_share": None},
     )
+
+    mlp: Mapping[str, Any]
+
+
+@dataclass(frozen=True)
+class Multiclass(_Seminar):
+    """The seminar's dictionary."""
+
+    title = "Multi-class dictionary"
+
+    multiclass: MulticlassSettings
+
+    def build(self, seed: int) -> Detector:
+        """Return the unfitted detector."""
+        own = self.multiclass
+        dictionary = DiscriminativeKSVD(
+            atoms_per_class=own["atoms_per_class"],
+            n_candidates=own["n_candidates"],
+            n_nonzero=own["n_nonzero"],
+            signals_per_class=own["signals_per_class"],
+            random_state=seed,
+        )
+        network = MLPClassifier(**self.mlp, random_state=seed)
+        return MulticlassDetector(self.windowing, dictionary, network, own["max_windows_per_class"], seed)
+
+
+@dataclass(frozen=True)
+class DasKsvd(_Seminar):
+    """DAS-KSVD, with its own measure and size of network."""
+
+    title = "DAS-KSVD"
+
+    das_ksvd: DasKsvdSettings
+
+    def build(self, seed: int) -> Detector:
+        """Return the unfitted detector."""
+        own = self.das_ksvd
+        dictionary = DiscriminativeKSVD(
+            atoms_per_class=own["atoms_per_class"],
+            n_candidates=own["n_candidates"],
+            n_nonzero=own["n_nonzero"],
+            max_iter=own["iterations"],
+            measure=(own["alpha"], own["beta"]),
+            random_state=seed,
+        )
+        network = MLPClassifier(**self.mlp, random_state=seed).set_params(hidden_units=own["hidden_units"])
+        size, share = own["max_windows_per_class"], own["sample_share"]
+        return MulticlassDetector(self.windowing, dictionary, network, size, seed, share)

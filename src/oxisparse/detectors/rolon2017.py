@@ -12,6 +12,11 @@ from scipy.sparse import csr_array
 from oxisparse.arrays import Bools, Floats, Ints
 from oxisparse.classifiers.choice import make_classifier
 from oxisparse.classifiers.signed import SignedClassifier
+from oxisparse.detectors.about import Stored
+from oxisparse.detectors.method import Method, Run
+from collections.abc import Iterator
+from oxisparse.detectors.shared_nocica import NocicaSettings, learn_shared
+from typing import ClassVar, TypedDict
 from oxisparse.detectors.base import Detector, Training
 from oxisparse.detectors.window_detector import CodingDetector
 from oxisparse.numerics.roc import OperatingPoint
@@ -159,19 +164,110 @@ def _samples(training: Training, windowing: Windowing, size: int, seed: int) -> 
     )
 
 
-def build(method: str, settings: Mapping[str, Any]) -> Detector:
-    """The unfitted detector, on the dictionary in ``settings["atoms"]``.
+class Rolon2017Settings(TypedDict):
+    """The section ``rolon2017``."""
 
-    A restart keeps the sizes that the search of ``settings["first"]`` chose.
-    """
-    kind = "svm" if method.endswith("svm") else "mlp"
-    own = {key: settings[key] for key in ("rolon2017", kind, "seed")}
-    if first := settings.get("first"):
-        count, hidden, _ = max(first.search.tolist(), key=lambda row: row[2])
-        own["rolon2017"] = own["rolon2017"] | {
-            "feature_counts": [int(count)],
-            "hidden_units": [int(hidden)],
-        }
-    windowing = Windowing.from_config(settings)
-    selection = method.partition("-")[0]
-    return Rolon2017Detector(windowing, settings["atoms"], selection, kind, own)
+    n_nonzero: int
+    feature_counts: list[int]
+    hidden_units: list[int]
+    published_sizes: bool
+    rank_by_class: bool
+    max_windows_per_class: int
+
+
+@dataclass(frozen=True)
+class Rolon2017(Method):
+    """A selection on a shared dictionary. A restart keeps the sizes that the first search chose."""
+
+    paper = "rolon2017"
+    restarts = True
+    stores = Stored(
+        "rolon2017-detector",
+        "rolon2017:Rolon2017Detector",
+        "windowing threshold atoms selection kind settings differences search top classifier",
+    )
+    selection: ClassVar[str]
+    classifier: ClassVar[str]
+
+    nocica: NocicaSettings
+    rolon2017: Rolon2017Settings
+
+    def fit(self, training: Training, run: Run) -> Iterator[Detector]:
+        """Yield a detector for each restart."""
+        own, kind = self.rolon2017, self.classifier
+        windows = map(self.windowing.labelled, training.fitting)
+        dictionaries = run.dictionaries or learn_shared(windows, str(self.nocica_kind), self.nocica, run)
+        for atoms, seed in zip(dictionaries, run.seeds(restarts=True), strict=True):
+            settings = {"rolon2017": own, kind: getattr(self, kind), "seed": seed}
+            detector = Rolon2017Detector(self.windowing, atoms, self.selection, kind, settings)
+            yield detector.fit(training)
+            if own is self.rolon2017:
+                count, hidden, _ = max(detector.search.tolist(), key=lambda row: row[2])
+                own = own | {"feature_counts": [int(count)], "hidden_units": [int(hidden)]}
+
+
+@dataclass(frozen=True)
+class _WithMlp(Rolon2017):
+    classifier = "mlp"
+
+    mlp: Mapping[str, Any]
+
+
+class FullCd(_WithMlp):
+    """All atoms of the complete dictionary."""
+
+    title = "FULL-CD"
+    selection = "full"
+    nocica_kind = "cd"
+
+
+class MdasCd(_WithMlp):
+    """The most discriminative activations of the complete dictionary."""
+
+    title = "MDAS-CD"
+    selection = "mdas"
+    nocica_kind = "cd"
+
+
+class MdcsCd(_WithMlp):
+    """The most discriminative columns of the complete dictionary."""
+
+    title = "MDCS-CD"
+    selection = "mdcs"
+    nocica_kind = "cd"
+
+
+class FullOd(_WithMlp):
+    """All atoms of the overcomplete dictionary."""
+
+    title = "FULL-OD"
+    selection = "full"
+    nocica_kind = "od"
+
+
+class MdasOd(_WithMlp):
+    """The most discriminative activations of the overcomplete dictionary."""
+
+    title = "MDAS-OD"
+    selection = "mdas"
+    nocica_kind = "od"
+
+
+class MdcsOd(_WithMlp):
+    """The most discriminative columns of the overcomplete dictionary."""
+
+    title = "MDCS-OD"
+    selection = "mdcs"
+    nocica_kind = "od"
+
+
+@dataclass(frozen=True)
+class MdcsOdSvm(Rolon2017):
+    """`MdcsOd` with a support vector machine in place of the network."""
+
+    title = "MDCS-OD with SVM"
+    selection = "mdcs"
+    nocica_kind = "od"
+    classifier = "svm"
+
+    svm: Mapping[str, Any]

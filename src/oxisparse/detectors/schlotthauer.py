@@ -8,6 +8,9 @@ from typing import Any, Self
 import numpy as np
 
 from oxisparse.arrays import Floats, Ints
+from oxisparse.detectors.about import Stored
+from oxisparse.detectors.method import SingleStep
+from typing import ClassVar, TypedDict
 from oxisparse.detectors.base import Detector, Training
 from oxisparse.detectors.event_detector import EventDetector, Measured
 from oxisparse.detectors.severity_balance import balanced_nights
@@ -114,7 +117,33 @@ def _all_indices(night: Night) -> Floats:
     return np.array(planes) / night.valid_hours
 
 
-def build(method: str, settings: Mapping[str, Any]) -> Detector:
-    """The unfitted detector."""
-    windowing = Windowing.from_config(settings)
-    return EmdDetector(windowing, **settings["emd"], seed=settings["seed"])
+class EmdSettings(TypedDict):
+    """The section ``emd``."""
+
+    modes: list[int]
+    min_fall: float
+    min_seconds: float
+    search: bool
+    nights_per_group: int
+    screening_ahi: float
+
+
+@dataclass(frozen=True)
+class Emd(SingleStep):
+    """The paper's method."""
+
+    title = "EMD"
+    paper = "schlotthauer"
+    stores = Stored(
+        "emd-detector",
+        "schlotthauer:EmdDetector",
+        "windowing threshold modes min_fall min_seconds search nights_per_group screening_ahi "
+        "seed surface",
+        {"continuous": False},
+    )
+
+    emd: EmdSettings
+
+    def build(self, seed: int) -> Detector:
+        """Return the unfitted detector."""
+        return EmdDetector(self.windowing, **self.emd, seed=seed)

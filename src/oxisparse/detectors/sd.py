@@ -7,6 +7,9 @@ from typing import Any, Self
 import numpy as np
 
 from oxisparse.arrays import Floats
+from oxisparse.detectors.about import Stored
+from oxisparse.detectors.method import SingleStep
+from typing import ClassVar, TypedDict
 from oxisparse.detectors.base import Detector, Training
 from oxisparse.detectors.thresholds import fit_window_threshold
 from oxisparse.detectors.window_detector import WindowDetector
@@ -30,6 +33,13 @@ class SdDetector(WindowDetector):
         return signals.std(axis=1)
 
 
-def build(method: str, settings: Mapping[str, Any]) -> Detector:
-    """The unfitted detector."""
-    return SdDetector(Windowing.from_config(settings))
+class Sd(SingleStep):
+    """The baseline that every run includes."""
+
+    title = "Standard deviation"
+    seeded = False
+    stores = Stored("sd-detector", "sd:SdDetector", "windowing threshold")
+
+    def build(self, seed: int) -> Detector:
+        """Return the unfitted detector."""
+        return SdDetector(self.windowing)

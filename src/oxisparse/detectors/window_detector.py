@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from oxisparse.arrays import Floats, runs
+from oxisparse.arrays import Floats, Ints, runs
 from oxisparse.detectors.base import Detection, Detector, per_valid_hour
 from oxisparse.night import Events, Night
 from oxisparse.preprocessing.windows import Windowing, Windows, cut_windows
@@ -32,9 +32,14 @@ class WindowDetector(Detector):
     def detection(self, night: Night, windows: Windows, scores: Floats) -> Detection:
         """What these scores of the night's windows amount to."""
         hits = windows.starts[scores >= self.threshold]
-        marked = self.windowing.middles(hits, night.recording_seconds)
-        index = per_valid_hour(len(hits), night)
-        return Detection(windows.starts, windows.seconds, scores, Events.of(*runs(marked)), index)
+        counted = events_and_index(hits, night, self.windowing)
+        return Detection(windows.starts, windows.seconds, scores, *counted)
+
+
+def events_and_index(hits: Ints, night: Night, windowing: Windowing) -> tuple[Events, float]:
+    """Return the runs of the positive windows that start at `hits`, and their count per hour."""
+    marked = windowing.middles(hits, night.recording_seconds)
+    return Events.of(*runs(marked)), per_valid_hour(len(hits), night)
 
 
 class CodingDetector(WindowDetector):

@@ -8,13 +8,14 @@ from typing import Any, overload
 from oxisparse import storage
 from oxisparse.detectors.base import Training
 from oxisparse.errors import InputError
-from oxisparse.evaluation.splits import TEST
+from oxisparse.folds import ALL, TEST
 from oxisparse.night import Night
 from oxisparse.preprocessing.study_file import read_study
-from oxisparse.preprocessing.windows import Windows
+from oxisparse.preprocessing.windows import Windowing, Windows
 
 _TYPES = {"entry": storage.Record("evaluation.roster:Entry")}
 _MAX_REASONS_SHOWN = 5
+_JUDGE_EVERY = 4
 
 
 @dataclass(frozen=True)
@@ -66,8 +67,10 @@ class Part(Sequence[Night]):
         assert stored.windows is not None
         return stored.night, stored.windows
 
-    def windows(self) -> Iterator[Windows]:
-        """Each night's stored windows."""
+    def windows(self, settings: Mapping[str, Any]) -> Iterator[Windows]:
+        """Each night's stored windows; or its windows cut anew, if a job is told how."""
+        if "filter" in settings:
+            return map(Windowing.from_config(settings).labelled, self)
         return (self.read(entry)[1] for entry in self.entries)
 
 
@@ -97,7 +100,18 @@ class Roster:
 
     def training(self, fold: str) -> Training:
         """Both parts of the training studies."""
-        return Training(self.fitting(fold), self.validation(fold))
+        return Training(self.fitting(fold), self.validation(fold), self.search_parts(fold))
+
+    def search_parts(self, fold: str) -> tuple[Part, Part]:
+        """The studies to fit a grid on, and to judge it on. With none to validate, some do."""
+        if len(judges := self.validation(fold)):
+            return self.fitting(fold), judges
+        entries = self.fitting(fold).entries
+        aside = sorted({each.subject for each in entries if each.positive_windows})[1::_JUDGE_EVERY]
+        learners, judged = (
+            [e for e in entries if (e.subject in aside) == side] for side in (False, True)
+        )
+        return Part(learners, self.folder), Part(judged or learners, self.folder)
 
     def _trained_on(self, fold: str, *, validates: bool) -> Part:
         others = (entry for entry in self.used.entries if entry.fold not in (fold, TEST))
@@ -109,7 +123,8 @@ class Roster:
             training = {"fitting": self.fitting(fold), "validation": self.validation(fold)}
             if not any(entry.validates for entry in self.entries):
                 del training["validation"]
-            for name, part in {**training, "test": self.test(fold)}.items():
+            tested = {} if fold == ALL else {"test": self.test(fold)}
+            for name, part in (training | tested).items():
                 if not len(part):
                     raise self._too_small(f"too few usable subjects: none is left for {name}")
             for name, part in training.items():

@@ -95,7 +95,7 @@ def score_night(
         ahi_by_rule={f"ahi{each}": ahi for each, ahi in estimate.by_rule.items()},
         events=match_events(estimate.events, night) if len(found[0].starts) else (0, 0, 0),
         cpu_seconds=cpu_seconds,
-        code_gains=_code_gains(model, windows),
+        code_gains=_code_gains(model, night, windows),
         confusion=_confusion(windows, found[0]),
     )
 
@@ -105,10 +105,12 @@ def frozen_cutoffs(model: Model, ahi_thresholds: Sequence[float]) -> dict[str, F
     return {f"{ahi:g}": model.calibration.cutoffs(ahi) for ahi in ahi_thresholds}
 
 
-def _code_gains(model: Model, windows: Windows) -> Floats:
+def _code_gains(model: Model, night: Night, windows: Windows) -> Floats:
     """A sample of the windows is enough to show ill-conditioned atoms."""
     gains = np.zeros(len(model.repetitions))
-    if isinstance(model.repetitions[0], CodingDetector):
+    if isinstance(first := model.repetitions[0], CodingDetector):
+        if first.windowing.seconds != windows.seconds:
+            windows = first.windowing.cut(night)
         signals = windows.signals[::_GAIN_EVERY]
         for i, detector in enumerate(model.repetitions):
             assert isinstance(detector, CodingDetector)
@@ -133,6 +135,8 @@ def covered_minutes(windows: Windows) -> Ints:
 def _confusion(windows: Windows, found: Detection) -> Ints | None:
     if windows.kinds is None or found.kinds is None:
         return None
+    if found.seconds != windows.seconds or not np.isin(windows.starts, found.starts).all():
+        return None  # it calls the kinds of other windows
     scored = windows.kinds
     called = found.kinds[np.isin(found.starts, windows.starts)]
     return np.bincount(scored * len(Kind) + called, minlength=len(Kind) ** 2).reshape(len(Kind), -1)

@@ -3,10 +3,9 @@
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 
+from oxisparse.folds import TEST, TRAIN
 from oxisparse.numerics.seeds import derive_seed
 
-TRAIN, TEST = "train", "test"
-ALL = "all"  # the fold of a final model, which trains on every subject but a hold-out's
 
 
 @dataclass(frozen=True)

@@ -1,9 +1,11 @@
-"""The format of ``models/<fold>/<method>.h5``. A stored name or field never changes."""
+"""The format of ``models/<fold>/<method>.h5``. A stored name or field never changes.
+
+Each method's class adds the record of its own detector.
+"""
 
 from oxisparse.storage.records import Record
 from oxisparse.storage.study_format import REFERENCE_AHI
 
-_RULE = {"continuous": False}
 _ESTIMATOR = "random_state n_features_in_ classes_"
 
 MODEL = {
@@ -20,48 +22,7 @@ MODEL = {
         "preprocessing.wavelet:WaveletFilter",
         "wavelet levels zeroed_details blocks block_hop_seconds",
     ),
-    # Detectors
-    "sd-detector": Record("detectors.sd:SdDetector", "windowing threshold"),
-    "odi-detector": Record(
-        "detectors.baselines:OdiDetector", "windowing threshold min_depth", _RULE
-    ),
-    "chiner-detector": Record(
-        "detectors.baselines:ChinerDetector", "windowing threshold baseline_seconds", _RULE
-    ),
-    "vazquez-detector": Record("detectors.baselines:VazquezDetector", "windowing threshold", _RULE),
-    "emd-detector": Record(
-        "detectors.schlotthauer:EmdDetector",
-        "windowing threshold modes min_fall min_seconds search nights_per_group screening_ahi "
-        "seed surface",
-        _RULE,
-    ),
-    "sparse-detector": Record(
-        "detectors.rolon2018.detector:SparseDetector",
-        "windowing threshold atoms coder n_nonzero classifier max_windows_per_class seed",
-        added={"balanced": True},
-    ),
-    "rolon2017-detector": Record(
-        "detectors.rolon2017:Rolon2017Detector",
-        "windowing threshold atoms selection kind settings differences search top classifier",
-    ),
-    "lestussi-detector": Record(
-        "detectors.lestussi:LestussiDetector", "windowing threshold settings seed atoms network"
-    ),
-    "multiclass-detector": Record(
-        "detectors.multiclass:MulticlassDetector",
-        "windowing dictionary classifier max_windows_per_class seed",
-        added={"threshold": 0.0, "sample_share": None},
-    ),
-    "screen-detector": Record(
-        "detectors.screen.detector:ScreenDetector",
-        "windowing threshold settings seed networks",
-        added={"uses_pulse": False},
-    ),
-    "biomarker-detector": Record(
-        "detectors.biomarkers:BiomarkerDetector",
-        "threshold screening_ahi centre weights intercept learned_ahi",
-    ),
-    # Their parts
+    # The parts of detectors
     "temporal-network": Record("detectors.screen.network:TemporalNetwork", "weights biases"),
     "discriminative-ksvd": Record(
         "sparse.discriminative:DiscriminativeKSVD",

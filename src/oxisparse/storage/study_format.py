@@ -14,7 +14,7 @@ STUDY = {
         "night:Night",
         "spo2 start events asleep reference format channel warnings clock_s step_seconds "
         "labelled_seconds uncounted",
-        added={"pulse": None, "wake_labelled": True, "bridged": None},
+        added={"pulse": None, "wake_labelled": True, "bridged": None, "name": ""},
     ),
     "events": Record("night:Events", "start_s end_s kind"),
     "reference-ahi": REFERENCE_AHI,

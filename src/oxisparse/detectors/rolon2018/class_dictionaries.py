@@ -7,15 +7,28 @@ from typing import Any
 import numpy as np
 
 from oxisparse.arrays import Floats
-from oxisparse.numerics.seeds import derive_seed
-from oxisparse.preprocessing.sampling import Sample
+from oxisparse.numerics.seeds import derive_rng, derive_seed
+from collections.abc import Iterable
+from oxisparse.detectors.rolon2018.settings import DictionarySettings, Place
+from oxisparse.preprocessing.windows import Windows
+from oxisparse.preprocessing.sampling import Sample, sample_classes
 from oxisparse.sparse.learners import LEARNERS
 
 logger = logging.getLogger(__name__)
 
 
+def learn_from_nights(
+    nights: Iterable[Windows], settings: DictionarySettings, place: Place
+) -> Floats:
+    """Return the atoms that a sample of each class's windows gives."""
+    seed = derive_seed(place.seed, "dictionary", place.fold, place.redundancy, place.restart)
+    size, rng = settings["max_windows_per_class"], derive_rng(seed, "windows")
+    sample = sample_classes(nights, size, rng, balanced=False)
+    return learn_class_dictionaries(sample, place.redundancy, settings, seed)
+
+
 def learn_class_dictionaries(
-    sample: Sample, redundancy: int, settings: Mapping[str, Any], seed: int
+    sample: Sample, redundancy: int, settings: DictionarySettings, seed: int
 ) -> Floats:
     """Half of the atoms from windows with an event, then half from windows without."""
     n_atoms = redundancy * sample.signals.shape[1] // 2

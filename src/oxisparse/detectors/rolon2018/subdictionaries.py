@@ -1,20 +1,44 @@
-"""The sub-dictionaries that a method selects from the stored dictionaries and rankings."""
+"""The sub-dictionaries that a selection takes, and the unfitted detectors on them."""
 
-from collections.abc import Sequence
-from pathlib import Path
+from collections.abc import Callable, Sequence
 
-from oxisparse import storage
-from oxisparse.arrays import Floats
+from oxisparse.arrays import Floats, Ints
+from oxisparse.classifiers.signed import SignedClassifier
+from oxisparse.detectors.method import Run
+from oxisparse.detectors.rolon2018.detector import SparseDetector
+from oxisparse.detectors.rolon2018.settings import TrainingSettings
+from oxisparse.numerics.seeds import derive_seed
+from oxisparse.preprocessing.windows import Windowing
 
 
-def read_subdictionaries(
-    dictionaries: Sequence[Path], rankings: Sequence[Path], method: str, n_atoms: int | None
+def subdictionaries(
+    dictionaries: Sequence[Floats], orders: Sequence[Ints], n_atoms: int | None
 ) -> list[Floats]:
     """Return one from each restart's dictionary, or one for each random draw, from them in turn."""
-    atoms = [storage.load(path, "dictionary", {}) for path in dictionaries]
-    orders = [storage.load(path, "rankings", {})["orders"][method] for path in rankings]
-    restarts, draws = len(atoms), len(orders[0])
+    restarts, draws = len(dictionaries), len(orders[0])
     return [
-        atoms[i % restarts][orders[i % restarts][i % draws, :n_atoms]]
+        dictionaries[i % restarts][orders[i % restarts][i % draws, :n_atoms]]
         for i in range(max(restarts, draws))
+    ]
+
+
+def detectors_on(
+    choices: Sequence[Floats],
+    n_nonzero: int,
+    windowing: Windowing,
+    coder: str,
+    classifier: Callable[[int], SignedClassifier],
+    settings: TrainingSettings,
+    run: Run,
+) -> list[SparseDetector]:
+    """Return one for each repetition, and enough that every sub-dictionary takes part."""
+    count = max(settings["repetitions"], len(choices))
+    seeds = [derive_seed(run.seed, "train", run.fold, i) for i in range(count)]
+    return [
+        SparseDetector(
+            *(windowing, choices[i * len(choices) // count], coder, n_nonzero, classifier(seed)),
+            *(settings["max_windows_per_class"], seed),
+            balanced=settings["balanced"],
+        )
+        for i, seed in enumerate(seeds)
     ]

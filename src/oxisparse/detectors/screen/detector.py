@@ -9,6 +9,9 @@ from typing import Any, Self
 import numpy as np
 
 from oxisparse.arrays import Bools, Floats
+from oxisparse.detectors.about import Stored
+from oxisparse.detectors.method import SingleStep
+from typing import ClassVar, TypedDict
 from oxisparse.detectors.base import Detection, Detector, Training, per_valid_hour
 from oxisparse.detectors.screen.inputs import STEP_SECONDS, all_inputs
 from oxisparse.detectors.screen.network import TemporalNetwork, sigmoid
@@ -25,6 +28,16 @@ _BEFORE_NADIR_SECONDS = 10
 logger = logging.getLogger(__name__)
 
 
+class ScreenSettings(TypedDict):
+    """The section ``screen``."""
+
+    networks: int
+    width: int
+    depth: int
+    batches: int
+    learning_rate: float
+
+
 @dataclass(eq=False)
 class ScreenDetector(Detector):
     """Its index is the expected number of events an hour: the sum of the dips' probabilities.
@@ -36,7 +49,7 @@ class ScreenDetector(Detector):
     counts_events = True
 
     windowing: Windowing
-    settings: Mapping[str, Any]
+    settings: ScreenSettings
     seed: int
     threshold: float = np.inf
     uses_pulse: bool = False
@@ -102,11 +115,23 @@ class ScreenDetector(Detector):
         return np.interp(np.arange(len(spo2)), steps, sigmoid(logits[reach:-reach].astype(float)))
 
 
-def build(method: str, settings: Mapping[str, Any]) -> Detector:
-    """The unfitted detector."""
-    return ScreenDetector(
-        Windowing.from_config(settings),
-        settings["screen"],
-        settings["seed"],
-        uses_pulse=method == "screen-pulse",
-    )
+@dataclass(frozen=True)
+class Screen(SingleStep):
+    """From SpO2 alone, as ``oxisparse screen`` ships it."""
+
+    title = "oxisparse screen"
+    stores = Stored("screen-detector", "screen.detector:ScreenDetector", "windowing threshold settings seed networks", added={"uses_pulse": False})
+    uses_pulse = False
+
+    screen: ScreenSettings
+
+    def build(self, seed: int) -> Detector:
+        """Return the unfitted detector."""
+        return ScreenDetector(self.windowing, self.screen, seed, uses_pulse=self.uses_pulse)
+
+
+class ScreenWithPulse(Screen):
+    """The same with the pulse as a further input."""
+
+    title = "oxisparse with the pulse"
+    uses_pulse = True

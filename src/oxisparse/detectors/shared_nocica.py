@@ -1,0 +1,41 @@
+"""The complete (cd) and overcomplete (od) dictionaries that the methods of Rolón 2017 share."""
+
+from collections.abc import Iterable
+from typing import TypedDict
+
+import numpy as np
+
+from oxisparse.arrays import Floats
+from oxisparse.detectors.method import Run
+from oxisparse.numerics.seeds import derive_rng, derive_seed
+from oxisparse.preprocessing.sampling import sample_windows
+from oxisparse.preprocessing.windows import Windows
+from oxisparse.sparse.nocica import NOCICA, replace_duplicates
+
+
+class NocicaSettings(TypedDict):
+    """The section ``nocica``."""
+
+    max_windows: int
+    iterations: int
+    learning_rate: float
+
+
+def learn_shared(
+    nights: Iterable[Windows], kind: str, settings: NocicaSettings, run: Run
+) -> list[Floats]:
+    """Return one for each restart. The complete one ignores the classes; the other joins theirs."""
+    sample = sample_windows(nights, settings["max_windows"], derive_rng(run.seed, "nocica", run.fold))
+    parts = [slice(None)] if kind == "cd" else [sample.positive, ~sample.positive]
+    dictionaries = []
+    for restart in range(run.restarts):
+        learner = NOCICA(
+            sample.signals.shape[1],
+            max_iter=settings["iterations"],
+            learning_rate=settings["learning_rate"],
+            random_state=derive_seed(run.seed, "nocica", run.fold, restart),
+        )
+        atoms = np.vstack([learner.fit(sample.signals[rows]).components_ for rows in parts])
+        replace_duplicates(atoms, sample.signals)  # both classes can learn the same shape
+        dictionaries.append(atoms)
+    return dictionaries
