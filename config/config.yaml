@@ -19,6 +19,13 @@ methods: [
   odi3, odi4, biomarkers,  # the field's usual rivals
   screen, screen-pulse,  # our own
 ]
+# Methods of your own, which run beside those. docs/your-own-method.md has an example of each kind:
+#   ripple: {class: mine.py:Ripple, settings: {seconds: 60}, resources: {mem_mb: 8000}}
+#   forest: {estimator: mine.py:make_forest}
+#   dcaf-svm: {like: dcaf, settings: {classifier: svm}}
+#   hellinger: {measure: mine.py:hellinger}
+#   matlab: {scores: FOLDER}
+extra_methods: {}
 
 subset:  # of `data`; with neither, all of it
   count: null  # so many studies, drawn by the seed

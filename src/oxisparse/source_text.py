@@ -1,7 +1,8 @@
 """Reads this package's modules without importing them, for a Snakefile that has no NumPy."""
 
 import ast
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -11,14 +12,41 @@ PACKAGE = Path(__file__).parent
 
 def module_path(module: str) -> Path:
     """Return the file of a module, which is named as within the package."""
-    stem = PACKAGE.joinpath(*module.split("."))
-    return stem / "__init__.py" if stem.is_dir() else stem.with_suffix(".py")
+    return _file_of(PACKAGE.joinpath(*module.split(".")))
 
 
 @cache
 def parsed(path: Path) -> ast.Module:
     """Return a file's syntax tree."""
     return ast.parse(path.read_bytes(), path)
+
+
+def files_behind(paths: Iterable[Path], root: Path) -> list[Path]:
+    """Return these files, and all under `root` that they import, however indirectly."""
+    found, pending = set(), list(paths)
+    while pending:
+        if (path := pending.pop()) not in found and path.is_file():
+            found.add(path)
+            pending += _imported(path, root)
+    return sorted(found)
+
+
+@cache
+def _imported(path: Path, root: Path) -> tuple[Path, ...]:
+    stems = []
+    with suppress(SyntaxError):  # importing the file will say where
+        for node in ast.walk(parsed(path)):
+            if isinstance(node, ast.ImportFrom):
+                base = path.parents[node.level - 1] if node.level else root
+                module = base.joinpath(*(node.module or "").split("."))
+                stems += [module, *(module / alias.name for alias in node.names)]
+            elif isinstance(node, ast.Import):
+                stems += [root.joinpath(*alias.name.split(".")) for alias in node.names]
+    return tuple(map(_file_of, stems))
+
+
+def _file_of(stem: Path) -> Path:
+    return stem / "__init__.py" if stem.is_dir() else stem.with_name(f"{stem.name}.py")
 
 
 def definition(module: str, name: str) -> ast.ClassDef | ast.FunctionDef | None:

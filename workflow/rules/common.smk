@@ -10,25 +10,28 @@ from oxisparse.cohorts import challenge
 from oxisparse.cohorts.companions import companions
 from oxisparse.cohorts.layouts import DOWNLOADED, database_url, list_cohort
 from oxisparse.cohorts.simulated import simulated_files
-from oxisparse.detectors.methods import BASELINE, METHODS, SELECTIONS
+from oxisparse.detectors.methods import METHODS, SELECTIONS
 from oxisparse.errors import InputError
-from oxisparse.evaluation.splits import ALL, fold_names
+from oxisparse.evaluation.splits import fold_names
+from oxisparse.folds import ALL
+from oxisparse.outside.extras import read_extras
 from oxisparse.reporting import catalogue
 from oxisparse.reporting.paper_settings import FINAL_TEST_SETTINGS, JUDGED_KEYS, departures
-from oxisparse.stages.plumbing.batches import (
-    grid_planes,
-    plane_minutes,
-    planes_share_a_job,
-    sharing_jobs,
-)
+from oxisparse.source_text import PACKAGE
+from oxisparse.stages.plumbing import layout
+from oxisparse.stages.plumbing.batches import plane_minutes, planes_share_a_job
+from oxisparse.stages.plumbing.choices import check_code
 from oxisparse.stages.plumbing.config import check_config, over_defaults
-from oxisparse.stages.plumbing.fingerprint import PACKAGE, source_hash
+from oxisparse.stages.plumbing.fingerprint import source_hash
+from oxisparse.stages.plumbing.plan import Plan
 from oxisparse.stages.plumbing.recordings import recall_listing
 from oxisparse.stages.plumbing.tidying import FINDING
 
+SCHEMA = ROOT / "workflow/schemas/config.schema.yaml"
+
 try:
     GIVEN = over_defaults(config, ROOT / "config/config.yaml")
-    CONFIG = check_config(GIVEN, ROOT / "workflow/schemas/config.schema.yaml")
+    CONFIG = check_config(GIVEN, SCHEMA)
     COHORT = list_cohort(
         CONFIG, partial(recall_listing, CONFIG), dry_run=workflow.output_settings.dryrun
     )
@@ -42,14 +45,18 @@ STUDIES = {study.name: study for study in COHORT.studies}
 MADE_FILES = dict.fromkeys(path for study in COHORT.made for path in study.files)
 GIVEN_TEST = any(study.split == "test" for study in COHORT.studies)
 FOLDS = fold_names(1 if GIVEN_TEST else CONFIG["split"]["folds"])
-CHOSEN = list(dict.fromkeys([*CONFIG["methods"], BASELINE]))
-CHOSEN_SELECTIONS = [method for method in CHOSEN if method in SELECTIONS]
+try:
+    EXTRAS = read_extras(CONFIG["extra_methods"])
+    for extra in EXTRAS.values():
+        check_code(extra, by_importing=workflow.is_main_process)
+    PLAN = Plan(CONFIG, EXTRAS, FOLDS, len(STUDIES), SCHEMA)
+except InputError as error:
+    sys.exit(f"error: {error}")
+
+CHOSEN = PLAN.ours
 REDUNDANCIES = sorted(CONFIG["grid"]["redundancies"])
 RESTARTS = range(CONFIG["training"]["restarts"])
-BATCHES = {
-    paper: sharing_jobs(paper, CHOSEN, CONFIG, len(STUDIES)) for paper in ("rolon2017", "rolon2018")
-}
-PLANES = grid_planes(CHOSEN, CONFIG)
+PLANES = PLAN.plain_planes()
 FIGURES = catalogue.available(catalogue.FIGURES, CHOSEN)
 MODEL_FIGURES = {name: FIGURES[name] for name in FIGURES if name in catalogue.MODEL_FIGURES}
 RESULT_FIGURES = {name: FIGURES[name] for name in FIGURES if name not in MODEL_FIGURES}
@@ -58,19 +65,19 @@ MNIST = CONFIG["digits"]["mnist"]
 REPORT_TEMPLATES = ("report.html", "parts.html", "page.css", "report.css")
 ENVIRONMENT = str(ROOT / "envs/environment.yaml")
 
-STUDY = f"{RESULTS}/studies/{{study}}.h5"
+STUDY = f"{RESULTS}/{layout.STUDY}"
 SIMULATED_EDF, SIMULATED_XML = simulated_files(COHORT.results / "data", "{study}")
-ROSTER = f"{RESULTS}/work/roster.h5"
-DICTIONARY = f"{RESULTS}/work/dictionaries/{{fold}}/x{{redundancy}}-{{restart}}.h5"
-CODES = f"{RESULTS}/work/codes/{{fold}}/x{{redundancy}}-{{restart}}.h5"
-RANKINGS = f"{RESULTS}/work/rankings/{{fold}}/x{{redundancy}}-{{restart}}.h5"
-PLANE = f"{RESULTS}/work/grid/{{fold}}/x{{redundancy}}-{{method}}-{{draw}}.csv"
-GRID_NIGHTS = f"{RESULTS}/work/grid/{{fold}}/nights/x{{redundancy}}-{{method}}-{{draw}}.csv"
-FINAL_TEST = f"{RESULTS}/work/final_test.csv"
-NOCICA = f"{RESULTS}/work/dictionaries/{{fold}}/nocica-{{kind}}.h5"
-DIGITS = f"{RESULTS}/work/digits.h5"
-MODEL = f"{RESULTS}/models/{{fold}}/{{method}}.h5"
-SCORES = f"{RESULTS}/work/scores/{{method}}.h5"
+ROSTER = f"{RESULTS}/{layout.ROSTER}"
+DICTIONARY = f"{RESULTS}/{layout.DICTIONARY}"
+CODES = f"{RESULTS}/{layout.CODES}"
+RANKINGS = f"{RESULTS}/{layout.RANKINGS}"
+PLANE = f"{RESULTS}/{layout.PLANE}"
+GRID_NIGHTS = f"{RESULTS}/{layout.GRID_NIGHTS}"
+FINAL_TEST = f"{RESULTS}/{layout.FINAL_TEST}"
+NOCICA = f"{RESULTS}/{layout.NOCICA}"
+DIGITS = f"{RESULTS}/{layout.DIGITS}"
+MODEL = f"{RESULTS}/{layout.MODEL}"
+SCORES = f"{RESULTS}/{layout.SCORES}"
 EVALUATION = {name: f"{RESULTS}/tables/{name}.csv" for name in catalogue.EVALUATION_TABLES}
 STUDY_TABLE = f"{RESULTS}/tables/studies.csv"
 BIOMARKERS = f"{RESULTS}/tables/biomarkers.csv"
@@ -83,6 +90,8 @@ wildcard_constraints:
     redundancy=r"\d+",
     draw=r"\d+",
     restart=r"\d+",
+    kind="cd|od",
+    variant="(?:-v[0-9a-f]{8})?",
 
 
 def one_of(names):
@@ -108,20 +117,11 @@ def settings(*keys, **others):
     return {key: CONFIG[key] for key in keys} | others
 
 
-def grid_files(pattern, folds, planes=PLANES):
-    """That file of each of these planes of the grid."""
-    return [
-        pattern.format(fold=fold, redundancy=redundancy, method=method, draw=draw)
-        for fold in folds
-        for redundancy in REDUNDANCIES
-        for method, draw in planes
-    ]
-
-
-def classifier_settings(*keys, **others):
-    """Settings with the coder, the classifier, and just the chosen classifier's section."""
-    chosen = ("seed", "classifier", CONFIG["classifier"])
-    return settings(*chosen, *keys, coder=CONFIG["coding"]["coder"], **others)
+def in_results(files):
+    """These paths, or lists of paths, within the results folder."""
+    if isinstance(files, dict):
+        return {name: in_results(each) for name, each in files.items()}
+    return os.path.join(RESULTS, files) if isinstance(files, str) else list(map(in_results, files))
 
 
 def study_files(wildcards):
@@ -182,23 +182,13 @@ def item_code(name, *catalogues):
 
 
 def trained_files(wildcards=None):
-    """What training leaves. Single dictionaries are the first fold's."""
-    files = {"roster": ROSTER, "models": expand(MODEL, fold=FOLDS, method=CHOSEN)}
-    if CHOSEN_SELECTIONS:
-        first = {"fold": FOLDS[0], "redundancy": REDUNDANCIES[0], "restart": 0}
-        files["dictionary"] = DICTIONARY.format(**first)
-        files["codes"] = CODES.format(**first)
-        files["rankings"] = RANKINGS.format(**first)
-        files["planes"] = grid_files(PLANE, FOLDS)
-        files["grid_nights"] = grid_files(GRID_NIGHTS, FOLDS)
-    if "multiclass" in CHOSEN:
-        files["digits"] = DIGITS
-    return files
+    """What training leaves."""
+    return in_results(PLAN.trained_files())
 
 
 def result_files(wildcards=None):
     """What tables, figures and the report may read."""
-    return trained_files() | {"studies": STUDY_TABLE, **EVALUATION}
+    return in_results(PLAN.result_files())
 
 
 def table_files(wildcards=None):

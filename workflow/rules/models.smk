@@ -4,13 +4,13 @@
 rule learn_nocica:
     """Learn a dictionary that the methods of Rolón 2017 share."""
     input:
-        roster=ROSTER,
+        inputs_of(NOCICA_PART),
     output:
-        dictionary=NOCICA,
+        NOCICA,
     log:
-        log_file("learn_nocica", "{fold}-{kind}"),
+        log_file("learn_nocica", "{fold}-{kind}{variant}"),
     benchmark:
-        benchmark_file("learn_nocica", "{fold}-{kind}")
+        benchmark_file("learn_nocica", "{fold}-{kind}{variant}")
     conda:
         ENVIRONMENT
     threads: 1
@@ -18,8 +18,7 @@ rule learn_nocica:
         mem_mb=memory(1500),
         runtime=minutes(30, 1),
     params:
-        settings=settings("seed", "nocica", restarts=CONFIG["training"]["restarts"]),
-        code=source_hash("stages.learn_nocica"),
+        parts=NOCICA_PART,
     script:
         stage("learn_nocica")
 
@@ -51,7 +50,7 @@ rule try_digits:
 rule train_detector:
     """Fit a method on one fold's training nights."""
     input:
-        inputs_of(one_method(detector_part)),
+        inputs_of(method_part(PARTS.model)),
     output:
         MODEL,
     log:
@@ -59,7 +58,7 @@ rule train_detector:
     benchmark:
         benchmark_file("train_detector", "{fold}-{method}")
     wildcard_constraints:
-        method=on_their_own(name for name in METHODS if name not in SELECTIONS),
+        method=on_their_own(lambda method: method.ours not in SELECTIONS),
     conda:
         ENVIRONMENT
     threads: 1
@@ -67,30 +66,30 @@ rule train_detector:
         mem_mb=memory(4000),
         runtime=minutes(60, 10),
     params:
-        parts=one_method(detector_part),
+        parts=method_part(PARTS.model),
     script:
         stage("train_detector")
 
 
-if BATCHES["rolon2017"]:
+if PLAN.batches["rolon2017"]:
 
     use rule train_detector as train_rolon2017 with:
         input:
-            inputs_of(batch(detector_part, "rolon2017")),
+            inputs_of(batch_parts(PARTS.model, "rolon2017")),
         output:
-            expand(MODEL, method=BATCHES["rolon2017"], allow_missing=True),
+            expand(MODEL, method=PLAN.batches["rolon2017"], allow_missing=True),
         log:
             log_file("train_rolon2017", "{fold}"),
         benchmark:
             benchmark_file("train_rolon2017", "{fold}")
         params:
-            parts=batch(detector_part, "rolon2017"),
+            parts=batch_parts(PARTS.model, "rolon2017"),
 
 
 rule score_nights:
     """Apply each fold's model to that fold's test nights."""
     input:
-        inputs_of(one_method(scores_part)),
+        inputs_of(method_part(PARTS.scores)),
     output:
         SCORES,
     log:
@@ -98,7 +97,7 @@ rule score_nights:
     benchmark:
         benchmark_file("score_nights", "{method}")
     wildcard_constraints:
-        method=on_their_own(METHODS),
+        method=on_their_own(),
     conda:
         ENVIRONMENT
     threads: 1
@@ -106,45 +105,45 @@ rule score_nights:
         mem_mb=memory(800, 1000),
         runtime=minutes(10, 30),
     params:
-        parts=one_method(scores_part),
+        parts=method_part(PARTS.scores),
     script:
         stage("score_nights")
 
 
-if BATCHES["rolon2017"]:
+if PLAN.batches["rolon2017"]:
 
     use rule score_nights as score_rolon2017 with:
         input:
-            inputs_of(batch(scores_part, "rolon2017")),
+            inputs_of(batch_parts(PARTS.scores, "rolon2017")),
         output:
-            expand(SCORES, method=BATCHES["rolon2017"], allow_missing=True),
+            expand(SCORES, method=PLAN.batches["rolon2017"], allow_missing=True),
         log:
             log_file("score_rolon2017"),
         benchmark:
             benchmark_file("score_rolon2017")
         params:
-            parts=batch(scores_part, "rolon2017"),
+            parts=batch_parts(PARTS.scores, "rolon2017"),
 
 
-if BATCHES["rolon2018"]:
+if PLAN.batches["rolon2018"]:
 
     use rule score_nights as score_rolon2018 with:
         input:
-            inputs_of(batch(scores_part, "rolon2018")),
+            inputs_of(batch_parts(PARTS.scores, "rolon2018")),
         output:
-            expand(SCORES, method=BATCHES["rolon2018"], allow_missing=True),
+            expand(SCORES, method=PLAN.batches["rolon2018"], allow_missing=True),
         log:
             log_file("score_rolon2018"),
         benchmark:
             benchmark_file("score_rolon2018")
         params:
-            parts=batch(scores_part, "rolon2018"),
+            parts=batch_parts(PARTS.scores, "rolon2018"),
 
 
 rule compare_methods:
     """Evaluate every method on windows, minutes and nights."""
     input:
-        scores=expand(SCORES, method=CHOSEN),
+        scores=expand(SCORES, method=PLAN.names),
     output:
         **EVALUATION,
     log:
@@ -158,7 +157,7 @@ rule compare_methods:
         mem_mb=memory(800, 1500),
         runtime=minutes(5, 10),
     params:
-        methods=CHOSEN,
+        methods=PLAN.names,
         settings=settings("seed", "cohort", "evaluation"),
         code=source_hash("stages.compare_methods"),
     script:

@@ -1,22 +1,8 @@
-# What each method's files are made from, in the rules that can work for several methods at once.
+# From a job's wildcards to its parts, which src/oxisparse/stages/plumbing/parts.py describes.
 #
-# Such a rule has a part for each method, with that method's own inputs, outputs and settings. A job
-# makes only the parts that are out of date, so a change to one method leaves the others alone.
+# A job makes only the parts that are out of date, so a change to one method leaves the others alone.
 
-
-def part(inputs, outputs, **params):
-    """The paths are kept relative to the results folder."""
-
-    def relative(files):
-        if isinstance(files, str):
-            return files.removeprefix(f"{RESULTS}/")
-        return [relative(path) for path in files]
-
-    return {
-        "inputs": {name: relative(files) for name, files in inputs.items()},
-        "outputs": {name: relative(files) for name, files in outputs.items()},
-        "params": params,
-    }
+PARTS = PLAN.parts
 
 
 def inputs_of(parts):
@@ -24,93 +10,53 @@ def inputs_of(parts):
 
     def paths(wildcards):
         named = [files for each in parts(wildcards) for files in each["inputs"].values()]
-        return [f"{RESULTS}/{name}" for name in dict.fromkeys(flatten(named))]
+        return in_results(list(dict.fromkeys(flatten(named))))
 
     return paths
 
 
-def one_method(method_part):
-    """The parts of a job whose wildcards name its method."""
-    return lambda wildcards: [method_part(**wildcards)]
+def shared_part(make, plain):
+    """The part of a job whose files methods may share. `plain` names one of ours that has them."""
+
+    def parts(wildcards):
+        names = dict(wildcards.items())
+        place = {key: int(names[key]) for key in ("redundancy", "restart", "draw") if key in names}
+        ours = PLAN.method(plain(wildcards))
+        kin = [each for each in PLAN.staged.values() if each.about.paper == ours.about.paper]
+        found = (make(method, fold=wildcards.fold, **place) for method in (ours, *kin))
+        return [each for each in found if each["params"]["variant"] == names.get("variant", "")][:1]
+
+    return parts
 
 
-def batch(method_part, paper):
+def method_part(make):
+    """The part of a job whose wildcards name its method."""
+    return lambda wildcards: [make(PLAN.method(wildcards.method), **others_of(wildcards))]
+
+
+def batch_parts(make, paper):
     """The parts of a job that works for all the chosen methods of a paper."""
-    return lambda wildcards: [method_part(method=name, **wildcards) for name in BATCHES[paper]]
+    return lambda wildcards: [make(PLAN.method(name), **wildcards) for name in PLAN.batches[paper]]
 
 
-def on_their_own(methods):
-    """A wildcard constraint for those of these methods that share no job."""
-    return one_of(name for name in methods if not any(name in each for each in BATCHES.values()))
+def others_of(wildcards):
+    return {key: value for key, value in wildcards.items() if key != "method"}
 
 
-def restart_files(fold, redundancies):
-    """The dictionaries and rankings of Rolón 2018, by redundancy and then by restart."""
-    return {
-        name: [
-            pattern.format(fold=fold, redundancy=redundancy, restart=restart)
-            for redundancy in redundancies
-            for restart in RESTARTS
-        ]
-        for name, pattern in {"dictionaries": DICTIONARY, "rankings": RANKINGS}.items()
-    }
-
-
-def plane_part(fold, redundancy, method, draw):
-    """It leaves out the settings that say only which planes exist, and which cell wins."""
-    place = {"fold": fold, "redundancy": redundancy, "method": method, "draw": int(draw)}
-    grid = {k: v for k, v in CONFIG["grid"].items() if k not in ("redundancies", "select_by")}
-    return part(
-        {"roster": ROSTER, **restart_files(fold, [redundancy])},
-        {"cells": PLANE.format(**place), "nights": GRID_NIGHTS.format(**place)},
-        method=method,
-        draw=int(draw),
-        settings=classifier_settings(grid=grid, balanced=CONFIG["training"]["balanced"]),
-        code=source_hash("stages.search_grid"),
-    )
+def on_their_own(keep=lambda method: True):
+    """A wildcard constraint for the methods that share no job, and that `keep` accepts."""
+    batched = {name for names in PLAN.batches.values() for name in names}
+    names = [name for name in {**METHODS, **PLAN.staged} if name not in batched]
+    return one_of(name for name in names if keep(PLAN.method(name)))
 
 
 def all_planes(wildcards):
-    return [plane_part(method=method, draw=draw, **wildcards) for method, draw in PLANES]
+    place = {"fold": wildcards.fold, "redundancy": int(wildcards.redundancy)}
+    return [PARTS.plane(PLAN.method(method), draw=draw, **place) for method, draw in PLANES]
 
 
-def selection_part(fold, method):
-    """A method that is given its cell does not wait for the grid."""
-    searched = [] if CONFIG["training"]["cell"] else grid_planes([method], CONFIG)
-    planes = grid_files(PLANE, [fold], searched)
-    return part(
-        {"roster": ROSTER, "planes": planes, **restart_files(fold, REDUNDANCIES)},
-        {"model": MODEL.format(fold=fold, method=method)},
-        method=method,
-        settings=classifier_settings(
-            *("filter", "windows", "training", "per_sleep_hour"),
-            select_by=CONFIG["grid"]["select_by"],
-            redundancies=REDUNDANCIES,
-        ),
-        code=source_hash("stages.train_selection"),
-    )
-
-
-def detector_part(fold, method):
-    own, inputs = METHODS[method], {"roster": ROSTER}
-    if own.dictionary:
-        inputs["dictionary"] = NOCICA.format(fold=fold, kind=own.dictionary)
-    restarts = CONFIG["training"]["restarts"] if own.restarts else 1
-    shared = ("seed", "filter", "windows", "per_sleep_hour")
-    return part(
-        inputs,
-        {"model": MODEL.format(fold=fold, method=method)},
-        method=method,
-        settings=settings(*shared, *own.sections, restarts=restarts),
-        code=source_hash("stages.train_detector", f"detectors.{own.module}"),
-    )
-
-
-def scores_part(method):
-    return part(
-        {"roster": ROSTER, "models": [MODEL.format(fold=fold, method=method) for fold in FOLDS]},
-        {"scores": SCORES.format(method=method)},
-        method=method,
-        settings=settings(folds=FOLDS, ahi_thresholds=CONFIG["evaluation"]["ahi_thresholds"]),
-        code=source_hash("stages.score_nights", f"detectors.{METHODS[method].module}"),
-    )
+DICTIONARY_PART = shared_part(PARTS.dictionary, lambda wildcards: "dcaf")
+CODES_PART = shared_part(PARTS.codes, lambda wildcards: "dcaf")
+RANKINGS_PART = shared_part(PARTS.rankings, lambda wildcards: "dcaf")
+PLANE_PART = shared_part(PARTS.plane, lambda wildcards: wildcards.method)
+NOCICA_PART = shared_part(PARTS.nocica, lambda wildcards: f"full-{wildcards.kind}")

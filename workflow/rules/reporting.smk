@@ -32,7 +32,7 @@ rule record_provenance:
     input:
         roster=ROSTER,
     output:
-        provenance=f"{RESULTS}/provenance.json",
+        provenance=in_results(layout.PROVENANCE),
     log:
         log_file("record_provenance"),
     benchmark:
@@ -142,7 +142,7 @@ rule write_report:
         mem_mb=memory(500),
         runtime=minutes(2),
     params:
-        settings=settings("cohort", "evaluation", "split"),
+        settings=settings("cohort", "evaluation", "split", "extra_methods"),
         code=report_code(),
     script:
         stage("write_report")

@@ -16,9 +16,12 @@ def minutes(fixed, per_1000_nights=0):
     return lambda wildcards, attempt: attempt * math.ceil(fixed + per_1000_nights * NIGHTS / 1000)
 
 
-def grid_minutes(wildcards, attempt):
-    planned = len(GRID_JOB(wildcards)) * plane_minutes(CONFIG, int(wildcards.redundancy))
-    return attempt * math.ceil(10 + 2 * planned)
+def grid_minutes(parts):
+    def planned(wildcards, attempt):
+        each = plane_minutes(CONFIG, int(wildcards.redundancy))
+        return attempt * math.ceil(10 + 2 * len(parts(wildcards)) * each)
+
+    return planned
 
 
 onstart:

@@ -4,13 +4,13 @@
 rule learn_dictionary:
     """Learn one dictionary per class, and join them."""
     input:
-        roster=ROSTER,
+        inputs_of(DICTIONARY_PART),
     output:
-        dictionary=DICTIONARY,
+        DICTIONARY,
     log:
-        log_file("learn_dictionary", "{fold}-x{redundancy}-{restart}"),
+        log_file("learn_dictionary", "{fold}-x{redundancy}-{restart}{variant}"),
     benchmark:
-        benchmark_file("learn_dictionary", "{fold}-x{redundancy}-{restart}")
+        benchmark_file("learn_dictionary", "{fold}-x{redundancy}-{restart}{variant}")
     conda:
         ENVIRONMENT
     threads: 1
@@ -18,8 +18,7 @@ rule learn_dictionary:
         mem_mb=memory(2500),
         runtime=minutes(5, 1),
     params:
-        settings=settings("seed", "dictionary"),
-        code=source_hash("stages.learn_dictionary"),
+        parts=DICTIONARY_PART,
     script:
         stage("learn_dictionary")
 
@@ -27,14 +26,13 @@ rule learn_dictionary:
 rule code_windows:
     """Code the fitting windows on the full dictionary."""
     input:
-        roster=ROSTER,
-        dictionary=DICTIONARY,
+        inputs_of(CODES_PART),
     output:
-        codes=CODES,
+        CODES,
     log:
-        log_file("code_windows", "{fold}-x{redundancy}-{restart}"),
+        log_file("code_windows", "{fold}-x{redundancy}-{restart}{variant}"),
     benchmark:
-        benchmark_file("code_windows", "{fold}-x{redundancy}-{restart}")
+        benchmark_file("code_windows", "{fold}-x{redundancy}-{restart}{variant}")
     conda:
         ENVIRONMENT
     threads: 1
@@ -42,8 +40,7 @@ rule code_windows:
         mem_mb=memory(4000),
         runtime=minutes(3, 1),
     params:
-        settings=settings("seed", "coding"),
-        code=source_hash("stages.code_windows"),
+        parts=CODES_PART,
     script:
         stage("code_windows")
 
@@ -51,13 +48,13 @@ rule code_windows:
 rule rank_atoms:
     """Rank the atoms by each discrepancy measure, and at random."""
     input:
-        codes=CODES,
+        inputs_of(RANKINGS_PART),
     output:
-        rankings=RANKINGS,
+        RANKINGS,
     log:
-        log_file("rank_atoms", "{fold}-x{redundancy}-{restart}"),
+        log_file("rank_atoms", "{fold}-x{redundancy}-{restart}{variant}"),
     benchmark:
-        benchmark_file("rank_atoms", "{fold}-x{redundancy}-{restart}")
+        benchmark_file("rank_atoms", "{fold}-x{redundancy}-{restart}{variant}")
     conda:
         ENVIRONMENT
     threads: 1
@@ -65,8 +62,7 @@ rule rank_atoms:
         mem_mb=memory(1000),
         runtime=minutes(2),
     params:
-        settings=settings("seed", "ranking"),
-        code=source_hash("stages.rank_atoms"),
+        parts=RANKINGS_PART,
     script:
         stage("rank_atoms")
 
@@ -75,7 +71,7 @@ if planes_share_a_job(len(PLANES), CONFIG):
     GRID_JOB, GRID_JOB_NAME = all_planes, "{fold}-x{redundancy}"
     GRID_JOB_PLANES = PLANES
 else:
-    GRID_JOB, GRID_JOB_NAME = one_method(plane_part), "{fold}-x{redundancy}-{method}-{draw}"
+    GRID_JOB, GRID_JOB_NAME = PLANE_PART, "{fold}-x{redundancy}-{method}-{draw}"
     GRID_JOB_PLANES = [("{method}", "{draw}")]
 
 
@@ -85,7 +81,7 @@ rule search_grid:
         inputs_of(GRID_JOB),
     output:
         [
-            pattern.format(fold="{fold}", redundancy="{redundancy}", method=method, draw=draw)
+            pattern.format(fold="{fold}", redundancy="{redundancy}", method=method, draw=draw, variant="")
             for method, draw in GRID_JOB_PLANES
             for pattern in (PLANE, GRID_NIGHTS)
         ],
@@ -98,17 +94,37 @@ rule search_grid:
     threads: 1
     resources:
         mem_mb=memory(4000),
-        runtime=grid_minutes,
+        runtime=grid_minutes(GRID_JOB),
     params:
         parts=GRID_JOB,
     script:
         stage("search_grid")
 
 
+use rule search_grid as search_own_grid with:
+    input:
+        inputs_of(PLANE_PART),
+    output:
+        PLANE,
+        GRID_NIGHTS,
+    log:
+        log_file("search_own_grid", "{fold}-x{redundancy}-{method}-{draw}{variant}"),
+    benchmark:
+        benchmark_file("search_own_grid", "{fold}-x{redundancy}-{method}-{draw}{variant}")
+    wildcard_constraints:
+        method=one_of(SELECTIONS),
+        variant="-v[0-9a-f]{8}",
+    resources:
+        mem_mb=memory(4000),
+        runtime=grid_minutes(PLANE_PART),
+    params:
+        parts=PLANE_PART,
+
+
 rule train_selection:
     """Train the classifier, with repetitions, at the grid's best cell."""
     input:
-        inputs_of(one_method(selection_part)),
+        inputs_of(method_part(PARTS.model)),
     output:
         MODEL,
     log:
@@ -116,7 +132,7 @@ rule train_selection:
     benchmark:
         benchmark_file("train_selection", "{fold}-{method}")
     wildcard_constraints:
-        method=on_their_own(SELECTIONS),
+        method=on_their_own(lambda method: method.ours in SELECTIONS),
     conda:
         ENVIRONMENT
     threads: 1
@@ -124,24 +140,24 @@ rule train_selection:
         mem_mb=memory(4000),
         runtime=minutes(30, 40),
     params:
-        parts=one_method(selection_part),
+        parts=method_part(PARTS.model),
     script:
         stage("train_selection")
 
 
-if BATCHES["rolon2018"]:
+if PLAN.batches["rolon2018"]:
 
     use rule train_selection as train_rolon2018 with:
         input:
-            inputs_of(batch(selection_part, "rolon2018")),
+            inputs_of(batch_parts(PARTS.model, "rolon2018")),
         output:
-            expand(MODEL, method=BATCHES["rolon2018"], allow_missing=True),
+            expand(MODEL, method=PLAN.batches["rolon2018"], allow_missing=True),
         log:
             log_file("train_rolon2018", "{fold}"),
         benchmark:
             benchmark_file("train_rolon2018", "{fold}")
         params:
-            parts=batch(selection_part, "rolon2018"),
+            parts=batch_parts(PARTS.model, "rolon2018"),
 
 
 RETESTED = [1, *[each for each in REDUNDANCIES if each in (2, 4)][-1:]]
@@ -151,8 +167,8 @@ rule repeat_final_test:
     """Test DCAF at the paper's own settings, to judge its claims."""
     input:
         roster=ROSTER,
-        dictionaries=expand(DICTIONARY, fold=FOLDS, redundancy=RETESTED, restart=RESTARTS),
-        rankings=expand(RANKINGS, fold=FOLDS, redundancy=RETESTED, restart=RESTARTS),
+        dictionaries=expand(DICTIONARY, fold=FOLDS, redundancy=RETESTED, restart=RESTARTS, variant=""),
+        rankings=expand(RANKINGS, fold=FOLDS, redundancy=RETESTED, restart=RESTARTS, variant=""),
     output:
         table=FINAL_TEST,
     log:

@@ -81,7 +81,7 @@ if MADE_FILES and SOURCE == challenge.NAME:
 rule split:
     """Split the listed studies by subject."""
     output:
-        places=f"{RESULTS}/work/places.json",
+        places=in_results(layout.PLACES),
     log:
         log_file("split"),
     benchmark:

@@ -19,30 +19,36 @@ rule biomarkers:
         rules.draw_biomarkers.output,
 
 
+rule export:
+    input:
+        rules.export_studies.output,
+        STUDY_TABLE,
+
+
 rule dictionaries:
     input:
-        expand(DICTIONARY, fold=FOLDS, redundancy=REDUNDANCIES, restart=RESTARTS),
-        expand(NOCICA, fold=FOLDS, kind={METHODS[name].dictionary for name in CHOSEN} - {None}),
+        expand(DICTIONARY, fold=FOLDS, redundancy=REDUNDANCIES, restart=RESTARTS, variant=""),
+        expand(NOCICA, fold=FOLDS, kind={METHODS[name].nocica_kind for name in CHOSEN} - {None}, variant=""),
 
 
 rule codes:
     input:
-        expand(CODES, fold=FOLDS, redundancy=REDUNDANCIES, restart=RESTARTS),
+        expand(CODES, fold=FOLDS, redundancy=REDUNDANCIES, restart=RESTARTS, variant=""),
 
 
 rule rankings:
     input:
-        expand(RANKINGS, fold=FOLDS, redundancy=REDUNDANCIES, restart=RESTARTS),
+        expand(RANKINGS, fold=FOLDS, redundancy=REDUNDANCIES, restart=RESTARTS, variant=""),
 
 
 rule grid:
     input:
-        grid_files(PLANE, FOLDS),
+        trained_files().get("planes", []),
 
 
 rule train:
     input:
-        expand(MODEL, fold=FOLDS, method=CHOSEN),
+        expand(MODEL, fold=FOLDS, method=PLAN.staged),
 
 
 rule model:

@@ -35,15 +35,21 @@ properties:
   data: *text
   results: *text
   seed: {type: integer, minimum: 0}
-  methods:
-    <<: *set
-    items:
-      enum: [
-        dcaf, kl, j, js, fisher, random, full,
-        full-cd, mdas-cd, mdcs-cd, full-od, mdas-od, mdcs-od, mdcs-od-svm,
-        lestussi, emd, chiner, vazquez, multiclass, das-ksvd,
-        sd, odi3, odi4, biomarkers, screen, screen-pulse,
-      ]
+  methods: *set  # of the names in src/oxisparse/detectors/methods.py
+  extra_methods:
+    type: object
+    additionalProperties:
+      <<: *section
+      properties:
+        class: {type: string}
+        estimator: {type: string}
+        like: {type: string}
+        measure: {type: string}
+        scores: {type: string}
+        settings: {type: [object, "null"], description: passed on as given}
+        resources:
+          type: object
+          properties: {mem_mb: *count, runtime: *count, threads: *count}
   simulation:
     <<: *section
     properties:

@@ -67,9 +67,9 @@ class Part(Sequence[Night]):
         assert stored.windows is not None
         return stored.night, stored.windows
 
-    def windows(self, settings: Mapping[str, Any]) -> Iterator[Windows]:
+    def windows(self, settings: Mapping[str, Any] | None = None) -> Iterator[Windows]:
         """Each night's stored windows; or its windows cut anew, if a job is told how."""
-        if "filter" in settings:
+        if settings and "filter" in settings:
             return map(Windowing.from_config(settings).labelled, self)
         return (self.read(entry)[1] for entry in self.entries)
 

@@ -1,6 +1,8 @@
 """Runs a model on test nights, on the windows and minutes that all methods share."""
 
+import logging
 import time
+from oxisparse.evaluation.roster import Part
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -62,6 +64,21 @@ class ScoredNight:
     def index(self) -> float:
         """The mean over the repetitions."""
         return float(self.indices.mean())
+
+
+def score_fold(
+    models: Sequence[Model], test: Part, ahi_thresholds: Sequence[float]
+) -> list[list[ScoredNight]]:
+    """Return each model's test nights. The models share one reading of each."""
+    cutoffs = [frozen_cutoffs(model, ahi_thresholds) for model in models]
+    scored: list[list[ScoredNight]] = [[] for _ in models]
+    for entry in test.entries:
+        identity = {name: getattr(entry, name) for name in ("study", "subject", "cohort", "fold")}
+        night, windows = test.read(entry)
+        for model, frozen, nights in zip(models, cutoffs, scored, strict=True):
+            nights.append(score_night(model, night, windows, frozen, **identity))
+        logging.getLogger(__name__).info("scored %s", entry.study)
+    return scored
 
 
 def score_night(

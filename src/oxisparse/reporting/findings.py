@@ -5,8 +5,8 @@ from typing import Any
 
 import pandas as pd
 
-from oxisparse.detectors.methods import BASELINE, NOT_FROM_THE_PAPERS
-from oxisparse.reporting.labels import counted, listed, title
+from oxisparse.detectors.methods import BASELINE
+from oxisparse.reporting.labels import counted, is_from_the_papers, listed, title
 from oxisparse.reporting.results import Results
 
 LEVELS = {"window_auc": "window AUC", "minute_auc": "minute AUC", "night_auc": "night AUC"}
@@ -87,7 +87,7 @@ def _on_the_papers(gaps: Mapping[str, pd.DataFrame]) -> Iterator[str]:
     judged = {
         LEVELS[name]: own
         for name, table in gaps.items()
-        if len(own := table.drop(list(NOT_FROM_THE_PAPERS), errors="ignore").dropna(subset="low"))
+        if len(own := table.loc[list(filter(is_from_the_papers, table.index))].dropna(subset="low"))
     }
     if not judged:
         return

@@ -23,8 +23,13 @@ def cohort_label(name: str) -> str:
 
 
 def title(method: str) -> str:
-    """A method's display name."""
-    return METHODS[method].title
+    """A method's display name. One that is not ours is marked as the user's own."""
+    return METHODS[method].title if method in METHODS else f"{method} (own)"
+
+
+def is_from_the_papers(method: str) -> bool:
+    """Return whether it is one of the papers' methods, under the run's own settings."""
+    return method in METHODS and bool(METHODS[method].paper)
 
 
 def counted(count: float, noun: str) -> str:

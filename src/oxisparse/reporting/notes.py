@@ -1,12 +1,22 @@
 """The report's sentences on how a run was made, and on how far its results can be trusted."""
 
+import json
+from pathlib import PurePath
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
-from oxisparse.detectors.methods import BASELINE
-from oxisparse.evaluation.splits import TEST
+from oxisparse.detectors.methods import BASELINE, METHODS
+from oxisparse.folds import TEST
 from oxisparse.reporting.labels import counted, listed, title
 from oxisparse.reporting.results import Results
+
+_KINDS = {
+    "class": "the detector {}",
+    "estimator": "the classifier {}",
+    "like": "our {}",
+    "measure": "the selection of Rolón 2018 by the measure {}",
+    "scores": "the folder of scores {}",
+}
 
 
 def warnings(results: Results) -> Iterator[str]:
@@ -19,6 +29,11 @@ def warnings(results: Results) -> Iterator[str]:
     if not results.can_compare:
         subjects = counted(results.table("summary")["subjects"].iloc[0], "subject")
         yield f"The test set has only {subjects}, which is too few for an interval to be trusted."
+    if elsewhere := _made_elsewhere(results.settings.get("extra_methods", {})):
+        yield (
+            f"The scores of {listed(elsewhere)} were made elsewhere, so we cannot vouch that they "
+            "were made without the test subjects."
+        )
     if results.faulty:
         yield (
             f"A training of {listed(map(title, results.faulty))} went wrong, and is included in "
@@ -36,11 +51,16 @@ def notes(
     folds = set(used["fold"])
     how = "held out by subject" if TEST in folds else f"in {len(folds)} folds by subject"
     yield f"The run used {len(used):,} of {counted(len(studies), 'study')}."
+    extras = config.get("extra_methods", {})
+    but = " Scores that were made elsewhere are the exception." * bool(_made_elsewhere(extras))
     yield (
         f"It tested {counted(tested['nights'], 'night')} ({counted(tested['windows'], 'window')}), "
         f"{how}. No model was fitted on the nights that it was tested on, and nothing was chosen "
-        "on them except where a table says “as published”."
+        f"on them except where a table says “as published”.{but}"
     )
+    if extras:
+        kinds = (f"{name} is {_described(entry)}" for name, entry in extras.items())
+        yield f"The methods marked “own” are the user's: {'; '.join(kinds)}."
     yield from _chosen_on_hugcdn(results, config)
     yield (
         f"Where a night has a hypnogram, windows in scored wake were "
@@ -51,7 +71,9 @@ def notes(
         "too few subjects support one. All cover the choice of test subjects. Those of AUCs and of "
         "window decisions also cover the spread between a method's trainings."
     )
-    if once := [title(method) for method in results.trained_once]:
+    like = {name: entry["like"] for name, entry in extras.items() if "like" in entry}
+    unseeded = {name for name, ours in like.items() if not METHODS[ours].seeded}
+    if once := [title(method) for method in results.trained_once if method not in unseeded]:
         yield f"The intervals leave out the seed for what was trained once: {listed(once)}."
     if sources := list(used["reference_source"].dropna().unique()):
         yield f"The reference AHI is from {'; and from '.join(sources)}."
@@ -63,6 +85,17 @@ def notes(
                 f"The AHI thresholds {listed(f'{ahi:g}' for ahi in group)} split these nights "
                 "alike, so a table may show just one of them."
             )
+
+
+def _made_elsewhere(extras: Mapping[str, Any]) -> list[str]:
+    return [name for name, entry in extras.items() if "scores" in entry]
+
+
+def _described(entry: Mapping[str, Any]) -> str:
+    """A source is given without its folder, which is no part of the result."""
+    [kind] = entry.keys() & _KINDS.keys()
+    settings = f", with {json.dumps(entry['settings'])}" if entry.get("settings") else ""
+    return _KINDS[kind].format(PurePath(entry[kind]).name) + settings
 
 
 def _chosen_on_hugcdn(results: Results, config: Mapping[str, Any]) -> Iterator[str]:

@@ -3,6 +3,8 @@
 import base64
 import json
 import textwrap
+from collections.abc import Sequence
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -23,7 +25,7 @@ from oxisparse.reporting.tables.published import published_table
 def render_report(results: Results) -> str:
     """The page."""
     environment = templates()
-    environment.filters["for_display"] = _for_display
+    environment.filters["for_display"] = partial(_for_display, results.methods)
     provenance = json.loads(results.files["provenance"].read_text())
     config = provenance["config"]
     alike = overview.alike_thresholds(results.table("screening"))
@@ -62,10 +64,9 @@ def closing_text(results: Results) -> str:
     return "".join(f"{textwrap.fill(each, 100)}\n" for each in paragraphs)
 
 
-def _for_display(table: pd.DataFrame) -> pd.DataFrame:
-    return for_display(
-        table.replace({c: {m: title(m) for m in METHODS} for c in ("method", "versus")})
-    )
+def _for_display(methods: Sequence[str], table: pd.DataFrame) -> pd.DataFrame:
+    titles = {name: title(name) for name in (*METHODS, *methods)}
+    return for_display(table.replace(dict.fromkeys(("method", "versus"), titles)))
 
 
 def _table(path: Path, alike: list[list[float]]) -> dict[str, Any]:

@@ -1,6 +1,6 @@
 """A run's results, read from their files when they are asked for."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import cache, cached_property
 from pathlib import Path
@@ -11,7 +11,7 @@ import pandas as pd
 from oxisparse import storage
 from oxisparse.detectors.methods import METHODS
 from oxisparse.detectors.model_file import read_model
-from oxisparse.detectors.rolon2018.cells import read_cells
+from oxisparse.detectors.rolon2018.cells import cells_of, read_plane
 from oxisparse.evaluation.bootstrap import MIN_SUBJECTS
 from oxisparse.evaluation.roster import Entry, Roster, read_roster
 from oxisparse.reporting.labels import cohort_label
@@ -60,9 +60,9 @@ class Results:
 
     @property
     def trained_once(self) -> list[str]:
-        """The methods that vary with their seed, and whose intervals cannot show by how much."""
+        """The methods that may vary with their seed, and whose intervals cannot show by how much."""
         once = self.table("summary").query("runs == 1")["method"]
-        return [name for name in once if METHODS[name].seeded]
+        return [name for name in once if name not in METHODS or METHODS[name].seeded]
 
     @property
     def faulty(self) -> list[str]:
@@ -73,7 +73,7 @@ class Results:
     @cached_property
     def grid(self) -> pd.DataFrame:
         """Every cell of every fold."""
-        return read_cells(self.files["planes"]).sort_values(
+        return cells_of(map(read_plane, self.files["planes"])).sort_values(
             "method", key=lambda names: names.map(self.methods.index), kind="stable"
         )
 
@@ -96,7 +96,7 @@ class Results:
     def detectors(self, method: str) -> dict[str, Any]:
         """A method's first fitted detector in each fold."""
         paths = (path for path in self.files["models"] if path.stem == method)
-        return {path.parent.name: _first_detector(path) for path in paths}
+        return {path.parent.name: self._first_detector(path) for path in paths}
 
     def detector(self, method: str) -> Any:
         """A method's fitted detector in the first fold."""
@@ -112,7 +112,6 @@ class Results:
     def _tables(self) -> dict[str, pd.DataFrame]:
         return {}
 
-
-@cache
-def _first_detector(path: Path) -> Any:
-    return read_model(path).repetitions[0]
+    @cached_property
+    def _first_detector(self) -> Callable[[Path], Any]:
+        return cache(lambda path: read_model(path).repetitions[0])

@@ -1,33 +1,27 @@
-"""Ranks a dictionary's atoms by each measure, at random, and not at all."""
+"""Ranks the atoms of one dictionary."""
 
-from pathlib import Path
-from typing import Any
-
-import numpy as np
+from importlib import import_module
 
 from oxisparse import storage
-from oxisparse.numerics.seeds import derive_rng
+from oxisparse.detectors.rolon2018.ranking import rank
+from oxisparse.detectors.rolon2018.settings import Place
 from oxisparse.sparse.codes_file import read_codes
-from oxisparse.sparse.measures import MEASURES, best_first, count_activations
+from oxisparse.sparse.measures import MEASURES
 from oxisparse.stages.plumbing.job import run
+from oxisparse.stages.plumbing.records import Recipe
 
 
-def rank_atoms(
-    codes: Path, rankings: Path, fold: str, redundancy: str, restart: str, settings: dict[str, Any]
-) -> None:
-    """Write each measure's values, and each method's orders of the atoms, one to a row."""
-    ranking = settings["ranking"]
-    atoms = list(
-        count_activations(*read_codes(codes), ranking["bin_width"], ranking["pseudocount"])
-    )
-    values = {name: np.array([measure(a) for a in atoms]) for name, measure in MEASURES.items()}
-    orders = {name: best_first(value)[None] for name, value in values.items()}
-    rng = derive_rng(settings["seed"], "random", fold, redundancy, restart)
-    orders["random"] = np.array(
-        [rng.permutation(len(atoms)) for _ in range(ranking["random_draws"])]
-    )
-    orders["full"] = np.arange(len(atoms))[None]
-    storage.save(rankings, "rankings", {"values": values, "orders": orders}, {}, settings)
+def rank_atoms(parts: list[Recipe], fold: str, redundancy: int, restart: int) -> None:
+    """Write the rankings by our measures; or by the user's, which takes the place of DCAF."""
+    [part], measures = parts, MEASURES
+    settings = part.params["settings"]
+    if name := part.params["measure"]:
+        # Imported by name, so that the hash of our own rankings does not cover it.
+        building = import_module("oxisparse.outside.building")
+        measures = {"dcaf": building.checked_measure(name, part.params["paths"]["source"])}
+    place = Place(settings["seed"], fold, redundancy, restart)
+    found = rank(*read_codes(part.inputs["codes"]), settings["ranking"], place, measures)
+    storage.save(part.outputs["rankings"], "rankings", found, {}, settings)
 
 
 if __name__ == "__main__":

@@ -8,7 +8,8 @@ import pandas as pd
 
 from oxisparse import storage
 from oxisparse.detectors.rolon2018.final_test import count_right
-from oxisparse.detectors.rolon2018.subdictionaries import read_subdictionaries
+from oxisparse.detectors.rolon2018.files import read_ranked
+from oxisparse.detectors.rolon2018.subdictionaries import subdictionaries
 from oxisparse.evaluation.roster import read_roster
 from oxisparse.numerics.seeds import derive_rng, derive_seed
 from oxisparse.preprocessing.sampling import sample_windows
@@ -35,7 +36,7 @@ def repeat_final_test(
             (method, redundancies[k], number): atoms
             for method, k in tested
             for number, atoms in enumerate(
-                read_subdictionaries(dictionaries[i, k], rankings[i, k], method, None)
+                subdictionaries(*read_ranked(dictionaries[i, k], rankings[i, k], method), None)
             )
         }
         seed = derive_seed(settings["seed"], "final test", fold)

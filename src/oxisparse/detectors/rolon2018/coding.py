@@ -16,10 +16,10 @@ logger = logging.getLogger(__name__)
 
 
 def code_sample(
-    nights: Iterable[Windows], atoms: Floats, settings: CodingSettings, place: Place
+    nights: Iterable[Windows], atoms: Floats, settings: CodingSettings, seed: int, fold: str
 ) -> tuple[csr_array, Bools]:
     """Return the codes of a sample of windows on the full dictionary, and the windows' classes."""
-    rng = derive_rng(place.seed, "codes", place.fold)
+    rng = derive_rng(seed, "codes", fold)
     sample = sample_windows(nights, settings["max_windows"], rng)
     n_nonzero = max(1, round(settings["sparsity_share"] * len(atoms)))
     codes = CODERS[settings["coder"]](sample.signals, atoms, n_nonzero)

@@ -87,7 +87,7 @@ class Rolon2018(Method):
         for restart in range(run.restarts):
             place = Place(run.seed, run.fold, redundancy, restart)
             dictionaries.append(learn_from_nights(windows(), self.dictionary, place))
-            codes = code_sample(windows(), dictionaries[-1], self.coding, place)
+            codes = code_sample(windows(), dictionaries[-1], self.coding, run.seed, run.fold)
             orders.append(rank(*codes, self.ranking, place, measures)["orders"][self.selection])
         return dictionaries, orders
 

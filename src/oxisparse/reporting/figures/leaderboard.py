@@ -5,11 +5,11 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from oxisparse.detectors.methods import BASELINE, NOT_FROM_THE_PAPERS
+from oxisparse.detectors.methods import BASELINE, METHODS
 from oxisparse.reporting.findings import ranked_figure
-from oxisparse.reporting.labels import title
+from oxisparse.reporting.labels import is_from_the_papers, title
 from oxisparse.reporting.results import Results
-from oxisparse.reporting.style import BLUE, GREY, ORANGE, panels
+from oxisparse.reporting.style import BLUE, GREEN, GREY, ORANGE, panels
 
 
 def against_the_baseline(results: Results) -> Figure:
@@ -39,16 +39,21 @@ def against_the_baseline(results: Results) -> Figure:
     own.set_yticks(range(len(summary)), map(title, summary.index))
     own.set_ylim(len(summary) - 0.4, -0.6)
     labels = {BLUE: "From the papers", ORANGE: "Ours, or the field's", "black": "The baseline"}
+    labels |= {GREEN: "The user's own"} if GREEN in map(_colour, summary.index) else {}
     marks = [own.plot([], [], "o", color=colour, label=text)[0] for colour, text in labels.items()]
-    figure.legend(handles=marks, loc="outside upper center", ncols=3)
+    figure.legend(handles=marks, loc="outside upper center", ncols=len(marks))
     return figure
+
+
+def _colour(method: str) -> str:
+    if method not in METHODS:
+        return GREEN
+    return "black" if method == BASELINE else BLUE if is_from_the_papers(method) else ORANGE
 
 
 def _draw(axes: Axes, table: pd.DataFrame, name: str, reference: float, label: str) -> None:
     for row, (method, found) in enumerate(table.iterrows()):
-        colour = (
-            "black" if method == BASELINE else ORANGE if method in NOT_FROM_THE_PAPERS else BLUE
-        )
+        colour = _colour(str(method))
         low, high = found[f"{name}_low"], found[f"{name}_high"]
         doubtful = name == "difference" and not (low > 0 or high < 0)
         axes.plot([low, high], [row, row], color=colour)

@@ -38,7 +38,7 @@ def draw_roc(results: Results, methods: Sequence[str], levels: Sequence[str]) ->
 def roc_curves(results: Results) -> Figure:
     """The best method of each family, at every level."""
     summary = results.table("summary").dropna(subset="window_auc").sort_values("window_auc")
-    best = {METHODS[method].module: method for method in summary["method"]}
+    best = {METHODS[m].module if m in METHODS else (m,): m for m in summary["method"]}
     return draw_roc(results, list(best.values()), ["windows", "minutes", results.night_level])
 
 

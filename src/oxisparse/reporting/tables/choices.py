@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from oxisparse.detectors.methods import METHODS
+from oxisparse.detectors.methods import of_paper
 from oxisparse.reporting.results import Results
 
 
@@ -11,7 +11,7 @@ def networks(results: Results) -> pd.DataFrame:
     rows = [
         (method, fold, *max(detector.search, key=lambda row: row[2]))
         for method in results.methods
-        if METHODS[method].dictionary
+        if method in of_paper("rolon2017")
         for fold, detector in results.detectors(method).items()
     ]
     columns = ["method", "fold", "features", "hidden_units", "validation_balanced_accuracy"]

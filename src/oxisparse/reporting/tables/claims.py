@@ -115,7 +115,7 @@ def _ranking(results: Results, method: str, rivals: Sequence[str], figure: str) 
         evidence += f"; there is no result for {listed(missing)}"
     if outcome == UNKNOWN and any(high < 0 for _, high in intervals.values()):
         evidence += "; it is behind no rival once all comparisons are allowed for"
-    restarting = {name for name in (method, *gaps) if METHODS[name].restarts or name in SELECTIONS}
+    restarting = {name for name in (method, *gaps) if METHODS[name].restarts}
     doubts = [_ONCE] if restarting & set(results.trained_once) else []
     if faulty := [title(name) for name in (method, *gaps) if name in results.faulty]:
         doubts.append(f"a training of {listed(faulty)} went wrong")

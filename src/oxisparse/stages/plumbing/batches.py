@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from oxisparse.detectors.methods import METHODS, SELECTIONS
+from oxisparse.detectors.methods import METHODS
 
 _SMALL_RUN = 2000  # nights × repetitions, up to which related methods share their jobs
 _GRID_JOB_MINUTES = 60
@@ -11,22 +11,12 @@ _RANK = 24  # of the filtered windows, past which the grid's cells are one
 
 
 def sharing_jobs(
-    module: str, methods: Sequence[str], config: Mapping[str, Any], nights: int
+    paper: str, methods: Sequence[str], config: Mapping[str, Any], nights: int
 ) -> list[str]:
-    """Return the methods of this module if they share their jobs, which they do in a small run."""
-    own = [name for name in methods if METHODS[name].module.partition(".")[0] == module]
+    """Return the methods of this paper if they share their jobs, which they do in a small run."""
+    own = [name for name in methods if METHODS[name].paper == paper]
     small = nights * config["training"]["repetitions"] <= _SMALL_RUN
     return own if small and len(own) > 1 else []
-
-
-def grid_planes(methods: Sequence[str], config: Mapping[str, Any]) -> list[tuple[str, int]]:
-    """Return the planes of the grid, each of which is a method and one of its draws."""
-    return [
-        (method, draw)
-        for method in methods
-        if method in SELECTIONS
-        for draw in range(config["ranking"]["random_draws"] if method == "random" else 1)
-    ]
 
 
 def planes_share_a_job(n_planes: int, config: Mapping[str, Any]) -> bool:

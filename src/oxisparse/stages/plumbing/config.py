@@ -11,21 +11,24 @@ from typing import Any
 import jsonschema
 import yaml
 
+from oxisparse.detectors.methods import METHODS
 from oxisparse.errors import InputError
 
 Config = Mapping[str, Any]
 
+_AS_GIVEN = "passed on as given"  # marks settings of the user's own, in which 1.0 is not 1
 _BOOLEANS = {"true": True, "yes": True, "false": False, "no": False}
 
 
 def over_defaults(config: Config, defaults_path: Path) -> dict[str, Any]:
     """The defaults, with the given values in their place. A `module` gets no `configfile`."""
-    return _merged(yaml.safe_load(defaults_path.read_text(encoding="utf-8")), config)
+    return merged(yaml.safe_load(defaults_path.read_text(encoding="utf-8")), config)
 
 
-def _merged(base: Config, given: Config) -> dict[str, Any]:
+def merged(base: Config, given: Config) -> dict[str, Any]:
+    """Return nested settings, with the given values in the place of the base's."""
     return dict(base) | {
-        key: _merged(base[key], value)
+        key: merged(base[key], value)
         if isinstance(value, Mapping) and isinstance(base.get(key), Mapping)
         else value
         for key, value in given.items()
@@ -35,6 +38,7 @@ def _merged(base: Config, given: Config) -> dict[str, Any]:
 def check_config(config: Config, schema_path: Path) -> dict[str, Any]:
     """The config with typed values, or an error that lists every wrong key."""
     schema = yaml.safe_load(schema_path.read_text(encoding="utf-8"))
+    schema["properties"]["methods"]["items"] = {"enum": list(METHODS)}
     typed = _typed(config, schema)
     errors = jsonschema.Draft202012Validator(schema).iter_errors(typed)
     problems = sorted(line for error in errors for line in _describe(error))
@@ -47,6 +51,8 @@ def _typed(value: Any, schema: Config) -> Any:
     """Give a value its schema's type. Nested ``--config`` values all arrive as text."""
     kinds = schema.get("type", [])
     kinds = [kinds] if isinstance(kinds, str) else kinds
+    if schema.get("description") == _AS_GIVEN:
+        return value
     if isinstance(value, Mapping):
         return _typed_section(value, schema)
     if "array" in kinds and "string" not in kinds and isinstance(value, str | int | float):

@@ -6,6 +6,7 @@ from functools import cache
 from pathlib import Path
 
 from oxisparse.stages.plumbing.checksums import UNREADABLE, Checksums
+from oxisparse.stages.plumbing.layout import ROSTER
 from oxisparse.stages.plumbing.records import (
     UNFINISHED,
     Identities,
@@ -16,7 +17,6 @@ from oxisparse.stages.plumbing.records import (
     read_record,
 )
 
-ROSTER = "work/roster.h5"
 
 
 class State(Enum):

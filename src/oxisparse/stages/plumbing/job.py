@@ -48,8 +48,6 @@ def run(stage: Callable[..., None]) -> None:
     wanted = set(map(Path, job.output))
     recipes = [each for each in Recipe.all_of(job) if wanted >= set(each_path(each.outputs))]
     first = recipes[0]
-    offered = {**job.wildcards, **first.params, **first.inputs, **first.outputs, "parts": recipes}
-    offered |= {"inputs": first.inputs, "outputs": first.outputs, "resources": job.resources}
     folder, checksums = results_folder(job), Checksums()
     try:
         # Taken first, so that a file which changes during the job is not recorded as its input.
@@ -58,11 +56,13 @@ def run(stage: Callable[..., None]) -> None:
         made = [pair for pair in zip(recipes, inputs, strict=True) if "code" in pair[0].params]
         for recipe, identities in made:  # so that what a killed job leaves is known to be ours
             _record(folder, job.rule, recipe, identities, stamps, finished=False)
-        stage(**{name: offered[name] for name in inspect.signature(stage).parameters})
+        call(stage, recipes, resources=job.resources, **job.wildcards)
         for recipe, identities in made:
             _record(folder, job.rule, recipe, identities, stamps, finished=True)
     except (InputError, OSError, FloatingPointError) as error:
         cause = f"a computation failed: {error}" if isinstance(error, ArithmeticError) else error
+        if error.__cause__:  # the user's own code failed, and its whole traceback may help
+            logger.error("failed", exc_info=error.__cause__)
         logger.error("error: %s", cause)
         sys.exit(f"error: {cause}")
     except Exception as error:
@@ -71,6 +71,14 @@ def run(stage: Callable[..., None]) -> None:
         raise
     logger.info("finished: %.2f CPU s, peak %.0f MB", time.process_time(), _peak_megabytes())
     gc.freeze()  # or the exit searches every library's objects for garbage, for up to 0.5 s
+
+
+def call(stage: Callable[..., None], recipes: list[Recipe], **others: Any) -> None:
+    """Call a stage with those that it names of the first recipe's values, and of `others`."""
+    first = recipes[0]
+    offered = {**others, **first.params, **first.inputs, **first.outputs}
+    offered |= {"inputs": first.inputs, "outputs": first.outputs, "parts": recipes}
+    stage(**{name: offered[name] for name in inspect.signature(stage).parameters})
 
 
 def _start_log(job: Any) -> None:

@@ -18,7 +18,7 @@ from typing import Any
 from snakemake.jobs import Job
 
 from oxisparse.stages.plumbing.checksums import Checksums
-from oxisparse.stages.plumbing.fingerprint import PACKAGE
+from oxisparse.source_text import PACKAGE
 from oxisparse.stages.plumbing.freshness import Freshness, State
 from oxisparse.stages.plumbing.records import Recipe, each_path, name_within, results_folder
 from oxisparse.stages.plumbing.tidying import remove_outdated

@@ -41,12 +41,13 @@ class Recipe:
         A part's paths are relative to the results folder.
         """
         if (parts := job.params.get("parts")) is None:
-            return [cls(_paths(job.input), _paths(job.output), dict(job.params.items()))]
-        folder = results_folder(job)
-        return [
-            cls(_paths(part["inputs"], folder), _paths(part["outputs"], folder), part["params"])
-            for part in parts
-        ]
+            return [cls(located(job.input), located(job.output), dict(job.params.items()))]
+        return [cls.of_part(part, results_folder(job)) for part in parts]
+
+    @classmethod
+    def of_part(cls, part: Mapping[str, Any], folder: Path) -> Self:
+        """Return the recipe of one part, in this results folder."""
+        return cls(located(part["inputs"], folder), located(part["outputs"], folder), part["params"])
 
     @property
     def settings(self) -> dict[str, Any]:
@@ -140,7 +141,8 @@ def each_path(files: Files) -> Iterator[Path]:
         yield from value if isinstance(value, list) else [value]
 
 
-def _paths(files: Files, folder: Path = Path()) -> dict[str, Path | list[Path]]:
+def located(files: Files, folder: Path = Path()) -> dict[str, Path | list[Path]]:
+    """Return each name's path, or its list of paths, within a folder."""
     return {
         name: folder / value if isinstance(value, str) else [folder / each for each in value]
         for name, value in files.items()

@@ -1,0 +1,90 @@
+"""Runs a user's detector: shows it only signals, checks what it finds, and adds what it lacks."""
+
+from dataclasses import dataclass, field, replace
+from numbers import Real
+from typing import Self
+
+import numpy as np
+
+from oxisparse.detectors.base import Detection, Detector, Training
+from oxisparse.detectors.thresholds import fit_window_threshold
+from oxisparse.detectors.window_detector import events_and_index
+from oxisparse.errors import InputError
+from oxisparse.night import Night
+from oxisparse.outside.code import blamed
+from oxisparse.outside.score_files import ScoreFiles
+from oxisparse.preprocessing.windows import Windowing
+
+
+@dataclass(eq=False)
+class Completed(Detector):
+    """From scores alone, the index is the papers' positive windows per hour, as for our own."""
+
+    is_storable = False
+
+    name: str
+    own: Detector
+    windowing: Windowing
+    threshold: float = field(default=np.inf, init=False)
+
+    @property
+    def counts_events(self) -> bool:  # type: ignore[override]
+        """As the user's class says."""
+        return self.own.counts_events
+
+    def fit(self, training: Training) -> Self:
+        """Fit it, and choose its threshold unless it has a finite one."""
+        with blamed(self.name):
+            fitted = self.own.fit(training)
+        self.own = fitted if isinstance(fitted, Detector) else self.own
+        threshold = getattr(self.own, "threshold", None)
+        if isinstance(threshold, Real) and np.isfinite(float(threshold)):
+            self.threshold = float(threshold)
+        elif len(self.detect(next(iter(training))).starts):
+            self.threshold = fit_window_threshold(self, training, self.windowing)
+        return self
+
+    def detect(self, night: Night) -> Detection:
+        """A study's name can tell its group, so only a folder of scores is told it."""
+        shown = replace(
+            night.signals_only,
+            spo2=night.spo2.copy(),
+            pulse=None if night.pulse is None else night.pulse.copy(),
+            name=night.name if isinstance(self.own, ScoreFiles) else "",
+        )
+        where = f"{self.name}, on {night.name}" if night.name else self.name
+        with blamed(where):
+            found = self.own.detect(shown)
+        if problem := _problem(found, night):
+            raise InputError(f"{where}: {problem}")
+        steps = np.asarray(found.starts, dtype=np.int64), np.asarray(found.scores, dtype=float)
+        found = replace(found, starts=steps[0], seconds=int(found.seconds), scores=steps[1])
+        if not found.is_scores_only:
+            return found
+        windows = self.windowing.cut(night)
+        if len(windows.starts) and not len(found.starts):
+            raise InputError(f"{where}: there are no scores")
+        hits = windows.starts[found.over(windows.starts, windows.seconds) >= self.threshold]
+        events, index = events_and_index(hits, night, self.windowing)
+        return replace(found, events=events, index=index, is_scores_only=False)
+
+
+def _problem(found: object, night: Night) -> str | None:
+    if not isinstance(found, Detection):
+        return f"detect gave a {type(found).__name__}; return Detection.from_scores(...)"
+    starts, scores = np.asarray(found.starts), np.asarray(found.scores, dtype=float)
+    if starts.ndim != 1 or scores.shape != starts.shape:
+        return f"it needs one score for each start, and has {scores.shape} for {starts.shape}"
+    if (bad := ~np.isfinite(scores)).any():
+        return (
+            f"{bad.sum()} of its {len(bad)} scores are NaN or infinite, first at second "
+            f"{starts[bad][0]}. SpO2 is NaN where it is invalid, so leave such steps out"
+        )
+    if (starts % 1).any() or (np.diff(starts) <= 0).any() or found.seconds < 1 or found.seconds % 1:
+        return "its starts must be whole seconds in rising order, and its steps whole seconds long"
+    if len(starts) and not (starts[0] >= 0 and starts[-1] < night.recording_seconds):
+        length = night.recording_seconds
+        return f"its starts run from {starts[0]} to {starts[-1]}, in a night of {length} s"
+    if not (found.is_scores_only or np.isfinite(found.index) or not night.valid_hours):
+        return "its index is not a finite number"
+    return None

@@ -1,0 +1,28 @@
+"""Writes the studies' signals and labels as CSV, for tools in other languages."""
+
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from oxisparse.preprocessing.study_file import read_study
+from oxisparse.stages.plumbing.job import run
+from oxisparse.storage import write_text
+
+_COLUMNS = ["second", "spo2", "pulse", "label"]
+
+
+def export_studies(studies: list[Path], tables: list[Path]) -> None:
+    """Write a row a second, as our methods see the night. An excluded study gets no rows."""
+    for path, table in zip(studies, tables, strict=True):
+        stored, rows = read_study(path), pd.DataFrame(columns=_COLUMNS)
+        if (night := stored.night) and not stored.reason:
+            kinds = night.scored_kinds()
+            label = np.nan if kinds is None else np.where(night.labelled, kinds > 0, np.nan)
+            columns = np.arange(night.recording_seconds), night.spo2, night.pulse, label
+            rows = pd.DataFrame(dict(zip(_COLUMNS, columns, strict=True)))
+        write_text(table, rows.to_csv(index=False, float_format="%.10g", lineterminator="\n"))
+
+
+if __name__ == "__main__":
+    run(export_studies)
