@@ -7,7 +7,6 @@ its validation subjects, so no test subject takes part. It prints the tables of 
 import argparse
 from collections.abc import Callable, Iterator
 from functools import cache, partial
-from importlib import import_module
 from pathlib import Path
 from typing import Any
 from unittest.mock import patch
@@ -19,6 +18,7 @@ from sklearn.metrics import roc_auc_score
 
 from oxisparse.classifiers import ELMClassifier, MLPClassifier
 from oxisparse.detectors.base import Detector, Training
+from oxisparse.detectors.method import Run
 from oxisparse.detectors.methods import METHODS
 from oxisparse.detectors.model_file import read_model
 from oxisparse.detectors.rolon2018.class_dictionaries import learn_class_dictionaries
@@ -67,12 +67,12 @@ class Fold:
 
     def method(self, name: str, config: Config, seed: int) -> float:
         """Train a method of the workflow. The 2017 ones get the paper's sizes."""
-        settings = config | {"seed": seed}
-        if METHODS[name].dictionary:
-            settings["atoms"] = self.nocica_atoms(config["nocica"]["iterations"], seed)
-            settings["rolon2017"] = config["rolon2017"] | {"published_sizes": True}
-        module = import_module(f"oxisparse.detectors.{METHODS[name].module}")
-        return self.auc(module.build(name, settings).fit(self.training))
+        about, shared = METHODS[name], None
+        if about.nocica_kind:
+            shared = [self.nocica_atoms(config["nocica"]["iterations"], seed)]
+            config = config | {"rolon2017": config["rolon2017"] | {"published_sizes": True}}
+        run = Run(seed, dictionaries=shared)
+        return self.auc(next(about.configured(config).fit(self.training, run)))
 
     def dcaf(self, config: Config, seed: int) -> float:
         """Train Rolón 2018 at ×1, with 64 atoms and a sparsity of 3."""

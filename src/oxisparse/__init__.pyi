@@ -1,6 +1,13 @@
 from . import classifiers as classifiers
 from . import sparse as sparse
+from .detectors.base import Detection as Detection
+from .detectors.base import Detector as Detector
 from .errors import InputError as InputError
+from .interface.calls import evaluate as evaluate
+from .interface.calls import train as train
+from .interface.cohort import load_cohort as load_cohort
+from .interface.contract import check_detector as check_detector
+from .interface.results import open_results as open_results
 from .night import Night as Night
 from .readers.recognise import read_night as read_night
 from .screening.night_biomarkers import Biomarkers as Biomarkers

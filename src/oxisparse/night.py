@@ -2,9 +2,9 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from functools import cached_property
 from datetime import datetime, time
 from enum import IntEnum
+from functools import cached_property
 from typing import Self
 
 import numpy as np

@@ -21,13 +21,13 @@ def parsed(path: Path) -> ast.Module:
     return ast.parse(path.read_bytes(), path)
 
 
-def files_behind(paths: Iterable[Path], root: Path) -> list[Path]:
-    """Return these files, and all under `root` that they import, however indirectly."""
+def files_behind(paths: Iterable[Path], root: Path, within: Path) -> list[Path]:
+    """Return these files, and all in `within` that they import from `root`, however indirectly."""
     found, pending = set(), list(paths)
     while pending:
         if (path := pending.pop()) not in found and path.is_file():
             found.add(path)
-            pending += _imported(path, root)
+            pending += (each for each in _imported(path, root) if each.is_relative_to(within))
     return sorted(found)
 
 

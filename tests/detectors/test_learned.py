@@ -1,7 +1,6 @@
 """What every learned detector must do, and what sets some of them apart."""
 
 from dataclasses import replace
-from importlib import import_module
 
 import numpy as np
 import pytest
@@ -10,6 +9,7 @@ from scipy.sparse import csr_array
 
 from oxisparse.classifiers import ELMClassifier
 from oxisparse.detectors.base import Training
+from oxisparse.detectors.method import Run
 from oxisparse.detectors.methods import METHODS, SELECTIONS
 from oxisparse.detectors.model import Model
 from oxisparse.detectors.model_file import read_model, write_model
@@ -46,9 +46,9 @@ def atoms(sample):
 
 
 def fitted(method, training, atoms, **changes):
-    settings = merged(merged(DEFAULTS, SMALL), changes) | {"atoms": atoms}
-    module = import_module(f"oxisparse.detectors.{METHODS[method].module}")
-    return module.build(method, settings).fit(training)
+    settings = merged(merged(DEFAULTS, SMALL), changes)
+    run = Run(settings["seed"], dictionaries=[atoms])
+    return next(METHODS[method].configured(settings).fit(training, run))
 
 
 @pytest.mark.parametrize(

@@ -1,7 +1,6 @@
 """Each rule finds the planted desaturations of a constructed night, and not the near misses."""
 
 from dataclasses import replace
-from importlib import import_module
 
 import numpy as np
 import pytest
@@ -16,8 +15,7 @@ RULES = ["odi3", "odi4", "chiner", "vazquez", "emd"]
 
 
 def rule(method, **changes):
-    module = import_module(f"oxisparse.detectors.{METHODS[method].module}")
-    return module.build(method, merged(DEFAULTS, changes))
+    return METHODS[method].configured(merged(DEFAULTS, changes)).build(DEFAULTS["seed"])
 
 
 def count(method, night):

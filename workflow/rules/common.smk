@@ -17,7 +17,7 @@ from oxisparse.folds import ALL
 from oxisparse.outside.extras import read_extras
 from oxisparse.reporting import catalogue
 from oxisparse.reporting.paper_settings import FINAL_TEST_SETTINGS, JUDGED_KEYS, departures
-from oxisparse.source_text import PACKAGE
+from oxisparse.source_text import PACKAGE, module_path
 from oxisparse.stages.plumbing import layout
 from oxisparse.stages.plumbing.batches import plane_minutes, planes_share_a_job
 from oxisparse.stages.plumbing.choices import check_code
@@ -198,6 +198,7 @@ def table_files(wildcards=None):
 
 
 def report_code():
-    """The hash of the report's source and its templates."""
+    """The hash of the report's source, its templates and its captions."""
     files = tuple(PACKAGE / "reporting/templates" / name for name in REPORT_TEMPLATES)
-    return source_hash("stages.write_report", files=files)
+    captioned = (module_path(item.module) for item in (*PAPER_TABLES.values(), *FIGURES.values()))
+    return source_hash("stages.write_report", files=(*files, *captioned))

@@ -81,7 +81,9 @@ rule search_grid:
         inputs_of(GRID_JOB),
     output:
         [
-            pattern.format(fold="{fold}", redundancy="{redundancy}", method=method, draw=draw, variant="")
+            pattern.format(
+                fold="{fold}", redundancy="{redundancy}", method=method, draw=draw, variant=""
+            )
             for method, draw in GRID_JOB_PLANES
             for pattern in (PLANE, GRID_NIGHTS)
         ],
@@ -167,7 +169,9 @@ rule repeat_final_test:
     """Test DCAF at the paper's own settings, to judge its claims."""
     input:
         roster=ROSTER,
-        dictionaries=expand(DICTIONARY, fold=FOLDS, redundancy=RETESTED, restart=RESTARTS, variant=""),
+        dictionaries=expand(
+            DICTIONARY, fold=FOLDS, redundancy=RETESTED, restart=RESTARTS, variant=""
+        ),
         rankings=expand(RANKINGS, fold=FOLDS, redundancy=RETESTED, restart=RESTARTS, variant=""),
     output:
         table=FINAL_TEST,

@@ -119,7 +119,9 @@ rule preprocess_study:
     params:
         listed=listed_study,
         paths=study_paths,
-        settings=settings("reading", "signal_quality", "min_valid_hours", "wake", "filter", "windows"),
+        settings=settings(
+            "reading", "signal_quality", "min_valid_hours", "wake", "filter", "windows"
+        ),
         code=source_hash("stages.preprocess"),
     script:
         stage("preprocess")

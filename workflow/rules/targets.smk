@@ -28,7 +28,12 @@ rule export:
 rule dictionaries:
     input:
         expand(DICTIONARY, fold=FOLDS, redundancy=REDUNDANCIES, restart=RESTARTS, variant=""),
-        expand(NOCICA, fold=FOLDS, kind={METHODS[name].nocica_kind for name in CHOSEN} - {None}, variant=""),
+        expand(
+            NOCICA,
+            fold=FOLDS,
+            kind={METHODS[name].nocica_kind for name in CHOSEN} - {None},
+            variant="",
+        ),
 
 
 rule codes:

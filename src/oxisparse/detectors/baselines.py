@@ -1,21 +1,18 @@
 """Desaturation rules that compare SpO2, rounded to whole points, with a baseline."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import TypedDict
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from oxisparse.arrays import runs, span_sums
 from oxisparse.detectors.about import Stored
-from oxisparse.detectors.method import SingleStep
-from typing import ClassVar, TypedDict
 from oxisparse.detectors.base import Detector
 from oxisparse.detectors.event_detector import EventDetector, Measured
+from oxisparse.detectors.method import SingleStep
 from oxisparse.markers.dips import find_desaturations
 from oxisparse.night import Events, Night
-from oxisparse.preprocessing.windows import Windowing
 
 _FALL_POINTS = 4
 _VAZQUEZ_SECONDS = 300
@@ -86,7 +83,12 @@ class Odi3(SingleStep):
 
     title = "ODI3"
     seeded = False
-    stores = Stored("odi-detector", "baselines:OdiDetector", "windowing threshold min_depth", {"continuous": False})
+    stores = Stored(
+        "odi-detector",
+        "baselines:OdiDetector",
+        "windowing threshold min_depth",
+        {"continuous": False},
+    )
     min_depth = 3
 
     def build(self, seed: int) -> Detector:
@@ -114,7 +116,12 @@ class Chiner(SingleStep):
     title = "Chiner"
     paper = "schlotthauer"
     seeded = False
-    stores = Stored("chiner-detector", "baselines:ChinerDetector", "windowing threshold baseline_seconds", {"continuous": False})
+    stores = Stored(
+        "chiner-detector",
+        "baselines:ChinerDetector",
+        "windowing threshold baseline_seconds",
+        {"continuous": False},
+    )
 
     chiner: ChinerSettings
 
@@ -129,7 +136,12 @@ class Vazquez(SingleStep):
     title = "Vázquez"
     paper = "schlotthauer"
     seeded = False
-    stores = Stored("vazquez-detector", "baselines:VazquezDetector", "windowing threshold", {"continuous": False})
+    stores = Stored(
+        "vazquez-detector",
+        "baselines:VazquezDetector",
+        "windowing threshold",
+        {"continuous": False},
+    )
 
     def build(self, seed: int) -> Detector:
         """Return the unfitted detector."""

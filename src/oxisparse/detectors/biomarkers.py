@@ -2,17 +2,15 @@
 
 import logging
 import math
-from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any, Self
+from typing import Self, TypedDict
 
 import numpy as np
 
 from oxisparse.arrays import Floats
 from oxisparse.detectors.about import Stored
-from oxisparse.detectors.method import SingleStep
-from typing import ClassVar, TypedDict
 from oxisparse.detectors.base import Detection, Detector, Training
+from oxisparse.detectors.method import SingleStep
 from oxisparse.markers.complexity import lempel_ziv
 from oxisparse.markers.levy import NAMES, levy_biomarkers
 from oxisparse.markers.measure import Missing
@@ -110,7 +108,11 @@ class BiomarkerRidge(SingleStep):
 
     title = "Biomarkers"
     seeded = False
-    stores = Stored("biomarker-detector", "biomarkers:BiomarkerDetector", "threshold screening_ahi centre weights intercept learned_ahi")
+    stores = Stored(
+        "biomarker-detector",
+        "biomarkers:BiomarkerDetector",
+        "threshold screening_ahi centre weights intercept learned_ahi",
+    )
 
     biomarkers: BiomarkerSettings
 

@@ -1,18 +1,16 @@
 """Lestussi: a high-pass filter, NOCICA, matching pursuit, a network, and the 10-second rule."""
 
 import logging
-from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from typing import Any, Self
+from typing import Self, TypedDict
 
 import numpy as np
 
 from oxisparse.arrays import Bools, Floats, runs, span_sums
 from oxisparse.classifiers.mlp import MLPClassifier
 from oxisparse.detectors.about import Stored
-from oxisparse.detectors.method import SingleStep
-from typing import ClassVar, TypedDict
 from oxisparse.detectors.base import Detection, Detector, Training, per_valid_hour
+from oxisparse.detectors.method import SingleStep
 from oxisparse.detectors.severity_balance import balanced_nights
 from oxisparse.errors import InputError
 from oxisparse.night import Events, Night
@@ -112,7 +110,11 @@ class Lestussi(SingleStep):
     title = "Lestussi"
     paper = "lestussi"
     restarts = True
-    stores = Stored("lestussi-detector", "lestussi:LestussiDetector", "windowing threshold settings seed atoms network")
+    stores = Stored(
+        "lestussi-detector",
+        "lestussi:LestussiDetector",
+        "windowing threshold settings seed atoms network",
+    )
 
     lestussi: LestussiSettings
 

@@ -4,16 +4,16 @@ import logging
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from os import PathLike
+from pathlib import Path
 from typing import Self
 
 import numpy as np
 
 from oxisparse.arrays import Floats, Ints
-from os import PathLike
-from pathlib import Path
-from oxisparse.errors import InputError
 from oxisparse.detectors.base import Detection, Detector
 from oxisparse.detectors.calibration import Calibration, Familiar, traits
+from oxisparse.errors import InputError
 from oxisparse.night import Night
 
 logger = logging.getLogger(__name__)

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any, Self
+from typing import Any, Self, TypedDict
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -12,9 +12,8 @@ from oxisparse.arrays import Floats, Ints
 from oxisparse.classifiers.mlp import MLPClassifier
 from oxisparse.classifiers.signed import SignedClassifier
 from oxisparse.detectors.about import Stored
-from oxisparse.detectors.method import SingleStep
-from typing import ClassVar, TypedDict
 from oxisparse.detectors.base import Detection, Detector, Training
+from oxisparse.detectors.method import SingleStep
 from oxisparse.detectors.window_detector import CodingDetector
 from oxisparse.night import Kind, Night
 from oxisparse.numerics.seeds import derive_rng
@@ -137,7 +136,9 @@ class Multiclass(_Seminar):
             random_state=seed,
         )
         network = MLPClassifier(**self.mlp, random_state=seed)
-        return MulticlassDetector(self.windowing, dictionary, network, own["max_windows_per_class"], seed)
+        return MulticlassDetector(
+            self.windowing, dictionary, network, own["max_windows_per_class"], seed
+        )
 
 
 @dataclass(frozen=True)
@@ -159,6 +160,8 @@ class DasKsvd(_Seminar):
             measure=(own["alpha"], own["beta"]),
             random_state=seed,
         )
-        network = MLPClassifier(**self.mlp, random_state=seed).set_params(hidden_units=own["hidden_units"])
+        network = MLPClassifier(**self.mlp, random_state=seed).set_params(
+            hidden_units=own["hidden_units"]
+        )
         size, share = own["max_windows_per_class"], own["sample_share"]
         return MulticlassDetector(self.windowing, dictionary, network, size, seed, share)

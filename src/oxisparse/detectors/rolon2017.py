@@ -1,10 +1,10 @@
 """Rolón 2017: the full code, its most discriminative activations, or columns (Algorithms 1, 2)."""
 
 import logging
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache
-from typing import Any, Self
+from typing import Any, ClassVar, Self, TypedDict
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -13,11 +13,9 @@ from oxisparse.arrays import Bools, Floats, Ints
 from oxisparse.classifiers.choice import make_classifier
 from oxisparse.classifiers.signed import SignedClassifier
 from oxisparse.detectors.about import Stored
-from oxisparse.detectors.method import Method, Run
-from collections.abc import Iterator
-from oxisparse.detectors.shared_nocica import NocicaSettings, learn_shared
-from typing import ClassVar, TypedDict
 from oxisparse.detectors.base import Detector, Training
+from oxisparse.detectors.method import Method, Run
+from oxisparse.detectors.shared_nocica import NocicaSettings, learn_shared
 from oxisparse.detectors.window_detector import CodingDetector
 from oxisparse.numerics.roc import OperatingPoint
 from oxisparse.numerics.seeds import derive_rng
@@ -196,7 +194,9 @@ class Rolon2017(Method):
         """Yield a detector for each restart."""
         own, kind = self.rolon2017, self.classifier
         windows = map(self.windowing.labelled, training.fitting)
-        dictionaries = run.dictionaries or learn_shared(windows, str(self.nocica_kind), self.nocica, run)
+        dictionaries = run.dictionaries or learn_shared(
+            windows, str(self.nocica_kind), self.nocica, run
+        )
         for atoms, seed in zip(dictionaries, run.seeds(restarts=True), strict=True):
             settings = {"rolon2017": own, kind: getattr(self, kind), "seed": seed}
             detector = Rolon2017Detector(self.windowing, atoms, self.selection, kind, settings)

@@ -1,24 +1,22 @@
 """Schlotthauer 2014: falls in a sum of EMD modes, which need no baseline."""
 
 import logging
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, Self
+from typing import Self, TypedDict
 
 import numpy as np
 
 from oxisparse.arrays import Floats, Ints
 from oxisparse.detectors.about import Stored
-from oxisparse.detectors.method import SingleStep
-from typing import ClassVar, TypedDict
 from oxisparse.detectors.base import Detector, Training
 from oxisparse.detectors.event_detector import EventDetector, Measured
+from oxisparse.detectors.method import SingleStep
 from oxisparse.detectors.severity_balance import balanced_nights
 from oxisparse.night import Events, Night
 from oxisparse.numerics.emd import emd, extrema
 from oxisparse.numerics.roc import has_both_classes
 from oxisparse.numerics.seeds import derive_rng
-from oxisparse.preprocessing.windows import Windowing
 
 # The search of section 4.1: two to four consecutive modes of 2 to 6, τA and τT.
 MODE_SUMS = [tuple(range(low, low + n)) for n in (2, 3, 4) for low in range(2, 8 - n)]

@@ -1,16 +1,14 @@
 """The plain baseline: a filtered window's standard deviation."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any, Self
+from typing import Self
 
 import numpy as np
 
 from oxisparse.arrays import Floats
 from oxisparse.detectors.about import Stored
-from oxisparse.detectors.method import SingleStep
-from typing import ClassVar, TypedDict
 from oxisparse.detectors.base import Detector, Training
+from oxisparse.detectors.method import SingleStep
 from oxisparse.detectors.thresholds import fit_window_threshold
 from oxisparse.detectors.window_detector import WindowDetector
 from oxisparse.preprocessing.windows import Windowing

@@ -25,7 +25,9 @@ def learn_shared(
     nights: Iterable[Windows], kind: str, settings: NocicaSettings, run: Run
 ) -> list[Floats]:
     """Return one for each restart. The complete one ignores the classes; the other joins theirs."""
-    sample = sample_windows(nights, settings["max_windows"], derive_rng(run.seed, "nocica", run.fold))
+    sample = sample_windows(
+        nights, settings["max_windows"], derive_rng(run.seed, "nocica", run.fold)
+    )
     parts = [slice(None)] if kind == "cd" else [sample.positive, ~sample.positive]
     dictionaries = []
     for restart in range(run.restarts):

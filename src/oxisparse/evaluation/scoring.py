@@ -2,7 +2,6 @@
 
 import logging
 import time
-from oxisparse.evaluation.roster import Part
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -17,6 +16,7 @@ from oxisparse.detectors.base import Detection
 from oxisparse.detectors.model import Model
 from oxisparse.detectors.window_detector import CodingDetector
 from oxisparse.evaluation.event_level import EventCounts, match_events
+from oxisparse.evaluation.roster import Part
 from oxisparse.night import Events, Kind, Night, ReferenceAhi
 from oxisparse.preprocessing.windows import Windows, cut_windows, label_spans
 from oxisparse.screening.estimate import estimate_ahi

@@ -7,7 +7,6 @@ from oxisparse.folds import TEST, TRAIN
 from oxisparse.numerics.seeds import derive_seed
 
 
-
 @dataclass(frozen=True)
 class Place:
     """The fold that tests a subject (or `TRAIN` for none), and whether others validate on it."""

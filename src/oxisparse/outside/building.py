@@ -92,7 +92,9 @@ def _seed(own: Any, seed: int) -> bool:
             vars(own)["seed"] = seed
         return is_open
     parameters = own.get_params() if hasattr(own, "get_params") else {}
-    names = [k for k, v in parameters.items() if k.rpartition("__")[2] == "random_state" and v is None]
+    names = [
+        k for k, v in parameters.items() if k.rpartition("__")[2] == "random_state" and v is None
+    ]
     if names:
         own.set_params(**dict.fromkeys(names, seed))
     return bool(names)

@@ -43,7 +43,7 @@ def code_hash(source: str) -> str:
             raise InputError(f"{place}: no such module is installed, or lies in {Path.cwd()}")
         path = Path(spec.origin)
         root = path.parents[place.count(".") + (path.stem == "__init__")]
-    files = [path] if _LIBRARY_FOLDERS & set(path.parts) else files_behind([path], root)
+    files = [path] if _LIBRARY_FOLDERS & set(path.parts) else files_behind([path], root, root)
     return hashlib.sha256(b"".join([name.encode(), *map(Path.read_bytes, files)])).hexdigest()[:16]
 
 
@@ -55,7 +55,9 @@ def load(source: Any) -> Any:
     with blamed(place):
         module = _from_file(Path(place).expanduser()) if place.endswith(".py") else _named(place)
     if not hasattr(module, name):
-        own = [k for k, v in vars(module).items() if getattr(v, "__module__", "") == module.__name__]
+        own = [
+            k for k, v in vars(module).items() if getattr(v, "__module__", "") == module.__name__
+        ]
         raise InputError(f"{place} defines no {name}; it has {', '.join(own) or 'nothing'}")
     return getattr(module, name)
 
@@ -98,7 +100,10 @@ def _is_the_users(filename: str) -> bool:
 def _typed(value: Any, parameter: inspect.Parameter | None) -> Any:
     """Nested ``--config`` values arrive as text, and YAML reads 1e-3 as text."""
     if isinstance(value, str) and parameter:
-        kinds = {getattr(each, "__name__", each) for each in (parameter.annotation, type(parameter.default))}
+        kinds = {
+            getattr(each, "__name__", each)
+            for each in (parameter.annotation, type(parameter.default))
+        }
         with suppress(ValueError):
             if "float" in kinds:
                 return float(value)

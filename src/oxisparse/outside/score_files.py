@@ -7,14 +7,14 @@ from typing import Self
 
 import numpy as np
 
-from oxisparse.arrays import Floats, span_sums, within
+from oxisparse.arrays import Floats, within
 from oxisparse.detectors.base import Detection, Detector, Training
 from oxisparse.errors import InputError, naming
 from oxisparse.night import Night
-from oxisparse.readers.tables.named import read_named_table
+from oxisparse.readers.tables.named import read_named
 from oxisparse.readers.tables.numbers import numbers
 
-_COLUMNS = ("start_s", "end_s", "score")
+_COLUMNS = {"start_s": "start(s)?", "end_s": "end(s)?", "score": "scores?"}
 _LEAST_COVERED, _SLACK_SECONDS, _NAMES_SHOWN = 0.9, 60, 8
 
 
@@ -53,7 +53,7 @@ class ScoreFiles(Detector):
 
 
 def _read(path: Path) -> list[Floats]:
-    table = read_named_table(path)
+    table = read_named(path, _COLUMNS, list(_COLUMNS))
     return [numbers(table.columns[name]) for name in _COLUMNS]
 
 

@@ -1,8 +1,8 @@
 """The report's sentences on how a run was made, and on how far its results can be trusted."""
 
 import json
-from pathlib import PurePath
 from collections.abc import Iterator, Mapping, Sequence
+from pathlib import PurePath
 from typing import Any
 
 from oxisparse.detectors.methods import BASELINE, METHODS

@@ -86,9 +86,17 @@ def shade_events(axes: Axes, events: Events | None, first_s: float, last_s: floa
     axes.set_xlim(first_s / 60, last_s / 60)
 
 
+def name_cohort(figure: Figure, cohort_label: str, *, inside: bool = False) -> None:
+    """Write the cohort's name under the figure, or in a strip that is cleared at its foot."""
+    strip = 0.2 / figure.get_figheight() * inside
+    if inside:
+        figure.set_layout_engine("constrained", rect=(0, strip, 1, 1 - strip))
+    figure.text(0.995, 0.8 * strip, cohort_label, ha="right", va="top", color=GREY, fontsize=8)
+
+
 def save_figure(figure: Figure, paths: Iterable[Path], cohort_label: str) -> None:
     """Save in each path's format, with the cohort's name under the figure."""
-    figure.text(0.995, 0, cohort_label, ha="right", va="top", color=GREY, fontsize=8)
+    name_cohort(figure, cohort_label)
     if layout := figure.get_layout_engine():  # it is the slow part, so the formats share it
         layout.execute(figure)
         figure.set_layout_engine(None)

@@ -2,7 +2,6 @@
 
 from pathlib import Path
 
-from oxisparse.errors import InputError
 from oxisparse.evaluation.scoring import read_scores, write_scores
 from oxisparse.stages.plumbing.job import run
 

@@ -11,7 +11,12 @@ from oxisparse.stages.plumbing.job import run
 
 
 def learn_dictionary(
-    roster: Path, dictionary: Path, fold: str, redundancy: int, restart: int, settings: dict[str, Any]
+    roster: Path,
+    dictionary: Path,
+    fold: str,
+    redundancy: int,
+    restart: int,
+    settings: dict[str, Any],
 ) -> None:
     """Write the atoms."""
     windows = read_roster(roster).fitting(fold).windows(settings)

@@ -33,7 +33,9 @@ def preprocess(
     night, windows, reason, checksums = None, None, "", {}
     try:
         checksums = _checksums(files)
-        night = replace(load_study(study, options), wake_labelled=settings["wake"] == "keep", name=study.name)
+        night = replace(
+            load_study(study, options), wake_labelled=settings["wake"] == "keep", name=study.name
+        )
         night = checked_scoring(night, study)
     except (InputError, PermissionError) as error:
         reason = str(error)

@@ -23,7 +23,9 @@ def run_own_method(parts: list[Recipe], fold: str, scores: Path, settings: dict[
     training = roster.training(fold)
     restarts = Run(settings["seed"], settings["training"].get("restarts", 1), fold)
     fitted = [each.fit(training) for each in unfitted(extra, settings, restarts)]
-    model = Model.calibrated(extra.name, fitted, training, per_sleep_hour=settings["per_sleep_hour"])
+    model = Model.calibrated(
+        extra.name, fitted, training, per_sleep_hour=settings["per_sleep_hour"]
+    )
     [nights] = score_fold([model], roster.test(fold), settings["ahi_thresholds"])
     write_scores(scores, {extra.name: nights}, settings)
 

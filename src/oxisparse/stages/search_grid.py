@@ -19,7 +19,9 @@ def search_grid(parts: list[Recipe], fold: str, redundancy: int) -> None:
     inputs, settings = parts[0].inputs, parts[0].params["settings"]
     learners, judges = read_roster(inputs["roster"]).search_parts(fold)
     nights = learners.windows(settings), judges.windows(settings)
-    grid = Grid.sampled(*nights, settings["grid"], settings["seed"], fold, balanced=settings["balanced"])
+    grid = Grid.sampled(
+        *nights, settings["grid"], settings["seed"], fold, balanced=settings["balanced"]
+    )
     windows = np.bincount(grid.validation.nights)
     judged = {"subject": [e.subject for e in judges.entries[: len(windows)]], "windows": windows}
     classifier = partial(make_classifier, settings["classifier"], settings)

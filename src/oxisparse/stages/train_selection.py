@@ -27,11 +27,15 @@ def train_selection(parts: list[Recipe], fold: str) -> None:
     for part in parts:
         method, selection, inputs = part.params["method"], part.params["ours"], part.inputs
         planes = map(read_plane, inputs["planes"])
-        redundancy, n_atoms, n_nonzero = chosen_cell(selection, own["cell"], planes, settings["select_by"])
+        redundancy, n_atoms, n_nonzero = chosen_cell(
+            selection, own["cell"], planes, settings["select_by"]
+        )
         logger.info("%s: ×%d, %s atoms, %d used", method, redundancy, n_atoms or "all", n_nonzero)
         first = settings["redundancies"].index(redundancy) * own["restarts"]
         restarts = slice(first, first + own["restarts"])
-        ranked = read_ranked(inputs["dictionaries"][restarts], inputs["rankings"][restarts], selection)
+        ranked = read_ranked(
+            inputs["dictionaries"][restarts], inputs["rankings"][restarts], selection
+        )
         detectors[method] = detectors_on(
             subdictionaries(*ranked, n_atoms),
             *(n_nonzero, Windowing.from_config(settings), settings["coder"]),
@@ -39,7 +43,9 @@ def train_selection(parts: list[Recipe], fold: str) -> None:
         )
     training = read_roster(parts[0].inputs["roster"]).training(fold)
     fit_together([each for group in detectors.values() for each in group], training)
-    fitted = Model.calibrated_together(detectors, training, per_sleep_hour=settings["per_sleep_hour"])
+    fitted = Model.calibrated_together(
+        detectors, training, per_sleep_hour=settings["per_sleep_hour"]
+    )
     for part, model in zip(parts, fitted, strict=True):
         write_model(part.outputs["model"], model, settings)
 

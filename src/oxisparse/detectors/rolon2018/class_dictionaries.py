@@ -1,17 +1,15 @@
 """Dictionaries made of one part per class (Rolón 2018, section 6.2)."""
 
 import logging
-from collections.abc import Mapping
-from typing import Any
+from collections.abc import Iterable
 
 import numpy as np
 
 from oxisparse.arrays import Floats
-from oxisparse.numerics.seeds import derive_rng, derive_seed
-from collections.abc import Iterable
 from oxisparse.detectors.rolon2018.settings import DictionarySettings, Place
-from oxisparse.preprocessing.windows import Windows
+from oxisparse.numerics.seeds import derive_rng, derive_seed
 from oxisparse.preprocessing.sampling import Sample, sample_classes
+from oxisparse.preprocessing.windows import Windows
 from oxisparse.sparse.learners import LEARNERS
 
 logger = logging.getLogger(__name__)

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from scipy.sparse import csr_array
 
 from oxisparse.arrays import Bools, Floats
-from oxisparse.detectors.rolon2018.settings import CodingSettings, Place
+from oxisparse.detectors.rolon2018.settings import CodingSettings
 from oxisparse.numerics.seeds import derive_rng
 from oxisparse.preprocessing.sampling import sample_windows
 from oxisparse.preprocessing.windows import Windows

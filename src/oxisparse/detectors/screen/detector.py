@@ -2,17 +2,16 @@
 
 import logging
 import zlib
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import Any, Self
+from typing import Self, TypedDict
 
 import numpy as np
 
 from oxisparse.arrays import Bools, Floats
 from oxisparse.detectors.about import Stored
-from oxisparse.detectors.method import SingleStep
-from typing import ClassVar, TypedDict
 from oxisparse.detectors.base import Detection, Detector, Training, per_valid_hour
+from oxisparse.detectors.method import SingleStep
 from oxisparse.detectors.screen.inputs import STEP_SECONDS, all_inputs
 from oxisparse.detectors.screen.network import TemporalNetwork, sigmoid
 from oxisparse.detectors.screen.training import Example, training_batches
@@ -120,7 +119,12 @@ class Screen(SingleStep):
     """From SpO2 alone, as ``oxisparse screen`` ships it."""
 
     title = "oxisparse screen"
-    stores = Stored("screen-detector", "screen.detector:ScreenDetector", "windowing threshold settings seed networks", added={"uses_pulse": False})
+    stores = Stored(
+        "screen-detector",
+        "screen.detector:ScreenDetector",
+        "windowing threshold settings seed networks",
+        added={"uses_pulse": False},
+    )
     uses_pulse = False
 
     screen: ScreenSettings

@@ -5,6 +5,7 @@ from matplotlib.figure import Figure
 
 from oxisparse import storage
 from oxisparse.arrays import Ints
+from oxisparse.reporting.captions import caption
 from oxisparse.reporting.labels import title
 from oxisparse.reporting.results import Results
 from oxisparse.reporting.style import BLUE, GREY, ORANGE, atom_tiles, panels
@@ -18,6 +19,7 @@ def _order(results: Results, measure: str) -> Ints:
     return storage.load(results.files["rankings"], "rankings", {})["orders"][measure][0]
 
 
+@caption("Figure 2. The coefficient of DCAF's first atom in each window, and its histogram.")
 def activations(results: Results) -> Figure:
     """One atom's coefficient in every window, sorted by class, and their histogram."""
     codes, positive = read_codes(results.files["codes"])
@@ -38,6 +40,11 @@ def activations(results: Results) -> Figure:
     return figure
 
 
+@caption(
+    "Figures 3 and 4. Conditional PMFs of the atom that DCAF ranks last among the often used half, "
+    "and of the one that it ranks first: whole, without the bin at zero, and as activation "
+    "frequencies."
+)
 def conditional_pmfs(results: Results) -> Figure:
     """The PMFs of the last-ranked atom among the often used half, and of the first-ranked."""
     codes, positive = read_codes(results.files["codes"])
@@ -63,6 +70,10 @@ def conditional_pmfs(results: Results) -> Figure:
     return figure
 
 
+@caption(
+    "Figure 7. The first seven atoms under each measure, with their numbers. Orange atoms were "
+    "learned from windows with an event, blue ones from windows without."
+)
 def top_atoms(results: Results) -> Figure:
     """A row of atoms per measure."""
     atoms = storage.load(results.files["dictionary"], "dictionary", {})

@@ -3,6 +3,7 @@
 import numpy as np
 from matplotlib.figure import Figure
 
+from oxisparse.reporting.captions import caption
 from oxisparse.reporting.labels import cohort_label, counted, title
 from oxisparse.reporting.results import Results
 from oxisparse.reporting.style import BLUE, GREEN, GREY, ORANGE, panels
@@ -11,6 +12,7 @@ from oxisparse.reporting.tables.clinics import FIGURES, SHOWN
 _MARKS = dict(zip(SHOWN, zip("oxv^", (BLUE, "black", ORANGE, GREEN), strict=True), strict=True))
 
 
+@caption("Our detector and the baselines, on each test cohort.")
 def by_cohort(results: Results) -> Figure:
     """A row a cohort, a panel a figure, and a mark a method."""
     found = results.table("cohorts")

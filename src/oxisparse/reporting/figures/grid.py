@@ -8,6 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.image import AxesImage
 
+from oxisparse.reporting.captions import caption
 from oxisparse.reporting.labels import title
 from oxisparse.reporting.results import Results
 from oxisparse.reporting.style import panels
@@ -39,6 +40,7 @@ def _label(figure: Figure, image: AxesImage, axes: np.ndarray, quantity: str) ->
     figure.supylabel("Sparsity (% of the sub-dictionary)", fontsize=9)
 
 
+@caption("Figure 8. Validation accuracy (%) of randomly selected sub-dictionaries.")
 def random_selection(results: Results) -> Figure:
     """A plane per redundancy."""
     planes = _accuracies(results)["random"]
@@ -51,6 +53,7 @@ def random_selection(results: Results) -> Figure:
     return figure
 
 
+@caption("Figures 9 to 11. Validation accuracy of each measure less that of random selection.")
 def gains_over_random(results: Results) -> Figure:
     """A plane per redundancy and measure."""
     accuracies = _accuracies(results)

@@ -6,12 +6,18 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from oxisparse.detectors.methods import BASELINE, METHODS
+from oxisparse.reporting.captions import caption
 from oxisparse.reporting.findings import ranked_figure
 from oxisparse.reporting.labels import is_from_the_papers, title
 from oxisparse.reporting.results import Results
 from oxisparse.reporting.style import BLUE, GREEN, GREY, ORANGE, panels
 
 
+@caption(
+    "Every method's AUC and interval on the test subjects, and its paired difference from the "
+    "plain baseline. A filled marker means that the interval of that one difference excludes zero, "
+    "with no correction for the number of methods."
+)
 def against_the_baseline(results: Results) -> Figure:
     """A row a method, from best to worst."""
     name = ranked_figure(results) or "window_auc"

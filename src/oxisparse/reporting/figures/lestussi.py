@@ -4,6 +4,7 @@ import numpy as np
 from matplotlib.figure import Figure
 from scipy.stats import linregress
 
+from oxisparse.reporting.captions import caption
 from oxisparse.reporting.figures.activations import activations_over_time
 from oxisparse.reporting.figures.overview import draw_indices
 from oxisparse.reporting.results import Results
@@ -13,12 +14,17 @@ from oxisparse.sparse.matching_pursuit import matching_pursuit
 _TOP = 32
 
 
+@caption("Figure 2. Some atoms that NOCICA learned.")
 def atoms(results: Results) -> Figure:
     """Figure 2."""
     tiles = [(atom, BLUE, "") for atom in results.detector("lestussi").atoms]
     return atom_tiles({" " * row: tiles[6 * row : 6 * row + 6] for row in range(4)}, 9)
 
 
+@caption(
+    "Figures 3 and 4. A frame rebuilt from all atoms by least squares, and from the 32 largest "
+    "coefficients of matching pursuit."
+)
 def reconstruction(results: Results) -> Figure:
     """Figures 3 and 4, of a frame with large desaturations."""
     detector = results.detector("lestussi")
@@ -43,6 +49,7 @@ def reconstruction(results: Results) -> Figure:
     return figure
 
 
+@caption("Figure 5. All coefficients over an hour. Scored events are shaded.")
 def activations(results: Results) -> Figure:
     """Figure 5."""
     detector = results.detector("lestussi")
@@ -52,6 +59,11 @@ def activations(results: Results) -> Figure:
     return activations_over_time(night, frames, codes.toarray(), "Atom")
 
 
+@caption(
+    "Figure 6. The regression of AHI on the index, with two standard deviations to each side. A "
+    "cohort with no exact AHI has no line, and shows the index by group. The index is the mean "
+    "over the trainings."
+)
 def regression(results: Results) -> Figure:
     """Figure 6. Without exact AHIs there is no line, and the index is shown by group."""
     nights = results.table("nights").query("method == 'lestussi'").dropna(subset="reference_ahi")

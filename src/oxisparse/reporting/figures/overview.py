@@ -9,6 +9,7 @@ from matplotlib.lines import Line2D
 
 from oxisparse.detectors.methods import BASELINE, METHODS, SELECTIONS
 from oxisparse.night import ReferenceAhi
+from oxisparse.reporting.captions import caption
 from oxisparse.reporting.labels import title
 from oxisparse.reporting.results import Results
 from oxisparse.reporting.style import BLUE, line_style, panels
@@ -35,6 +36,10 @@ def draw_roc(results: Results, methods: Sequence[str], levels: Sequence[str]) ->
     return figure
 
 
+@caption(
+    "ROC curves on the test subjects, of each family's best method by window AUC. A curve is the "
+    "mean of those of the method's trainings."
+)
 def roc_curves(results: Results) -> Figure:
     """The best method of each family, at every level."""
     summary = results.table("summary").dropna(subset="window_auc").sort_values("window_auc")
@@ -42,11 +47,16 @@ def roc_curves(results: Results) -> Figure:
     return draw_roc(results, list(best.values()), ["windows", "minutes", results.night_level])
 
 
+@caption("Figure 12. ROC curves of the measures, for windows and for nights.")
 def selection_roc_curves(results: Results) -> Figure:
     """The methods of Rolón 2018."""
     return draw_roc(results, list(SELECTIONS), ["windows", results.night_level])
 
 
+@caption(
+    "Each test night's index against its reference AHI, or against its group where the cohort "
+    "gives only bounds. The index is the mean over the method's trainings."
+)
 def night_indices(results: Results) -> Figure:
     """Every method's index."""
     return draw_indices(results, results.methods)

@@ -3,6 +3,7 @@
 import numpy as np
 from matplotlib.figure import Figure
 
+from oxisparse.reporting.captions import caption
 from oxisparse.reporting.labels import title
 from oxisparse.reporting.results import Results
 from oxisparse.reporting.style import BLUE, GREY, panels
@@ -19,6 +20,10 @@ _TABLES = (
 )
 
 
+@caption(
+    "Screening of nights at AHI 15: ours beside the published results, which are from the authors' "
+    "SHHS nights. The cut-off is chosen on the test nights, as published."
+)
 def ours_and_theirs(results: Results) -> Figure:
     """A row a method, and a line from the published figure to ours."""
     table = beside_ours(results, _TABLES)

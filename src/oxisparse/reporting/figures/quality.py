@@ -2,10 +2,12 @@
 
 from matplotlib.figure import Figure
 
+from oxisparse.reporting.captions import caption
 from oxisparse.reporting.results import Results
 from oxisparse.reporting.style import BLUE, ORANGE, panels
 
 
+@caption("Valid time per night, of the studies that could be read.")
 def valid_time(results: Results) -> Figure:
     """The nights that could be read, from the least valid time to the most."""
     nights = results.table("studies").dropna(subset="valid_hours").sort_values("valid_hours")

@@ -5,12 +5,14 @@ from matplotlib.figure import Figure
 
 from oxisparse.detectors.methods import RULES
 from oxisparse.detectors.schlotthauer import DURATIONS, FALLS, MODE_SUMS, decompose
+from oxisparse.reporting.captions import caption
 from oxisparse.reporting.figures.overview import draw_roc
 from oxisparse.reporting.figures.signal import telling_stretch
 from oxisparse.reporting.results import Results
 from oxisparse.reporting.style import BLUE, GREY, ORANGE, panels, shade_events
 
 
+@caption("Figure 2. The low-passed signal and its modes. Scored events are shaded.")
 def decomposition(results: Results) -> Figure:
     """Figure 2."""
     night = results.roster.used.read(results.example)[0]
@@ -28,6 +30,7 @@ def decomposition(results: Results) -> Figure:
     return figure
 
 
+@caption("Figure 3. The search over τA and τT. The dot is the choice.")
 def parameter_surface(results: Results) -> Figure:
     """Figure 3, at the first fold's chosen modes."""
     detector = results.detector("emd")
@@ -46,6 +49,7 @@ def parameter_surface(results: Results) -> Figure:
     return figure
 
 
+@caption("Figure 4. ROC curves of EMD and of the desaturation rules.")
 def roc_curves(results: Results) -> Figure:
     """Figure 4, and the windows."""
     return draw_roc(results, [*RULES, "odi3", "odi4"], ["windows", results.night_level])

@@ -6,6 +6,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from oxisparse.night import Kind
+from oxisparse.reporting.captions import caption
 from oxisparse.reporting.results import Results
 from oxisparse.reporting.style import BLUE, ORANGE, atom_tiles, panels
 from oxisparse.reporting.tables.seminar import DIGIT_DICTIONARIES
@@ -13,6 +14,7 @@ from oxisparse.reporting.tables.seminar import DIGIT_DICTIONARIES
 _SHOWN = 6
 
 
+@caption("The first atoms of each class of window.")
 def window_atoms(results: Results) -> Figure:
     """A row for each kind of window."""
     learned = results.detector("multiclass").dictionary
@@ -24,6 +26,7 @@ def window_atoms(results: Results) -> Figure:
     return atom_tiles(rows, 9)
 
 
+@caption("The first atoms of each digit, and as many atoms of plain K-SVD.")
 def digit_atoms(results: Results) -> Figure:
     """A column of discriminative atoms for each digit, beside as many of plain K-SVD."""
     figure, axes = panels(1, 2, 9, 3.5)

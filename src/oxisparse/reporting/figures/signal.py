@@ -5,6 +5,7 @@ from matplotlib.figure import Figure
 
 from oxisparse.arrays import span_sums
 from oxisparse.night import Night
+from oxisparse.reporting.captions import caption
 from oxisparse.reporting.results import Results
 from oxisparse.reporting.style import BLUE, GREY, panels, shade_events
 
@@ -20,6 +21,7 @@ def telling_stretch(night: Night, seconds: int) -> slice:
     return slice(first, first + 2 * half)
 
 
+@caption("Figure 6. Raw and filtered SpO₂ of a training night. Scored events are shaded.")
 def raw_and_filtered(results: Results) -> Figure:
     """Twenty minutes of one night."""
     night, windows = results.roster.used.read(results.example)

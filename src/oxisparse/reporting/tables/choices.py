@@ -3,9 +3,14 @@
 import pandas as pd
 
 from oxisparse.detectors.methods import of_paper
+from oxisparse.reporting.captions import caption
 from oxisparse.reporting.results import Results
 
 
+@caption(
+    "Table 1. Each network's features and hidden units, with their validation accuracy where a "
+    "search chose them."
+)
 def networks(results: Results) -> pd.DataFrame:
     """Rolón 2017, Table 1."""
     rows = [
@@ -19,6 +24,7 @@ def networks(results: Results) -> pd.DataFrame:
     return table.assign(hidden_units=table["hidden_units"].where(table["hidden_units"] > 0))
 
 
+@caption("The modes, τA and τT of each fold, with their training AUC where a search chose them.")
 def emd_parameters(results: Results) -> pd.DataFrame:
     """Schlotthauer 2014, section 4.1."""
     return pd.DataFrame(

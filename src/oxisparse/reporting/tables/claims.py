@@ -6,11 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from oxisparse.detectors.methods import METHODS, ROLON2017, RULES, SELECTIONS
+from oxisparse.detectors.methods import METHODS, ROLON2017, RULES
 from oxisparse.evaluation.bootstrap import MIN_SUBJECTS
 from oxisparse.evaluation.intervals import SpanBootstrap
 from oxisparse.numerics.seeds import derive_rng
 from oxisparse.reporting import paper_settings as paper
+from oxisparse.reporting.captions import caption
 from oxisparse.reporting.findings import LEVELS, difference, joint_interval, with_interval
 from oxisparse.reporting.labels import counted, listed, title
 from oxisparse.reporting.paper_settings import departures
@@ -47,6 +48,14 @@ def verdict(intervals: Sequence[Interval], joint: Sequence[Interval] | None = No
     return HOLDS if intervals and all(low > 0 for low, _ in intervals) else UNKNOWN
 
 
+@caption(
+    "Each claim is tested by its paper's own metric and at its paper's settings, with paired "
+    "intervals over subjects, random draws and training. It holds if its method is ahead of every "
+    "rival. It does not hold if its method is behind a rival, by an interval that allows for all "
+    "comparisons. The paper of 2018 neither scales nor balances its ELM's input, so its claims can "
+    "differ from the tables of a run that does. The departures are settings that change how much "
+    "is searched or trained. No correction is made for the number of claims."
+)
 def claims(results: Results) -> pd.DataFrame:
     """Return a row for each claim whose method ran."""
     rows = []

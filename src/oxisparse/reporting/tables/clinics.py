@@ -3,6 +3,7 @@
 import pandas as pd
 
 from oxisparse.detectors.methods import BASELINE
+from oxisparse.reporting.captions import caption
 from oxisparse.reporting.labels import cohort_label, counted, title
 from oxisparse.reporting.results import Results
 
@@ -23,6 +24,11 @@ _STYLES = {
 }
 
 
+@caption(
+    "Each test cohort on its own. The error and the bias of the AHI are in events per hour; "
+    "coverage is the share of nights whose AHI lies in the 90% range. oxisparse screen follows the "
+    "cohort's own rule, or the 3% rule where that is unknown."
+)
 def by_cohort(results: Results) -> pd.DataFrame:
     """A row a cohort, and a column for each figure of each method."""
     found = results.table("cohorts").set_index("test_cohort")

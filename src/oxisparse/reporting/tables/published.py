@@ -5,6 +5,7 @@ from pkgutil import resolve_name
 
 import pandas as pd
 
+from oxisparse.reporting.captions import caption
 from oxisparse.reporting.catalogue import TABLES, available
 from oxisparse.reporting.results import Results
 
@@ -20,6 +21,10 @@ def published_table(name: str) -> pd.DataFrame | None:
     return pd.read_csv(path) if path.exists() else None
 
 
+@caption(
+    "Each published result, from the authors' SHHS nights, beside ours. A verdict of significance "
+    "is 1 or 0."
+)
 def beside_ours(results: Results, prefixes: tuple[str, ...] = ("",)) -> pd.DataFrame:
     """A row for each figure. Where our table has a row for each fold, ours is their mean."""
     rows = []

@@ -7,6 +7,7 @@ import pandas as pd
 
 from oxisparse.detectors.methods import BASELINE, SELECTIONS
 from oxisparse.evaluation.significance import repetitions_z
+from oxisparse.reporting.captions import caption
 from oxisparse.reporting.results import Results
 
 _ALPHA = 0.01
@@ -30,6 +31,10 @@ def _repetitions(results: Results) -> pd.DataFrame:
     return table[table["method"].isin([*SELECTIONS, BASELINE])]
 
 
+@caption(
+    "Table 1. Validation accuracy (%) at the smallest sub-dictionary size: the best and the mean "
+    "over sparsities, at each redundancy."
+)
 def smallest_subdictionary(results: Results) -> pd.DataFrame:
     """Table 1. The full dictionary has its one size."""
     cells = _cells(results)
@@ -42,6 +47,7 @@ def smallest_subdictionary(results: Results) -> pd.DataFrame:
     return pd.DataFrame(columns).reset_index()
 
 
+@caption("Table 2. Validation accuracy (%) at the lowest sparsity share, averaged over sizes.")
 def lowest_sparsity(results: Results) -> pd.DataFrame:
     """Table 2."""
     cells = _cells(results).query("method != 'full' and sparsity_share == sparsity_share.min()")
@@ -49,6 +55,12 @@ def lowest_sparsity(results: Results) -> pd.DataFrame:
     return table.add_prefix("x").reset_index()
 
 
+@caption(
+    "Table 3. Accuracy (%) on the test windows, over all repetitions of the classifier. As in the "
+    "paper, sd is the classifier's on the same atoms; it is empty unless some atoms have two "
+    "repetitions. The sd between runs is that between dictionaries or random draws. Ours are at "
+    "the paper's cell only if the setting training.cell says so."
+)
 def test_accuracy(results: Results) -> pd.DataFrame:
     """Table 3.
 
@@ -63,6 +75,12 @@ def test_accuracy(results: Results) -> pd.DataFrame:
     return found.assign(sd=within, sd_between_runs=between).reset_index()
 
 
+@caption(
+    "Table 4. Differences in window accuracy (points). The published verdicts follow from z over "
+    "the repetitions. The test that the paper describes takes windows as independent; the "
+    "bootstrap resamples subjects. Significant means p < 0.01, with no correction for the number "
+    "of pairs. There is no z where Table 3 has no sd."
+)
 def significance(results: Results) -> pd.DataFrame:
     """Table 4, as a row per pair."""
     pairs = set(combinations(_repetitions(results)["method"].unique(), 2))
@@ -88,6 +106,10 @@ def significance(results: Results) -> pd.DataFrame:
     )
 
 
+@caption(
+    "Table 5. Screening of nights by the best repetition. Repetition and cut-off are chosen on the "
+    "test nights, as published, so the results are optimistic."
+)
 def best_screening(results: Results) -> pd.DataFrame:
     """Table 5: the repetition whose cut-off is nearest to the corner."""
     table = _repetitions(results)
@@ -95,6 +117,10 @@ def best_screening(results: Results) -> pd.DataFrame:
     return _screening(best.sort_index())
 
 
+@caption(
+    "Table 6. Screening of nights, averaged over repetitions. The cut-off is chosen on the test "
+    "nights, as published."
+)
 def mean_screening(results: Results) -> pd.DataFrame:
     """Table 6."""
     return _screening(_repetitions(results))

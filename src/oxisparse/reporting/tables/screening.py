@@ -5,6 +5,7 @@ from collections.abc import Collection, Sequence
 import pandas as pd
 
 from oxisparse.detectors.methods import BASELINE, RULES
+from oxisparse.reporting.captions import AS_PUBLISHED, caption
 from oxisparse.reporting.results import Results
 
 _SHARES = ["sensitivity", "specificity", "balanced_accuracy"]
@@ -22,32 +23,43 @@ def _screening(
     return table.loc[rows, ["method", "ahi_threshold", *columns]]
 
 
+@caption("Table 2. Screening with an overcomplete dictionary.", AS_PUBLISHED)
 def overcomplete(results: Results) -> pd.DataFrame:
     """Rolón 2017, Table 2."""
     return _screening(results, ("full-od", "mdas-od", "mdcs-od"), (10, 15), ["auc", *_SHARES])
 
 
+@caption("Table 3. Screening with a complete dictionary.", AS_PUBLISHED)
 def complete(results: Results) -> pd.DataFrame:
     """Rolón 2017, Table 3."""
     return _screening(results, ("full-cd", "mdas-cd", "mdcs-cd"), (10, 15), ["auc", *_SHARES])
 
 
+@caption("Table 4. MDCS-OD against the rule-based methods.", AS_PUBLISHED)
 def against_rules(results: Results) -> pd.DataFrame:
     """Rolón 2017, Table 4, with the SVM check."""
     return _screening(results, _COMPARED, (10, 15), ["auc", *_SHARES])
 
 
+@caption(
+    "Operating points (%) for screening and for diagnosis, chosen on the test nights, as published."
+)
 def extremes(results: Results) -> pd.DataFrame:
     """The operating points of Rolón 2017, section 4."""
     return _screening(results, _COMPARED, (10, 15), _EXTREMES)
 
 
+@caption("Table 5. Median CPU time per night, from its SpO₂ in memory to its index.")
 def cpu_time(results: Results) -> pd.DataFrame:
     """Rolón 2017, Table 5."""
     table = results.table("timings").drop(columns="cohort")
     return table[table["method"].isin([*_COMPARED, BASELINE])]
 
 
+@caption(
+    "The index's correlation with the AHI, where that is known, and screening at AHI 15.",
+    AS_PUBLISHED,
+)
 def lestussi(results: Results) -> pd.DataFrame:
     """The correlation of index and AHI, and screening at AHI 15."""
     table = _screening(results, ["lestussi"], [15], _SHARES[:2]).drop(columns="ahi_threshold")
@@ -56,11 +68,16 @@ def lestussi(results: Results) -> pd.DataFrame:
     return table
 
 
+@caption("Table 1. Night AUC with its interval. The published intervals are at 90%.")
 def schlotthauer(results: Results) -> pd.DataFrame:
     """Schlotthauer 2014, Table 1."""
     return _screening(results, RULES, (5, 10, 15), ["auc", "auc_low", "auc_high"])
 
 
+@caption(
+    "Section 4.2. Screening at AHI 15 (%), with each cut-off chosen before the test. With folds, "
+    "the cut-off shown is the mean of theirs."
+)
 def schlotthauer_final_test(results: Results) -> pd.DataFrame:
     """Section 4.2: the cut-off for AHI 15 is chosen on the training nights, and then tested."""
     table = results.table("screening").query(
@@ -70,6 +87,7 @@ def schlotthauer_final_test(results: Results) -> pd.DataFrame:
     return table.assign(**{name: 100 * table[name] for name in _SHARES[:2]})
 
 
+@caption("DAS-KSVD: screening at AHI 15.", AS_PUBLISHED)
 def das_ksvd(results: Results) -> pd.DataFrame:
     """Screening at AHI 15, as in the group's paper of 2020."""
     table = _screening(results, ["das-ksvd", "multiclass"], [15], ["auc", *_SHARES[:2]])

@@ -3,11 +3,13 @@
 import pandas as pd
 from scipy.stats import binomtest
 
+from oxisparse.reporting.captions import caption
 from oxisparse.reporting.results import Results
 
 DIGIT_DICTIONARIES = {"discriminative": "Discriminative", "ksvd": "Plain K-SVD"}
 
 
+@caption("The test windows, by the kind scored and the kind called.")
 def confusion(results: Results) -> pd.DataFrame:
     """A row for each scored kind, and a column for each called one."""
     table = results.table("confusion").query("method == 'multiclass'")
@@ -15,6 +17,10 @@ def confusion(results: Results) -> pd.DataFrame:
     return counts.add_prefix("called_").reset_index()
 
 
+@caption(
+    "Test accuracy (%) on handwritten digits, of one design of network on each dictionary's codes. "
+    "No night takes part."
+)
 def digits(results: Results) -> pd.DataFrame:
     """Test accuracy in percent, with an exact binomial interval."""
     rows = []

@@ -13,5 +13,6 @@ _LIST_OF_METHODS = module_path("detectors.methods")
 @cache
 def source_hash(*modules: str, files: tuple[Path, ...] = ()) -> str:
     """A hash of the named modules of this package, all that they import from it, and `files`."""
-    found = {*files, *files_behind(map(module_path, modules), PACKAGE.parent)} - {_LIST_OF_METHODS}
+    imported = files_behind(map(module_path, modules), PACKAGE.parent, PACKAGE)
+    found = {*files, *imported} - {_LIST_OF_METHODS}
     return hashlib.sha256(b"".join(path.read_bytes() for path in sorted(found))).hexdigest()[:16]

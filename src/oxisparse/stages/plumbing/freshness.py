@@ -18,7 +18,6 @@ from oxisparse.stages.plumbing.records import (
 )
 
 
-
 class State(Enum):
     """Whether a file is current, and if it is not, why."""
 

@@ -64,7 +64,9 @@ class Parts:
 
         def made_from(each: Staged) -> Part:
             config = each.config
-            grid = {k: v for k, v in config["grid"].items() if k not in ("redundancies", "select_by")}
+            grid = {
+                k: v for k, v in config["grid"].items() if k not in ("redundancies", "select_by")
+            }
             settings = self._cutting(each) | _classifier(config)
             settings |= {"grid": grid, "balanced": config["training"]["balanced"]}
             place = {"fold": fold, "redundancy": redundancy, "method": each.ours, "draw": draw}
@@ -167,7 +169,9 @@ class Parts:
         """Files that are made just as the plain method's are, are the plain method's."""
         part, variant = made_from(method), ""
         if method.name != method.ours and part != made_from(self.plain(method.ours)):
-            variant = f"-v{hashlib.sha256(json.dumps(part, sort_keys=True).encode()).hexdigest()[:8]}"
+            variant = (
+                f"-v{hashlib.sha256(json.dumps(part, sort_keys=True).encode()).hexdigest()[:8]}"
+            )
         names = part["params"] | {"variant": variant}
         part["outputs"] = {name: pattern.format(**names) for name, pattern in patterns.items()}
         part["params"] |= {"variant": variant, "code": source_hash(f"stages.{stage}")}

@@ -48,7 +48,9 @@ class Plan:
         self.names = [*self.ours, *extras]
         self.outside = {name: each for name, each in extras.items() if each.kind not in STAGED}
         self.staged = {name: self.parts.plain(name) for name in self.ours} | {
-            name: varied(each, config, schema) for name, each in extras.items() if each.kind in STAGED
+            name: varied(each, config, schema)
+            for name, each in extras.items()
+            if each.kind in STAGED
         }
         self.batches = {
             paper: sharing_jobs(paper, self.ours, config, n_nights)

@@ -17,8 +17,8 @@ from typing import Any
 
 from snakemake.jobs import Job
 
-from oxisparse.stages.plumbing.checksums import Checksums
 from oxisparse.source_text import PACKAGE
+from oxisparse.stages.plumbing.checksums import Checksums
 from oxisparse.stages.plumbing.freshness import Freshness, State
 from oxisparse.stages.plumbing.records import Recipe, each_path, name_within, results_folder
 from oxisparse.stages.plumbing.tidying import remove_outdated

@@ -47,7 +47,9 @@ class Recipe:
     @classmethod
     def of_part(cls, part: Mapping[str, Any], folder: Path) -> Self:
         """Return the recipe of one part, in this results folder."""
-        return cls(located(part["inputs"], folder), located(part["outputs"], folder), part["params"])
+        return cls(
+            located(part["inputs"], folder), located(part["outputs"], folder), part["params"]
+        )
 
     @property
     def settings(self) -> dict[str, Any]:

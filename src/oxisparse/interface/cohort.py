@@ -1,0 +1,92 @@
+"""A cohort's nights, each read when it is asked for."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from os import PathLike, fspath
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any, overload
+
+from oxisparse.cohorts import layouts
+from oxisparse.cohorts.loading import load_study
+from oxisparse.cohorts.study import Study
+from oxisparse.errors import InputError
+from oxisparse.interface.settings import Given, as_settings, full_config
+from oxisparse.night import Night
+from oxisparse.readers.options import ReadOptions
+from oxisparse.reporting.labels import cohort_label, counted
+from oxisparse.stages.simulate import simulate
+
+
+class Cohort(Sequence[Night]):
+    """The nights as they were recorded and scored, by position or by their study's name.
+
+    Attributes
+    ----------
+    name, names
+        The name of the cohort, and those of its studies.
+    settings
+        What `load_cohort` was given. The config of `train` and `evaluate` lies over it.
+    """
+
+    def __init__(self, settings: Mapping[str, Any]) -> None:
+        self.settings, self._scratch = settings, TemporaryDirectory(prefix="oxisparse-")
+        self._config = full_config(settings, {"results": self._scratch.name})
+        self._listed = list_studies(self._config)
+        self.name = self._listed.name
+        self.names = [study.name for study in self._listed.studies]
+
+    def __len__(self) -> int:
+        return len(self.names)
+
+    @overload
+    def __getitem__(self, key: int | str) -> Night: ...
+    @overload
+    def __getitem__(self, key: slice) -> list[Night]: ...
+    def __getitem__(self, key: int | str | slice) -> Night | list[Night]:
+        if isinstance(key, slice):
+            return [self[name] for name in self.names[key]]
+        if isinstance(key, str) and key not in self.names:
+            raise KeyError(f"the cohort has no study {key!r}")
+        study = self._listed.studies[self.names.index(key) if isinstance(key, str) else key]
+        if study in self._listed.made:
+            make_files(study, self._config)
+        return replace(load_study(study, ReadOptions(**self._config["reading"])), name=study.name)
+
+    def __repr__(self) -> str:
+        label = " and ".join(map(cohort_label, self.name.split("+")))
+        return f"<{label}: {counted(len(self), 'study')}>"
+
+
+def load_cohort(data: str | PathLike[str] | None = None, config: Given = None) -> Cohort:
+    """List a cohort's studies. No recording is read until it is needed.
+
+    Parameters
+    ----------
+    data
+        A cohort's folder or a sample sheet. With None, the nights are simulated.
+    config
+        Settings of the workflow's config, such as ``subset`` or ``reference_ahi``: a mapping, a
+        preset's name, or a YAML file.
+    """
+    settings = as_settings(config)
+    if path := data or settings.get("data"):  # whole, since a notebook may change its folder
+        settings["data"] = fspath(Path(path).expanduser().absolute())
+    return Cohort(settings)
+
+
+def list_studies(config: Mapping[str, Any]) -> layouts.Cohort:
+    """Return the cohort of a config, unless it would have to be downloaded."""
+    if not config["data"] and config["cohort"] not in (None, "simulated"):
+        raise InputError(
+            f"the {config['cohort']} cohort needs its folder. To download a public one, run "
+            "the workflow's target `preprocess`, which leaves it in the results folder's data/"
+        )
+    return layouts.list_cohort(config)
+
+
+def make_files(study: Study, config: Mapping[str, Any]) -> None:
+    """Write a simulated study's files, unless they are there."""
+    edf, xml = map(Path, study.files)
+    if not xml.exists():
+        simulate(edf, xml, study.name, study.stratum, {**config, **config["simulation"]})

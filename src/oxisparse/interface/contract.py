@@ -1,0 +1,71 @@
+"""`check_detector`: whether a method keeps to what the benchmark expects of it."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from oxisparse.ahi import SEVERITIES
+from oxisparse.cohorts.loading import counted_ahi
+from oxisparse.cohorts.simulator import simulate_night
+from oxisparse.detectors.base import Detection, Detector, Training
+from oxisparse.detectors.method import Run
+from oxisparse.errors import InputError
+from oxisparse.interface.naming import sort_methods
+from oxisparse.interface.settings import full_config
+from oxisparse.night import Night
+from oxisparse.outside.building import unfitted
+from oxisparse.outside.code import blamed
+from oxisparse.outside.extras import Extra
+
+_NIGHTS, _HOURS = 8, 2
+_GAP = slice(1800, 2400)
+
+
+def check_detector(detector: Any) -> None:
+    """Try a `Detector`, or a scikit-learn classifier, on a few simulated nights.
+
+    A copy is fitted, and must then give finite and repeatable scores from the signals alone, also
+    for a night with a gap and for one with no pulse. An `InputError` says what it does wrong.
+    """
+    _, entries = sort_methods([detector])
+    if len(entries) != 1 or not (entry := next(iter(entries.items())))[1].keys() & {
+        "class",
+        "estimator",
+    }:
+        raise InputError("check_detector takes a Detector or a scikit-learn classifier")
+    extra, config = Extra.of(*entry), full_config()
+    rng = np.random.default_rng(config["seed"])
+    nights = [simulate_night(SEVERITIES[i % 4], _HOURS, rng) for i in range(_NIGHTS)]
+    *nights, night = (replace(each, reference=counted_ahi(each)) for each in nights)
+    training = Training(nights[:5], nights[5:])
+    first, second = (unfitted(extra, config, Run(config["seed"]))[0] for _ in range(2))
+    with blamed(extra.name):
+        if not isinstance(second.own.fit(training), Detector):
+            raise InputError(f"{extra.name}: fit must return the detector itself")
+    found = first.fit(training).detect(replace(night, name="a night without its labels"))
+    if not _alike(found, first.detect(night)):
+        raise InputError(f"{extra.name}: detect gives the same night other scores the second time")
+    if not _alike(found, second.detect(night)):
+        raise InputError(
+            f"{extra.name}: two trainings on the same nights give other scores. Fix its seed, or "
+            "give it a field `seed` that is None, for us to set"
+        )
+    for name, odd in _odd_nights(night).items():
+        first.detect(replace(odd, name=name))
+
+
+def _alike(first: Detection, second: Detection) -> bool:
+    same_steps = np.array_equal(first.starts, second.starts)
+    return same_steps and np.allclose(first.scores, second.scores, rtol=1e-4, atol=1e-6)
+
+
+def _odd_nights(night: Night) -> dict[str, Night]:
+    spo2 = night.spo2.copy()
+    spo2[:100] = spo2[_GAP] = np.nan
+    pulse = None if night.pulse is None else np.where(np.isnan(spo2), np.nan, night.pulse)
+    return {
+        "a night with gaps": replace(night, spo2=spo2, pulse=pulse),
+        "a night with no pulse": replace(night, pulse=None),
+        "a night of 3,601 s": Night(night.spo2[:3601]),
+    }
