@@ -16,7 +16,7 @@ from oxisparse.detectors.rolon2018.class_dictionaries import learn_class_diction
 from oxisparse.detectors.rolon2018.grid_search import search_plane
 from oxisparse.preprocessing.sampling import Sample, sample_classes
 from oxisparse.preprocessing.windows import Windowing
-from oxisparse.stages.plumbing.batches import grid_parts, plane_minutes
+from oxisparse.stages.plumbing.batches import plane_minutes
 from oxisparse.stages.plumbing.config import over_defaults
 from oxisparse.stages.plumbing.pipeline_files import config_file
 
@@ -58,14 +58,10 @@ def main() -> None:
                 1,
             )
             hours.append(np.polyval(line, grid["max_windows_per_class"]) / 3600)
-        jobs = [
-            sum(hours[m == "full"] for m, _ in part)
-            for part in grid_parts(list(SELECTIONS), config, redundancy)
-        ]
+        planes = len(SELECTIONS) - 2 + config["ranking"]["random_draws"]  # beside that of `full`
         print(
-            f"×{redundancy}: {sum(jobs):.1f} core-hours in {len(jobs)} jobs, the longest "
-            f"{max(jobs):.1f} h; a plane takes {60 * hours[0]:.0f} min, and is planned at "
-            f"{plane_minutes(config, redundancy):.0f}",
+            f"×{redundancy}: {planes * hours[0] + hours[1]:.1f} core-hours; a plane takes "
+            f"{60 * hours[0]:.0f} min, and is planned at {plane_minutes(config, redundancy):.0f}",
             flush=True,
         )
 

@@ -59,6 +59,6 @@ def constant(node: ast.expr, names: Mapping[str, Any]) -> Any:
     """Return the value of a literal, of one of `names`, or of a call of one with such values."""
     if isinstance(node, ast.Call):
         arguments = [constant(each, names) for each in node.args]
-        keywords = {each.arg: constant(each.value, names) for each in node.keywords}
+        keywords = {str(each.arg): constant(each.value, names) for each in node.keywords}
         return constant(node.func, names)(*arguments, **keywords)
     return names[node.id] if isinstance(node, ast.Name) else ast.literal_eval(node)

@@ -79,6 +79,6 @@ class Run:
 
     def seeds(self, *, restarts: bool) -> list[int]:
         """Return a seed for each restart, or just the first."""
-        # A final model learns from the same nights as a hold-out's, so it is the one that was tested.
+        # A final model has a hold-out's training nights, so it is the one that was tested.
         seed = derive_seed(self.seed, "train", ALL if self.fold == TEST else self.fold)
         return [seed, *(derive_seed(seed, i) for i in range(1, self.restarts if restarts else 1))]

@@ -51,7 +51,8 @@ def evaluate(methods: Methods, cohort: Cohort, config: Given = None) -> Results:
         experiment.prepare(experiment.plan.folds)
         experiment.compare()
     except BaseException:
-        shutil.rmtree(folder, ignore_errors=True)  # it held nothing before
+        for path in folder.glob("*") if kept else [folder]:  # it held nothing before
+            shutil.rmtree(path) if path.is_dir() else path.unlink()
         raise
     results = Results(folder)
     if not kept:

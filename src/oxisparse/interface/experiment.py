@@ -10,6 +10,7 @@ from threadpoolctl import threadpool_limits
 from tqdm import tqdm
 
 from oxisparse.cohorts.companions import companions
+from oxisparse.detectors.methods import BASELINE
 from oxisparse.errors import InputError
 from oxisparse.evaluation.splits import fold_names
 from oxisparse.interface.cohort import Cohort, list_studies, make_files
@@ -35,24 +36,20 @@ class Experiment:
     ) -> None:
         if not isinstance(cohort, Cohort):
             raise TypeError("it takes a cohort, such as load_cohort(folder) gives")
-        ours, entries = sort_methods(methods)
-        given = (*(each.get("extra_methods", {}) for each in (cohort.settings, settings)), entries)
-        entries = {name: entry for each in given for name, entry in each.items()}
-        chosen = {"methods": [name for name in ours if name not in entries] or ["sd"]}
-        layers = [
-            {k: v for k, v in each.items() if k != "extra_methods"}
-            for each in (cohort.settings, settings)
-        ]
-        self.config = full_config(
-            *layers, chosen, {"extra_methods": described(entries), "results": str(folder)}
-        )
+        named, given = sort_methods(methods)
+        layers = [dict(cohort.settings), dict(settings)]
+        entries = {
+            k: v for each in layers for k, v in each.pop("extra_methods", {}).items()
+        } | given
+        own = {
+            "methods": [name for name in named if name not in entries] or [BASELINE],
+            "extra_methods": described(entries),
+            "results": str(folder),
+        }
+        self.config = full_config(*layers, own)
         self.folder, self.listed = folder, list_studies(self.config)
         self.config["cohort"] = self.listed.name
-        self.extras = read_extras(entries)
-        self.asked = [
-            *(name for name in ours if name not in entries),
-            *(n for n in entries if n in given[-1] or n in ours),
-        ]
+        self.asked, self.extras = [*named, *given], read_extras(entries)
         for extra in self.extras.values():
             check_code(extra, by_importing=True)
         is_given = any(study.split == "test" for study in self.listed.studies)

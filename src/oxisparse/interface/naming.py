@@ -1,7 +1,7 @@
 """Turns the methods of a call, which may be names or objects, into the entries of a config."""
 
 import inspect
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from os import PathLike, fspath
 from typing import Any
 
@@ -10,7 +10,7 @@ from oxisparse.detectors.methods import METHODS
 from oxisparse.errors import InputError
 from oxisparse.outside.extras import KINDS
 
-Methods = str | Iterable[Any] | Mapping[str, Any] | Detector | Any
+Methods = Any  # a method, a list of methods, or a mapping from names to methods
 
 
 def sort_methods(methods: Methods) -> tuple[list[str], dict[str, dict[str, Any]]]:

@@ -40,10 +40,9 @@ def fresh(extra: Extra) -> Any:
         if not callable(source):
             raise InputError(f"{extra.source} is no function")
         return source
-    if extra.kind == "class" and inspect.isclass(source) and issubclass(source, Detector):
-        if inspect.isabstract(source):
-            lacks = " and ".join(sorted(source.__abstractmethods__))
-            raise InputError(f"{source.__name__} has no method {lacks}")
+    if inspect.isabstract(source):
+        lacks = " and ".join(sorted(source.__abstractmethods__))
+        raise InputError(f"{source.__name__} has no method {lacks}")
     if inspect.isclass(source) or not hasattr(source, "fit"):
         if not callable(source):
             raise InputError(f"{extra.source} is neither a class nor a function")

@@ -128,5 +128,5 @@ def _from_file(path: Path) -> ModuleType:
     module = ModuleType(f"oxisparse_own_{path.stem}")
     module.__file__ = str(path)
     sys.modules[module.__name__] = module  # a dataclass looks its module up
-    exec(compile(path.read_bytes(), path, "exec"), vars(module))  # noqa: S102 - the config names it
+    exec(compile(path.read_bytes(), path, "exec"), vars(module))
     return module

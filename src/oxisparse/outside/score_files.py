@@ -7,11 +7,11 @@ from typing import Self
 
 import numpy as np
 
-from oxisparse.arrays import Floats, within
+from oxisparse.arrays import within
 from oxisparse.detectors.base import Detection, Detector, Training
 from oxisparse.errors import InputError, naming
 from oxisparse.night import Night
-from oxisparse.readers.tables.named import read_named
+from oxisparse.readers.tables.named import NamedTable, read_named
 from oxisparse.readers.tables.numbers import numbers
 
 _COLUMNS = {"start_s": "start(s)?", "end_s": "end(s)?", "score": "scores?"}
@@ -39,7 +39,7 @@ class ScoreFiles(Detector):
     def detect(self, night: Night) -> Detection:
         """Rows of one length are its steps. Otherwise each second has the mean of its rows."""
         with naming(path := self.folder / f"{night.name}.csv"):
-            starts, ends, scores = _checked(*_read(path), night)
+            starts, ends, scores = _checked(read_named(path, _COLUMNS, list(_COLUMNS)), night)
         lengths, n = ends - starts, night.recording_seconds
         is_even = (lengths == lengths[0]) | (ends >= n) & (lengths < lengths[0])
         if is_even.all() and np.diff(starts).all():
@@ -52,18 +52,14 @@ class ScoreFiles(Detector):
         return Detection.from_scores(seconds, 1, totals[seconds] / counts[seconds])
 
 
-def _read(path: Path) -> list[Floats]:
-    table = read_named(path, _COLUMNS, list(_COLUMNS))
-    return [numbers(table.columns[name]) for name in _COLUMNS]
-
-
-def _checked(starts: Floats, ends: Floats, scores: Floats, night: Night) -> list[np.ndarray]:
+def _checked(table: NamedTable, night: Night) -> list[np.ndarray]:
     """A row that touches an invalid second may have no score, and is then left out."""
     length = night.recording_seconds
-    if not len(starts) or not ((starts >= 0) & (ends.round() > starts.round())).all():
+    first, past, scores = (numbers(table.columns[name]) for name in _COLUMNS)
+    if not len(first) or not ((first >= 0) & (past.round() > first.round())).all():
         raise InputError("it needs rows, each with a start_s of 0 or more and a later end_s")
-    order = np.argsort(starts, kind="stable")
-    starts, ends = (each[order].round().astype(np.int64) for each in (starts, ends))
+    order = np.argsort(first, kind="stable")
+    starts, ends = (each[order].round().astype(np.int64) for each in (first, past))
     if starts[-1] >= length + _SLACK_SECONDS:
         raise InputError(f"its rows run to {ends.max()} s, but the night lasts {length} s")
     inside = starts < length
@@ -77,6 +73,6 @@ def _checked(starts: Floats, ends: Floats, scores: Floats, night: Night) -> list
     is_sound = (invalid[ends.clip(max=length)] == invalid[starts]) & (ends <= length)
     finite = np.isfinite(scores)
     if (bad := ~finite & is_sound).any() or not finite.any():
-        first = starts[bad if bad.any() else ~finite][0]
-        raise InputError(f"its score is NaN, empty or infinite at start_s {first}, on valid SpO2")
+        at = starts[bad if bad.any() else ~finite][0]
+        raise InputError(f"its score is NaN, empty or infinite at start_s {at}, on valid SpO2")
     return [starts[finite], ends[finite], scores[finite]]

@@ -60,7 +60,7 @@ class Results:
 
     @property
     def trained_once(self) -> list[str]:
-        """The methods that may vary with their seed, and whose intervals cannot show by how much."""
+        """The methods that may vary with their seed, by more than their intervals show."""
         once = self.table("summary").query("runs == 1")["method"]
         return [name for name in once if name not in METHODS or METHODS[name].seeded]
 

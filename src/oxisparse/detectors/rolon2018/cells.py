@@ -21,7 +21,7 @@ def cells_of(planes: Iterable[pd.DataFrame]) -> pd.DataFrame:
 def chosen_cell(
     selection: str, given: Sequence[int] | None, planes: Iterable[pd.DataFrame], figure: str
 ) -> tuple[int, int | None, int]:
-    """Return the redundancy, the number of atoms and the sparsity: as given, or the planes' best."""
+    """Return the redundancy, the count of atoms and the sparsity: as given, or the best."""
     if given:
         return given[0], None if selection == "full" else given[1], given[2]
     best = best_cells(cells_of(planes), figure).iloc[0]

@@ -137,7 +137,10 @@ class Parts:
         files = sorted(extra.source.absolute().glob("*.csv")) if extra.kind == "scores" else []
         part = _part(
             _ROSTER | {"files": list(map(str, files))},
-            **{"method": extra.name, "kind": extra.kind, "own": extra.settings, "fold": fold},
+            method=extra.name,
+            kind=extra.kind,
+            own=extra.settings,
+            fold=fold,
             settings=settings,
             code=source_hash("stages.run_own_method"),
         )

@@ -94,7 +94,7 @@ class Plan:
         return self.trained_files() | tables
 
     def jobs(self) -> list[Job]:
-        """Return all that leads from the roster to every method's scores, in an order that works."""
+        """Return all that leads from the roster to every method's scores, in a workable order."""
         jobs: dict[tuple[str, object], dict[str, Part]] = {}
         for stage, batch, part in self._each_part():
             output = str(part["outputs"])
