@@ -1,8 +1,8 @@
-# %% [markdown]
-# # Rolón 2018, step by step
-#
-# Run it as a script, or cell by cell in Jupyter or an editor. With no argument the nights are
-# simulated, and its results say nothing about patients. A cohort's folder can be its argument.
+"""Rolón 2018, step by step. Run it as a script, or cell by cell in a notebook or an editor.
+
+Its argument is a cohort's folder. With none, the nights are simulated, and its results say nothing
+about patients.
+"""
 
 # %% The nights. Every third subject is kept for the test.
 import sys

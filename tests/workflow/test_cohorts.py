@@ -5,8 +5,9 @@ from dataclasses import replace
 import h5py
 import numpy as np
 import pytest
-from checkout import QUICK, Checkout, write_sheet
+from checkout import Checkout, write_sheet
 from nights import labelled_nights
+from small import QUICK
 
 from oxisparse.detectors.methods import METHODS
 from oxisparse.night import Night

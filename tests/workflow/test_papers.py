@@ -5,8 +5,9 @@ from dataclasses import replace
 import numpy as np
 import pytest
 import yaml
-from checkout import QUICK, Checkout
+from checkout import Checkout
 from nights import ROOT, labelled_nights, merged
+from small import QUICK
 
 from oxisparse.cohorts.shhs_writer import write_edf, write_xml
 from oxisparse.detectors.model_file import read_model
