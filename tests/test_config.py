@@ -81,7 +81,7 @@ def test_the_schema_knows_just_the_default_configs_keys_and_the_methods():
 
     schema = yaml.safe_load(SCHEMA.read_text(encoding="utf-8"))
     assert set(keys(schema)) == set(dict(leaves(DEFAULTS)))
-    assert set(schema["properties"]["methods"]["items"]["enum"]) == set(METHODS)
+    assert check_config(DEFAULTS | {"methods": list(METHODS)}, SCHEMA)["methods"] == list(METHODS)
 
 
 def test_the_library_reads_files_as_the_default_config_does():

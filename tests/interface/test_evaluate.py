@@ -136,7 +136,7 @@ def test_results_show_in_a_notebook_and_say_what_is_simulated_and_what_is_the_us
     assert results.figure("rolon2018_atoms").axes
     assert set(results.table("rolon2018_table3")["method"]) == {"dcaf", "kl", "sd"}
     assert {"OwnSd", "svm"} <= set(results.table("comparisons").query("versus == 'dcaf'")["method"])
-    with pytest.raises(InputError, match="no table 'sumary'; they have .*summary"):
+    with pytest.raises(InputError, match=r"no table 'sumary'; they have .*summary"):
         results.table("sumary")
 
 

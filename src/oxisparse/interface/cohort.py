@@ -1,10 +1,12 @@
 """A cohort's nights, each read when it is asked for."""
 
+import shutil
+import weakref
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from os import PathLike, fspath
 from pathlib import Path
-from tempfile import TemporaryDirectory
+from tempfile import mkdtemp
 from typing import Any, overload
 
 from oxisparse.cohorts import layouts
@@ -30,8 +32,10 @@ class Cohort(Sequence[Night]):
     """
 
     def __init__(self, settings: Mapping[str, Any]) -> None:
-        self.settings, self._scratch = settings, TemporaryDirectory(prefix="oxisparse-")
-        self._config = full_config(settings, {"results": self._scratch.name})
+        scratch = mkdtemp(prefix="oxisparse-")  # for simulated nights
+        weakref.finalize(self, shutil.rmtree, scratch, ignore_errors=True)
+        self.settings = settings
+        self._config = full_config({**settings, "extra_methods": {}, "results": scratch})
         self._listed = list_studies(self._config)
         self.name = self._listed.name
         self.names = [study.name for study in self._listed.studies]
