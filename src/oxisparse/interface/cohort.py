@@ -53,8 +53,7 @@ class Cohort(Sequence[Night]):
         if isinstance(key, str) and key not in self.names:
             raise KeyError(f"the cohort has no study {key!r}")
         study = self._listed.studies[self.names.index(key) if isinstance(key, str) else key]
-        if study in self._listed.made:
-            make_files(study, self._config)
+        make_files(study, self._config)
         return replace(load_study(study, ReadOptions(**self._config["reading"])), name=study.name)
 
     def __repr__(self) -> str:
@@ -91,6 +90,6 @@ def list_studies(config: Mapping[str, Any]) -> layouts.Cohort:
 
 def make_files(study: Study, config: Mapping[str, Any]) -> None:
     """Write a simulated study's files, unless they are there."""
-    edf, xml = map(Path, study.files)
-    if not xml.exists():
+    if study.cohort == "simulated" and not config["data"] and not Path(study.files[-1]).exists():
+        edf, xml = map(Path, study.files)
         simulate(edf, xml, study.name, study.stratum, {**config, **config["simulation"]})

@@ -63,8 +63,7 @@ class Experiment:
         places, roster = self.folder / layout.PLACES, self.folder / layout.ROSTER
         with one_thread():
             for study, path in _shown(list(zip(studies, stored, strict=True)), "reading nights"):
-                if self.listed.made and study in self.listed.made:
-                    make_files(study, self.config)
+                make_files(study, self.config)
                 files = [
                     *filter(Path.is_file, map(Path, study.files)),
                     *map(Path, companions(study)),
