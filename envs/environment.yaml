@@ -20,5 +20,6 @@ dependencies:
   - pyyaml >=6
   - scikit-learn >=1.6
   - scipy >=1.13
+  - threadpoolctl >=3.1
   - tqdm >=4.66
   - wfdb >=4.2

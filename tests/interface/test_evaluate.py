@@ -167,8 +167,8 @@ def test_a_trained_model_has_atoms_screens_a_night_and_can_be_saved(cohort, tmp_
 def test_a_users_model_screens_but_is_not_saved(cohort, tmp_path):
     model = oxisparse.train(OwnSd(), cohort)
     assert (
-        oxisparse.screen(cohort[3], model).ahi
-        == oxisparse.screen(cohort[3], oxisparse.train("sd", cohort)).ahi
+        oxisparse.screen(cohort[3], model=model).ahi
+        == oxisparse.screen(cohort[3], model=oxisparse.train("sd", cohort)).ahi
     )
     with pytest.raises(InputError, match="only our own methods can be saved"):
         model.save(tmp_path / "a.h5")
