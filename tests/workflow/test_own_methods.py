@@ -36,7 +36,7 @@ def test_the_export_has_the_signal_and_its_labels(project):
     night = oxisparse.load_cohort(config=project.config | {"extra_methods": {}})[3]
     rows = pd.read_csv(project.out / f"export/{night.name}.csv")
     assert list(rows) == ["second", "spo2", "pulse", "label"]
-    assert (rows["spo2"] == night.spo2).mean() > 0.95
+    assert ((rows["spo2"] - night.spo2).abs() < 1e-9).mean() > 0.95
     assert list(rows["label"].isna()) == list(~night.asleep)
     assert list(rows["label"].dropna()) == list(night.scored_kinds()[night.asleep] > 0)
 

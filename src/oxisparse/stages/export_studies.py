@@ -21,7 +21,8 @@ def export_studies(studies: list[Path], tables: list[Path]) -> None:
             label = np.nan if kinds is None else np.where(night.labelled, kinds > 0, np.nan)
             columns = np.arange(night.recording_seconds), night.spo2, night.pulse, label
             rows = pd.DataFrame(dict(zip(_COLUMNS, columns, strict=True)))
-        write_text(table, rows.to_csv(index=False, float_format="%.10g", lineterminator="\n"))
+            rows["label"] = rows["label"].astype("Int64")
+        write_text(table, rows.to_csv(index=False, lineterminator="\n"))
 
 
 if __name__ == "__main__":
