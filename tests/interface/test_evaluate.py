@@ -17,8 +17,11 @@ from small import QUICK, SMALL
 
 import oxisparse
 from oxisparse import Detection, Detector, InputError
+from oxisparse.detectors.method import Run
+from oxisparse.detectors.methods import METHODS
 from oxisparse.detectors.model_file import read_model
 from oxisparse.evaluation.roster import read_roster
+from oxisparse.interface.experiment import one_thread
 from oxisparse.sparse.measures import kullback_leibler
 
 CONFIG = merged(merged(SMALL, QUICK), {"training": {"restarts": 2}, "split": {"folds": 2}})
@@ -114,12 +117,10 @@ def test_a_like_shares_what_its_settings_do_not_touch(results, summary):
 
 @pytest.mark.parametrize("name", ["dcaf", "mdcs-cd"])
 def test_a_methods_fit_gives_what_its_stages_give(results, name):
-    from oxisparse.detectors.method import Run
-    from oxisparse.detectors.methods import METHODS
-
     roster = read_roster(results.folder / "work/roster.h5")
     run = Run(results.config["seed"], 2, "1")
-    fitted = METHODS[name].configured(results.config).fit(roster.training("1"), run)
+    with one_thread():
+        fitted = list(METHODS[name].configured(results.config).fit(roster.training("1"), run))
     staged, night = read_model(results.folder / f"models/1/{name}.h5"), roster.test("1")[0]
     for ours, theirs in zip(fitted, staged.repetitions, strict=True):
         np.testing.assert_allclose(

@@ -111,7 +111,10 @@ def test_changing_the_test_subjects_labels_changes_no_fitted_model(finished):
     [(2, True, "too few usable subjects"), (6, False, "only one class")],
 )
 def test_a_cohort_that_cannot_be_learned_from_stops_early(tmp_path, count, events, cause):
-    quiet = [replace(night, spo2=np.full(7200, 96.0)) for night in labelled_nights(count, hours=2)]
+    quiet = [
+        replace(night, spo2=96.0 - np.arange(7200) // 50 % 2)
+        for night in labelled_nights(count, hours=2)
+    ]
     nights = dict(zip("abcdef", quiet, strict=False))
     sheet = write_sheet(
         tmp_path / "data",

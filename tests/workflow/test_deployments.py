@@ -71,7 +71,7 @@ def test_a_module_from_git_measures_a_plain_folder_and_trains_nothing(tmp_path):
     table = pd.read_csv(tmp_path / "results/folder/tables/biomarkers.csv")
     assert list(table["study"]) == ["a-night.SpO2", "b-night.SpO2", "cut"]
     assert table.loc[1, "ODI"] * table.loc[1, "valid_hours"] / 1.5 > table.loc[0, "ODI"] + 15
-    assert "does not change at all" in table.loc[1, "warnings"]
+    assert "stands still" in table.loc[1, "warnings"]
     assert "header is cut off" in table.loc[2, "reasons"]
     assert set(table["cohort"]) == {"from git"}
     assert (tmp_path / "results/folder/figures/biomarkers.png").exists()

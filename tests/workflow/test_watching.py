@@ -70,7 +70,10 @@ def test_a_terminal_gets_a_bar_and_ctrl_c_no_traceback(finished):
 @pytest.mark.parametrize(
     ("code", "cause"),
     [
-        ("def build(*_): raise KeyError('planted')", "error: KeyError: 'planted'"),
+        (
+            "def build(*_): raise KeyError('planted')\nSd.build = build",
+            "error: KeyError: 'planted'",
+        ),
         ("import os; os.kill(os.getpid(), 9)", "error: it was killed"),
     ],
 )

@@ -19,11 +19,16 @@ SEEDS = st.integers(0, 10**6)
 HEALTHY = alive(night_with_dips([], 6 * 3600))
 
 
+@pytest.fixture(scope="module")
+def real(real_data):
+    return real_nights(real_data)
+
+
 @pytest.fixture(scope="module", params=["simulated", "real"])
 def intact(request):
     """Nights, each with its result."""
     if request.param == "real":
-        nights = list(real_nights(request.getfixturevalue("real_data")).values())
+        nights = list(request.getfixturevalue("real").values())
     else:
         nights = labelled_nights(8, hours=6)
     return [(night, screen(night)) for night in nights]
@@ -58,8 +63,8 @@ def test_spikes_barely_move_the_estimate(intact, seed, per_hour, least):
     assert after.artifact_seconds > before.artifact_seconds
 
 
-def test_intact_real_nights_stay_good_and_no_control_has_low_oxygen(real_data):
-    results = {name: screen(night) for name, night in real_nights(real_data).items()}
+def test_intact_real_nights_stay_good_and_no_control_has_low_oxygen(real):
+    results = {name: screen(night) for name, night in real.items()}
     assert np.mean([each.quality == "good" for each in results.values()]) >= 0.95
     assert not any(each.low_oxygen for name, each in results.items() if name.startswith(CONTROLS))
 
@@ -132,8 +137,8 @@ def test_a_severe_night_that_freezes_in_short_blocks_is_flagged(period):
     assert "frozen signal" in screen(night).quality_causes
 
 
-def test_swapped_columns_are_found_in_real_nights_and_never_in_sound_ones(real_data):
-    nights = [each for each in real_nights(real_data).values() if each.pulse is not None]
+def test_swapped_columns_are_found_in_real_nights_and_never_in_sound_ones(real):
+    nights = [each for each in real.values() if each.pulse is not None]
     assert not any(looks_swapped(each.spo2, each.pulse) for each in nights)
     as_read = (np.where((n.pulse >= 50) & (n.pulse <= 100), n.pulse, np.nan) for n in nights)
     assert np.mean(list(map(looks_swapped, as_read, (n.spo2 for n in nights)))) > 0.9
