@@ -3,3 +3,4 @@ from .discriminative import DiscriminativeKSVD as DiscriminativeKSVD
 from .ksvd import KSVD as KSVD
 from .mod import MOD as MOD
 from .nocica import NOCICA as NOCICA
+from .convolutional import ConvolutionalDictionary as ConvolutionalDictionary
