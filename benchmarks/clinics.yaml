@@ -5,5 +5,5 @@ test_data:
   - benchmarks/clinics/tao.csv
   - benchmarks/clinics/apnea-ecg.csv
 results: results/clinics
-methods: [screen, screen-pulse, odi3, odi4]
+methods: [screen, screen-pulse, conv-sparse, sd-smoothed, raw-mlp, odi3, odi4]
 wake: keep  # as for a person at home, whose oximeter does not know

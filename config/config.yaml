@@ -17,8 +17,10 @@ methods: [
   full-cd, mdas-cd, mdcs-cd, full-od, mdas-od, mdcs-od, mdcs-od-svm,  # Rolón 2017
   lestussi, emd, chiner, vazquez, multiclass, das-ksvd,
   odi3, odi4, biomarkers,  # the field's usual rivals
-  screen, screen-pulse,  # our own
+  sd-smoothed, raw-mlp,  # controls with no dictionary
+  conv-sparse, screen, screen-pulse,  # our own
 ]
+# The hugcdn preset adds variants of them, which docs/beyond-the-papers.md lists.
 # Methods of your own, which run beside those. docs/your-own-method.md has an example of each kind:
 #   ripple: {class: mine.py:Ripple, settings: {seconds: 60}, resources: {mem_mb: 8000}}
 #   forest: {estimator: mine.py:make_forest}
@@ -103,7 +105,7 @@ ranking:
   random_draws: 2  # random selections, as the reference
 
 grid:
-  redundancies: [1, 2, 4]
+  redundancies: [1, 2, 4]  # atoms over the samples of a window; it may be under 1
   size_shares: [0.1, 0.3, 0.5]  # of the full dictionary; time grows with the square of the size
   sparsity_shares: [0.05, 0.25, 0.5]  # of the sub-dictionary
   max_windows_per_class: 2500  # a cell is fitted on these, and judged on twice as many
@@ -111,6 +113,10 @@ grid:
   select_by: auc  # auc, accuracy (the paper's) or balanced_accuracy
 
 classifier: elm  # elm, mlp or svm; each has a section below
+
+readout:  # neither is in the paper
+  magnitudes: false  # true gives the classifier the codes without their signs
+  context_seconds: 0  # a window's score is the mean of those that start within this time of it
 
 training:  # of the final classifiers, on all training subjects
   max_windows_per_class: 10000
@@ -141,6 +147,15 @@ mlp:  # trained by scaled conjugate gradient, on balanced batches
 svm:  # with a Gaussian kernel
   penalty: 1.0
   max_rows: 4000  # time grows with the square of this
+
+conv_sparse:  # our own sparse method
+  n_atoms: 8
+  n_kept: 8  # the best by `measure`; keeping fewer than were learned did not help
+  measure: dcaf  # dcaf, kl, j, js or fisher
+  atom_seconds: 48
+  threshold: 2  # the least coefficient that matching pursuit takes
+  iterations: 15
+  penalty: 0.03  # of the logistic regression's squared weights, for each example
 
 screen:  # our own detector; the hugcdn preset trains it in full
   networks: 1  # averaged
@@ -182,6 +197,8 @@ emd:
   search: true  # replaces those three where other values do better on the training nights
   nights_per_group: 40  # the paper has 10, with which many values tie
   screening_ahi: 15  # what the search tries to tell
+  trials: 1  # more make it an ensemble over copies with added noise
+  noise: 0.2  # its standard deviation, in points
 
 chiner:
   baseline_seconds: 60

@@ -1,6 +1,14 @@
 # The 83 real nights of HuGCDN2014-OXI. docs/cohorts.md says where to get them.
 #   snakemake --cores 8 --configfile config/hugcdn.yaml --config data=FOLDER
 cohort: hugcdn
+methods: [
+  dcaf, kl, j, js, fisher, random, full,
+  full-cd, mdas-cd, mdcs-cd, full-od, mdas-od, mdcs-od, mdcs-od-svm,
+  lestussi, emd, chiner, vazquez, multiclass, das-ksvd,
+  odi3, odi4, biomarkers, sd-smoothed, raw-mlp, conv-sparse, screen, screen-pulse,
+  dcaf-magnitudes, random-magnitudes, dcaf-small, emd-ensemble,
+  step-published, step-scaled, step-magnitudes, step-context, step-random,
+]
 split:
   folds: 3
 dictionary:

@@ -87,7 +87,7 @@ wildcard_constraints:
     study="[^/]+",
     fold="[^/]+",
     method="[^/]+",
-    redundancy=r"\d+",
+    redundancy=r"[\d.]+",
     draw=r"\d+",
     restart=r"\d+",
     kind="cd|od",

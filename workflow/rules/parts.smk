@@ -2,6 +2,8 @@
 #
 # A job makes only the parts that are out of date, so a change to one method leaves the others alone.
 
+import json
+
 PARTS = PLAN.parts
 
 
@@ -20,7 +22,7 @@ def shared_part(make, plain):
 
     def parts(wildcards):
         names = dict(wildcards.items())
-        place = {key: int(names[key]) for key in ("redundancy", "restart", "draw") if key in names}
+        place = {key: json.loads(names[key]) for key in ("redundancy", "restart", "draw") if key in names}
         ours = PLAN.method(plain(wildcards))
         kin = [each for each in PLAN.staged.values() if each.about.paper == ours.about.paper]
         found = (make(method, fold=wildcards.fold, **place) for method in (ours, *kin))
@@ -51,7 +53,7 @@ def on_their_own(keep=lambda method: True):
 
 
 def all_planes(wildcards):
-    place = {"fold": wildcards.fold, "redundancy": int(wildcards.redundancy)}
+    place = {"fold": wildcards.fold, "redundancy": json.loads(wildcards.redundancy)}
     return [PARTS.plane(PLAN.method(method), draw=draw, **place) for method, draw in PLANES]
 
 

@@ -18,7 +18,7 @@ def minutes(fixed, per_1000_nights=0):
 
 def grid_minutes(parts):
     def planned(wildcards, attempt):
-        each = plane_minutes(CONFIG, int(wildcards.redundancy))
+        each = plane_minutes(CONFIG, float(wildcards.redundancy))
         return attempt * math.ceil(10 + 2 * len(parts(wildcards)) * each)
 
     return planned

@@ -109,7 +109,7 @@ properties:
   grid:
     <<: *section
     properties:
-      redundancies: {<<: *set, items: {type: integer, minimum: 1, maximum: 16}}
+      redundancies: {<<: *set, items: {type: number, minimum: 0.05, maximum: 16}}
       size_shares: {<<: *set, items: *share}
       sparsity_shares: {<<: *set, items: *share}
       max_windows_per_class: *windows
@@ -171,6 +171,8 @@ properties:
   emd:
     <<: *section
     properties:
+      trials: *count
+      noise: *positive
       modes: {<<: *set, items: {type: integer, minimum: 1, maximum: 6}}
       min_fall: *positive
       min_seconds: *positive
@@ -214,6 +216,21 @@ properties:
       balanced: *flag
       cell: {type: [array, "null"], minItems: 3, maxItems: 3, items: *count}
       restarts: *count
+  readout:
+    <<: *section
+    properties:
+      magnitudes: *flag
+      context_seconds: {type: integer, minimum: 0}
+  conv_sparse:
+    <<: *section
+    properties:
+      n_atoms: {type: integer, minimum: 1, maximum: 64}
+      n_kept: *count
+      measure: {enum: [dcaf, kl, j, js, fisher]}
+      atom_seconds: {type: integer, minimum: 16, maximum: 256}
+      threshold: *positive
+      iterations: {type: integer, minimum: 0}
+      penalty: *positive
   evaluation:
     <<: *section
     properties:

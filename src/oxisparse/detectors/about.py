@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, fields
 from pkgutil import resolve_name
 from typing import Any, Self
 
+from oxisparse.nested import merged
 from oxisparse.source_text import constant, definition
 
 
@@ -25,7 +26,10 @@ class Stored:
 
 @dataclass(frozen=True)
 class About:
-    """The constants of a `Method`, its place in this package, and the config keys that it reads."""
+    """The constants of a `Method`, its place in this package, and the config keys that it reads.
+
+    A variant is the method that it `varies`, with `overrides` laid over the config.
+    """
 
     location: str
     sections: tuple[str, ...]
@@ -35,6 +39,9 @@ class About:
     restarts: bool = False
     seeded: bool = True
     nocica_kind: str | None = None
+    group: str = "ours"
+    varies: str | None = None
+    overrides: Mapping[str, Any] = field(default_factory=dict)
 
     @classmethod
     def read(cls, location: str) -> Self:
@@ -47,7 +54,8 @@ class About:
                     sections += [section] * ("ClassVar" not in ast.dump(statement))
                 case ast.Assign(targets=[ast.Name(id=key)]) if key in {f.name for f in fields(cls)}:
                     constants[key] = constant(statement.value, {"Stored": Stored})
-        return cls(location, tuple(sections), **constants)
+        group = {"group": "papers"} if constants.get("paper") else {}
+        return cls(location, tuple(sections), **constants | group)
 
     @property
     def module(self) -> str:
@@ -56,7 +64,9 @@ class About:
 
     def configured(self, config: Mapping[str, Any]) -> Any:
         """Import the class, and return the method with these settings."""
-        return resolve_name(f"oxisparse.detectors.{self.location}").from_config(config)
+        return resolve_name(f"oxisparse.detectors.{self.location}").from_config(
+            merged(config, self.overrides)
+        )
 
 
 def _statements(module: str, name: str) -> list[ast.stmt]:

@@ -82,6 +82,7 @@ class Odi3(SingleStep):
     """The oxygen desaturation index at 3 points."""
 
     title = "ODI3"
+    group = "control"
     seeded = False
     stores = Stored(
         "odi-detector",

@@ -107,6 +107,7 @@ class BiomarkerRidge(SingleStep):
     """The ridge regression."""
 
     title = "Biomarkers"
+    group = "control"
     seeded = False
     stores = Stored(
         "biomarker-detector",

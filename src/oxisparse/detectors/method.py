@@ -23,6 +23,8 @@ class Method(ABC):
     ----------
     title, paper
         Its display name, and the section of the report for the document that it comes from.
+    group
+        Where the leaderboard puts it, unless it is from a paper: "ours" or "control".
     stores
         How its detector is kept in a model file.
     restarts
@@ -36,6 +38,7 @@ class Method(ABC):
     title: ClassVar[str]
     stores: ClassVar[Stored]
     paper: ClassVar[str] = ""
+    group: ClassVar[str] = "ours"
     restarts: ClassVar[bool] = False
     seeded: ClassVar[bool] = True
     nocica_kind: ClassVar[str | None] = None

@@ -1,5 +1,8 @@
 """Our methods, a line each. No job's hash covers this file, so a new line reruns nothing else."""
 
+from dataclasses import replace
+from typing import Any
+
 from oxisparse.detectors.about import About
 
 _CLASSES = {
@@ -23,22 +26,57 @@ _CLASSES = {
     "vazquez": "baselines:Vazquez",
     "multiclass": "multiclass:Multiclass",
     "das-ksvd": "multiclass:DasKsvd",
+    "conv-sparse": "conv_sparse.detector:ConvSparse",
     "screen": "screen.detector:Screen",
     "screen-pulse": "screen.detector:ScreenWithPulse",
     "biomarkers": "biomarkers:BiomarkerRidge",
     "odi3": "baselines:Odi3",
     "odi4": "baselines:Odi4",
+    "sd-smoothed": "controls:SdSmoothed",
+    "raw-mlp": "controls:RawMlp",
     "sd": "sd:Sd",
 }
 METHODS = {name: About.read(location) for name, location in _CLASSES.items()}
 BASELINE = "sd"
 
 
+def _variant(ours: str, title: str, **overrides: Any) -> About:
+    changes = {"paper": "", "group": "variant", "varies": ours, "overrides": overrides}
+    return replace(METHODS[ours], title=title, **changes)  # type: ignore[arg-type]
+
+
+_MAGNITUDES = {"readout": {"magnitudes": True}}
+_AS_PUBLISHED = {"classifier": "elm", "training": {"cell": [1, 12, 1], "balanced": False}}
+_SCALED = _AS_PUBLISHED | {"elm": {"input_norm": 3}}
+METHODS |= {
+    "dcaf-magnitudes": _variant("dcaf", "DCAF on magnitudes", **_MAGNITUDES),
+    "random-magnitudes": _variant("random", "Random selection on magnitudes", **_MAGNITUDES),
+    "dcaf-small": _variant(
+        "dcaf",
+        "DCAF with fewer atoms than samples",
+        grid={"redundancies": [0.125, 0.25, 0.5], "size_shares": [0.5, 1]},
+        training={"cell": None},
+    ),
+    "emd-ensemble": _variant("emd", "Ensemble EMD", emd={"trials": 8}),
+    "step-published": _variant(
+        "dcaf", "DCAF as published", **_AS_PUBLISHED, elm={"input_norm": None}
+    ),
+    "step-scaled": _variant("dcaf", "With scaled codes", **_SCALED),
+    "step-magnitudes": _variant("dcaf", "With magnitudes", **_SCALED, **_MAGNITUDES),
+    "step-context": _variant(
+        "dcaf", "With context", **_SCALED, readout={"magnitudes": True, "context_seconds": 64}
+    ),
+    "step-random": _variant("random", "With magnitudes, on random atoms", **_SCALED, **_MAGNITUDES),
+}
+STEPS = ("step-published", "step-scaled", "step-magnitudes", "step-context", "conv-sparse")
+
+
 def of_paper(paper: str) -> tuple[str, ...]:
-    """Return the names of a paper's methods, or with "" those of no paper."""
+    """Return the names of a paper's methods."""
     return tuple(name for name, about in METHODS.items() if about.paper == paper)
 
 
 SELECTIONS = of_paper("rolon2018")
 ROLON2017 = tuple(name for name in of_paper("rolon2017") if "mlp" in METHODS[name].sections)
 RULES = of_paper("schlotthauer")  # the rule-based methods that the papers compare
+VARIANTS = tuple(name for name, about in METHODS.items() if about.varies)

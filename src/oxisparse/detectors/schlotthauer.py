@@ -14,7 +14,7 @@ from oxisparse.detectors.event_detector import EventDetector, Measured
 from oxisparse.detectors.method import SingleStep
 from oxisparse.detectors.severity_balance import balanced_nights
 from oxisparse.night import Events, Night
-from oxisparse.numerics.emd import emd, extrema
+from oxisparse.numerics.emd import emd, ensemble_emd, extrema
 from oxisparse.numerics.roc import has_both_classes
 from oxisparse.numerics.seeds import derive_rng
 
@@ -28,14 +28,20 @@ _LOW_PASS = np.sinc(np.arange(-15, 16) / 2) * np.hamming(31)  # 31 taps, cut off
 logger = logging.getLogger(__name__)
 
 
-def decompose(night: Night) -> tuple[Ints, Floats]:
-    """The valid seconds, and the modes of the low-passed signal that joins them (section 3.1)."""
+def decompose(night: Night, trials: int = 1, noise: float = 0.0) -> tuple[Ints, Floats]:
+    """The valid seconds, and the modes of the low-passed signal that joins them (section 3.1).
+
+    With several `trials` it is an ensemble, whose noise is the same at every call.
+    """
     seconds = np.flatnonzero(night.valid)
     if not len(seconds):
         return seconds, emd(np.empty(0))
     padded = np.pad(night.spo2[seconds], len(_LOW_PASS) // 2, "edge")
     # Rounding keeps a flat stretch flat: the filter's round-off would be taken for extrema.
-    return seconds, emd(np.convolve(padded, _LOW_PASS / _LOW_PASS.sum(), "valid").round(9))
+    smooth = np.convolve(padded, _LOW_PASS / _LOW_PASS.sum(), "valid").round(9)
+    if trials == 1:
+        return seconds, emd(smooth)
+    return seconds, ensemble_emd(smooth, trials, noise, derive_rng(0, "ensemble"))
 
 
 def falls(modes: Floats, summed: Sequence[int]) -> tuple[Ints, Ints, Floats]:
@@ -65,10 +71,12 @@ class EmdDetector(EventDetector):
     screening_ahi: float
     seed: int
     surface: Floats | None = None
+    trials: int = 1
+    noise: float = 0.0
 
     def measure(self, night: Night) -> Measured:
         """The falls, at their times in the recording."""
-        seconds, modes = decompose(night)
+        seconds, modes = decompose(night, self.trials, self.noise)
         tops, bottoms, depths = falls(modes, self.modes)
         kept = (depths > self.min_fall) & (bottoms - tops > self.min_seconds)
         return Measured.of(Events.of(seconds[tops], seconds[bottoms]), depths, kept, night)
@@ -90,7 +98,7 @@ class EmdDetector(EventDetector):
             self.nights_per_group,
             derive_rng(self.seed),
         )
-        results = [(self._side(night), _all_indices(night)) for night in nights]
+        results = [(self._side(night), self._all_indices(night)) for night in nights]
         positive = np.array([side for side, _ in results], dtype=bool)
         if not has_both_classes(positive):
             return
@@ -106,13 +114,12 @@ class EmdDetector(EventDetector):
         self.min_fall = float(FALLS[fall])
         self.min_seconds = int(DURATIONS[seconds])
 
-
-def _all_indices(night: Night) -> Floats:
-    modes, planes = decompose(night)[1], []
-    for summed in MODE_SUMS:
-        tops, bottoms, depths = falls(modes, summed)
-        planes.append((depths > FALLS[:, None]) * 1.0 @ ((bottoms - tops)[:, None] > DURATIONS))
-    return np.array(planes) / night.valid_hours
+    def _all_indices(self, night: Night) -> Floats:
+        modes, planes = decompose(night, self.trials, self.noise)[1], []
+        for summed in MODE_SUMS:
+            tops, bottoms, depths = falls(modes, summed)
+            planes.append((depths > FALLS[:, None]) * 1.0 @ ((bottoms - tops)[:, None] > DURATIONS))
+        return np.array(planes) / night.valid_hours
 
 
 class EmdSettings(TypedDict):
@@ -124,6 +131,8 @@ class EmdSettings(TypedDict):
     search: bool
     nights_per_group: int
     screening_ahi: float
+    trials: int
+    noise: float
 
 
 @dataclass(frozen=True)
@@ -137,7 +146,7 @@ class Emd(SingleStep):
         "schlotthauer:EmdDetector",
         "windowing threshold modes min_fall min_seconds search nights_per_group screening_ahi "
         "seed surface",
-        {"continuous": False},
+        {"continuous": False, "trials": 1, "noise": 0.0},
     )
 
     emd: EmdSettings

@@ -35,6 +35,7 @@ class Sd(SingleStep):
     """The baseline that every run includes."""
 
     title = "Standard deviation"
+    group = "control"
     seeded = False
     stores = Stored("sd-detector", "sd:SdDetector", "windowing threshold")
 

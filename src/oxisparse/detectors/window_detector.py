@@ -18,6 +18,7 @@ class WindowDetector(Detector):
     """Its index is the papers' AHI_est, positive windows per hour; its events are their runs."""
 
     windowing: Windowing
+    context_seconds = 0  # a score is the mean of those of the windows that start this near
 
     @abstractmethod
     def score_windows(self, signals: Floats) -> Floats:
@@ -27,6 +28,11 @@ class WindowDetector(Detector):
         """Score every window that touches no invalid second."""
         windows = cut_windows(night, self.windowing)
         scores = self.score_windows(windows.signals) if len(windows.starts) else np.empty(0)
+        if self.context_seconds:
+            first = np.searchsorted(windows.starts, windows.starts - self.context_seconds)
+            past = np.searchsorted(windows.starts, windows.starts + self.context_seconds, "right")
+            sums = np.r_[0, scores.cumsum()]
+            scores = ((sums[past] - sums[first]) / (past - first)).round(9)  # so that ties stay
         return self.detection(night, windows, scores)
 
     def detection(self, night: Night, windows: Windows, scores: Floats) -> Detection:

@@ -17,9 +17,9 @@ from oxisparse.interface.experiment import Experiment, one_thread
 from oxisparse.interface.naming import Methods
 from oxisparse.interface.results import Results
 from oxisparse.interface.settings import Given, as_settings
+from oxisparse.nested import merged
 from oxisparse.outside.building import checked_measure, unfitted
 from oxisparse.stages.plumbing import layout
-from oxisparse.stages.plumbing.config import merged
 
 _NO_HOLD_OUT = {"split": {"folds": 3}}  # with folds, the final model learns from every subject
 

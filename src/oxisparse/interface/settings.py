@@ -9,7 +9,8 @@ import numpy as np
 import yaml
 
 from oxisparse.errors import InputError, naming
-from oxisparse.stages.plumbing.config import check_config, merged, over_defaults
+from oxisparse.nested import merged
+from oxisparse.stages.plumbing.config import check_config, over_defaults
 from oxisparse.stages.plumbing.pipeline_files import PIPELINE, config_file, presets
 
 Given = Mapping[str, Any] | str | PathLike[str] | None

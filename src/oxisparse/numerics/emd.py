@@ -1,5 +1,7 @@
 """Empirical mode decomposition, with the stop of Rilling, Flandrin and Gonçalves (2003)."""
 
+from itertools import islice
+
 import numpy as np
 
 from oxisparse.arrays import Floats, Ints
@@ -32,6 +34,17 @@ def emd(
             break
         rows[-1] -= mode
     return rows
+
+
+def ensemble_emd(signal: Floats, trials: int, noise: float, rng: np.random.Generator) -> Floats:
+    """The mean of `emd` over copies with white noise of this deviation (Wu and Huang 2009).
+
+    The noise fills every scale, so that each mode keeps to its own. Half of the copies get the
+    negative of the others' noise, so the modes of an even number still add up to the signal.
+    """
+    draws = (noise * rng.standard_normal(len(signal)) for _ in range(-(-trials // 2)))
+    copies = islice((signal + sign * each for each in draws for sign in (1, -1)), trials)
+    return sum(map(emd, copies), np.zeros(1)) / trials
 
 
 @compiled()

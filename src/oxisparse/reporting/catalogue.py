@@ -6,7 +6,7 @@ It imports no plotting code, so the Snakefile can read it cheaply.
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 
-from oxisparse.detectors.methods import ROLON2017, RULES, SELECTIONS
+from oxisparse.detectors.methods import ROLON2017, RULES, SELECTIONS, STEPS, VARIANTS
 from oxisparse.reporting.captions import read_caption
 
 EVALUATION_TABLES = (
@@ -49,6 +49,7 @@ def available(items: Mapping[str, Item], methods: Collection[str]) -> dict[str, 
 
 
 SECTIONS = {
+    "explanation": "Beyond the papers: why they trail, and convolutional sparse coding",
     "rolon2018": "Rolón 2018: discrepancy measures",
     "rolon2017": "Rolón 2017: MDAS and MDCS",
     "lestussi": "Lestussi: sparse coding",
@@ -56,8 +57,15 @@ SECTIONS = {
     "seminar": "The seminar: multi-class dictionaries",
 }
 _MEASURES = tuple(name for name in SELECTIONS if name not in ("random", "full"))
+_EVERY_STEP = tuple([name] for name in STEPS)
 
 TABLES = {
+    "steps": Item("explanation", "tables.explanation:steps", _EVERY_STEP),
+    "worth_of_ranking": Item(
+        "explanation",
+        "tables.explanation:worth_of_ranking",
+        (["dcaf-magnitudes"], ["random-magnitudes"]),
+    ),
     "clinics": Item("clinics", "tables.clinics:by_cohort"),
     "claims": Item("claims", "tables.claims:claims"),
     "published": Item("published", "tables.published:beside_ours"),
@@ -85,6 +93,10 @@ TABLES = {
 }
 
 FIGURES = {
+    "steps": Item("explanation", "figures.explanation:one_change_at_a_time", _EVERY_STEP),
+    "variants": Item("explanation", "figures.leaderboard:variants", (VARIANTS,)),
+    "conv_sparse_atoms": Item("explanation", "figures.explanation:atoms", (["conv-sparse"],)),
+    "conv_sparse_night": Item("explanation", "figures.explanation:taken_apart", (["conv-sparse"],)),
     "leaderboard": Item("leaderboard", "figures.leaderboard:against_the_baseline"),
     "published": Item("published", "figures.published:ours_and_theirs"),
     "clinics": Item("clinics", "figures.clinics:by_cohort"),
@@ -121,6 +133,7 @@ FIGURES = {
 
 # These show what was trained. They read none of the evaluation's tables, and do not wait for them.
 MODEL_FIGURES = (
+    *("conv_sparse_atoms", "conv_sparse_night"),
     *("rolon2018_signal", "rolon2018_activations", "rolon2018_pmfs", "rolon2018_atoms"),
     *("rolon2017_differences", "rolon2017_atoms", "rolon2017_activations"),
     *("lestussi_atoms", "lestussi_reconstruction", "lestussi_activations"),

@@ -105,6 +105,8 @@ def _chosen_on_hugcdn(results: Results, config: Mapping[str, Any]) -> Iterator[s
     chosen = []
     if {"screen", "screen-pulse"} & set(results.methods):
         chosen.append("the design of oxisparse screen")
+    if "conv-sparse" in results.methods:
+        chosen.append("the design of convolutional sparse coding (on its validation subjects)")
     if "planes" in results.files and config["classifier"] == "elm" and config["elm"]["input_norm"]:
         chosen.append("the scale of the ELM's input")
     if chosen:

@@ -24,8 +24,10 @@ _WINDOWS: Settings = {
     "filter.levels": [8],
     "filter.zeroed_details": [3],
 }
-_ELM: Settings = {
+PAPERS_ELM: Settings = {
     "classifier": ["elm"],
+    "readout.magnitudes": [False],
+    "readout.context_seconds": [0],
     "training.balanced": [False],
     "elm.hidden_per_feature": [4],
     "elm.input_norm": [None],
@@ -40,9 +42,9 @@ ROLON2018: Settings = {
     "coding.coder": ["omp"],
     "coding.sparsity_share": [0.125],
 }
-FINAL_TEST_SETTINGS: Settings = {**_ELM, "training.cell": [[1, 12, 1]]}
+FINAL_TEST_SETTINGS: Settings = {**PAPERS_ELM, "training.cell": [[1, 12, 1]]}
 GRID: Settings = {
-    **_ELM,
+    **PAPERS_ELM,
     "grid.size_shares": _StartingAt(0.1),
     "grid.sparsity_shares": _StartingAt(0.05),
 }
@@ -51,7 +53,7 @@ ROLON2017: Settings = {
     "rolon2017.n_nonzero": [16],
     "evaluation.screening_ahi": [10, 15],
 }
-SCHLOTTHAUER: Settings = {"evaluation.screening_ahi": [5, 10, 15]}
+SCHLOTTHAUER: Settings = {"evaluation.screening_ahi": [5, 10, 15], "emd.trials": [1]}
 
 # These change how much is searched or trained. A departure from them is stated beside the verdict.
 ROLON2018_EFFORT: Settings = {
@@ -69,7 +71,7 @@ SCHLOTTHAUER_EFFORT: Settings = {"emd.nights_per_group": [10]}
 
 JUDGED_KEYS = (
     *("windows", "filter", "evaluation", "dictionary", "coding", "ranking", "grid"),
-    *("classifier", "training", "elm", "rolon2017", "mlp", "emd"),
+    *("classifier", "readout", "training", "elm", "rolon2017", "mlp", "emd"),
 )
 
 

@@ -107,7 +107,9 @@ def _centred(atom: Floats) -> Floats:
     return np.pad(atom, len(atom))[len(atom) - shift :][: len(atom)]
 
 
-def _strong_stretches(signal: Floats, count: int, length: int, rng: np.random.RandomState) -> Floats:
+def _strong_stretches(
+    signal: Floats, count: int, length: int, rng: np.random.RandomState
+) -> Floats:
     """Drawn in proportion to the square of their energy, with a little noise so that none is zero."""
     windows = sliding_window_view(signal, length)
     weights = np.convolve(signal**2, np.hanning(length + 2)[1:-1], "valid") ** 2 + 1e-300

@@ -14,7 +14,7 @@ def learn_dictionary(
     roster: Path,
     dictionary: Path,
     fold: str,
-    redundancy: int,
+    redundancy: float,
     restart: int,
     settings: dict[str, Any],
 ) -> None:

@@ -11,7 +11,7 @@ from oxisparse.stages.plumbing.job import run
 from oxisparse.stages.plumbing.records import Recipe
 
 
-def rank_atoms(parts: list[Recipe], fold: str, redundancy: int, restart: int) -> None:
+def rank_atoms(parts: list[Recipe], fold: str, redundancy: float, restart: int) -> None:
     """Write the rankings by our measures; or by the user's, which takes the place of DCAF."""
     [part], measures = parts, MEASURES
     settings = part.params["settings"]

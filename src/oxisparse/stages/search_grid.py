@@ -14,7 +14,7 @@ from oxisparse.stages.plumbing.job import run
 from oxisparse.stages.plumbing.records import Recipe
 
 
-def search_grid(parts: list[Recipe], fold: str, redundancy: int) -> None:
+def search_grid(parts: list[Recipe], fold: str, redundancy: float) -> None:
     """Write each plane's cells, and how many windows of each judging night its first gets right."""
     inputs, settings = parts[0].inputs, parts[0].params["settings"]
     learners, judges = read_roster(inputs["roster"]).search_parts(fold)
@@ -29,7 +29,8 @@ def search_grid(parts: list[Recipe], fold: str, redundancy: int) -> None:
         method, draw = part.params["method"], part.params["draw"]
         place = {"fold": fold, "method": method, "redundancy": redundancy, "draw": draw}
         ranked = read_ranked(inputs["dictionaries"], inputs["rankings"], method)
-        found = list(grid.search(*ranked, method, draw, settings["coder"], classifier))
+        plane = method, draw, settings["coder"], classifier
+        found = list(grid.search(*ranked, *plane, magnitudes=settings["magnitudes"]))
         rights = pd.concat(
             pd.DataFrame(judged | place).assign(restart=restart, smallest=right)
             for restart, (_, right) in enumerate(found)

@@ -30,7 +30,7 @@ def train_selection(parts: list[Recipe], fold: str) -> None:
         redundancy, n_atoms, n_nonzero = chosen_cell(
             selection, own["cell"], planes, settings["select_by"]
         )
-        logger.info("%s: ×%d, %s atoms, %d used", method, redundancy, n_atoms or "all", n_nonzero)
+        logger.info("%s: ×%g, %s atoms, %d used", method, redundancy, n_atoms or "all", n_nonzero)
         first = settings["redundancies"].index(redundancy) * own["restarts"]
         restarts = slice(first, first + own["restarts"])
         ranked = read_ranked(
@@ -39,7 +39,7 @@ def train_selection(parts: list[Recipe], fold: str) -> None:
         detectors[method] = detectors_on(
             subdictionaries(*ranked, n_atoms),
             *(n_nonzero, Windowing.from_config(settings), settings["coder"]),
-            *(classifier, own, Run(settings["seed"], fold=fold)),
+            *(classifier, own, settings["readout"], Run(settings["seed"], fold=fold)),
         )
     training = read_roster(parts[0].inputs["roster"]).training(fold)
     fit_together([each for group in detectors.values() for each in group], training)

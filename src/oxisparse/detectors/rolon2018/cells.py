@@ -20,12 +20,12 @@ def cells_of(planes: Iterable[pd.DataFrame]) -> pd.DataFrame:
 
 def chosen_cell(
     selection: str, given: Sequence[int] | None, planes: Iterable[pd.DataFrame], figure: str
-) -> tuple[int, int | None, int]:
+) -> tuple[float, int | None, int]:
     """Return the redundancy, the count of atoms and the sparsity: as given, or the best."""
     if given:
         return given[0], None if selection == "full" else given[1], given[2]
     best = best_cells(cells_of(planes), figure).iloc[0]
-    return int(best["redundancy"]), int(best["n_atoms"]), int(best["n_nonzero"])
+    return float(best["redundancy"]), int(best["n_atoms"]), int(best["n_nonzero"])
 
 
 def best_cells(cells: pd.DataFrame, figure: str) -> pd.DataFrame:

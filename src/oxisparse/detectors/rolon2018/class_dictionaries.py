@@ -26,10 +26,10 @@ def learn_from_nights(
 
 
 def learn_class_dictionaries(
-    sample: Sample, redundancy: int, settings: DictionarySettings, seed: int
+    sample: Sample, redundancy: float, settings: DictionarySettings, seed: int
 ) -> Floats:
     """Half of the atoms from windows with an event, then half from windows without."""
-    n_atoms = redundancy * sample.signals.shape[1] // 2
+    n_atoms = max(1, int(redundancy * sample.signals.shape[1] / 2))
     parts = []
     for name, rows in (("event", sample.positive), ("normal", ~sample.positive)):
         logger.info("learning %d atoms from %d %s windows", n_atoms, rows.sum(), name)

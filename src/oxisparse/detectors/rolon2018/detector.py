@@ -31,6 +31,8 @@ class SparseDetector(CodingDetector):
     seed: int
     threshold: float = 0.0
     balanced: bool = True
+    magnitudes: bool = False
+    context_seconds: int = 0
 
     def fit(self, training: Training) -> Self:
         """Train the classifier on windows of all the training nights."""
@@ -41,8 +43,9 @@ class SparseDetector(CodingDetector):
         return self.classifier.decision_function(self.features(signals))
 
     def features(self, signals: Floats) -> csr_array:
-        """Return the codes."""
-        return self.code(signals, self.n_nonzero)
+        """Return the codes, or their magnitudes: a window's phase is arbitrary, and so are signs."""
+        codes = self.code(signals, self.n_nonzero)
+        return abs(codes) if self.magnitudes else codes
 
     @cached_property
     def code(self) -> Callable[[Floats, int], csr_array]:

@@ -51,6 +51,8 @@ def search_plane(
     fitting: Sample,
     validation: Sample,
     classifiers: Callable[[int], Sequence[SignedClassifier]],
+    *,
+    magnitudes: bool = False,
 ) -> Iterator[tuple[Cell, Floats]]:
     """Every size × sparsity, and how many windows of each validation night it gets right.
 
@@ -66,7 +68,9 @@ def search_plane(
         results: dict[int, list[Floats]] = {n_nonzero: [] for n_nonzero in reached}
         for draw, order in enumerate(orders):
             path = code_path(coder, signals, atoms[order[:size]], list(results))
-            for n_nonzero, codes in zip(results, path, strict=True):
+            for n_nonzero, codes in zip(
+                results, map(abs, path) if magnitudes else path, strict=True
+            ):
                 parts = codes[:n_fitting], fitting.positive, codes[n_fitting:]
                 for scores in _outputs(classifiers(draw), *parts):
                     results[n_nonzero].append(_judge(validation, scores))

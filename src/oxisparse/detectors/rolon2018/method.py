@@ -24,6 +24,7 @@ from oxisparse.detectors.rolon2018.settings import (
     GridSettings,
     Place,
     RankingSettings,
+    ReadoutSettings,
     TrainingSettings,
 )
 from oxisparse.detectors.rolon2018.subdictionaries import detectors_on, subdictionaries
@@ -40,7 +41,7 @@ class Rolon2018(Method):
         "sparse-detector",
         "rolon2018.detector:SparseDetector",
         "windowing threshold atoms coder n_nonzero classifier max_windows_per_class seed",
-        added={"balanced": True},
+        added={"balanced": True, "magnitudes": False, "context_seconds": 0},
     )
     selection: ClassVar[str]
 
@@ -48,6 +49,7 @@ class Rolon2018(Method):
     coding: CodingSettings
     ranking: RankingSettings
     grid: GridSettings
+    readout: ReadoutSettings
     training: TrainingSettings
     classifier: str
     elm: Mapping[str, Any]
@@ -70,7 +72,12 @@ class Rolon2018(Method):
         detectors = detectors_on(
             subdictionaries(*ranked[redundancy], n_atoms),
             *(n_nonzero, self.windowing, self.coding["coder"]),
-            *(partial(make_classifier, self.classifier, vars(self)), self.training, run),
+            *(
+                partial(make_classifier, self.classifier, vars(self)),
+                self.training,
+                self.readout,
+                run,
+            ),
         )
         return iter(fit_together(detectors, training))
 
@@ -78,7 +85,7 @@ class Rolon2018(Method):
         self,
         training: Training,
         run: Run,
-        redundancy: int,
+        redundancy: float,
         measures: Mapping[str, Callable[[Activations], float]],
     ) -> tuple[list[Floats], list[Ints]]:
         """Each restart's atoms, and their orders."""
@@ -92,7 +99,7 @@ class Rolon2018(Method):
         return dictionaries, orders
 
     def _planes(
-        self, training: Training, run: Run, ranked: Mapping[int, tuple[list[Floats], list[Ints]]]
+        self, training: Training, run: Run, ranked: Mapping[float, tuple[list[Floats], list[Ints]]]
     ) -> Iterator[pd.DataFrame]:
         parts = training.search_parts or (training.fitting, training.judges)
         learners, judges = (map(self.windowing.labelled, part) for part in parts)
@@ -103,7 +110,9 @@ class Rolon2018(Method):
         for redundancy, (dictionaries, orders) in ranked.items():
             for draw in range(len(orders[0])):
                 plane = self.selection, draw, self.coding["coder"], classifier
-                cells, _ = next(grid.search(dictionaries, orders, *plane))
+                cells, _ = next(
+                    grid.search(dictionaries, orders, *plane, magnitudes=self.readout["magnitudes"])
+                )
                 yield cells.assign(
                     fold=run.fold, method=self.selection, redundancy=redundancy, draw=draw
                 )

@@ -51,6 +51,8 @@ class Grid:
         draw: int,
         coder: str,
         classifier: Callable[[int], SignedClassifier],
+        *,
+        magnitudes: bool,
     ) -> Iterator[tuple[pd.DataFrame, Floats]]:
         """Yield a restart's cells, and how many windows of each night its smallest gets right.
 
@@ -71,6 +73,7 @@ class Grid:
                     self.fitting,
                     self.validation,
                     partial(self._classifiers, classifier, derive_seed(self.seed, restart, draw)),
+                    magnitudes=magnitudes,
                 ),
                 strict=True,
             )

@@ -10,7 +10,7 @@ class Place:
 
     seed: int
     fold: str
-    redundancy: int
+    redundancy: float
     restart: int
 
 
@@ -42,12 +42,19 @@ class RankingSettings(TypedDict):
 class GridSettings(TypedDict):
     """The section ``grid``."""
 
-    redundancies: list[int]
+    redundancies: list[float]
     size_shares: list[float]
     sparsity_shares: list[float]
     max_windows_per_class: int
     repetitions: int
     select_by: str
+
+
+class ReadoutSettings(TypedDict):
+    """The section ``readout``."""
+
+    magnitudes: bool
+    context_seconds: int
 
 
 class TrainingSettings(TypedDict):

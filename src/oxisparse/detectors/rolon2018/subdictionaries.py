@@ -6,7 +6,7 @@ from oxisparse.arrays import Floats, Ints
 from oxisparse.classifiers.signed import SignedClassifier
 from oxisparse.detectors.method import Run
 from oxisparse.detectors.rolon2018.detector import SparseDetector
-from oxisparse.detectors.rolon2018.settings import TrainingSettings
+from oxisparse.detectors.rolon2018.settings import ReadoutSettings, TrainingSettings
 from oxisparse.numerics.seeds import derive_seed
 from oxisparse.preprocessing.windows import Windowing
 
@@ -29,6 +29,7 @@ def detectors_on(
     coder: str,
     classifier: Callable[[int], SignedClassifier],
     settings: TrainingSettings,
+    readout: ReadoutSettings,
     run: Run,
 ) -> list[SparseDetector]:
     """Return one for each repetition, and enough that every sub-dictionary takes part."""
@@ -39,6 +40,7 @@ def detectors_on(
             *(windowing, choices[i * len(choices) // count], coder, n_nonzero, classifier(seed)),
             *(settings["max_windows_per_class"], seed),
             balanced=settings["balanced"],
+            **readout,
         )
         for i, seed in enumerate(seeds)
     ]

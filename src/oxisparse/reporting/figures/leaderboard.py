@@ -5,12 +5,20 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from oxisparse.detectors.methods import BASELINE, METHODS
+from oxisparse.detectors.methods import BASELINE, METHODS, VARIANTS
 from oxisparse.reporting.captions import caption
 from oxisparse.reporting.findings import ranked_figure
-from oxisparse.reporting.labels import is_from_the_papers, title
+from oxisparse.reporting.labels import title
 from oxisparse.reporting.results import Results
 from oxisparse.reporting.style import BLUE, GREEN, GREY, ORANGE, panels
+
+_GROUPS = {
+    "own": ("The user's own", GREEN),
+    "ours": ("Ours", ORANGE),
+    "variant": ("Variants", "#CC79A7"),
+    "control": ("Controls and the field's usual rivals", "black"),
+    "papers": ("From the papers", BLUE),
+}
 
 
 @caption(
@@ -19,9 +27,31 @@ from oxisparse.reporting.style import BLUE, GREEN, GREY, ORANGE, panels
     "with no correction for the number of methods."
 )
 def against_the_baseline(results: Results) -> Figure:
-    """A row a method, from best to worst."""
+    """The variants have a figure of their own."""
+    return _leaderboard(results, [name for name in results.methods if name not in VARIANTS])
+
+
+@caption("The variants of our methods, beside the methods that they vary and the plain baseline.")
+def variants(results: Results) -> Figure:
+    """In the form of the leaderboard."""
+    shown = {
+        each
+        for name in VARIANTS
+        if name in results.methods
+        for each in (name, METHODS[name].varies)
+    }
+    return _leaderboard(results, [name for name in results.methods if name in {*shown, BASELINE}])
+
+
+def _leaderboard(results: Results, methods: list[str]) -> Figure:
+    """A row a method, by group, and within that from best to worst."""
     name = ranked_figure(results) or "window_auc"
-    summary = results.table("summary").set_index("method").sort_values(name, ascending=False)
+    summary = (
+        results.table("summary").set_index("method").loc[methods].sort_values(name, ascending=False)
+    )
+    summary = summary.loc[
+        sorted(summary.index, key=lambda method: list(_GROUPS).index(_group(method)))
+    ]
     gaps = results.table("comparisons").query("versus == @BASELINE and figure == @name")
     level = name.partition("_")[0].capitalize()
     figure, axes = panels(1, 3, 10, 1.1 + 0.2 * len(summary), sharey=True)
@@ -44,22 +74,23 @@ def against_the_baseline(results: Results) -> Figure:
     )
     own.set_yticks(range(len(summary)), map(title, summary.index))
     own.set_ylim(len(summary) - 0.4, -0.6)
-    labels = {BLUE: "From the papers", ORANGE: "Ours, or the field's", "black": "The baseline"}
-    labels |= {GREEN: "The user's own"} if GREEN in map(_colour, summary.index) else {}
-    marks = [own.plot([], [], "o", color=colour, label=text)[0] for colour, text in labels.items()]
+    groups = list(map(_group, summary.index))
+    for plot in axes[0]:
+        for row in np.flatnonzero(np.array(groups[1:]) != groups[:-1]):
+            plot.axhline(row + 0.5, color="#bbbbbb", linewidth=0.6)
+    shown = [_GROUPS[group] for group in dict.fromkeys(groups)]
+    marks = [own.plot([], [], "o", color=colour, label=text)[0] for text, colour in shown]
     figure.legend(handles=marks, loc="outside upper center", ncols=len(marks))
     return figure
 
 
-def _colour(method: str) -> str:
-    if method not in METHODS:
-        return GREEN
-    return "black" if method == BASELINE else BLUE if is_from_the_papers(method) else ORANGE
+def _group(method: str) -> str:
+    return METHODS[method].group if method in METHODS else "own"
 
 
 def _draw(axes: Axes, table: pd.DataFrame, name: str, reference: float, label: str) -> None:
     for row, (method, found) in enumerate(table.iterrows()):
-        colour = _colour(str(method))
+        colour = _GROUPS[_group(str(method))][1]
         low, high = found[f"{name}_low"], found[f"{name}_high"]
         doubtful = name == "difference" and not (low > 0 or high < 0)
         axes.plot([low, high], [row, row], color=colour)

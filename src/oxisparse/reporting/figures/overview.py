@@ -7,7 +7,7 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from oxisparse.detectors.methods import BASELINE, METHODS, SELECTIONS
+from oxisparse.detectors.methods import BASELINE, METHODS, SELECTIONS, VARIANTS
 from oxisparse.night import ReferenceAhi
 from oxisparse.reporting.captions import caption
 from oxisparse.reporting.labels import title
@@ -43,7 +43,11 @@ def draw_roc(results: Results, methods: Sequence[str], levels: Sequence[str]) ->
 def roc_curves(results: Results) -> Figure:
     """The best method of each family, at every level."""
     summary = results.table("summary").dropna(subset="window_auc").sort_values("window_auc")
-    best = {METHODS[m].module if m in METHODS else (m,): m for m in summary["method"]}
+    best = {
+        METHODS[m].module if m in METHODS else (m,): m
+        for m in summary["method"]
+        if m not in VARIANTS
+    }
     return draw_roc(results, list(best.values()), ["windows", "minutes", results.night_level])
 
 
@@ -59,7 +63,7 @@ def selection_roc_curves(results: Results) -> Figure:
 )
 def night_indices(results: Results) -> Figure:
     """Every method's index."""
-    return draw_indices(results, results.methods)
+    return draw_indices(results, [name for name in results.methods if name not in VARIANTS])
 
 
 def draw_indices(results: Results, methods: Sequence[str]) -> Figure:

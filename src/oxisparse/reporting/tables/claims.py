@@ -84,6 +84,10 @@ def _tests(results: Results) -> Iterator[tuple[str, _Test, paper.Settings, paper
             test = _accuracies(results, dcaf, random, figure, "DCAF − random selection", "test")
             required = dict(paper.ROLON2018)
         yield "DCAF beats random selection", test, required, paper.ROLON2018_EFFORT
+    if {"dcaf", "full"} <= set(results.methods):
+        test = _ranking(results, "dcaf", ("full",), "window_accuracy")
+        required = {**paper.ROLON2018, **paper.PAPERS_ELM}
+        yield "A sub-dictionary beats the full one", test, required, paper.ROLON2018_EFFORT
     if "mdcs-od" in results.methods:
         test = _ranking(results, "mdcs-od", (*ROLON2017[:-1], *RULES), "night_auc")
         yield "MDCS-OD is best", test, paper.ROLON2017, paper.ROLON2017_EFFORT

@@ -25,7 +25,7 @@ def planes_share_a_job(n_planes: int, config: Mapping[str, Any]) -> bool:
     return 0 < n_planes * slowest <= _GRID_JOB_MINUTES
 
 
-def plane_minutes(config: Mapping[str, Any], redundancy: int) -> float:
+def plane_minutes(config: Mapping[str, Any], redundancy: float) -> float:
     """An ELM plane's time on one core, fitted to benchmarks/grid_cost.py."""
     grid, seconds = config["grid"], 0.0
     for share in grid["size_shares"]:

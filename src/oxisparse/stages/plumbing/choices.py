@@ -9,9 +9,10 @@ from typing import Any
 from oxisparse.detectors.about import About
 from oxisparse.detectors.methods import METHODS
 from oxisparse.errors import InputError
+from oxisparse.nested import merged
 from oxisparse.outside.code import code_hash
 from oxisparse.outside.extras import CODE, Extra
-from oxisparse.stages.plumbing.config import check_config, merged
+from oxisparse.stages.plumbing.config import check_config
 
 _READ_BY_ALL = ("seed", "filter", "windows", "per_sleep_hour")
 
@@ -34,6 +35,7 @@ class Staged:
 def varied(extra: Extra, config: Mapping[str, Any], schema: Path) -> Staged:
     """Return a `like` or a `measure`, whose settings lie over the config."""
     about, where = METHODS[extra.ours], f"config: extra_methods.{extra.name}.settings"
+    config = merged(config, about.overrides)
     try:
         own = check_config(merged(config, extra.settings), schema)
     except InputError as error:
@@ -41,7 +43,9 @@ def varied(extra: Extra, config: Mapping[str, Any], schema: Path) -> Staged:
     read = dict.fromkeys([*about.sections, *["training"] * about.restarts, *_READ_BY_ALL])
     if unread := [key for key in own if key not in read and own[key] != config[key]]:
         raise InputError(f"{where}.{unread[0]}: {extra.ours} reads only {', '.join(read)}")
-    return Staged(extra.name, extra.ours, own, extra if extra.kind == "measure" else None)
+    return Staged(
+        extra.name, about.varies or extra.ours, own, extra if extra.kind == "measure" else None
+    )
 
 
 def check_code(extra: Extra, *, by_importing: bool) -> None:

@@ -13,6 +13,7 @@ import yaml
 
 from oxisparse.detectors.methods import METHODS
 from oxisparse.errors import InputError
+from oxisparse.nested import merged
 
 Config = Mapping[str, Any]
 
@@ -23,16 +24,6 @@ _BOOLEANS = {"true": True, "yes": True, "false": False, "no": False}
 def over_defaults(config: Config, defaults_path: Path) -> dict[str, Any]:
     """The defaults, with the given values in their place. A `module` gets no `configfile`."""
     return merged(yaml.safe_load(defaults_path.read_text(encoding="utf-8")), config)
-
-
-def merged(base: Config, given: Config) -> dict[str, Any]:
-    """Return nested settings, with the given values in the place of the base's."""
-    return dict(base) | {
-        key: merged(base[key], value)
-        if isinstance(value, Mapping) and isinstance(base.get(key), Mapping)
-        else value
-        for key, value in given.items()
-    }
 
 
 def check_config(config: Config, schema_path: Path) -> dict[str, Any]:

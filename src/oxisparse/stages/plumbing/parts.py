@@ -10,6 +10,8 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from oxisparse.detectors.methods import METHODS
+from oxisparse.nested import merged
 from oxisparse.outside.code import code_hash
 from oxisparse.outside.extras import Extra
 from oxisparse.stages.plumbing import layout
@@ -28,8 +30,9 @@ class Parts:
     folds: Sequence[str]
 
     def plain(self, name: str) -> Staged:
-        """Return one of our methods, under the config as it is."""
-        return Staged(name, name, self.config)
+        """Return one of our methods, under the config and its own overrides."""
+        about = METHODS[name]
+        return Staged(name, about.varies or name, merged(self.config, about.overrides))
 
     def dictionary(self, method: Staged, **place: Any) -> Part:
         """Return that of a fold, a redundancy and a restart, as are `codes` and `rankings`."""
@@ -59,7 +62,7 @@ class Parts:
         part = self._shared("rank_atoms", made_from, method, rankings=layout.RANKINGS)
         return _with_code_of(method.measure, part, "outside.building") if method.measure else part
 
-    def plane(self, method: Staged, *, fold: str, redundancy: int, draw: int) -> Part:
+    def plane(self, method: Staged, *, fold: str, redundancy: float, draw: int) -> Part:
         """It leaves out the settings that say only which planes exist, and which cell wins."""
 
         def made_from(each: Staged) -> Part:
@@ -69,6 +72,7 @@ class Parts:
             }
             settings = self._cutting(each) | _classifier(config)
             settings |= {"grid": grid, "balanced": config["training"]["balanced"]}
+            settings |= _keys(config["readout"], "magnitudes")
             place = {"fold": fold, "redundancy": redundancy, "method": each.ours, "draw": draw}
             return _part(self._ranked(each, fold, [redundancy]), settings=settings, **place)
 
@@ -104,7 +108,7 @@ class Parts:
             planes = [] if cell else self.planes(method, fold)
             inputs = self._ranked(method, fold, redundancies)
             inputs["planes"] = [each["outputs"]["cells"] for each in planes]
-            settings |= _classifier(config) | _keys(config, "training")
+            settings |= _classifier(config) | _keys(config, "training", "readout")
             settings |= {"select_by": config["grid"]["select_by"], "redundancies": redundancies}
             code = source_hash("stages.train_selection")
         else:
@@ -153,7 +157,7 @@ class Parts:
         part = _part({"folds": folds}, method=extra.name, code=source_hash("stages.join_folds"))
         return part | {"outputs": {"scores": layout.SCORES.format(method=extra.name)}}
 
-    def _ranked(self, method: Staged, fold: str, redundancies: Sequence[int]) -> dict[str, Any]:
+    def _ranked(self, method: Staged, fold: str, redundancies: Sequence[float]) -> dict[str, Any]:
         """The dictionaries and their rankings, by redundancy and then by restart."""
         places = restart_places(method.config, fold, redundancies)
         return _ROSTER | {
@@ -181,14 +185,14 @@ class Parts:
         return part
 
 
-def searched_redundancies(config: Mapping[str, Any]) -> list[int]:
+def searched_redundancies(config: Mapping[str, Any]) -> list[float]:
     """Return those among which a method of Rolón 2018 chooses."""
     cell = config["training"]["cell"]
     return cell[:1] if cell else sorted(config["grid"]["redundancies"])
 
 
 def restart_places(
-    config: Mapping[str, Any], fold: str, redundancies: Sequence[int]
+    config: Mapping[str, Any], fold: str, redundancies: Sequence[float]
 ) -> list[dict[str, Any]]:
     """Return the place of each of a fold's dictionaries."""
     return [

@@ -1,0 +1,83 @@
+"""Two controls with no dictionary, which show what context alone and a network alone can do."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any, Self
+
+from oxisparse.arrays import Floats
+from oxisparse.classifiers.mlp import MLPClassifier
+from oxisparse.detectors.about import Stored
+from oxisparse.detectors.base import Detector, Training
+from oxisparse.detectors.method import SingleStep
+from oxisparse.detectors.rolon2018.settings import TrainingSettings
+from oxisparse.detectors.sd import SdDetector
+from oxisparse.detectors.window_detector import WindowDetector
+from oxisparse.numerics.seeds import derive_rng
+from oxisparse.preprocessing.sampling import sample_classes
+from oxisparse.preprocessing.windows import Windowing
+from oxisparse.sparse.subspace import row_space
+
+
+class SmoothedSdDetector(SdDetector):
+    """The baseline's score, as a mean over the neighbouring windows."""
+
+    context_seconds = 64
+
+
+class SdSmoothed(SingleStep):
+    """The control for context."""
+
+    title = "Standard deviation, smoothed"
+    group = "control"
+    seeded = False
+    stores = Stored("smoothed-sd-detector", "controls:SmoothedSdDetector", "windowing threshold")
+
+    def build(self, seed: int) -> Detector:
+        """Return the unfitted detector."""
+        return SmoothedSdDetector(self.windowing)
+
+
+@dataclass(eq=False)
+class RawMlpDetector(WindowDetector):
+    """A network on each window's coordinates in the subspace that the filter leaves."""
+
+    windowing: Windowing
+    network: MLPClassifier
+    max_windows_per_class: int
+    seed: int
+    threshold: float = 0.0
+    basis: Floats = field(init=False)
+
+    def fit(self, training: Training) -> Self:
+        """Train the network on equally many windows of each class."""
+        windows, rng = map(self.windowing.labelled, training), derive_rng(self.seed)
+        sample = sample_classes(windows, self.max_windows_per_class, rng, balanced=True)
+        self.basis = row_space(sample.signals)
+        self.network.fit(sample.signals @ self.basis.T, sample.positive)
+        return self
+
+    def score_windows(self, signals: Floats) -> Floats:
+        """Return the network's output."""
+        return self.network.decision_function(signals @ self.basis.T)
+
+
+@dataclass(frozen=True)
+class RawMlp(SingleStep):
+    """The control for the classifier: that of Rolón 2017, with no sparse code before it."""
+
+    title = "Network on raw windows"
+    group = "control"
+    restarts = True
+    stores = Stored(
+        "raw-mlp-detector",
+        "controls:RawMlpDetector",
+        "windowing network max_windows_per_class seed threshold basis",
+    )
+
+    mlp: Mapping[str, Any]
+    training: TrainingSettings
+
+    def build(self, seed: int) -> Detector:
+        """Return the unfitted detector."""
+        network = MLPClassifier(**self.mlp, random_state=seed)
+        return RawMlpDetector(self.windowing, network, self.training["max_windows_per_class"], seed)

@@ -1,0 +1,1 @@
+"""Our own sparse method: the papers' idea, with a dictionary that is shift-invariant."""
