@@ -7,8 +7,8 @@ from pathlib import Path
 
 import pandas as pd
 
-from oxisparse.reporting.findings import headline
-from oxisparse.reporting.labels import cohort_label
+from oxisparse.reporting.findings import headline, with_interval
+from oxisparse.reporting.labels import cohort_label, is_from_the_papers
 from oxisparse.reporting.results import Results
 from oxisparse.reporting.table_files import for_display
 from oxisparse.reporting.tables import clinics, overview
@@ -42,6 +42,16 @@ def each_night(results: Results) -> pd.DataFrame:
     )
 
 
+def against_rivals(results: Results) -> pd.DataFrame:
+    """The lead of conv-sparse over the controls, over the papers' three best, and over screen."""
+    gaps = results.table("comparisons").query("method == 'conv-sparse' and figure == 'minute_auc'")
+    gaps = gaps.set_index("versus").sort_values("difference")
+    papers = list(filter(is_from_the_papers, gaps.index))[:3]
+    shown = gaps.loc[["sd", "sd-smoothed", "raw-mlp", *papers, "screen"]]
+    leads = [with_interval(gap, "difference", "+.3f") for _, gap in shown.iterrows()]
+    return pd.DataFrame({"method": shown.index, "minute AUC of conv-sparse, less its": leads})
+
+
 def main() -> None:
     """Replace what stands between each pair of marks in the page."""
     parser = argparse.ArgumentParser(description=__doc__)
@@ -53,6 +63,9 @@ def main() -> None:
         "headline": headline(own),
         "leaderboard": markdown(overview.leaderboard(own)),
         "claims": markdown(own.table("claims").rename(columns={"figure": "metric"})),
+        "steps": markdown(own.table("steps").rename(columns={"figure": "metric"})),
+        "ranking": markdown(own.table("worth_of_ranking")),
+        "rivals": markdown(against_rivals(own)),
         "redundancy": markdown(own.table("rolon2018_table1")),
         "digits": markdown(own.table("seminar_digits")),
         "clinics": markdown(
@@ -66,6 +79,8 @@ def main() -> None:
         page = f"{before}{mark}{text}\n{rest[rest.index('<!-- end -->') :]}"
     (DOCS / "results.md").write_text(page, encoding="utf-8")
     shutil.copyfile(folders.hugcdn / "figures/leaderboard.png", DOCS / "results.png")
+    for name in ("steps", "conv_sparse_atoms", "conv_sparse_night"):
+        shutil.copyfile(folders.hugcdn / f"figures/{name}.png", DOCS / f"{name}.png")
 
 
 if __name__ == "__main__":

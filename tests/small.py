@@ -16,5 +16,6 @@ QUICK = {
     "multiclass": {"atoms_per_class": 2},
     "das_ksvd": {"atoms_per_class": 2, "iterations": 2},
     "digits": {"atoms_per_class": 1},
+    "conv_sparse": {"iterations": 2},
     "screen": {"batches": 10, "depth": 4},
 }

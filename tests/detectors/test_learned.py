@@ -10,7 +10,7 @@ from scipy.sparse import csr_array
 from oxisparse.classifiers import ELMClassifier
 from oxisparse.detectors.base import Training
 from oxisparse.detectors.method import Run
-from oxisparse.detectors.methods import METHODS, SELECTIONS
+from oxisparse.detectors.methods import METHODS, SELECTIONS, VARIANTS
 from oxisparse.detectors.model import Model
 from oxisparse.detectors.model_file import read_model, write_model
 from oxisparse.detectors.rolon2017 import activation_differences, mdas, mdcs, top_of_each_class
@@ -53,7 +53,11 @@ def fitted(method, training, atoms, **changes):
 
 @pytest.mark.parametrize(
     "method",
-    [name for name in METHODS if name not in (*SELECTIONS, "biomarkers") and "-cd" not in name],
+    [
+        name
+        for name in METHODS
+        if name not in (*SELECTIONS, *VARIANTS, "biomarkers") and "-cd" not in name
+    ],
 )
 def test_it_beats_chance_from_the_signals_alone_and_scores_the_same_once_saved(
     method, training, atoms, tmp_path

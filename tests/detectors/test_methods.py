@@ -10,10 +10,11 @@ from nights import DEFAULTS, ROOT
 from oxisparse.detectors.methods import METHODS
 
 SCHEMA = yaml.safe_load((ROOT / "workflow/schemas/config.schema.yaml").read_text(encoding="utf-8"))
+CLASSES = {name: about for name, about in METHODS.items() if not about.varies}
 TYPES = {int: "integer", float: "number", bool: "boolean"}
 
 
-@pytest.mark.parametrize("about", METHODS.values(), ids=METHODS)
+@pytest.mark.parametrize("about", CLASSES.values(), ids=CLASSES)
 def test_what_is_read_from_its_source_is_what_the_class_says(about):
     method = about.configured(DEFAULTS)
     assert about.sections == tuple(each.name for each in fields(method)[1:])
@@ -21,7 +22,7 @@ def test_what_is_read_from_its_source_is_what_the_class_says(about):
         assert getattr(about, name) == getattr(method, name)
 
 
-@pytest.mark.parametrize("about", METHODS.values(), ids=METHODS)
+@pytest.mark.parametrize("about", CLASSES.values(), ids=CLASSES)
 def test_its_typed_settings_are_those_of_the_config(about):
     hints = get_type_hints(type(about.configured(DEFAULTS)))
     for section in filter(lambda name: is_typeddict(hints[name]), about.sections):

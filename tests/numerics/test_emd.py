@@ -2,10 +2,10 @@ import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 from nights import labelled_nights
-from PyEMD import EMD
+from PyEMD import EEMD, EMD
 
 from oxisparse.detectors.schlotthauer import decompose
-from oxisparse.numerics.emd import emd, extrema
+from oxisparse.numerics.emd import emd, ensemble_emd, extrema
 
 TIME = np.arange(4000)
 FAST, SLOW = np.sin(TIME * 2 * np.pi / 23.3), 2 * np.sin(TIME * 2 * np.pi / 190.7)
@@ -47,3 +47,22 @@ def test_the_modes_of_a_quantised_night_are_ever_slower():
     counts = [len(extrema(mode)[0]) for mode in modes]
     assert counts == sorted(counts, reverse=True)
     assert counts[-1] > 0
+
+
+def test_an_ensemble_unmixes_an_intermittent_wave_as_emd_signal_does():
+    time = np.arange(1500)
+    slow = np.sin(time * 2 * np.pi / 100)
+    signal = slow + 0.3 * np.sin(time * 2 * np.pi / 6) * (time % 300 < 60)
+    ours = ensemble_emd(signal, 20, 0.2, np.random.default_rng(0))
+    np.testing.assert_allclose(ours.sum(axis=0), signal, atol=1e-9)
+    peer = EEMD(20, 0.2 / np.ptp(signal), parallel=False)
+    peer.noise_seed(0)
+    theirs = peer(signal, max_imf=6)
+
+    def likeness(first, second):
+        return np.corrcoef(first[100:-100], second[100:-100])[0, 1]
+
+    assert likeness(emd(signal)[0], slow) > 0.5  # the plain EMD mixes it into its fastest mode
+    assert abs(likeness(ours[0], slow)) < 0.1
+    assert likeness(ours[:2].sum(axis=0), theirs[:2].sum(axis=0)) > 0.85
+    assert likeness(ours[2:6].sum(axis=0), theirs[2:6].sum(axis=0)) > 0.99

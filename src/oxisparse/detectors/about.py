@@ -54,8 +54,9 @@ class About:
                     sections += [section] * ("ClassVar" not in ast.dump(statement))
                 case ast.Assign(targets=[ast.Name(id=key)]) if key in {f.name for f in fields(cls)}:
                     constants[key] = constant(statement.value, {"Stored": Stored})
-        group = {"group": "papers"} if constants.get("paper") else {}
-        return cls(location, tuple(sections), **constants | group)
+        if constants.get("paper"):
+            constants["group"] = "papers"
+        return cls(location, tuple(sections), **constants)
 
     @property
     def module(self) -> str:

@@ -71,7 +71,7 @@ class ConvolutionalDictionary(TransformerMixin, BaseEstimator):
         return self
 
     def transform(self, X: ArrayLike) -> Floats:
-        """Each row's codes: atom by atom, the coefficient of a use that is centred on each sample."""
+        """Return each row's codes: atom by atom, the coefficient of a use centred on each sample."""
         check_is_fitted(self)
         signals = validate_data(self, X, dtype=np.float64, reset=False)
         codes = np.zeros((len(signals), self.n_components, signals.shape[1]))
@@ -103,14 +103,14 @@ def _update(atoms: Floats, found: Placements, residual: Floats, rng: np.random.R
 
 def _centred(atom: Floats) -> Floats:
     """An atom that drifts to one side would be cut off there."""
-    shift = round((len(atom) - 1) / 2 - np.arange(len(atom)) @ atom**2)
+    shift = round((len(atom) - 1) / 2 - float(np.arange(len(atom)) @ atom**2))
     return np.pad(atom, len(atom))[len(atom) - shift :][: len(atom)]
 
 
 def _strong_stretches(
     signal: Floats, count: int, length: int, rng: np.random.RandomState
 ) -> Floats:
-    """Drawn in proportion to the square of their energy, with a little noise so that none is zero."""
+    """Drawn by the square of their energy, with a little noise so that none is zero."""
     windows = sliding_window_view(signal, length)
     weights = np.convolve(signal**2, np.hanning(length + 2)[1:-1], "valid") ** 2 + 1e-300
     drawn = windows[rng.choice(len(windows), count, p=weights / weights.sum())]

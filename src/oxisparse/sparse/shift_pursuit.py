@@ -23,7 +23,7 @@ class Placements(NamedTuple):
         """Return the sum of the placed atoms."""
         places = self.starts[:, None] + np.arange(atoms.shape[1])
         values = self.amplitudes[:, None] * atoms[self.atoms]
-        return np.bincount(places.ravel(), values.ravel(), n_samples)
+        return np.bincount(places.ravel(), values.ravel(), n_samples).astype(float)
 
 
 def shift_pursuit(signal: ArrayLike, atoms: ArrayLike, threshold: float) -> Placements:
@@ -68,7 +68,7 @@ def _pursue(matches: Floats, overlaps: Floats, threshold: float) -> tuple[Ints, 
         while node < leaves:
             node = 2 * node + (tree[2 * node + 1] > tree[2 * node])
         start, amplitude = node - leaves, tree[1]
-        atom = np.argmax(matches[start])
+        atom = int(np.argmax(matches[start]))
         first, past = max(0, start - reach), min(n_places, start + reach + 1)
         for place in range(first, past):
             for other in range(matches.shape[1]):

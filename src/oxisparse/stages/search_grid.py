@@ -29,8 +29,8 @@ def search_grid(parts: list[Recipe], fold: str, redundancy: float) -> None:
         method, draw = part.params["method"], part.params["draw"]
         place = {"fold": fold, "method": method, "redundancy": redundancy, "draw": draw}
         ranked = read_ranked(inputs["dictionaries"], inputs["rankings"], method)
-        plane = method, draw, settings["coder"], classifier
-        found = list(grid.search(*ranked, *plane, magnitudes=settings["magnitudes"]))
+        search = partial(grid.search, magnitudes=settings["magnitudes"])
+        found = list(search(*ranked, method, draw, settings["coder"], classifier))
         rights = pd.concat(
             pd.DataFrame(judged | place).assign(restart=restart, smallest=right)
             for restart, (_, right) in enumerate(found)

@@ -38,8 +38,13 @@ def train_selection(parts: list[Recipe], fold: str) -> None:
         )
         detectors[method] = detectors_on(
             subdictionaries(*ranked, n_atoms),
-            *(n_nonzero, Windowing.from_config(settings), settings["coder"]),
-            *(classifier, own, settings["readout"], Run(settings["seed"], fold=fold)),
+            n_nonzero,
+            Windowing.from_config(settings),
+            settings["coder"],
+            classifier,
+            own,
+            settings["readout"],
+            Run(settings["seed"], fold=fold),
         )
     training = read_roster(parts[0].inputs["roster"]).training(fold)
     fit_together([each for group in detectors.values() for each in group], training)

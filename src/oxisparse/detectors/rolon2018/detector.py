@@ -43,7 +43,7 @@ class SparseDetector(CodingDetector):
         return self.classifier.decision_function(self.features(signals))
 
     def features(self, signals: Floats) -> csr_array:
-        """Return the codes, or their magnitudes: a window's phase is arbitrary, and so are signs."""
+        """Return the codes, or their magnitudes, which a window's arbitrary phase moves less."""
         codes = self.code(signals, self.n_nonzero)
         return abs(codes) if self.magnitudes else codes
 

@@ -71,13 +71,13 @@ class Rolon2018(Method):
         )
         detectors = detectors_on(
             subdictionaries(*ranked[redundancy], n_atoms),
-            *(n_nonzero, self.windowing, self.coding["coder"]),
-            *(
-                partial(make_classifier, self.classifier, vars(self)),
-                self.training,
-                self.readout,
-                run,
-            ),
+            n_nonzero,
+            self.windowing,
+            self.coding["coder"],
+            partial(make_classifier, self.classifier, vars(self)),
+            self.training,
+            self.readout,
+            run,
         )
         return iter(fit_together(detectors, training))
 

@@ -9,7 +9,9 @@ from oxisparse.reporting.results import Results
 from oxisparse.reporting.style import BLUE, GREEN, GREY, ORANGE, panels
 from oxisparse.reporting.tables.clinics import FIGURES, SHOWN
 
-_MARKS = dict(zip(SHOWN, zip("oxv^", (BLUE, "black", ORANGE, GREEN), strict=True), strict=True))
+_MARKS = dict(
+    zip(SHOWN, zip("oxv^s", (BLUE, "black", ORANGE, GREEN, "#CC79A7"), strict=True), strict=True)
+)
 
 
 @caption("Our detector and the baselines, on each test cohort.")

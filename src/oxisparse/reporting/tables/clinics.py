@@ -7,7 +7,7 @@ from oxisparse.reporting.captions import caption
 from oxisparse.reporting.labels import cohort_label, counted, title
 from oxisparse.reporting.results import Results
 
-SHOWN = ("screen", BASELINE, "odi3", "odi4")
+SHOWN = ("screen", BASELINE, "odi3", "odi4", "conv-sparse")
 FIGURES = {
     "minute_auc": "Minute AUC",
     "event_f1": "Event F1",
