@@ -71,7 +71,7 @@ class ConvolutionalDictionary(TransformerMixin, BaseEstimator):
         return self
 
     def transform(self, X: ArrayLike) -> Floats:
-        """Return each row's codes: atom by atom, the coefficient of a use centred on each sample."""
+        """Return each row's codes: atom by atom, the coefficient of a use around each sample."""
         check_is_fitted(self)
         signals = validate_data(self, X, dtype=np.float64, reset=False)
         codes = np.zeros((len(signals), self.n_components, signals.shape[1]))

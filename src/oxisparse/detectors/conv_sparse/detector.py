@@ -23,7 +23,7 @@ _ROW_STEPS, _MAX_ROWS = 512, 600  # the stretches that the atoms are learned fro
 _EXAMPLE_EVERY = 7  # steps, on average
 _MAX_EXAMPLES = 300_000
 _SPAN_STEPS, _BIN_WIDTH, _PSEUDOCOUNT = 30, 2.0, 0.5  # atoms are ranked by their use in each minute
-_MIN_DEPTH, _APART_STEPS, _BEFORE_NADIR_STEPS = 2, 8, 5
+_LAGS = np.arange(30)
 
 
 class ConvSparseSettings(TypedDict):
@@ -51,8 +51,9 @@ class _Scored:
 class ConvSparseDetector(Detector):
     """Each event is one use of one atom. The index is the expected number of events an hour.
 
-    `atoms` come best first, and `ranks` has the measure's value of each. `windowing` serves only to
-    choose the threshold at which a window counts as positive.
+    `atoms` come best first, and `ranks` has the measure's value of each. `lag` is the number of
+    steps by which a dip's lowest point most often follows a second of a scored event. `windowing`
+    serves only to choose the threshold at which a window counts as positive.
     """
 
     counts_events = True
@@ -65,6 +66,7 @@ class ConvSparseDetector(Detector):
     ranks: Floats = field(init=False)
     weights: Floats = field(init=False)
     intercept: float = field(init=False)
+    lag: int = field(init=False)
 
     def fit(self, training: Training) -> Self:
         """Learn the atoms, keep the best, and fit a logistic regression."""
@@ -104,17 +106,12 @@ class ConvSparseDetector(Detector):
     def events_among(self, parts: Parts, chances: Floats) -> tuple[Ints, float]:
         """Return the uses that are called events, and the expected number of events.
 
-        A dip is the strongest use near a point at which SpO2 has fallen. Its chance is that of the
-        moment before its lowest point, and as many dips are called as their chances add up to.
+        A dip's chance is that of `lag` steps before its lowest point, and as many dips are called
+        as their chances add up to.
         """
-        nadirs, dips, taken = parts.nadirs, [], np.zeros(len(chances), dtype=bool)
-        for use in np.argsort(-parts.uses.amplitudes, kind="stable"):
-            if not taken[nadirs[use]] and parts.signal[nadirs[use]] <= 0.5 - _MIN_DEPTH:
-                taken[max(0, nadirs[use] - _APART_STEPS) : nadirs[use] + _APART_STEPS + 1] = True
-                dips.append(use)
-        uses = np.array(dips, dtype=np.int64)
-        own = chances[(nadirs[uses] - _BEFORE_NADIR_STEPS).clip(0)]
-        return uses[best_first(own)[: round(own.sum())]], float(own.sum())
+        dips = parts.dips()
+        own = chances[(parts.nadirs[dips] - self.lag).clip(0)]
+        return dips[best_first(own)[: round(own.sum())]], float(own.sum())
 
     def _learned(self, nights: list[_Scored], rng: np.random.Generator) -> Floats:
         from oxisparse.sparse.convolutional import ConvolutionalDictionary  # scoring does without
@@ -159,12 +156,14 @@ class ConvSparseDetector(Detector):
 
         steps = sum(len(night.signal) for night in nights)
         share = min(1 / _EXAMPLE_EVERY, _MAX_EXAMPLES / steps)
-        rows, positive = [], []
+        rows, positive, before_dips = [], [], np.zeros(len(_LAGS))
         for night in nights:
             drawn = night.labelled & (rng.random(len(night.signal)) < share)
-            rows.append(self.parts(night.signal).features()[drawn])
+            rows.append((parts := self.parts(night.signal)).features()[drawn])
+            before = (parts.nadirs[parts.dips(), None] - _LAGS).clip(0)
+            before_dips += night.positive[before].sum(axis=0)
             positive.append(night.positive[drawn])
-        inputs = np.vstack(rows)
+        self.lag, inputs = int(before_dips.argmax()), np.vstack(rows)
         centre, spread = inputs.mean(axis=0), inputs.std(axis=0) + 1e-9
         model = LogisticRegression(
             C=1 / (self.settings["penalty"] * len(inputs)), solver="newton-cholesky"
@@ -209,7 +208,7 @@ class ConvSparse(SingleStep):
     stores = Stored(
         "conv-sparse-detector",
         "conv_sparse.detector:ConvSparseDetector",
-        "windowing settings seed threshold atoms ranks weights intercept",
+        "windowing settings seed threshold atoms ranks weights intercept lag",
     )
 
     conv_sparse: ConvSparseSettings

@@ -12,6 +12,7 @@ from oxisparse.sparse.shift_pursuit import Placements, shift_pursuit
 
 STEP_SECONDS = 2
 _BASELINE_STEPS = 31  # a dip that lasts over a minute is taken for a change of the baseline
+_LEAST_FALL, _APART_STEPS = 1.5, 8
 _UNIT_AMPLITUDE, _AMPLITUDE_POWER = 5, 1.5
 _LAGS_SECONDS, _LAG_WIDTH_SECONDS = (-40, -20, 0, 20, 40, 60), 10
 _CONTEXTS_SECONDS = (30, 90, 300)
@@ -48,6 +49,15 @@ class Parts:
         """The step of each use's lowest point."""
         steps = self.uses.starts + self.atoms.argmin(axis=1)[self.uses.atoms]
         return steps.clip(0, len(self.signal) - 1)
+
+    def dips(self) -> Ints:
+        """Return the uses that stand for a dip: each is the strongest near a fall of SpO2."""
+        nadirs, dips, taken = self.nadirs, [], np.zeros(len(self.signal), dtype=bool)
+        for use in np.argsort(-self.uses.amplitudes, kind="stable"):
+            if not taken[nadirs[use]] and self.signal[nadirs[use]] <= -_LEAST_FALL:
+                taken[max(0, nadirs[use] - _APART_STEPS) : nadirs[use] + _APART_STEPS + 1] = True
+                dips.append(use)
+        return np.array(dips, dtype=np.int64)
 
     def features(self) -> Floats:
         """Return a row a step: each atom's activity at some lags, and over longer stretches."""
