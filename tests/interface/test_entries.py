@@ -9,7 +9,7 @@ import oxisparse
 from oxisparse import InputError, Night
 from oxisparse.interface.experiment import Experiment
 from oxisparse.outside.building import fresh
-from oxisparse.outside.code import code_hash
+from oxisparse.outside.code import code_hash, load
 from oxisparse.outside.score_files import ScoreFiles
 
 RIPPLE, FOREST = f"{ROOT}/examples/ripple.py:Ripple", f"{ROOT}/examples/forest.py:make_forest"
@@ -118,3 +118,11 @@ def test_wrong_scores_are_named_with_their_study(tmp_path, starts, scores, messa
         from_file(tmp_path, starts, starts + 60, scores)
     with pytest.raises(InputError, match=r"for 1 used study\(ies\): b"):
         ScoreFiles(tmp_path).check("ab")
+
+
+def test_an_edit_to_an_imported_file_takes_effect_in_the_same_process(tmp_path, monkeypatch):
+    monkeypatch.syspath_prepend(tmp_path)
+    (tmp_path / "mine.py").write_text("from beside import x")
+    for value in (1, 22):
+        (tmp_path / "beside.py").write_text(f"x = {value}")
+        assert load(f"{tmp_path}/mine.py:x") == value

@@ -9,6 +9,8 @@ import numpy as np
 import pandas as pd
 import pytest
 from nights import ROOT, WINDOWING, merged
+from sklearn.ensemble import RandomForestClassifier
+from sklearn.frozen import FrozenEstimator
 from sklearn.linear_model import LogisticRegression
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import FunctionTransformer
@@ -22,6 +24,8 @@ from oxisparse.detectors.methods import METHODS
 from oxisparse.detectors.model_file import read_model
 from oxisparse.evaluation.roster import read_roster
 from oxisparse.interface.experiment import one_thread
+from oxisparse.outside.building import fresh
+from oxisparse.outside.extras import Extra
 from oxisparse.sparse.measures import kullback_leibler
 
 CONFIG = merged(merged(SMALL, QUICK), {"training": {"restarts": 2}, "split": {"folds": 2}})
@@ -220,6 +224,10 @@ class Broken(OwnSd):
                 starts = starts[::-1]
             case "milliseconds":
                 starts = starts * 1000
+            case "minutes":
+                starts, scores = starts[::2] // 60, scores[::2]
+            case "events":
+                return Detection(starts, 30, scores, [(10, 20)], 1.0)
             case "type":
                 return scores
         return Detection.from_scores(starts, 30, scores)
@@ -239,6 +247,8 @@ class Broken(OwnSd):
         ("length", "one score for each start"),
         ("order", "rising order"),
         ("milliseconds", "in a night of 7200 s"),
+        ("minutes", "span only 2% of the night"),
+        ("events", "its events must be"),
         ("type", "detect gave a ndarray"),
     ],
 )
@@ -255,3 +265,34 @@ def test_the_check_passes_sound_methods():
 def test_a_fault_in_an_evaluation_is_named_with_its_study(cohort):
     with pytest.raises(InputError, match=r"Broken, on simulated-\d+: it needs one score"):
         oxisparse.evaluate(Broken("length"), cohort)
+
+
+def test_what_was_fitted_before_is_forgotten_or_refused(cohort):
+    forest = RandomForestClassifier(3, warm_start=True).fit(np.eye(4, 128), [0, 1, 0, 1])
+    assert not hasattr(fresh(Extra("a", "estimator", lambda: forest)), "estimators_")
+    with pytest.raises(InputError, match="stays fitted"):
+        oxisparse.evaluate(FrozenEstimator(forest), cohort)
+
+
+def test_a_setting_named_threshold_and_tiny_scores_change_nothing(cohort):
+    @dataclass(slots=True)
+    class Odd(Detector):
+        threshold: float = 90
+        scale: float = 1
+        seed: int | None = None
+
+        def fit(self, training):
+            assert self.seed is not None
+            return self
+
+        def detect(self, night):
+            found = OwnSd().detect(night)
+            return Detection.from_scores(found.starts, 128, self.scale * found.scores)
+
+    summary = oxisparse.evaluate([Odd(), Odd(scale=1e-12)], cohort).table("summary")
+    np.testing.assert_allclose(summary[FIGURES], summary.loc[[0] * 3, FIGURES], atol=1e-4)
+
+
+def test_the_cohort_that_is_passed_wins_over_a_configs_data(cohort, tmp_path):
+    results = oxisparse.evaluate("odi3", cohort, {"data": tmp_path, "extra_methods": None})
+    assert set(results.table("studies")["study"]) == set(cohort.names)

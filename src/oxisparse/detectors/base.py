@@ -13,6 +13,8 @@ from oxisparse.arrays import Floats, Ints, span_sums
 from oxisparse.markers.dips import Desaturations
 from oxisparse.night import Events, Night
 
+_SMALL_SCORE, _TINIEST = 1e-4, 1e-290  # between these, scores are rounded by their own size
+
 
 @dataclass(frozen=True, eq=False)
 class Training:
@@ -100,7 +102,9 @@ class Detection:
         ends = (self.starts[1:] + self.starts[:-1] + self.seconds - 1) // 2 + 1
         each = self.scores.repeat(np.diff(np.minimum(ends, length), prepend=0, append=length))
         # Rounding keeps spans of equal score tied, whatever the running sum's round-off.
-        return np.round(span_sums(each, starts, seconds) / seconds, 9)
+        largest = np.abs(self.scores).max()
+        decimals = 9 - (int(np.log10(largest)) if _TINIEST < largest < _SMALL_SCORE else 0)
+        return np.round(span_sums(each, starts, seconds) / seconds, decimals)
 
 
 class Detector(ABC):

@@ -103,7 +103,7 @@ class Model:
                 f"{self.method}: only our own methods can be saved, since a model file holds "
                 "no code; keep your own object as you usually would"
             )
-        write_model(Path(path), self, {})
+        write_model(Path(path).expanduser(), self, {})
 
     def detections(self, night: Night) -> list[Detection]:
         """What each repetition finds."""

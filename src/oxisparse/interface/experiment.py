@@ -38,13 +38,15 @@ class Experiment:
             raise TypeError("it takes a cohort, such as load_cohort(folder) gives")
         named, given = sort_methods(methods)
         layers = [dict(cohort.settings), dict(settings)]
-        entries = {
-            k: v for each in layers for k, v in each.pop("extra_methods", {}).items()
-        } | given
+        earlier = (each.pop("extra_methods", None) or {} for each in layers)
+        entries = {name: entry for each in earlier for name, entry in each.items()} | given
         own = {
             "methods": [name for name in named if name not in entries] or [BASELINE],
             "extra_methods": described(entries),
             "results": str(folder),
+            "data": cohort.settings.get(
+                "data"
+            ),  # the cohort that was passed, whatever a config names
         }
         self.config = full_config(*layers, own)
         self.folder, self.listed = folder, list_studies(self.config)

@@ -46,17 +46,17 @@ def fresh(extra: Extra) -> Any:
     if inspect.isclass(source) or not hasattr(source, "fit"):
         if not callable(source):
             raise InputError(f"{extra.source} is neither a class nor a function")
-        made = called(source, extra.settings)
+        made = called(source, deepcopy(extra.settings))
     elif extra.settings:
         raise InputError("settings: they are for a class or a function, and this is an object")
     else:
-        made = _unfitted_copy(source)
+        made = source
     if extra.kind == "class" and not isinstance(made, Detector):
         raise InputError(f"{type(made).__name__} is no subclass of oxisparse.Detector")
     answers = any(hasattr(made, each) for each in ("decision_function", "predict_proba", "predict"))
     if extra.kind == "estimator" and not (hasattr(made, "fit") and answers):
         raise InputError(f"it gives a {type(made).__name__}, which is no scikit-learn classifier")
-    return made
+    return _unfitted_copy(made)
 
 
 def checked_measure(name: str, source: Any) -> Callable[[Any], float]:
@@ -79,8 +79,13 @@ def _unfitted_copy(source: Any) -> Any:
     """A fitted estimator may have seen the test nights, so only its parameters are kept."""
     if isinstance(source, Detector) or not hasattr(source, "get_params"):
         return deepcopy(source)
-    from sklearn.base import clone  # slow to import, and a class does without
+    from sklearn.base import clone, is_outlier_detector  # slow to import, and a class does without
 
+    parts = [source, *source.get_params().values()]
+    if any(type(each).__name__ == "FrozenEstimator" for each in parts):
+        raise InputError("a frozen estimator stays fitted, and may have seen the test nights")
+    if type(source).__module__.startswith("sklearn.") and is_outlier_detector(source):
+        raise InputError(f"{type(source).__name__} finds outliers, and is no classifier")
     return clone(source)
 
 
@@ -88,7 +93,7 @@ def _seed(own: Any, seed: int) -> bool:
     """Give it the seed where its ``seed`` or a ``random_state`` is None, and say if one was."""
     if isinstance(own, Detector):
         if is_open := getattr(own, "seed", 0) is None:
-            vars(own)["seed"] = seed
+            object.__setattr__(own, "seed", seed)  # its class may be frozen
         return is_open
     parameters = own.get_params() if hasattr(own, "get_params") else {}
     names = [

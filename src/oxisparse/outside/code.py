@@ -2,6 +2,7 @@
 
 import hashlib
 import inspect
+import os
 import sys
 import traceback
 from collections.abc import Callable, Iterator, Mapping
@@ -17,6 +18,7 @@ from oxisparse.errors import InputError
 from oxisparse.source_text import PACKAGE, files_behind
 
 _LIBRARY_FOLDERS = {"site-packages", "dist-packages"}
+_imported_beside: list[str] = []  # the modules of the user's that the last file imported
 
 
 def split_source(source: str) -> tuple[str, str]:
@@ -125,8 +127,15 @@ def _named(module: str) -> ModuleType:
 def _from_file(path: Path) -> ModuleType:
     """It runs from its source each time, since a notebook's user may just have edited it."""
     _reach((path := path.absolute()).parent)
+    while _imported_beside:  # and so do the user's files that it imports
+        sys.modules.pop(_imported_beside.pop(), None)
+    before = set(sys.modules)
     module = ModuleType(f"oxisparse_own_{path.stem}")
     module.__file__ = str(path)
     sys.modules[module.__name__] = module  # a dataclass looks its module up
     exec(compile(path.read_bytes(), path, "exec"), vars(module))
+    for name in sys.modules.keys() - before:
+        file = Path(getattr(sys.modules[name], "__file__", None) or os.devnull)
+        if file.suffix == ".py" and file.is_relative_to(path.parent) and _is_the_users(str(file)):
+            _imported_beside.append(name)
     return module

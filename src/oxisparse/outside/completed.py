@@ -6,14 +6,17 @@ from typing import Self
 
 import numpy as np
 
+from oxisparse.arrays import Ints
 from oxisparse.detectors.base import Detection, Detector, Training
 from oxisparse.detectors.thresholds import fit_window_threshold
 from oxisparse.detectors.window_detector import events_and_index
 from oxisparse.errors import InputError
-from oxisparse.night import Night
+from oxisparse.night import Events, Night
 from oxisparse.outside.code import blamed
 from oxisparse.outside.score_files import ScoreFiles
 from oxisparse.preprocessing.windows import Windowing
+
+_LEAST_REACH = 0.5
 
 
 @dataclass(eq=False)
@@ -33,12 +36,13 @@ class Completed(Detector):
         return self.own.counts_events
 
     def fit(self, training: Training) -> Self:
-        """Fit it, and choose its threshold unless it has a finite one."""
+        """Fit it, and choose its threshold unless its `fit` sets a finite one."""
+        given = getattr(self.own, "threshold", None)  # a setting of its own may have this name
         with blamed(self.name):
             fitted = self.own.fit(training)
         self.own = fitted if isinstance(fitted, Detector) else self.own
         threshold = getattr(self.own, "threshold", None)
-        if isinstance(threshold, Real) and np.isfinite(float(threshold)):
+        if threshold is not given and isinstance(threshold, Real) and np.isfinite(float(threshold)):
             self.threshold = float(threshold)
         elif len(self.detect(next(iter(training))).starts):
             self.threshold = fit_window_threshold(self, training, self.windowing)
@@ -85,6 +89,19 @@ def _problem(found: object, night: Night) -> str | None:
     if len(starts) and not (starts[0] >= 0 and starts[-1] < night.recording_seconds):
         length = night.recording_seconds
         return f"its starts run from {starts[0]} to {starts[-1]}, in a night of {length} s"
-    if not (found.is_scores_only or np.isfinite(found.index) or not night.valid_hours):
+    if len(starts) and (reach := _reach(starts, found.seconds, night)) < _LEAST_REACH:
+        return f"its steps span only {reach:.0%} of the night's valid time; are its starts seconds?"
+    if not isinstance(found.events, Events):
+        return "its events must be oxisparse.night.Events.of(start_s, end_s)"
+    is_number = isinstance(found.index, Real) and (
+        np.isfinite(found.index) or not night.valid_hours
+    )
+    if not (found.is_scores_only or is_number):
         return "its index is not a finite number"
     return None
+
+
+def _reach(starts: Ints, seconds: int, night: Night) -> float:
+    """The share of the valid time that lies between its first step and its last."""
+    spanned = night.valid[int(starts[0]) : int(starts[-1] + seconds)]
+    return spanned.sum() / max(1, night.valid.sum())

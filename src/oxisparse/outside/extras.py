@@ -44,6 +44,8 @@ class Extra:
             raise InputError(f"{where}.like: {source!r} is none of {', '.join(METHODS)}")
         if kind == "scores" and not (source := Path(source).expanduser()).is_dir():
             raise InputError(f"{where}.scores: {source}: no such folder")
+        if kind == "scores" and not any(source.glob("*.csv")):
+            raise InputError(f"{where}.scores: {source}: it holds no <study>.csv")
         if kind == "scores" and settings:
             raise InputError(f"{where}.settings: scores that were made elsewhere take none")
         if kind in STAGED and entry.get("resources"):

@@ -52,7 +52,9 @@ def notes(
     how = "held out by subject" if TEST in folds else f"in {len(folds)} folds by subject"
     yield f"The run used {len(used):,} of {counted(len(studies), 'study')}."
     extras = config.get("extra_methods", {})
-    but = " Scores that were made elsewhere are the exception." * bool(_made_elsewhere(extras))
+    but = ""
+    if any("like" not in entry for entry in extras.values()):
+        but = " We cannot see what a user's own code or scores had learned before this run."
     yield (
         f"It tested {counted(tested['nights'], 'night')} ({counted(tested['windows'], 'window')}), "
         f"{how}. No model was fitted on the nights that it was tested on, and nothing was chosen "

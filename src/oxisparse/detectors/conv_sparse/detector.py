@@ -8,7 +8,7 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.special import expit
 
-from oxisparse.arrays import Bools, Floats, Ints
+from oxisparse.arrays import Bools, Floats, Ints, runs
 from oxisparse.detectors.about import Stored
 from oxisparse.detectors.base import Detection, Detector, Training, per_valid_hour
 from oxisparse.detectors.conv_sparse.parts import STEP_SECONDS, Parts, falls
@@ -87,13 +87,9 @@ class ConvSparseDetector(Detector):
         parts = self.parts(falls(night)[0])
         chances = self.chances(parts)
         chosen, expected = self.events_among(parts, chances)
-        first, last = (
-            seconds[(STEP_SECONDS * e).clip(0, len(seconds) - 1)] for e in _troughs(parts, chosen)
-        )
         scores = np.interp(np.arange(len(seconds)), STEP_SECONDS * np.arange(len(chances)), chances)
-        return Detection(
-            seconds, 1, scores, Events.of(first, last + 1), per_valid_hour(expected, night)
-        )
+        events = _as_events(parts, chosen, night)
+        return Detection(seconds, 1, scores, events, per_valid_hour(expected, night))
 
     def parts(self, signal: Floats) -> Parts:
         """Take a night's `falls` apart."""
@@ -191,12 +187,22 @@ def _dip_shapes(count: int, length: int) -> Floats:
     return dips - dips.mean(axis=1, keepdims=True)
 
 
-def _troughs(parts: Parts, uses: Ints) -> tuple[Ints, Ints]:
-    """The first and the last step at which each use is at least a quarter as low as it gets."""
+def _as_events(parts: Parts, uses: Ints, night: Night) -> Events:
+    """Each lasts while its atom is a quarter as low as it gets, and meets no other and no gap."""
+    uses = uses[np.argsort(parts.nadirs[uses])]
     low = parts.atoms <= parts.atoms.min(axis=1, keepdims=True) / 4
-    first, last = low.argmax(axis=1), low.shape[1] - 1 - low[:, ::-1].argmax(axis=1)
     starts, atoms = parts.uses.starts[uses], parts.uses.atoms[uses]
-    return starts + first[atoms], starts + last[atoms]
+    first = starts + low.argmax(axis=1)[atoms]
+    last = starts + low.shape[1] - 1 - low[:, ::-1].argmax(axis=1)[atoms]
+    seconds = np.flatnonzero(night.valid)
+    steps = np.array([first, parts.nadirs[uses], last])
+    begin, nadir, end = seconds[(STEP_SECONDS * steps).clip(0, len(seconds) - 1)]
+    valid_from, valid_to = runs(night.valid)
+    run = np.searchsorted(valid_from, nadir, "right") - 1
+    between = (nadir[1:] + nadir[:-1]) // 2
+    begin, end = np.maximum(begin, valid_from[run]), np.minimum(end + 1, valid_to[run])
+    begin[1:], end[:-1] = np.maximum(begin[1:], between), np.minimum(end[:-1], between)
+    return Events.of(begin, end)
 
 
 @dataclass(frozen=True)

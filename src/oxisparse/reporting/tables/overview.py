@@ -8,7 +8,13 @@ from oxisparse.ahi import SEVERITIES
 from oxisparse.detectors.methods import BASELINE
 from oxisparse.detectors.rolon2018.cells import best_cells
 from oxisparse.night import severity_class
-from oxisparse.reporting.findings import LEVELS, difference, ranked_figure, with_interval
+from oxisparse.reporting.findings import (
+    LEVELS,
+    difference,
+    joint_interval,
+    ranked_figure,
+    with_interval,
+)
 from oxisparse.reporting.labels import counted
 from oxisparse.reporting.results import Results
 
@@ -29,7 +35,7 @@ def leaderboard(results: Results) -> pd.DataFrame:
 
 def _lead(gap: pd.Series) -> str:
     """A star marks a difference whose joint interval excludes zero."""
-    clear = gap["joint_low"] > 0 or gap["joint_high"] < 0
+    clear = (limits := joint_interval(gap))[0] > 0 or limits[1] < 0
     return with_interval(gap, "difference", "+.3f") + "\u00a0*" * bool(clear)
 
 
