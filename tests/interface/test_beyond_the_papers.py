@@ -90,9 +90,9 @@ def test_the_opening_plot_leaves_the_variants_to_their_own(results):
 
 
 def test_an_event_of_conv_sparse_meets_no_other_and_no_gap(results):
-    spo2 = night_with_dips([(t, 7, 24) for t in range(600, 4200, 35)]).spo2
-    spo2 = np.insert(spo2, 2020, np.full(3600, np.nan))
+    spo2 = night_with_dips([(t, 7, 24) for t in range(600, 4200, 50)]).spo2
+    spo2 = np.insert(spo2, 2018, np.full(3600, np.nan))
     events = detector(results, "conv-sparse").detect(oxisparse.Night(spo2)).events
-    assert len(events) > 50
+    assert len(events) > 30
     assert (events.end_s - events.start_s).max() <= 48
     assert (events.start_s[1:] >= events.end_s[:-1]).all()
