@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
+from scipy import fft
 from scipy.ndimage import gaussian_filter1d, grey_closing
 
 from oxisparse.arrays import Floats, Ints
@@ -66,8 +67,18 @@ class Parts:
         np.add.at(activity, (self.nadirs, self.uses.atoms), strengths)
 
         def pooled(seconds: int, gain: float) -> Floats:
-            return np.log1p(gain * gaussian_filter1d(activity, seconds / STEP_SECONDS, axis=0))
+            return np.log1p(gain * _blurred(activity, seconds // STEP_SECONDS))
 
         near, steps = pooled(_LAG_WIDTH_SECONDS, 20), np.arange(len(activity))
         lagged = (near[(steps + lag // STEP_SECONDS).clip(0, steps[-1])] for lag in _LAGS_SECONDS)
         return np.hstack([*lagged, *(pooled(seconds, 60) for seconds in _CONTEXTS_SECONDS)])
+
+
+def _blurred(columns: Floats, deviation: int) -> Floats:
+    """``gaussian_filter1d`` of each column, by FFT, since its kernel can be 1,200 steps long."""
+    reach = 4 * deviation
+    kernel = np.exp(-0.5 * (np.arange(-reach, reach + 1) / deviation) ** 2)
+    rows = np.pad(columns.T, ((0, 0), (reach, reach)), "symmetric")
+    size = fft.next_fast_len(rows.shape[1], real=True)
+    blurred = fft.irfft(fft.rfft(rows, size) * fft.rfft(kernel / kernel.sum(), size), size)
+    return blurred[:, 2 * reach : 2 * reach + len(columns)].T.round(12)  # so that calm ties stay
