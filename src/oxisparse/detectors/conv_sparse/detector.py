@@ -15,6 +15,7 @@ from oxisparse.detectors.conv_sparse.parts import STEP_SECONDS, Parts, falls
 from oxisparse.detectors.method import SingleStep
 from oxisparse.detectors.thresholds import fit_window_threshold
 from oxisparse.night import Events, Night
+from oxisparse.numerics.roc import has_both_classes
 from oxisparse.numerics.seeds import derive_rng
 from oxisparse.preprocessing.windows import Windowing
 from oxisparse.sparse.measures import MEASURES, best_first, count_activations
@@ -23,7 +24,7 @@ _ROW_STEPS, _MAX_ROWS = 512, 600  # the stretches that the atoms are learned fro
 _EXAMPLE_EVERY = 7  # steps, on average
 _MAX_EXAMPLES = 300_000
 _SPAN_STEPS, _BIN_WIDTH, _PSEUDOCOUNT = 30, 2.0, 0.5  # atoms are ranked by their use in each minute
-_LAGS = np.arange(30)
+_BEFORE_NADIR_STEPS, _DIP_PENALTY = 20, 0.001
 
 
 class ConvSparseSettings(TypedDict):
@@ -51,9 +52,9 @@ class _Scored:
 class ConvSparseDetector(Detector):
     """Each event is one use of one atom. The index is the expected number of events an hour.
 
-    `atoms` come best first, and `ranks` has the measure's value of each. `lag` is the number of
-    steps by which a dip's lowest point most often follows a second of a scored event. `windowing`
-    serves only to choose the threshold at which a window counts as positive.
+    `atoms` come best first, and `ranks` has the measure's value of each. `weights` are those of the
+    logistic regression of the steps, and `dip_weights` of that of the dips; each ends with its
+    intercept. `windowing` serves only to choose the threshold at which a window counts as positive.
     """
 
     counts_events = True
@@ -65,17 +66,17 @@ class ConvSparseDetector(Detector):
     atoms: Floats = field(init=False)
     ranks: Floats = field(init=False)
     weights: Floats = field(init=False)
-    intercept: float = field(init=False)
-    lag: int = field(init=False)
+    dip_weights: Floats = field(init=False)
 
     def fit(self, training: Training) -> Self:
-        """Learn the atoms, keep the best, and fit a logistic regression."""
+        """Learn the atoms, keep the best, and fit the logistic regressions."""
         nights, rng = list(_scored(training)), derive_rng(self.seed)
         self.atoms = self._learned(nights, rng)
         ranks = self._ranks(nights)
         best = best_first(ranks)[: self.settings["n_kept"]]
         self.atoms, self.ranks = self.atoms[best], ranks[best]
-        self._fit_classifier(nights, rng)
+        self.weights = self._step_weights(nights, rng)
+        self.dip_weights = self._dip_weights(nights)
         self.threshold = fit_window_threshold(self, training, self.windowing)
         return self
 
@@ -97,16 +98,15 @@ class ConvSparseDetector(Detector):
 
     def chances(self, parts: Parts) -> Floats:
         """Return each step's chance of lying in a scored event."""
-        return expit(parts.features() @ self.weights + self.intercept)
+        return _chances(parts.features(), self.weights)
 
     def events_among(self, parts: Parts, chances: Floats) -> tuple[Ints, float]:
         """Return the uses that are called events, and the expected number of events.
 
-        A dip's chance is that of `lag` steps before its lowest point, and as many dips are called
-        as their chances add up to.
+        As many dips are called as their chances add up to, the likeliest first.
         """
         dips = parts.dips()
-        own = chances[(parts.nadirs[dips] - self.lag).clip(0)]
+        own = _chances(_dip_features(parts, dips, chances), self.dip_weights)
         return dips[best_first(own)[: round(own.sum())]], float(own.sum())
 
     def _learned(self, nights: list[_Scored], rng: np.random.Generator) -> Floats:
@@ -147,26 +147,53 @@ class ConvSparseDetector(Detector):
         )
         return np.array([MEASURES[self.settings["measure"]](atom) for atom in atoms])
 
-    def _fit_classifier(self, nights: list[_Scored], rng: np.random.Generator) -> None:
-        from sklearn.linear_model import LogisticRegression  # slow to import; scoring does without
-
+    def _step_weights(self, nights: list[_Scored], rng: np.random.Generator) -> Floats:
         steps = sum(len(night.signal) for night in nights)
         share = min(1 / _EXAMPLE_EVERY, _MAX_EXAMPLES / steps)
-        rows, positive, before_dips = [], [], np.zeros(len(_LAGS))
+        rows, positive = [], []
         for night in nights:
             drawn = night.labelled & (rng.random(len(night.signal)) < share)
-            rows.append((parts := self.parts(night.signal)).features()[drawn])
-            before = (parts.nadirs[parts.dips(), None] - _LAGS).clip(0)
-            before_dips += night.positive[before].sum(axis=0)
+            rows.append(self.parts(night.signal).features()[drawn])
             positive.append(night.positive[drawn])
-        self.lag, inputs = int(before_dips.argmax()), np.vstack(rows)
-        centre, spread = inputs.mean(axis=0), inputs.std(axis=0) + 1e-9
-        model = LogisticRegression(
-            C=1 / (self.settings["penalty"] * len(inputs)), solver="newton-cholesky"
-        )
-        model.fit((inputs - centre) / spread, np.hstack(positive))
-        self.weights = model.coef_[0] / spread
-        self.intercept = float(model.intercept_[0] - centre @ self.weights)
+        return _regression(np.vstack(rows), np.hstack(positive), self.settings["penalty"])
+
+    def _dip_weights(self, nights: list[_Scored]) -> Floats:
+        """A dip is of a scored event if any of the time before its lowest point lies in one."""
+        rows, positive = [], []
+        for night in nights:
+            parts = self.parts(night.signal)
+            dips = (dips := parts.dips())[night.labelled[parts.nadirs[dips]]]
+            rows.append(_dip_features(parts, dips, self.chances(parts)))
+            positive.append(night.positive[_before(parts, dips)].any(axis=1))
+        return _regression(np.vstack(rows), np.hstack(positive), _DIP_PENALTY)
+
+
+def _before(parts: Parts, dips: Ints) -> Ints:
+    return (parts.nadirs[dips, None] - np.arange(_BEFORE_NADIR_STEPS)).clip(0)
+
+
+def _dip_features(parts: Parts, dips: Ints, chances: Floats) -> Floats:
+    """The logarithms of the greatest chance before it, of its depth, and of its amplitude."""
+    depths, amplitudes = -parts.signal[parts.nadirs[dips]], parts.uses.amplitudes[dips]
+    return np.log(np.column_stack([chances[_before(parts, dips)].max(axis=1), depths, amplitudes]))
+
+
+def _regression(inputs: Floats, positive: Bools, penalty: float) -> Floats:
+    """The weights of a logistic regression, and then its intercept. One class gives a constant."""
+    from sklearn.linear_model import LogisticRegression  # slow to import; scoring does without
+
+    if not has_both_classes(positive):
+        return np.r_[
+            np.zeros(inputs.shape[1]), np.log((positive.sum() + 1) / ((~positive).sum() + 1))
+        ]
+    centre, spread = inputs.mean(axis=0), inputs.std(axis=0) + 1e-9
+    model = LogisticRegression(C=1 / (penalty * len(inputs)), solver="newton-cholesky")
+    weights = model.fit((inputs - centre) / spread, positive).coef_[0] / spread
+    return np.r_[weights, model.intercept_[0] - centre @ weights]
+
+
+def _chances(inputs: Floats, weights: Floats) -> Floats:
+    return expit(inputs @ weights[:-1] + weights[-1])
 
 
 def _scored(training: Training) -> Iterator[_Scored]:
@@ -214,7 +241,7 @@ class ConvSparse(SingleStep):
     stores = Stored(
         "conv-sparse-detector",
         "conv_sparse.detector:ConvSparseDetector",
-        "windowing settings seed threshold atoms ranks weights intercept lag",
+        "windowing settings seed threshold atoms ranks weights dip_weights",
     )
 
     conv_sparse: ConvSparseSettings
