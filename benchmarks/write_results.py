@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from oxisparse.reporting.findings import headline, with_interval
+from oxisparse.reporting.findings import LEVELS, headline, with_interval
 from oxisparse.reporting.labels import cohort_label, is_from_the_papers
 from oxisparse.reporting.results import Results
 from oxisparse.reporting.table_files import for_display
@@ -42,6 +42,24 @@ def each_night(results: Results) -> pd.DataFrame:
     )
 
 
+def each_step(results: Results) -> pd.DataFrame:
+    """A row a step, with its gain over the one before."""
+    table = results.table("steps")
+    columns = {"method": list(table["method"].unique())}
+    for figure, rows in table.groupby("figure", sort=False):
+        level = LEVELS[figure]
+        columns[level] = [f"{auc:.3f}" for auc in rows["auc"]]
+        columns[f"gain in {level}"] = [with_interval(r, "gain", "+.3f") for _, r in rows.iterrows()]
+    return pd.DataFrame(columns)
+
+
+def worth_of_ranking(results: Results) -> pd.DataFrame:
+    """DCAF against random selection."""
+    table = results.table("worth_of_ranking")
+    gains = [with_interval(row, "gain", "+.3f") for _, row in table.iterrows()]
+    return pd.DataFrame({"codes": table["codes"], "DCAF − random selection, in window AUC": gains})
+
+
 def against_rivals(results: Results) -> pd.DataFrame:
     """The lead of conv-sparse over the controls, over the papers' three best, and over screen."""
     gaps = results.table("comparisons").query("method == 'conv-sparse' and figure == 'minute_auc'")
@@ -49,7 +67,7 @@ def against_rivals(results: Results) -> pd.DataFrame:
     papers = list(filter(is_from_the_papers, gaps.index))[:3]
     shown = gaps.loc[["sd", "sd-smoothed", "raw-mlp", *papers, "screen"]]
     leads = [with_interval(gap, "difference", "+.3f") for _, gap in shown.iterrows()]
-    return pd.DataFrame({"method": shown.index, "minute AUC of conv-sparse, less its": leads})
+    return pd.DataFrame({"method": shown.index, "lead of conv-sparse in minute AUC": leads})
 
 
 def main() -> None:
@@ -63,8 +81,8 @@ def main() -> None:
         "headline": headline(own),
         "leaderboard": markdown(overview.leaderboard(own)),
         "claims": markdown(own.table("claims").rename(columns={"figure": "metric"})),
-        "steps": markdown(own.table("steps").rename(columns={"figure": "metric"})),
-        "ranking": markdown(own.table("worth_of_ranking")),
+        "steps": markdown(each_step(own)),
+        "ranking": markdown(worth_of_ranking(own)),
         "rivals": markdown(against_rivals(own)),
         "redundancy": markdown(own.table("rolon2018_table1")),
         "digits": markdown(own.table("seminar_digits")),

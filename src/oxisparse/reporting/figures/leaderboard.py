@@ -22,7 +22,7 @@ _GROUPS = {
 
 
 @caption(
-    "Every method's AUC and interval on the test subjects, and its paired difference from the "
+    "Each method's AUC and interval on the test subjects, by group, and its paired difference from the "
     "plain baseline. A filled marker means that the interval of that one difference excludes zero, "
     "with no correction for the number of methods."
 )
