@@ -22,9 +22,9 @@ _GROUPS = {
 
 
 @caption(
-    "Each method's AUC and interval on the test subjects, by group, and its paired difference from the "
-    "plain baseline. A filled marker means that the interval of that one difference excludes zero, "
-    "with no correction for the number of methods."
+    "Each method's AUC and interval on the test subjects, by group, and its paired difference "
+    "from the plain baseline. A filled marker means that the interval of that one difference "
+    "excludes zero, with no correction for the number of methods."
 )
 def against_the_baseline(results: Results) -> Figure:
     """The variants have a figure of their own."""
