@@ -9,6 +9,6 @@ DEFAULT_RULE = 3
 
 
 def rule_named_in(text: str) -> int | None:
-    """The rule in the name of an NSRR column: ahi_a0h3a, poahi4 or nsrr_ahi_hp4u_aasm15."""
-    found = re.search(r"(?:\dh|_hp|ahi|rdi)([34])(?!\d)", text.lower())
+    """The rule in the name of an NSRR column: ahi_a0h3a, poahi4, or ahi_ap0uhp3x4u_f1t1."""
+    found = re.search(r"(?:\dh|_hp|hp\dx|ahi|rdi)([34])(?!\d)", text.lower())
     return int(found[1]) if found else None

@@ -7,14 +7,17 @@ import numpy as np
 import pytest
 from checkout import Checkout, write_sheet
 from nights import labelled_nights
-from small import QUICK
+from small import QUICK, SMALL
 
+from oxisparse import evaluate, load_cohort
 from oxisparse.detectors.methods import METHODS
 from oxisparse.night import Night
 
 HOSTILE = "=1+1 <img src=x onerror=alert(1)> & é_%"
 # One method of each module, which is all that differs in what a job may read.
 FAMILIES = [
+    "conv-sparse",
+    "raw-mlp",
     "dcaf",
     "random",
     "mdcs-od",
@@ -102,7 +105,7 @@ def test_changing_the_test_subjects_labels_changes_no_fitted_model(finished):
     for name, other in zip("ghij", "cdcd", strict=True):
         (data / f"{name}.xml").write_bytes((data / f"{other}.xml").read_bytes())
     ran = finished.run("train")
-    assert (ran["preprocess_study"], ran["train_rolon2018"], ran["train_detector"]) == (4, 1, 8)
+    assert (ran["preprocess_study"], ran["train_rolon2018"], ran["train_detector"]) == (4, 1, 10)
     assert fitted() == before
 
 
@@ -134,14 +137,13 @@ def test_learner_coder_and_classifier_can_be_swapped_and_another_cohort_tested(t
     nights = dict(zip("ab", labelled_nights(4, hours=2, seed=5)[::3], strict=True))
     sheet = write_sheet(tmp_path / "other", nights, [f"{n};{n}.edf;{n}.xml;;" for n in nights])
     swaps = {"dictionary": {"learner": "mod"}, "coding": {"coder": "mp"}, "classifier": "svm"}
-    checkout = Checkout.create(tmp_path, test_data=sheet, methods=["fisher"], **swaps)
-    checkout.run("evaluate")
-    summary = checkout.table("summary")
-    assert set(checkout.table("nights")["study"]) == {"a", "b"}
+    results = evaluate("fisher", load_cohort(config=SMALL), {"test_data": sheet, **swaps})
+    summary = results.table("summary")
+    assert set(results.table("nights")["study"]) == {"a", "b"}
     assert summary["window_auc"].min() > 0.85
     assert summary["event_f1"].between(0.1, 1).all()
-    assert list(checkout.table("cohorts")["test_cohort"]) == ["sheet"] * 2
+    assert list(results.table("cohorts")["test_cohort"]) == ["sheet"] * 2
     assert set(summary["cohort"]) == {"simulated+sheet"}
-    with h5py.File(checkout.out / "models/test/fisher.h5") as file:
+    with h5py.File(results.folder / "models/test/fisher.h5") as file:
         assert b'"coder": "mp"' in file["contents"][()]
         assert b'"$type": "svm"' in file["contents"][()]

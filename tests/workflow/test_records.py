@@ -14,6 +14,7 @@ import pytest
 from checkout import Checkout, write_sheet
 from nights import labelled_nights, merged
 
+from oxisparse import evaluate, load_cohort
 from oxisparse.cohorts.shhs_writer import write_xml
 
 NIGHTS = dict(zip("abcdef", labelled_nights(6, hours=1.5), strict=True))
@@ -31,6 +32,16 @@ def results(folder):
     found = {p.name: p.read_bytes() for p in folder.glob("tables/*") if p.stem != "timings"}
     provenance = json.loads((folder / "provenance.json").read_text())
     return found | provenance | {"config": provenance["config"] | {"results": None}}
+
+
+def freshly(checkout):
+    """The `results` of a fresh run. `evaluate` gives the same files, and sooner."""
+    config = checkout.config | {"results": None}
+    cohort = load_cohort(checkout.folder / config["data"])
+    run = evaluate(config["methods"], cohort, config)
+    found = results(run.folder)
+    del found["studies.csv"]  # the workflow's target `evaluate` does not write that table
+    return found | {"config": found["config"] | {"data": config["data"]}}
 
 
 def stamps(folder):
@@ -212,5 +223,4 @@ def test_a_seeded_sequence_of_edits_copies_and_interruptions_equals_fresh_runs(t
         ran = checkout.run("evaluate")
         mended = {"preprocess_study", "take_roster"} if step in broken else set()
         assert allowed <= ran.keys() <= allowed | always | mended, (edit, how)
-        checkout.run("evaluate", results=f"fresh{step}")
-        assert results(checkout.out) == results(tmp_path / f"fresh{step}"), (edit, how)
+        assert results(checkout.out) == freshly(checkout), (edit, how)

@@ -11,7 +11,7 @@ COHORTS = ("shhs", "mesa", "mros", "chat", "cfs", "sof", "ccshs", "homepap", "ab
 EDFS = Path("polysomnography/edfs")
 ANNOTATIONS = Path("polysomnography/annotations-events-nsrr")
 _NAME = re.compile(rf"(?P<visit>(?P<cohort>{'|'.join(COHORTS)})(\d|-[\w-]+)?)-(?P<id>[a-z]*\d+)")
-_UNSURE = {"mesa": "hypopnea", "mros": "hypopnea", "chat": "apnea"}
+_UNSURE = dict.fromkeys(("mesa", "mros", "abc", "cfs"), "hypopnea") | {"chat": "apnea"}
 # Indices that count every scored event, and those that count only hypopneas with a dip or arousal.
 _EVERY_EVENT = ("rdi0p", "pordi0p")
 _CLINICAL = (

@@ -46,7 +46,9 @@ def _tables(root: Path, cohort: str, visit: str) -> list[Path]:
     own = "homepap-baseline" if cohort == "homepap" else own
     found = []
     for stem in dict.fromkeys([own, f"{own}-harmonized", f"{cohort}-harmonized", cohort]):
-        paths = [*root.glob(f"datasets/{stem}-dataset-*.csv"), *root.glob(f"{stem}-dataset-*.csv")]
+        names = [f"{stem}-dataset-*.csv"]
+        names += [f"{stem}-[0-9]*.csv"] * stem.endswith("harmonized")  # some lack the word
+        paths = [p for place in (root / "datasets", root) for n in names for p in place.glob(n)]
         found += sorted(paths, key=lambda p: [int(n) for n in re.findall(r"\d+", p.stem)])[-1:]
     return found
 
