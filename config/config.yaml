@@ -17,10 +17,9 @@ methods: [
   full-cd, mdas-cd, mdcs-cd, full-od, mdas-od, mdcs-od, mdcs-od-svm,  # Rolón 2017
   lestussi, emd, chiner, vazquez, multiclass, das-ksvd,
   odi3, odi4, biomarkers,  # the field's usual rivals
-  sd-smoothed, raw-mlp,  # controls with no dictionary
   conv-sparse, screen, screen-pulse,  # our own
 ]
-# The hugcdn preset adds variants of them, which docs/beyond-the-papers.md lists.
+# The hugcdn preset adds two controls and some variants, which docs/beyond-the-papers.md lists.
 # Methods of your own, which run beside those. docs/your-own-method.md has an example of each kind:
 #   ripple: {class: mine.py:Ripple, settings: {seconds: 60}, resources: {mem_mb: 8000}}
 #   forest: {estimator: mine.py:make_forest}
