@@ -22,7 +22,9 @@ def shared_part(make, plain):
 
     def parts(wildcards):
         names = dict(wildcards.items())
-        place = {key: json.loads(names[key]) for key in ("redundancy", "restart", "draw") if key in names}
+        place = {
+            key: json.loads(names[key]) for key in ("redundancy", "restart", "draw") if key in names
+        }
         ours = PLAN.method(plain(wildcards))
         kin = [each for each in PLAN.staged.values() if each.about.paper == ours.about.paper]
         found = (make(method, fold=wildcards.fold, **place) for method in (ours, *kin))
