@@ -1,14 +1,6 @@
 # A user's own methods that cannot be stored, and the export for tools in other languages.
 
 
-def own_part(extra):
-    return lambda wildcards: [PARTS.own_fold(extra, fold=wildcards.fold)]
-
-
-def joined_part(wildcards):
-    return [PARTS.joined(PLAN.outside[wildcards.method])]
-
-
 for extra in PLAN.outside.values():
 
     rule:

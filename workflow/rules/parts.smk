@@ -54,6 +54,14 @@ def on_their_own(keep=lambda method: True):
     return one_of(name for name in names if keep(PLAN.method(name)))
 
 
+def own_part(extra):
+    return lambda wildcards: [PARTS.own_fold(extra, fold=wildcards.fold)]
+
+
+def joined_part(wildcards):
+    return [PARTS.joined(PLAN.outside[wildcards.method])]
+
+
 def all_planes(wildcards):
     place = {"fold": wildcards.fold, "redundancy": json.loads(wildcards.redundancy)}
     return [PARTS.plane(PLAN.method(method), draw=draw, **place) for method, draw in PLANES]
