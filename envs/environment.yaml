@@ -4,7 +4,7 @@ channels:
 dependencies:
   - python >=3.11,<3.15
   - defusedxml >=0.7
-  - edfio >=0.4.10
+  - edfio >=0.4.16
   - h5py >=3.10
   - jinja2 >=3.1
   - jsonschema >=4.18

@@ -45,7 +45,7 @@ def test_simulated_nights_have_their_severity_and_come_back_through_the_shhs_rea
         ("shhs", "shhs2", "shhs2-200001", "shhs2", "nsrrid\n200001", None),
         ("mesa", "", "mesa-sleep-0012", "mesa-sleep", "mesaid\n12", 2),
         ("mros", "visit1", "mros-visit1-aa0001", "mros-visit1", "nsrrid\nAA0001", 2),
-        ("cfs", "", "cfs-visit5-800002", "cfs-visit5", "nsrrid\n800002", None),
+        ("cfs", "", "cfs-visit5-800002", "cfs-visit5", "nsrrid\n800002", 2),
         ("sof", "", "sof-visit-8-10001", "sof-visit-8", "sofid\n10001", None),
         (
             "homepap",
