@@ -17,14 +17,6 @@ DEFAULTS = yaml.safe_load((ROOT / "config/config.yaml").read_text(encoding="utf-
 WINDOWING = Windowing.from_config(DEFAULTS)
 
 
-def merged(base, changes):
-    """Nested settings with some of them changed."""
-    return base | {
-        key: merged(base.get(key, {}), value) if isinstance(value, dict) else value
-        for key, value in changes.items()
-    }
-
-
 def labelled_nights(count, hours, seed=0):
     """Simulated nights of each severity in turn, with their AHI."""
     rng = np.random.default_rng(seed)

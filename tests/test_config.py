@@ -3,10 +3,11 @@ import sys
 
 import pytest
 import yaml
-from nights import DEFAULTS, ROOT, merged
+from nights import DEFAULTS, ROOT
 
 from oxisparse import InputError
 from oxisparse.detectors.methods import METHODS
+from oxisparse.nested import merged
 from oxisparse.readers.options import ReadOptions
 from oxisparse.stages.plumbing.config import check_config
 

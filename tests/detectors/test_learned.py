@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from nights import DEFAULTS, WINDOWING, labelled_nights, merged
+from nights import DEFAULTS, WINDOWING, labelled_nights
 from scipy.sparse import csr_array
 
 from oxisparse.classifiers import ELMClassifier
@@ -17,6 +17,7 @@ from oxisparse.detectors.rolon2017 import activation_differences, mdas, mdcs, to
 from oxisparse.detectors.rolon2018.class_dictionaries import learn_class_dictionaries
 from oxisparse.detectors.rolon2018.grid_search import sparsity, subdictionary_size
 from oxisparse.detectors.severity_balance import balanced_nights
+from oxisparse.nested import merged
 from oxisparse.night import Events, Kind, Night, ReferenceAhi
 from oxisparse.numerics.roc import Roc
 from oxisparse.preprocessing.sampling import sample_classes, sample_for_training

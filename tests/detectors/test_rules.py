@@ -4,10 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from nights import DEFAULTS, merged, night_with_dips
+from nights import DEFAULTS, night_with_dips
 
 from oxisparse.detectors.methods import METHODS
 from oxisparse.markers.dips import find_desaturations
+from oxisparse.nested import merged
 from oxisparse.night import Night
 
 ONSETS = np.arange(600, 6600, 600)

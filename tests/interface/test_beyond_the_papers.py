@@ -2,13 +2,14 @@
 
 import numpy as np
 import pytest
-from nights import WINDOWING, alive, merged, night_with_dips
+from nights import WINDOWING, alive, night_with_dips
 from small import SMALL
 
 import oxisparse
 from oxisparse.detectors.conv_sparse.parts import falls
 from oxisparse.detectors.methods import STEPS, VARIANTS
 from oxisparse.detectors.model_file import read_model
+from oxisparse.nested import merged
 
 CONFIG = merged(
     SMALL, {"mlp": {"batches": 20}, "ranking": {"random_draws": 1}, "emd": {"search": False}}

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 import pytest
-from nights import ROOT, WINDOWING, merged
+from nights import ROOT, WINDOWING
 from sklearn.ensemble import RandomForestClassifier
 from sklearn.frozen import FrozenEstimator
 from sklearn.linear_model import LogisticRegression
@@ -24,6 +24,7 @@ from oxisparse.detectors.methods import METHODS
 from oxisparse.detectors.model_file import read_model
 from oxisparse.evaluation.roster import read_roster
 from oxisparse.interface.experiment import one_thread
+from oxisparse.nested import merged
 from oxisparse.outside.building import fresh
 from oxisparse.outside.extras import Extra
 from oxisparse.sparse.measures import kullback_leibler

@@ -1,10 +1,11 @@
 import pytest
 import yaml
-from nights import DEFAULTS, ROOT, merged
+from nights import DEFAULTS, ROOT
 from scipy.stats import norm
 from tables_of import SETTINGS, gap, results_of
 
 from oxisparse.evaluation.significance import repetitions_z
+from oxisparse.nested import merged
 from oxisparse.reporting import paper_settings
 from oxisparse.reporting.tables.claims import FAILS, HOLDS, UNKNOWN, claims
 from oxisparse.reporting.tables.published import published_table

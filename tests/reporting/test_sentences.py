@@ -5,9 +5,10 @@ import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from nights import DEFAULTS, merged
+from nights import DEFAULTS
 from tables_of import gap, results_of
 
+from oxisparse.nested import merged
 from oxisparse.reporting.cells import as_written, spreadsheet_safe
 from oxisparse.reporting.figures.rolon2017 import what_d_ranks
 from oxisparse.reporting.findings import LEVELS, headline

@@ -8,10 +8,11 @@ import pytest
 import yaml
 from hypothesis import given
 from hypothesis import strategies as st
-from nights import DEFAULTS, ROOT, WINDOWING, merged
+from nights import DEFAULTS, ROOT, WINDOWING
 from sklearn.linear_model import LassoLars
 
 from oxisparse import read_night
+from oxisparse.nested import merged
 from oxisparse.sparse import NOCICA, nocica
 from oxisparse.sparse.active_set import lasso_at
 from oxisparse.sparse.learner import unit_rows

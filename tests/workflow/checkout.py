@@ -11,10 +11,11 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import pandas as pd
-from nights import ROOT, merged
+from nights import ROOT
 from small import SMALL
 
 from oxisparse.cohorts.shhs_writer import write_edf, write_xml
+from oxisparse.nested import merged
 
 TINY = {"results": "out", "methods": ["dcaf"], **SMALL}
 

@@ -6,11 +6,12 @@ import numpy as np
 import pytest
 import yaml
 from checkout import Checkout
-from nights import ROOT, labelled_nights, merged
+from nights import ROOT, labelled_nights
 from small import QUICK
 
 from oxisparse.cohorts.shhs_writer import write_edf, write_xml
 from oxisparse.detectors.model_file import read_model
+from oxisparse.nested import merged
 from oxisparse.night import Events
 
 NIGHTS = {f"shhs1-2000{i:02}": night for i, night in enumerate(labelled_nights(12, hours=2))}

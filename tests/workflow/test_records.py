@@ -12,10 +12,11 @@ from dataclasses import replace
 
 import pytest
 from checkout import Checkout, write_sheet
-from nights import labelled_nights, merged
+from nights import labelled_nights
 
 from oxisparse import evaluate, load_cohort
 from oxisparse.cohorts.shhs_writer import write_xml
+from oxisparse.nested import merged
 
 NIGHTS = dict(zip("abcdef", labelled_nights(6, hours=1.5), strict=True))
 SHEET = "data/sheet.csv"

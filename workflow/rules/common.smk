@@ -12,7 +12,7 @@ from oxisparse.cohorts.layouts import DOWNLOADED, database_url, list_cohort
 from oxisparse.cohorts.simulated import simulated_files
 from oxisparse.detectors.methods import METHODS, SELECTIONS
 from oxisparse.errors import InputError
-from oxisparse.evaluation.splits import fold_names
+from oxisparse.evaluation.splits import tested_folds
 from oxisparse.folds import ALL
 from oxisparse.outside.extras import read_extras
 from oxisparse.reporting import catalogue
@@ -43,8 +43,7 @@ SOURCE = COHORT.name.partition("+")[0]
 RESULTS = str(COHORT.results)
 STUDIES = {study.name: study for study in COHORT.studies}
 MADE_FILES = dict.fromkeys(path for study in COHORT.made for path in study.files)
-GIVEN_TEST = any(study.split == "test" for study in COHORT.studies)
-FOLDS = fold_names(1 if GIVEN_TEST else CONFIG["split"]["folds"])
+FOLDS = tested_folds(COHORT.studies, CONFIG["split"]["folds"])
 try:
     EXTRAS = read_extras(CONFIG["extra_methods"])
     for extra in EXTRAS.values():

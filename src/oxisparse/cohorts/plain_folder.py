@@ -5,7 +5,7 @@ from pathlib import Path
 
 from oxisparse.cohorts.study import Study
 from oxisparse.errors import InputError
-from oxisparse.readers.folders import files_under, is_by_product, is_named_as_recording
+from oxisparse.readers.folders import bare_name, files_under, is_by_product, is_named_as_recording
 from oxisparse.readers.resmed import NO_OXIMETRY, is_without_oximetry
 
 
@@ -15,7 +15,7 @@ def list_folder(folder: Path) -> list[Study]:
     paths = [path for path in named if not (is_without_oximetry(path) or is_by_product(path))]
     if not paths and any(map(is_without_oximetry, named)):
         raise InputError(f"{folder}: {NO_OXIMETRY}")
-    stems = [Path(path.name.removesuffix(".gz")).stem for path in paths]
+    stems = [bare_name(path) for path in paths]
     counts = Counter(stem.casefold() for stem in stems)
     names = [
         stem if counts[stem.casefold()] == 1 else "-".join(path.relative_to(folder).parts)

@@ -22,6 +22,7 @@ from oxisparse.commands.outputs import Outputs
 from oxisparse.errors import InputError
 from oxisparse.night import Night
 from oxisparse.quality.grading import ENOUGH_HOURS
+from oxisparse.readers.folders import bare_name
 from oxisparse.readers.recognise import read_night
 from oxisparse.screening import wording
 from oxisparse.screening.joining import Group, follows, group_into_nights
@@ -73,10 +74,6 @@ def _read(arguments: Namespace, path: Path) -> Night:
     return read_night(path, channel=arguments.channel, step=arguments.step)
 
 
-def _bare_name(path: Path) -> str:
-    return Path(path.name.removesuffix(".gz")).stem
-
-
 def _places(
     nights: Sequence[tuple[str, Callable[[], Night]]], files: Recordings, arguments: Namespace
 ) -> tuple[Sequence[Path | None], Overview]:
@@ -98,7 +95,7 @@ def _places(
 
 
 def _by_file(files: Recordings, arguments: Namespace) -> list[Facts]:
-    nights = [(_bare_name(path), partial(_read, arguments, path)) for path in files.paths]
+    nights = [(bare_name(path), partial(_read, arguments, path)) for path in files.paths]
     stems = dict(zip(files.paths, _places(nights, files, arguments)[0], strict=True))
     found = list(files.each(partial(_screen_file, arguments, stems)))
     dated = sorted(
@@ -159,7 +156,7 @@ def _read_pieces(arguments: Namespace, folder: Path, path: Path) -> list[Piece]:
 
 def _name(group: Group) -> str:
     first = group.pieces[0]
-    stem = _bare_name(first.path)
+    stem = bare_name(first.path)
     return stem if first.is_whole_file or not first.start else f"{stem}-{evening_of(first.start)}"
 
 

@@ -41,8 +41,9 @@ BASELINE = "sd"
 
 
 def _variant(ours: str, title: str, **overrides: Any) -> About:
-    changes = {"paper": "", "group": "variant", "varies": ours, "overrides": overrides}
-    return replace(METHODS[ours], title=title, **changes)  # type: ignore[arg-type]
+    return replace(
+        METHODS[ours], title=title, paper="", group="variant", varies=ours, overrides=overrides
+    )
 
 
 _MAGNITUDES = {"readout": {"magnitudes": True}}

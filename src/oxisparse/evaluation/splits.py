@@ -1,8 +1,9 @@
 """Splits by subject, stratified by severity."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
 
+from oxisparse.cohorts.study import Study
 from oxisparse.folds import TEST, TRAIN
 from oxisparse.numerics.seeds import derive_seed
 
@@ -18,6 +19,11 @@ class Place:
 def fold_names(n_folds: int) -> list[str]:
     """The folds that are tested: the hold-out, or 1 to k."""
     return [TEST] if n_folds == 1 else [str(k + 1) for k in range(n_folds)]
+
+
+def tested_folds(studies: Iterable[Study], n_folds: int) -> list[str]:
+    """Return the folds of a cohort. Studies that it marks for testing are its one hold-out."""
+    return fold_names(1 if any(study.split == "test" for study in studies) else n_folds)
 
 
 def split_subjects(

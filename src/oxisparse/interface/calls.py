@@ -2,6 +2,7 @@
 
 import shutil
 import weakref
+from collections.abc import Mapping
 from pathlib import Path
 from tempfile import TemporaryDirectory, mkdtemp
 from typing import Any
@@ -19,7 +20,9 @@ from oxisparse.interface.results import Results
 from oxisparse.interface.settings import Given, as_settings
 from oxisparse.nested import merged
 from oxisparse.outside.building import checked_measure, unfitted
+from oxisparse.outside.extras import Extra
 from oxisparse.stages.plumbing import layout
+from oxisparse.stages.plumbing.choices import Staged
 
 _NO_HOLD_OUT = {"split": {"folds": 3}}  # with folds, the final model learns from every subject
 
@@ -72,19 +75,19 @@ def train(method: Any, cohort: Cohort, config: Given = None) -> Model:
         experiment.prepare([ALL])
         training = read_roster(Path(folder, layout.ROSTER)).training(ALL)
         staged = experiment.plan.staged.get(name)
-        per_sleep_hour = (staged.config if staged else experiment.config)["per_sleep_hour"]
-        fitted = _fitted(experiment, name, training)
-        return Model.calibrated(name, fitted, training, per_sleep_hour=per_sleep_hour)
+        own = staged.config if staged else experiment.config
+        fitted = _fitted(staged or experiment.extras[name], own, training)
+        return Model.calibrated(name, fitted, training, per_sleep_hour=own["per_sleep_hour"])
 
 
-def _fitted(experiment: Experiment, name: str, training: Training) -> list[Detector]:
-    staged = experiment.plan.staged.get(name)
-    config = staged.config if staged else experiment.config
+def _fitted(
+    method: Staged | Extra, config: Mapping[str, Any], training: Training
+) -> list[Detector]:
     run = Run(config["seed"], config["training"]["restarts"])
-    if staged is None:
-        if (extra := experiment.extras[name]).kind == "scores":
-            raise InputError(f"{name}: scores that were made elsewhere give no model")
-        return [each.fit(training) for each in unfitted(extra, config, run)]
-    own = {"measure": checked_measure(name, staged.measure.source)} if staged.measure else {}
+    if isinstance(method, Extra):
+        if method.kind == "scores":
+            raise InputError(f"{method.name}: scores that were made elsewhere give no model")
+        return [each.fit(training) for each in unfitted(method, config, run)]
+    own = {"measure": checked_measure(method.name, method.measure.source)} if method.measure else {}
     with one_thread():
-        return list(staged.about.configured(config).fit(training, run, **own))
+        return list(method.about.configured(config).fit(training, run, **own))

@@ -16,7 +16,7 @@ from oxisparse.interface.settings import full_config
 from oxisparse.night import Night
 from oxisparse.outside.building import unfitted
 from oxisparse.outside.code import blamed
-from oxisparse.outside.extras import Extra
+from oxisparse.outside.extras import read_extras
 
 _NIGHTS, _HOURS = 8, 2
 _GAP = slice(1800, 2400)
@@ -28,13 +28,10 @@ def check_detector(detector: Any) -> None:
     A copy is fitted, and must then give finite and repeatable scores from the signals alone, also
     for a night with a gap and for one with no pulse. An `InputError` says what it does wrong.
     """
-    _, entries = sort_methods([detector])
-    if len(entries) != 1 or not (entry := next(iter(entries.items())))[1].keys() & {
-        "class",
-        "estimator",
-    }:
+    extras = list(read_extras(sort_methods([detector])[1]).values())
+    if len(extras) != 1 or extras[0].kind not in ("class", "estimator"):
         raise InputError("check_detector takes a Detector or a scikit-learn classifier")
-    extra, config = Extra.of(*entry), full_config()
+    extra, config = extras[0], full_config()
     rng = np.random.default_rng(config["seed"])
     nights = [simulate_night(SEVERITIES[i % 4], _HOURS, rng) for i in range(_NIGHTS)]
     *nights, night = (replace(each, reference=counted_ahi(each)) for each in nights)

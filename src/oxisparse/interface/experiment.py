@@ -12,7 +12,7 @@ from tqdm import tqdm
 from oxisparse.cohorts.companions import companions
 from oxisparse.detectors.methods import BASELINE
 from oxisparse.errors import InputError
-from oxisparse.evaluation.splits import fold_names
+from oxisparse.evaluation.splits import tested_folds
 from oxisparse.interface.cohort import Cohort, list_studies, make_files
 from oxisparse.interface.naming import Methods, described, sort_methods
 from oxisparse.interface.settings import SCHEMA, full_config
@@ -44,9 +44,7 @@ class Experiment:
             "methods": [name for name in named if name not in entries] or [BASELINE],
             "extra_methods": described(entries),
             "results": str(folder),
-            "data": cohort.settings.get(
-                "data"
-            ),  # the cohort that was passed, whatever a config names
+            "data": cohort.settings.get("data"),  # whatever a config names
         }
         self.config = full_config(*layers, own)
         self.folder, self.listed = folder, list_studies(self.config)
@@ -54,8 +52,7 @@ class Experiment:
         self.asked, self.extras = [*named, *given], read_extras(entries)
         for extra in self.extras.values():
             check_code(extra, by_importing=True)
-        is_given = any(study.split == "test" for study in self.listed.studies)
-        folds = fold_names(1 if is_given else self.config["split"]["folds"])
+        folds = tested_folds(self.listed.studies, self.config["split"]["folds"])
         self.plan = Plan(self.config, self.extras, folds, len(self.listed.studies), SCHEMA)
 
     def prepare(self, folds: Sequence[str]) -> None:

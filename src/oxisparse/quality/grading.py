@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Self
 
 import numpy as np
@@ -50,6 +51,7 @@ class Quality:
     doubts: tuple[Cause, ...] = ()
 
     @classmethod
+    @lru_cache(maxsize=1)  # the estimate, the facts and the warnings of a night each ask for it
     def of(cls, found: Assessment) -> Self:
         """Judge what the pass found."""
         obstacles = tuple(_obstacles(found))

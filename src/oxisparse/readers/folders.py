@@ -80,6 +80,11 @@ def _identity(path: Path) -> object:
     return (status.st_dev, status.st_ino) if status.st_ino else path.resolve()
 
 
+def bare_name(path: Path) -> str:
+    """A recording's name without its ending, or its two endings if it is compressed."""
+    return Path(path.name.removesuffix(".gz")).stem
+
+
 def is_named_as_recording(path: Path) -> bool:
     """Whether its name says that it should be one, so that a refusal is an error."""
     return bool(_RECORDING.fullmatch(path.name))
