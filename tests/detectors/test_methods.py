@@ -7,7 +7,7 @@ import pytest
 import yaml
 from nights import DEFAULTS, ROOT
 
-from oxisparse.detectors.methods import METHODS
+from oxisparse.detectors.methods import METHODS, STEPS
 
 SCHEMA = yaml.safe_load((ROOT / "workflow/schemas/config.schema.yaml").read_text(encoding="utf-8"))
 CLASSES = {name: about for name, about in METHODS.items() if not about.varies}
@@ -29,3 +29,9 @@ def test_its_typed_settings_are_those_of_the_config(about):
         own, schema = get_type_hints(hints[section]), SCHEMA["properties"][section]["properties"]
         assert own.keys() == schema.keys() == DEFAULTS[section].keys()
         assert all(schema[key]["type"] == TYPES[kind] for key, kind in own.items() if kind in TYPES)
+
+
+def test_the_steps_keep_their_meaning_whatever_the_config_reads_out():
+    config = DEFAULTS | {"readout": {"magnitudes": True, "context_seconds": 200}}
+    found = [tuple(METHODS[name].configured(config).readout.values()) for name in STEPS[:-1]]
+    assert found == [(False, 0), (False, 0), (True, 0), (True, 64)]

@@ -4,6 +4,7 @@ from dataclasses import replace
 from typing import Any
 
 from oxisparse.detectors.about import About
+from oxisparse.nested import merged
 
 _CLASSES = {
     "dcaf": "rolon2018.method:Dcaf",
@@ -47,8 +48,13 @@ def _variant(ours: str, title: str, **overrides: Any) -> About:
 
 
 _MAGNITUDES = {"readout": {"magnitudes": True}}
-_AS_PUBLISHED = {"classifier": "elm", "training": {"cell": [1, 12, 1], "balanced": False}}
+_AS_PUBLISHED: dict[str, Any] = {
+    "classifier": "elm",
+    "training": {"cell": [1, 12, 1], "balanced": False},
+    "readout": {"magnitudes": False, "context_seconds": 0},
+}
 _SCALED = _AS_PUBLISHED | {"elm": {"input_norm": 3}}
+_UNSIGNED = merged(_SCALED, _MAGNITUDES)
 METHODS |= {
     "dcaf-magnitudes": _variant("dcaf", "DCAF on magnitudes", **_MAGNITUDES),
     "random-magnitudes": _variant("random", "Random selection on magnitudes", **_MAGNITUDES),
@@ -63,11 +69,11 @@ METHODS |= {
         "dcaf", "DCAF as published", **_AS_PUBLISHED, elm={"input_norm": None}
     ),
     "step-scaled": _variant("dcaf", "With scaled codes", **_SCALED),
-    "step-magnitudes": _variant("dcaf", "With magnitudes", **_SCALED, **_MAGNITUDES),
+    "step-magnitudes": _variant("dcaf", "With magnitudes", **_UNSIGNED),
     "step-context": _variant(
-        "dcaf", "With context", **_SCALED, readout={"magnitudes": True, "context_seconds": 64}
+        "dcaf", "With context", **merged(_UNSIGNED, {"readout": {"context_seconds": 64}})
     ),
-    "step-random": _variant("random", "With magnitudes, on random atoms", **_SCALED, **_MAGNITUDES),
+    "step-random": _variant("random", "With magnitudes, on random atoms", **_UNSIGNED),
 }
 STEPS = ("step-published", "step-scaled", "step-magnitudes", "step-context", "conv-sparse")
 

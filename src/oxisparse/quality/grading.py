@@ -152,8 +152,8 @@ def _doubts_of_gaps(found: Assessment) -> Iterator[Cause]:
     if hidden >= max(_MIN_HIDDEN_DIPS, _HIDDEN_SHARE * dips):
         yield Cause(
             "gaps in dips",
-            f"the signal was lost in {hidden} dips. They are counted, but their depth is not "
-            "known, and oxygen probably fell lower than is shown",
+            f"the signal was lost in {hidden} dips. Those in short gaps are counted, but their "
+            "depth is not known, and oxygen probably fell lower than is shown",
         )
     elif (low := int(found.gaps.seconds[found.gaps.may_be_low].sum())) >= _HIDDEN_LOW_SECONDS:
         yield Cause(

@@ -35,7 +35,7 @@ def low_oxygen(found: Assessment) -> str | None:
         "That needs a doctor's attention soon, whatever the count of events.",
     ]
     if found.gaps.is_under_range.any():
-        sentences.append("At times it was lower than the oximeter can show.")
+        sentences.append("At times it may have been lower than the oximeter can show.")
     if not found.oxygen.is_low:
         sentences.append("The low readings stand still, so a stuck sensor could also explain them.")
     return " ".join(sentences)
