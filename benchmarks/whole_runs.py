@@ -33,7 +33,8 @@ def check_out(commit: str, folder: Path) -> Path:
 def command(work: str, folder: Path, data: Path, cores: int) -> list[str | Path]:
     """On HuGCDN both sides get the earlier commit's settings and methods."""
     if work == "test":
-        return ["pytest", "-q", "--numprocesses", str(cores), "--dist", "loadfile"]
+        order = ["--dist", "loadfile", "--no-loadscope-reorder"]  # as `make test` has it
+        return ["pytest", "-q", "--durations", "80", "--numprocesses", str(cores), *order]
     if work == "run":
         return ["snakemake", "--cores", str(cores)]
     if work in ("plan", "idle"):  # one method keeps the first run short, which is not what is timed

@@ -15,6 +15,20 @@ import tempfile
 from pathlib import Path
 
 METHODS = "dcaf mdcs-cd mdcs-od-svm lestussi emd chiner vazquez odi3 multiclass screen sd".split()  # noqa: SIM905
+SINCE_FORMAT_3 = {
+    "methods": [
+        *METHODS,
+        "das-ksvd",
+        "screen-pulse",
+        "biomarkers",
+        "conv-sparse",
+        "sd-smoothed",
+        "raw-mlp",
+        "dcaf-magnitudes",
+        "emd-ensemble",
+    ],
+    "conv_sparse": {"iterations": 2, "n_atoms": 4, "n_kept": 4},
+}
 SINCE_FORMAT_2 = {
     "methods": [*METHODS, "das-ksvd", "screen-pulse", "biomarkers"],
     "das_ksvd": {"atoms_per_class": 2, "n_candidates": 16, "iterations": 2, "n_nonzero": 4},
@@ -48,6 +62,7 @@ def main(checkout, fixtures):
     from oxisparse.storage import FORMAT_VERSION
 
     config = TINY | (SINCE_FORMAT_2 if FORMAT_VERSION >= 2 else {})
+    config |= SINCE_FORMAT_3 if FORMAT_VERSION >= 3 else {}
     assert Path(oxisparse.__file__).is_relative_to(checkout)
     with tempfile.TemporaryDirectory() as work:
         Path(work, "tiny.json").write_text(json.dumps(config))

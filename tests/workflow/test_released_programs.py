@@ -13,7 +13,7 @@ from oxisparse import evaluate, load_cohort, open_results
 from oxisparse.interface.settings import full_config
 from oxisparse.nested import merged
 
-RELEASES = [ROOT / "tests/released" / commit for commit in ("3e6459f", "3514977")]
+RELEASES = [ROOT / "tests/released" / commit for commit in ("3e6459f", "3514977", "2323ce3")]
 each_release = pytest.mark.parametrize("release", RELEASES, ids=lambda path: path.name)
 
 
