@@ -16,9 +16,9 @@ from oxisparse.detectors.rolon2018.class_dictionaries import learn_class_diction
 from oxisparse.detectors.rolon2018.grid_search import search_plane
 from oxisparse.preprocessing.sampling import Sample, sample_classes
 from oxisparse.preprocessing.windows import Windowing
-from oxisparse.stages.plumbing.batches import plane_minutes
 from oxisparse.stages.plumbing.config import over_defaults
 from oxisparse.stages.plumbing.pipeline_files import config_file
+from oxisparse.stages.plumbing.plan import plane_minutes
 
 PER_CLASS = (2000, 6000)
 

@@ -3,6 +3,7 @@ channels:
   - conda-forge
 dependencies:
   - python >=3.11,<3.15
+  - cloudpickle >=3.0
   - defusedxml >=0.7.1
   - edfio >=0.4.16
   - h5py >=3.11
@@ -16,6 +17,7 @@ dependencies:
   - openpyxl >=3.1
   - pandas >=2.2.3
   - pillow >=9.2
+  - psutil >=5.9
   - pywavelets >=1.9
   - pyyaml >=6
   - scikit-learn >=1.6

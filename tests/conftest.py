@@ -2,13 +2,17 @@ import json
 import os
 import shutil
 from pathlib import Path
+from unittest.mock import patch
 
+import forking
 import pytest
 from hypothesis import HealthCheck, settings
-from nights import labelled_nights
+from nights import DEFAULTS, labelled_nights
 
 from oxisparse.cli import main
+from oxisparse.cohorts.layouts import list_cohort
 from oxisparse.detectors.base import Training
+from oxisparse.nested import merged
 
 settings.register_profile(
     "seeded",
@@ -26,6 +30,17 @@ REAL_DATA = Path(__file__).parents[2] / "shared" / "data"
 def pytest_collection_modifyitems(items):
     """The workflow's files take minutes each, so they start first, and no core waits at the end."""
     items.sort(key=lambda item: item.path.parent.name != "workflow")
+
+
+@pytest.fixture(scope="session", autouse=True)
+def forked_folds():
+    """`evaluate` starts a process for each fold of a user's method, which here is a fork."""
+
+    def run_python(arguments, variables):
+        return forking.run(arguments, variables=variables)
+
+    with patch("oxisparse.interface.isolation._run_python", run_python):
+        yield
 
 
 @pytest.fixture(scope="session")
@@ -93,5 +108,22 @@ def oxisparse(capsys):
             else printed.out,
             printed.err,
         )
+
+    return run
+
+
+@pytest.fixture
+def listed(tmp_path):
+    """Writes sheets by their paths, and lists those that `data` names, or else all."""
+
+    def run(sheets, **changes):
+        for name, text in sheets.items():
+            (tmp_path / name).parent.mkdir(exist_ok=True)
+            (tmp_path / name).write_text(text.replace(" / ", "\n"))
+        paths = {"data": list(sheets)} | {
+            k: changes.pop(k) for k in {"data", "test_data"} & {*changes}
+        }
+        config = {key: [str(tmp_path / name) for name in names] for key, names in paths.items()}
+        return list_cohort(merged(DEFAULTS, config | changes), scratch=tmp_path / "unpacked")
 
     return run

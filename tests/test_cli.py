@@ -1,6 +1,7 @@
 import subprocess
 import sys
 
+import forking
 import numpy as np
 import pandas as pd
 import pyedflib
@@ -183,3 +184,15 @@ def test_a_column_of_another_quantity_is_read_only_when_chosen(tmp_path, name):
     with pytest.raises(InputError, match="no SpO2 column"):
         read_night(path)
     assert read_night(path, channel=2).recording_seconds == 600
+
+
+def test_run_does_without_a_home_and_names_a_working_folder_that_cannot_be_written(tmp_path):
+    (tmp_path / "file").touch()  # nothing can be made under a file, even by root
+    command = ["-m", "oxisparse.cli", "run", "split", "--dry-run"]
+    home = {"HOME": str(tmp_path / "file"), "XDG_CACHE_HOME": ""}
+    assert forking.printed(command, folder=tmp_path, variables=home)[0] == 0
+    (tmp_path / "closed").mkdir()
+    (tmp_path / "closed/.snakemake").touch()
+    status, printed = forking.printed(command, folder=tmp_path / "closed")
+    assert (status, "Traceback" in printed) == (1, False)
+    assert "Start the run in another folder" in printed

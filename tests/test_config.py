@@ -5,17 +5,16 @@ import pytest
 import yaml
 from nights import DEFAULTS, ROOT
 
-from oxisparse import InputError
+from oxisparse import InputError, load_cohort
 from oxisparse.detectors.methods import METHODS
-from oxisparse.nested import merged
 from oxisparse.readers.options import ReadOptions
-from oxisparse.stages.plumbing.config import check_config
+from oxisparse.stages.plumbing.config import full_config, read_settings
 
 SCHEMA = ROOT / "workflow/schemas/config.schema.yaml"
 
 
 def checked(**changes):
-    return check_config(merged(DEFAULTS, changes), SCHEMA)
+    return full_config(changes)
 
 
 @pytest.mark.parametrize(
@@ -29,6 +28,10 @@ def checked(**changes):
         ({"methods": ["dcaf", "dacf"]}, "methods: 'dacf' is not one of"),
         ({"filter": {"zeroed_details": 8}}, "filter.zeroed_details: must be below"),
         ({"coding": {"max_windows": "1,000"}}, "coding.max_windows: '1,000' is not of type"),
+        ({"split": {"folds": 10**9}}, "split.folds: 1000000000 is greater"),
+        ({"training": {"restarts": 10**9}}, "training.restarts: 1000000000 is greater"),
+        ({"evaluation": {"resamples": 10**9}}, "evaluation.resamples: 1000000000 is greater"),
+        ({"training": {"cell": [1, 12.5, 1]}}, "training.cell: its numbers of atoms"),
         ({"windows": 64}, "windows: 64 is not of type 'object'"),
     ],
 )
@@ -54,6 +57,25 @@ def test_a_config_may_be_written_as_people_write():
     assert (config["seed"], config["methods"]) == (7, ["dcaf", "emd"])
     assert (config["ranking"]["bin_width"], config["reading"]["min_spo2"]) == (0.25, 60)
     assert config["reading"]["event_names"] == {"RERA": "hypopnea"}
+
+
+def test_a_cell_may_have_any_redundancy_of_the_grid():
+    config = checked(grid={"redundancies": [0.5]}, training={"cell": [0.5, 12, 1]})
+    assert config["training"]["cell"] == [0.5, 12, 1]
+
+
+@pytest.mark.parametrize("encoding", ["cp1252", "utf-16", "utf-8-sig"])
+def test_python_reads_a_config_in_any_encoding_and_with_tabs(tmp_path, encoding):
+    (path := tmp_path / "a.yaml").write_text("title: Réunion\nsimulation:\n\tnights: 5\n", encoding)
+    cohort = load_cohort(config=path)
+    assert (len(cohort), cohort.settings["title"]) == (5, "Réunion")
+
+
+@pytest.mark.parametrize("text", ["split: {folds: 3}\nseed: 1\nsplit: {by: site}", "grid:\n split: 1\n split: 2"])  # fmt: skip
+def test_a_key_that_is_given_twice_is_refused(tmp_path, text):
+    (path := tmp_path / "a.yaml").write_text(text)
+    with pytest.raises(InputError, match=r"a\.yaml: `split` is given twice, on the lines \d and 3"):
+        read_settings(path)
 
 
 def leaves(settings, prefix=""):
@@ -83,7 +105,7 @@ def test_the_schema_knows_just_the_default_configs_keys_and_the_methods():
 
     schema = yaml.safe_load(SCHEMA.read_text(encoding="utf-8"))
     assert set(keys(schema)) == set(dict(leaves(DEFAULTS)))
-    assert check_config(DEFAULTS | {"methods": list(METHODS)}, SCHEMA)["methods"] == list(METHODS)
+    assert checked(methods=list(METHODS))["methods"] == list(METHODS)
 
 
 def test_the_library_reads_files_as_the_default_config_does():

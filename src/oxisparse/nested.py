@@ -1,6 +1,6 @@
 """Helps to read settings, which may be nested, or may be one value or several."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 
@@ -17,3 +17,23 @@ def merged(base: Mapping[str, Any], given: Mapping[str, Any]) -> dict[str, Any]:
         else value
         for key, value in given.items()
     }
+
+
+def flattened(settings: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
+    """Return nested settings by their dotted keys, such as ``grid.repetitions``."""
+    flat: dict[str, Any] = {}
+    for key, value in settings.items():
+        is_section = isinstance(value, Mapping)
+        flat |= flattened(value, f"{prefix}{key}.") if is_section else {f"{prefix}{key}": value}
+    return flat
+
+
+def selected(config: Mapping[str, Any], keys: Iterable[str]) -> dict[str, Any]:
+    """Return just these keys of a config. ``grid.repetitions`` takes one key of a section."""
+    chosen: dict[str, Any] = {}
+    for key in keys:
+        section, _, name = key.partition(".")
+        chosen = merged(
+            chosen, {section: {name: config[section][name]} if name else config[section]}
+        )
+    return chosen

@@ -1,64 +1,100 @@
-"""Reads this package's modules without importing them, for a Snakefile that has no NumPy."""
+"""Hashes of source code, which tell whether the code behind a result has changed.
 
-import ast
-from collections.abc import Iterable, Mapping
-from contextlib import suppress
+Nothing here imports the code that it hashes, since the Snakefile must parse without NumPy. Regular
+expressions do the reading, because they take a tenth of the time of `ast`, and give the same hash
+under every version of Python.
+"""
+
+import hashlib
+import os
+import re
+from collections.abc import Iterator
 from functools import cache
 from pathlib import Path
-from typing import Any
 
 PACKAGE = Path(__file__).parent
+_STANDARD_LIBRARY = Path(os.__file__).parent
 
+# These modules compute no result, so a hash covers one only if it is named. What a job needs from
+# the table of methods reaches it through its params.
+_NOT_FOLLOWED = ("version", "detectors.methods", "storage.model_format", "stages.plumbing")
 
-def module_path(module: str) -> Path:
-    """Return the file of a module, which is named as within the package."""
-    return _file_of(PACKAGE.joinpath(*module.split(".")))
+_STRING_OR_COMMENT = re.compile(
+    r"""
+    (   \"\"\" (?: [^"\\]++ | \\. | "(?!"") )*+ \"\"\"
+      | \'\'\' (?: [^'\\]++ | \\. | '(?!'') )*+ \'\'\'
+      | " (?: [^"\\\n]++ | \\. )*+ "
+      | ' (?: [^'\\\n]++ | \\. )*+ '
+      | \# [^\n]*
+    )""",
+    re.VERBOSE | re.DOTALL,
+)
+_LINE_START, _LINE_END = re.compile(r"(?<!\\)\n[ \t]*\Z"), re.compile(r"[ \t]*\n")
+_IMPORT = re.compile(
+    r"^ *(?:from oxisparse\.?([\w.]*) import (\([^)]*|.*)|import oxisparse\.([\w.]+))", re.MULTILINE
+)
 
 
 @cache
-def parsed(path: Path) -> ast.Module:
-    """Return a file's syntax tree."""
-    return ast.parse(path.read_bytes(), path)
-
-
-def files_behind(paths: Iterable[Path], root: Path, within: Path) -> list[Path]:
-    """Return these files, and all in `within` that they import from `root`, however indirectly."""
-    found, pending = set(), list(paths)
+def source_hash(*modules: str, files: tuple[Path, ...] = ()) -> str:
+    """Hash these modules of the package, all that they import from it, and other `files`."""
+    reached, pending = set(), list(modules)
     while pending:
-        if (path := pending.pop()) not in found and path.is_file():
-            found.add(path)
-            pending += (each for each in _imported(path, root) if each.is_relative_to(within))
-    return sorted(found)
+        if (module := pending.pop()) not in reached:
+            reached.add(module)
+            pending += _imports(module)
+    parts = [_code_of(module).encode() for module in sorted(reached)]
+    parts += [path.read_bytes() for path in sorted(files)]
+    return hashlib.sha256(b"\0".join(parts)).hexdigest()[:16]
+
+
+def bare_code(text: str) -> str:
+    """Return Python source without its comments, docstrings and blank lines."""
+    pieces = _STRING_OR_COMMENT.split(f"\n{text}\n")  # code alternates with what is not code
+    kept, code, depth = [], pieces[0], 0
+    for token, following in zip(pieces[1::2], pieces[2::2], strict=True):
+        brackets = depth + sum(map(code.count, "([{")) - sum(map(code.count, ")]}"))
+        is_docstring = not brackets and _LINE_START.search(code) and _LINE_END.match(following)
+        if token.startswith("#") or is_docstring:
+            code += following
+        else:
+            kept += [_without_blanks(code), token]
+            code, depth = following, brackets
+    return "".join([*kept, _without_blanks(code)]).strip()
+
+
+def is_the_users(filename: str) -> bool:
+    """Return whether a file belongs neither to this package, nor to Python or an installed one."""
+    path = Path(filename)
+    if filename.startswith("<") or {"site-packages", "dist-packages"} & set(path.parts):
+        return False
+    return PACKAGE not in path.parents and _STANDARD_LIBRARY not in path.parents
+
+
+def _without_blanks(code: str) -> str:
+    return re.sub(r"\s*\n", "\n", code)
 
 
 @cache
-def _imported(path: Path, root: Path) -> tuple[Path, ...]:
-    stems = []
-    with suppress(SyntaxError):  # importing the file will say where
-        for node in ast.walk(parsed(path)):
-            if isinstance(node, ast.ImportFrom):
-                base = path.parents[node.level - 1] if node.level else root
-                module = base.joinpath(*(node.module or "").split("."))
-                stems += [module, *(module / alias.name for alias in node.names)]
-            elif isinstance(node, ast.Import):
-                stems += [root.joinpath(*alias.name.split(".")) for alias in node.names]
-    return tuple(map(_file_of, stems))
+def _code_of(module: str) -> str:
+    return bare_code(_file_of(module).read_text(encoding="utf-8"))
 
 
-def _file_of(stem: Path) -> Path:
+@cache
+def _imports(module: str) -> tuple[str, ...]:
+    """Return the modules of the package that a module imports."""
+    named = (name for name in _imported_names(module) if not name.startswith(_NOT_FOLLOWED))
+    return tuple(name for name in named if _file_of(name).is_file())
+
+
+def _imported_names(module: str) -> Iterator[str]:
+    for source, names, plain in _IMPORT.findall(_code_of(module)):
+        yield source or plain
+        if PACKAGE.joinpath(*source.split(".")).is_dir():  # a name may then be a module
+            yield from (f"{source}.{name}".lstrip(".") for name in re.findall(r"\w+", names))
+
+
+@cache
+def _file_of(module: str) -> Path:
+    stem = PACKAGE.joinpath(*module.split("."))
     return stem / "__init__.py" if stem.is_dir() else stem.with_name(f"{stem.name}.py")
-
-
-def definition(module: str, name: str) -> ast.ClassDef | ast.FunctionDef | None:
-    """Return the class or the function that a module defines under this name."""
-    kinds, body = (ast.ClassDef, ast.FunctionDef), parsed(module_path(module)).body
-    return next((node for node in body if isinstance(node, kinds) and node.name == name), None)
-
-
-def constant(node: ast.expr, names: Mapping[str, Any]) -> Any:
-    """Return the value of a literal, of one of `names`, or of a call of one with such values."""
-    if isinstance(node, ast.Call):
-        arguments = [constant(each, names) for each in node.args]
-        keywords = {str(each.arg): constant(each.value, names) for each in node.keywords}
-        return constant(node.func, names)(*arguments, **keywords)
-    return names[node.id] if isinstance(node, ast.Name) else ast.literal_eval(node)

@@ -1,13 +1,16 @@
 """Against a server of our own, on loopback."""
 
 import hashlib
+import socket
 import threading
 from http.server import BaseHTTPRequestHandler, HTTPServer
 
 import pytest
+from challenge_server import serving
 from nights import DEFAULTS
 
 from oxisparse import InputError
+from oxisparse.cohorts import streaming
 from oxisparse.cohorts.download import download, published_sha256
 from oxisparse.cohorts.layouts import list_cohort
 
@@ -71,3 +74,15 @@ def test_each_file_to_download_has_physionets_checksum(real_data, name, count):
     ]
     assert len(names) == 3 * count
     assert [published_sha256(each) for each in names] == [listed[each] for each in names]
+
+
+def test_a_mirror_that_never_answers_is_asked_last_after_a_few_tries(tmp_path, monkeypatch, caplog):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("no_proxy", "127.0.0.1")
+    monkeypatch.setattr(streaming, "_SHORT_TIMEOUT_SECONDS", 0.3)
+    (tmp_path / "file").write_text("content")
+    with socket.create_server(("127.0.0.1", 0)) as silent, serving(tmp_path) as (url, _, _):
+        urls = [f"http://127.0.0.1:{silent.getsockname()[1]}/file", f"{url}/file"]
+        assert [b"".join(streaming.stream(urls, 0)) for _ in range(8)] == [b"content"] * 8
+    assert caplog.text.count("timed out") == 3
+    assert caplog.text.count("the other hosts are now asked first") == 1

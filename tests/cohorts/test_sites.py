@@ -11,25 +11,7 @@ from nights import DEFAULTS
 from oxisparse import InputError
 from oxisparse.cohorts.layouts import list_cohort
 from oxisparse.cohorts.sites import file_names
-from oxisparse.nested import merged
 from oxisparse.reporting.labels import run_names
-
-
-@pytest.fixture
-def listed(tmp_path):
-    """Writes sheets by their paths, and lists those that `data` names, or else all."""
-
-    def run(sheets, **changes):
-        for name, text in sheets.items():
-            (tmp_path / name).parent.mkdir(exist_ok=True)
-            (tmp_path / name).write_text(text.replace(" / ", "\n"))
-        paths = {"data": list(sheets)} | {
-            k: changes.pop(k) for k in {"data", "test_data"} & {*changes}
-        }
-        config = {key: [str(tmp_path / name) for name in names] for key, names in paths.items()}
-        return list_cohort(merged(DEFAULTS, config | changes), scratch=tmp_path / "unpacked")
-
-    return run
 
 
 def of(cohort, field):

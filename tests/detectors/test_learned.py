@@ -4,12 +4,12 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from nights import DEFAULTS, WINDOWING, labelled_nights
+from nights import DEFAULTS, WINDOWING, configured, labelled_nights
 from scipy.sparse import csr_array
 
 from oxisparse.classifiers import ELMClassifier
 from oxisparse.detectors.base import Training
-from oxisparse.detectors.method import Run
+from oxisparse.detectors.method import Restarts
 from oxisparse.detectors.methods import METHODS, SELECTIONS, VARIANTS
 from oxisparse.detectors.model import Model
 from oxisparse.detectors.model_file import read_model, write_model
@@ -48,8 +48,8 @@ def atoms(sample):
 
 def fitted(method, training, atoms, **changes):
     settings = merged(merged(DEFAULTS, SMALL), changes)
-    run = Run(settings["seed"], dictionaries=[atoms])
-    return next(METHODS[method].configured(settings).fit(training, run))
+    restarts = Restarts(settings["seed"], dictionaries=[atoms])
+    return next(configured(method, settings).fit(training, restarts))
 
 
 @pytest.mark.parametrize(

@@ -4,9 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from nights import DEFAULTS, night_with_dips
+from nights import DEFAULTS, configured, night_with_dips
 
-from oxisparse.detectors.methods import METHODS
 from oxisparse.markers.dips import find_desaturations
 from oxisparse.nested import merged
 from oxisparse.night import Night
@@ -16,7 +15,7 @@ RULES = ["odi3", "odi4", "chiner", "vazquez", "emd"]
 
 
 def rule(method, **changes):
-    return METHODS[method].configured(merged(DEFAULTS, changes)).build(DEFAULTS["seed"])
+    return configured(method, merged(DEFAULTS, changes)).build(DEFAULTS["seed"])
 
 
 def count(method, night):

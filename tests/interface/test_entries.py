@@ -9,7 +9,7 @@ import oxisparse
 from oxisparse import InputError, Night
 from oxisparse.interface.experiment import Experiment
 from oxisparse.outside.building import fresh
-from oxisparse.outside.code import code_hash, load
+from oxisparse.outside.code import load
 from oxisparse.outside.score_files import ScoreFiles
 
 RIPPLE, FOREST = f"{ROOT}/examples/ripple.py:Ripple", f"{ROOT}/examples/forest.py:make_forest"
@@ -68,17 +68,7 @@ def test_settings_reach_the_users_code_as_they_were_meant(planned):
     }
     experiment = planned(a=forest, b={"class": RIPPLE, "settings": {"seconds": "60"}})
     assert type(experiment.config["extra_methods"]["a"]["settings"]["max_features"]) is float
-    assert fresh(experiment.extras["b"]).seconds == 60
-
-
-def test_the_hash_of_a_users_file_covers_the_files_that_it_imports(tmp_path):
-    (tmp_path / "mine.py").write_text("import numpy\nfrom beside import x\n")
-    hashes = set()
-    for beside, other in ("11", "12", "22"):
-        (tmp_path / "beside.py").write_text(f"x = {beside}")
-        (tmp_path / "other.py").write_text(f"x = {other}")
-        hashes.add(code_hash(f"{tmp_path}/mine.py:x"))
-    assert len(hashes) == 2
+    assert fresh(experiment.plan.extras["b"]).seconds == 60
 
 
 def from_file(folder, starts, ends, scores):

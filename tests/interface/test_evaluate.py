@@ -9,7 +9,7 @@ from itertools import count
 import numpy as np
 import pandas as pd
 import pytest
-from nights import ROOT, WINDOWING
+from nights import ROOT, WINDOWING, labelled_nights, write_sheet
 from sklearn.ensemble import RandomForestClassifier
 from sklearn.frozen import FrozenEstimator
 from sklearn.linear_model import LogisticRegression
@@ -20,11 +20,7 @@ from small import QUICK, SMALL
 
 import oxisparse
 from oxisparse import Detection, Detector, InputError
-from oxisparse.detectors.method import Run
-from oxisparse.detectors.methods import METHODS
 from oxisparse.detectors.model_file import read_model
-from oxisparse.evaluation.roster import read_roster
-from oxisparse.interface.experiment import one_thread
 from oxisparse.nested import merged
 from oxisparse.outside.building import fresh
 from oxisparse.outside.extras import Extra
@@ -48,11 +44,13 @@ class OwnSd(Detector):
 class Peeker(OwnSd):
     """It looks for anything that tells of a night's labels, and then spoils its signal."""
 
-    seen = []  # noqa: RUF012 - copies share it
+    def __init__(self, notes):
+        self.notes = notes
 
     def detect(self, night):
         told = night.events, night.asleep, night.reference, night.labelled_seconds, night.name
-        self.seen.append(any(each not in (None, "") for each in told) or bool(night.uncounted))
+        with self.notes.open("a") as file:
+            print(any(each not in (None, "") for each in told) or bool(night.uncounted), file=file)
         found = super().detect(night)
         night.spo2[:] = 50
         return found
@@ -64,7 +62,12 @@ def cohort():
 
 
 @pytest.fixture(scope="module")
-def results(cohort):
+def notes(tmp_path_factory):
+    return tmp_path_factory.mktemp("peeker") / "notes"
+
+
+@pytest.fixture(scope="module")
+def results(cohort, notes):
     spread = FunctionTransformer(lambda windows: windows.std(axis=1, keepdims=True))
     own = {
         "own-kl": {"measure": kullback_leibler},
@@ -75,7 +78,9 @@ def results(cohort):
         "tree": DecisionTreeClassifier(max_depth=3, max_features=0.2),
     }
     pipeline = make_pipeline(spread, LogisticRegression(random_state=0))
-    return oxisparse.evaluate(["dcaf", "kl", "mdcs-cd", OwnSd(), Peeker(), pipeline, own], cohort)
+    return oxisparse.evaluate(
+        ["dcaf", "kl", "mdcs-cd", OwnSd(), Peeker(notes), pipeline, own], cohort
+    )
 
 
 @pytest.fixture(scope="module")
@@ -89,9 +94,9 @@ def test_a_detector_of_scores_alone_gets_the_threshold_events_and_index_of_ours(
     assert list(indices["OwnSd"]) == list(indices["sd"])
 
 
-def test_detect_sees_no_labels_and_cannot_spoil_the_night(summary):
-    assert len(Peeker.seen) > 16
-    assert not any(Peeker.seen)
+def test_detect_sees_no_labels_and_cannot_spoil_the_night(summary, notes):
+    assert len(seen := notes.read_text().split()) > 16
+    assert set(seen) == {"False"}
     assert list(summary.loc["Peeker", FIGURES]) == list(summary.loc["sd", FIGURES])
 
 
@@ -122,16 +127,18 @@ def test_a_like_shares_what_its_settings_do_not_touch(results, summary):
 
 
 @pytest.mark.parametrize("name", ["dcaf", "mdcs-cd"])
-def test_a_methods_fit_gives_what_its_stages_give(results, name):
-    roster = read_roster(results.folder / "work/roster.h5")
-    run = Run(results.config["seed"], 2, "1")
-    with one_thread():
-        fitted = list(METHODS[name].configured(results.config).fit(roster.training("1"), run))
-    staged, night = read_model(results.folder / f"models/1/{name}.h5"), roster.test("1")[0]
-    for ours, theirs in zip(fitted, staged.repetitions, strict=True):
-        np.testing.assert_allclose(
-            ours.detect(night).scores, theirs.detect(night).scores, atol=1e-4
-        )
+def test_train_gives_the_model_that_a_hold_out_tests(name, tmp_path):
+    nights = dict(zip("abcdef", labelled_nights(6, hours=1.5), strict=True))
+    rows = [f"{n};{n}.edf;{n}.xml;;{'test' if n in 'ef' else 'train'}" for n in nights]
+    cohort = oxisparse.load_cohort(write_sheet(tmp_path / "data", nights, rows), CONFIG)
+    results = oxisparse.evaluate(name, cohort)
+    tested, trained = (
+        read_model(results.folder / f"models/test/{name}.h5"),
+        oxisparse.train(name, cohort),
+    )
+    assert trained.calibration.references == tested.calibration.references
+    scores = [model.repetitions[0].detect(cohort["f"]).scores for model in (tested, trained)]
+    assert np.corrcoef(scores)[0, 1] > 0.7
 
 
 def test_results_show_in_a_notebook_and_say_what_is_simulated_and_what_is_the_users(results):
@@ -155,9 +162,12 @@ def test_its_files_are_kept_only_if_asked_for_and_never_over_others(cohort, tmp_
     assert not folder.exists()
     oxisparse.evaluate("odi3", cohort, {"results": tmp_path})
     pd.testing.assert_frame_equal(oxisparse.open_results(tmp_path).table("summary"), summary)
-    with pytest.raises(InputError, match="is in use"):
-        oxisparse.evaluate("odi3", cohort, {"results": tmp_path})
-    assert (tmp_path / "tables/summary.csv").exists()
+    (mine := tmp_path / "models/test/odi4.h5").parent.mkdir(exist_ok=True)
+    mine.write_text("mine")
+    with pytest.raises(InputError, match=r"did not write:\n.*odi4\.h5"):
+        oxisparse.evaluate("odi4", cohort, {"results": tmp_path, "split": {"folds": 1}})
+    assert mine.read_text() == "mine"
+    pd.testing.assert_frame_equal(oxisparse.open_results(tmp_path).table("summary"), summary)
 
 
 def test_a_trained_model_has_atoms_screens_a_night_and_can_be_saved(cohort, tmp_path):

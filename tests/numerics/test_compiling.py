@@ -39,3 +39,9 @@ def test_an_edit_to_compiled_code_that_another_file_calls_is_not_hidden_by_the_c
         (tmp_path / "inner.py").write_text(f"{start}@compiled()\ndef number(): return {value}")
         printed = subprocess.check_output([sys.executable, "outer.py"], cwd=tmp_path, text=True)
         assert int(printed) == 2 * value
+
+
+def test_a_cache_on_a_full_disk_does_no_harm(tmp_path):
+    full = "import numba.core.caching as c\ndef save(*_): raise OSError(28, 'full')\nc.IndexDataCacheFile.save = save\n"
+    variables = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
+    assert subprocess.check_output([sys.executable, "-c", full + SCRIPT], env=variables) == b"[1]\n"

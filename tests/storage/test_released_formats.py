@@ -3,6 +3,7 @@
 import json
 from pathlib import Path
 
+import h5py
 import numpy as np
 import pytest
 
@@ -53,3 +54,8 @@ def test_without_h5py_the_shipped_model_reads_the_same(monkeypatch):
     night = read_study(FOLDERS[0] / "study.h5").night
     monkeypatch.setattr("oxisparse.storage.container.find_spec", lambda name: None)
     assert screen(night, model=SHIPPED_MODEL).ahi == screen(night).ahi
+
+
+def test_a_model_that_is_open_in_h5py_can_be_read():
+    with h5py.File(MODELS[-1]):
+        assert read_model(MODELS[-1]).method == MODELS[-1].stem

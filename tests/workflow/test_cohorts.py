@@ -5,8 +5,8 @@ from dataclasses import replace
 import h5py
 import numpy as np
 import pytest
-from checkout import Checkout, write_sheet
-from nights import labelled_nights
+from checkout import Checkout
+from nights import labelled_nights, write_sheet
 from small import QUICK, SMALL
 
 from oxisparse import evaluate, load_cohort
@@ -108,7 +108,7 @@ def test_changing_the_test_subjects_labels_changes_no_fitted_model(finished):
     for name, other in zip("ghij", "cdcd", strict=True):
         (data / f"{name}.xml").write_bytes((data / f"{other}.xml").read_bytes())
     ran = finished.run("train")
-    assert (ran["preprocess_study"], ran["train_rolon2018"], ran["train_detector"]) == (4, 1, 10)
+    assert (ran["preprocess_study"], ran["train_selection"], ran["train_detector"]) == (4, 2, 10)
     assert fitted() == before
 
 

@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 from challenge_server import serving, write_index, write_record
-from checkout import Checkout
+from checkout import Checkout, copy_project, stamps
 from devices import contec, write_device
 from nights import labelled_nights
 
@@ -38,15 +38,18 @@ def test_the_challenge_is_downloaded_and_a_second_run_fetches_only_what_is_missi
         asked.clear()
         assert checkout.run("preprocess", "evaluate", methods=["sd"])["download_record"] == 1
         assert not checkout.run("evaluate", "-n", methods=["sd"])
-    assert len(asked) == 3
+        assert len(asked) == 3
+        downloads = stamps(checkout.out / "data")
+        faults += ["busy"] * len(NIGHTS)
+        assert checkout.run("preprocess", "--forceall")["preprocess_study"] == len(NIGHTS)
+        assert (len(asked), stamps(checkout.out / "data")) == (3, downloads)
     found = checkout.table("studies")["reference_ahi"]
     assert list(found.round(3)) == [round(night.reference.value, 3) for night in NIGHTS]
     assert not list(checkout.out.rglob("*.mat"))
 
 
 def test_a_module_from_git_measures_a_plain_folder_and_trains_nothing(tmp_path):
-    (tmp_path / "repository").mkdir()
-    Checkout.create(tmp_path / "repository")
+    copy_project(tmp_path / "repository")
     version = tmp_path / "repository/src/oxisparse/stages/measure_biomarkers.py"
     version.write_text(version.read_text().replace('settings["cohort"]', '"from git"'))
     who = ["-c", "user.name=Test", "-c", "user.email=test@example.org"]

@@ -8,19 +8,22 @@ import signal
 import subprocess
 import tarfile
 import time
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
+import pandas as pd
 import pytest
-from checkout import Checkout, write_sheet
-from nights import labelled_nights
+from checkout import Checkout, stamps
+from nights import labelled_nights, write_sheet
 
-from oxisparse import evaluate, load_cohort
+from oxisparse import InputError, evaluate, load_cohort
 from oxisparse.cohorts.shhs_writer import write_xml
 from oxisparse.nested import merged
+from oxisparse.stages.plumbing.upkeep import read_outdated
 
 NIGHTS = dict(zip("abcdef", labelled_nights(6, hours=1.5), strict=True))
 SHEET = "data/sheet.csv"
-TRAINING = {"search_grid", "train_selection", "train_rolon2018", "train_detector"}
+TRAINING = {"search_grid", "train_selection", "train_detector"}
 
 
 def with_cohort(folder, **changes):
@@ -44,11 +47,6 @@ def freshly(checkout):
     return found | {"config": found["config"] | {"data": config["data"]}}
 
 
-def stamps(folder):
-    files = (path for path in folder.rglob("*") if path.is_file())
-    return {path: (path.stat().st_mtime_ns, path.stat().st_ino) for path in files}
-
-
 @pytest.fixture(scope="module")
 def original(tmp_path_factory):
     checkout = with_cohort(tmp_path_factory.mktemp("records"), methods=["kl", "js", "emd"])
@@ -59,18 +57,17 @@ def original(tmp_path_factory):
 @pytest.fixture
 def copy(original, tmp_path):
     """The whole project somewhere else, with times past and future and without Snakemake's notes."""
-    skipped = shutil.ignore_patterns(".snakemake")
-    shutil.copytree(original.folder, tmp_path / "copy", ignore=skipped)
+    moved = original.copy(tmp_path / "copy")
     for path in [*(tmp_path / "copy/out").rglob("*"), *(tmp_path / "copy/data").iterdir()]:
         os.utime(path, (when := random.Random(path.name).uniform(1e9, 3e9), when))
-    return Checkout(tmp_path / "copy", original.config)
+    return moved
 
 
 def test_a_copy_is_current_and_a_dry_run_of_other_settings_changes_nothing(copy):
     before = stamps(copy.out)
     assert copy.run() == {}
     assert copy.run("-n", windows={"seconds": 64})["preprocess_study"] == len(NIGHTS)
-    assert copy.run("-n", seed=1).keys() >= {"split", "train_rolon2018", "write_report"}
+    assert copy.run("-n", seed=1).keys() >= {"split", "train_selection", "write_report"}
     assert copy.run("-n", methods=["kl"]).keys().isdisjoint(TRAINING)
     assert stamps(copy.out) == before
 
@@ -87,13 +84,14 @@ def test_a_method_comes_and_goes_without_training_any_other(copy):
     (edited := copy.out / "tables/schlotthauer_table1.tex").write_text("edited")
     ran = copy.run("evaluate", methods=["kl", "j"])
     assert ran.keys() == {
-        *("search_grid", "train_rolon2018", "score_rolon2018"),
+        *("search_grid", "train_selection", "score_nights"),
         *("compare_methods", "record_provenance"),
     }
     assert stamps(copy.out / "models").items() > models.items()
-    assert not [*copy.out.glob("figures/schlotthauer*"), *copy.out.glob("report.html")]
-    assert list(copy.out.glob("tables/schlotthauer*")) == [edited]
-    assert (copy.out / "figures/biomarkers.png").exists()  # the methods do not affect it
+    outdated = read_outdated(copy.out)
+    assert {"report.html", "figures/schlotthauer_roc.png"} <= set(outdated)
+    assert "figures/biomarkers.png" not in outdated  # the methods do not affect it
+    assert edited.read_text() == "edited"
     mine.unlink()
     assert copy.run("tables").keys() == {"compare_methods", "make_table", "record_provenance"}
     assert results(copy.out) == before
@@ -103,7 +101,7 @@ def test_a_damaged_result_is_made_again_and_so_is_a_backdated_input(copy):
     model = copy.out / "models/test/js.h5"
     whole = model.read_bytes()
     model.write_bytes(whole[:-9] + bytes(reversed(range(9))))
-    assert copy.run() == {"train_rolon2018": 1}
+    assert copy.run() == {"train_selection": 1}
     assert model.read_bytes() == whole
     events = copy.folder / "data/d.xml"
     times = events.stat()
@@ -130,23 +128,82 @@ def test_only_files_that_we_wrote_are_removed(copy):
     assert stamps(copy.out / "figures") == before
 
 
-def test_a_target_that_removes_the_report_says_so(copy):
-    assert "out of date" not in copy.attempt("split")[1]
-    assert "report.html was out of date, and was removed" in copy.attempt("split", seed=1)[1]
-    assert not (copy.out / "report.html").exists()
+def test_a_folder_that_holds_the_recordings_and_the_sheet_is_refused_untouched(tmp_path):
+    write_sheet(tmp_path / "export", NIGHTS, [])
+    (tmp_path / "tables").mkdir()
+    rows = "".join(f"{n},../export/{n}.csv,../export/{n}.xml\n" for n in NIGHTS)
+    (tmp_path / "tables/participants.csv").write_text(f"study,signal,events\n{rows}")
+    for name, night in NIGHTS.items():
+        pd.DataFrame({"SpO2": night.spo2}).to_csv(tmp_path / f"export/{name}.csv")
+    checkout = Checkout.create(tmp_path, data="tables/participants.csv", results=".")
+    checkout.arguments()
+    before = stamps(tmp_path / "export") | stamps(tmp_path / "tables")
+    printed = checkout.refusal("all", "export")
+    assert all(each in printed for each in ("7 inputs", "tables/participants.csv", "export/f.csv"))
+    with pytest.raises(InputError, match=r"1 input of this run:\n.*participants\.csv"):
+        evaluate("sd", load_cohort(tmp_path / "tables/participants.csv"), {"results": tmp_path})
+    assert stamps(tmp_path / "export") | stamps(tmp_path / "tables") == before
+    assert not (tmp_path / "record").exists()
+
+
+def test_a_brace_in_the_path_of_the_recordings_does_no_harm(copy):
+    (copy.folder / "data").rename(copy.folder / "{da}ta {")
+    (copy.out / "studies/a.h5").unlink()
+    assert copy.run("preprocess", data="{da}ta {/sheet.csv")["preprocess_study"] == 1
+
+
+def test_evaluate_and_the_workflow_go_on_in_each_others_folder(copy, monkeypatch):
+    monkeypatch.chdir(copy.folder)
+    cohort, config = load_cohort(SHEET), copy.config
+    before = stamps(copy.out / "models") | stamps(copy.out / "work") | stamps(copy.out / "tables")
+    evaluate(config["methods"], cohort, config)
+    assert stamps(copy.out).items() >= before.items()
+    assert read_outdated(copy.out) == [
+        "finding.txt",
+        "methods.md",
+        "report.html",
+    ]  # `data` is whole
+    evaluate(config["methods"], cohort, config | {"evaluation": {"resamples": 60}})
+    assert "figures/roc.png" in read_outdated(copy.out)
+    assert "figures/biomarkers.png" not in read_outdated(copy.out)
+    config = config | {"results": "python", "data": cohort.settings["data"]}
+    figure = evaluate(config["methods"], cohort, config).figure("leaderboard")
+    (mine := copy.folder / "python/figures/leaderboard.pdf").parent.mkdir()
+    figure.savefig(mine)
+    assert copy.run("evaluate", **config) == {}
+    assert "python/figures/leaderboard.pdf" in copy.refusal(**config)
+    assert mine.exists()
+
+
+def test_a_run_that_is_training_keeps_a_second_one_out(copy, tmp_path):
+    other = replace(copy, folder=tmp_path, config=copy.config | {"results": str(copy.out), "data": str(copy.folder / SHEET)})  # fmt: skip
+    started, go_on = tmp_path / "started", tmp_path / "go on"
+    wait = f"import time; open({str(started)!r}, 'w').close()\nwhile not os.path.exists({str(go_on)!r}): time.sleep(0.02)"
+    with ThreadPoolExecutor() as pool:
+        first = pool.submit(copy.run, "train", methods=["odi3"], before_job=wait)
+        try:
+            while not (started.exists() or first.done()):
+                time.sleep(0.02)
+            assert "another run is using" in other.refusal("preprocess", windows={"seconds": 64})
+            with pytest.raises(InputError, match="another run is using"):
+                evaluate("odi3", load_cohort(copy.folder / SHEET), {"results": copy.out})
+        finally:
+            go_on.touch()
+        assert first.result() == {"train_detector": 1}
 
 
 def test_what_a_killed_job_wrote_is_removed_once_the_config_no_longer_makes_it(copy):
-    with copy.edited("reporting/table_files.py", "def write_latex(*_): import os; os._exit(9)"):
-        copy.attempt("make_table", "--keep-incomplete")
-    assert (copy.out / "tables/clinics.csv").exists()
-    copy.run("split")
-    assert not (copy.out / "tables/clinics.csv").exists()
+    table = copy.out / "tables/schlotthauer_table1.csv"
+    kill = "import oxisparse.stages.plumbing.job as j; j._record = lambda *a, f=j._record, finished: os._exit(9) if finished else f(*a, finished=finished)"
+    copy.attempt(table.relative_to(copy.folder), "--force", "--keep-incomplete", before_job=kill)
+    assert table.exists()
+    copy.run(methods=["kl", "js"])
+    assert not [*copy.out.glob("*/schlotthauer*"), *copy.out.glob("outdated.txt")]
 
 
 def test_forcing_a_rule_runs_what_follows_it(original):
     planned = original.run("-n", "--forcerun", "rank_atoms")
-    assert planned.keys() >= {"rank_atoms", "train_rolon2018", "write_report"}
+    assert planned.keys() >= {"rank_atoms", "train_selection", "write_report"}
     assert planned.keys().isdisjoint({"code_windows", "train_detector"})
 
 
@@ -166,14 +223,27 @@ def test_without_the_recordings_figures_come_back_and_nothing_is_lost(copy):
     assert "elsewhere.csv does not exist" in copy.attempt(data="elsewhere.csv")[1]
 
 
+def test_after_an_upgrade_stored_studies_stand_in_for_absent_recordings_with_a_note(copy):
+    shutil.rmtree(copy.folder / "data")
+    (copy.out / "figures/biomarkers.png").unlink()
+    before = stamps(copy.out / "studies")
+    with copy.edited("readers/edf.py"):
+        status, printed = copy.attempt("biomarkers", "evaluate")
+    assert (status, stamps(copy.out / "studies")) == (0, before)
+    assert "another version of the code preprocessed" in printed
+    assert (copy.out / "figures/biomarkers.png").exists()
+
+
 def test_a_folder_with_no_record_is_not_trusted(copy):
     shutil.rmtree(copy.out / "record")
-    (mine := copy.out / "methods.md").write_text("No earlier release wrote a file of this name.")
-    assert copy.run("-n").keys() >= {"preprocess_study", "train_rolon2018", "write_report"}
+    (copy.out / "methods.md").write_text("No earlier release wrote a file of this name.")
+    assert "did not write:\n  out/methods.md\n" in copy.refusal("-n")
+    (copy.out / "methods.md").unlink()
+    assert copy.run("-n").keys() >= {"preprocess_study", "train_selection", "write_report"}
     assert copy.run("split", seed=1) == {"split": 1}
-    assert not [*copy.out.glob("tables/*"), *copy.out.glob("figures/*")]
-    assert list(copy.out.glob("*.*")) == [mine]
-    assert (copy.out / "models/test/kl.h5").exists()
+    assert {"report.html", "tables/summary.csv", "models/test/kl.h5"} <= set(
+        read_outdated(copy.out)
+    )
 
 
 def test_an_edited_methods_paragraph_is_set_aside_before_it_is_written_again(copy):
@@ -200,17 +270,23 @@ def relocate(checkout, how, name):
     return replace(checkout, config=checkout.config | {"results": name})
 
 
-def interrupt(checkout, jobs, **changes):
-    """Kill a run of other settings once it has recorded so many files."""
-    began, command = time.time(), checkout.command("evaluate", "--nolock", **changes)
-    quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
-    with subprocess.Popen(command, cwd=checkout.folder, start_new_session=True, **quiet) as run:
-        while run.poll() is None:
-            records = checkout.out.glob("record/*/[!.]*.json")
-            if sum(path.exists() and path.stat().st_ctime > began for path in records) >= jobs:
-                os.killpg(run.pid, signal.SIGKILL)
-            time.sleep(0.02)
-    assert run.returncode == -signal.SIGKILL
+def interrupt(checkout, records, **changes):
+    """Kill a run of other settings, with its jobs, as it writes one more record than these."""
+    tally = checkout.folder / "tally"
+    tally.write_text("")
+    kill = f"""
+import oxisparse.stages.plumbing.job as job
+def write_text(*arguments, write=job.write_text):
+    with open({str(tally)!r}, "a") as file:
+        file.write(".")
+    if os.path.getsize({str(tally)!r}) > {records}:
+        os.killpg(0, 9)
+    write(*arguments)
+job.write_text = write_text
+"""
+    assert (
+        checkout.attempt("evaluate", "--nolock", before_job=kill, **changes)[0] == -signal.SIGKILL
+    )
 
 
 def test_a_seeded_sequence_of_edits_copies_and_interruptions_equals_fresh_runs(tmp_path):
@@ -233,7 +309,7 @@ def test_a_seeded_sequence_of_edits_copies_and_interruptions_equals_fresh_runs(t
     for step, ((edit, allowed), how) in enumerate(zip(edits, moves, strict=True)):
         checkout = relocate(checkout, how, f"step{step}")
         if step in broken:
-            interrupt(checkout, rng.randint(1, 4), filter={"zeroed_details": 2})
+            interrupt(checkout, rng.randint(2, 8), filter={"zeroed_details": 2})
         if rng.random() < 0.5:
             shutil.rmtree(tmp_path / ".snakemake")
         if edit == "labels":

@@ -10,8 +10,8 @@ from released import record
 from small import QUICK
 
 from oxisparse import evaluate, load_cohort, open_results
-from oxisparse.interface.settings import full_config
 from oxisparse.nested import merged
+from oxisparse.stages.plumbing.config import full_config
 
 RELEASES = [ROOT / "tests/released" / commit for commit in ("3e6459f", "3514977", "2323ce3")]
 each_release = pytest.mark.parametrize("release", RELEASES, ids=lambda path: path.name)

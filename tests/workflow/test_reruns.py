@@ -3,8 +3,10 @@
 import shutil
 
 import pytest
-from checkout import Checkout
+from checkout import stamps
 
+import oxisparse
+from oxisparse.cli import main
 from oxisparse.detectors.model_file import read_model
 
 PRESENTATION = {"make_table", "draw_figure", "write_report"}
@@ -23,14 +25,18 @@ STUDIES = {
 
 
 @pytest.fixture(scope="module")
-def finished(tmp_path_factory):
-    checkout = Checkout.create(tmp_path_factory.mktemp("reruns"))
-    assert set(checkout.run()) == {"simulate", "split", "record_provenance", *STUDIES}
-    return checkout
+def finished(tiny, tmp_path_factory):
+    return tiny.copy(tmp_path_factory.mktemp("reruns"))
 
 
 def test_after_no_change_nothing_reruns(finished):
     assert finished.run("-n") == {}
+    assert set(finished.run("-n", "--forceall")) == {
+        "simulate",
+        "split",
+        "record_provenance",
+        *STUDIES,
+    }
 
 
 @pytest.mark.parametrize(
@@ -54,6 +60,7 @@ def test_a_setting_reruns_its_stage_and_what_follows(finished, change, rules):
         ("sparse/batch_omp.py", SPARSE),
         ("classifiers/elm.py", {"repeat_final_test", *CLASSIFIER}),
         ("detectors/screen/network.py", {*BIOMARKERS, "make_table", "write_report"}),
+        ("detectors/methods.py", {"compare_methods", "draw_models", *PRESENTATION}),
         ("cli.py", set()),
         ("reporting/templates/night.html", set()),
     ],
@@ -61,6 +68,83 @@ def test_a_setting_reruns_its_stage_and_what_follows(finished, change, rules):
 def test_an_edit_reruns_just_what_uses_that_code(finished, module, rules):
     with finished.edited(module):
         assert set(finished.run("-n")) == rules
+
+
+@pytest.mark.parametrize(
+    ("module", "old", "new"),
+    [
+        ("version.py", '__version__ = "', '__version__ = "9.'),
+        ("readers/edf.py", "\n\ndef ", "\n\n# A comment.\n\ndef "),
+        ("sparse/ksvd.py", "K-SVD, with one power step", "Another docstring"),
+    ],
+)
+def test_a_version_a_comment_or_a_docstring_reruns_nothing(finished, module, old, new):
+    with finished.edited(module, new, old):
+        assert finished.run("-n") == {}
+
+
+def test_a_new_title_of_a_method_reaches_the_report_and_trains_nothing(finished, tmp_path):
+    copy = finished.copy(tmp_path)
+    with copy.edited("detectors/methods.py", '_selection("Renamed")', '_selection("DCAF")'):
+        assert copy.run("tables").keys() == {"compare_methods", "make_table"}
+        assert "write_report" in copy.run("-n")
+    assert "Renamed" in (copy.out / "tables/summary.tex").read_text()
+
+
+def test_a_stage_is_rerun_alone_and_the_later_results_stay_and_are_listed(
+    finished, tmp_path, capsys
+):
+    copy, changes = finished.copy(tmp_path), {"dictionary": {"iterations": 3}}
+    assert "dictionary.iterations: 2 → 3" in copy.attempt("rankings", "-n", **changes)[1]
+    kept = ["report.html", "tables/*", "figures/*", "models/*/*"]
+    before = {path: path.read_bytes() for each in kept for path in copy.out.glob(each)}
+    assert copy.run("rankings", **changes).keys() == {"learn_dictionary", "code_windows", "rank_atoms", "rankings"}  # fmt: skip
+    assert before == {path: path.read_bytes() for each in kept for path in copy.out.glob(each)}
+    listed = (copy.out / "outdated.txt").read_text().split()
+    assert {"report.html", "tables/summary.csv", "models/test/dcaf.h5"} <= set(listed)
+    assert {"tables/studies.csv", "models/test/sd.h5"}.isdisjoint(listed)
+    with pytest.warns(UserWarning, match=r"files in .* are out of date"):
+        assert "out of date" in repr(oxisparse.open_results(copy.out))
+    assert main(["compare", str(copy.out), str(finished.out)]) == 0
+    assert "outdated.txt" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(
+    ("nights", "rule"), [(8, "train_selection"), (8, "train_rolon2018"), (1001, "train_selection")]
+)
+def test_a_stage_has_one_name_for_any_cohort_and_a_released_name_still_works(
+    finished, nights, rule
+):
+    flags = [
+        "-n",
+        "-p",
+        "--forcerun",
+        rule,
+        "--until",
+        rule,
+        "--set-resources",
+        f"{rule}:mem_mb=4321",
+    ]
+    printed = finished.attempt(*flags, methods=["dcaf", "kl"], simulation={"nights": nights})[1]
+    assert printed.count("rule train_selection:") == printed.count("mem_mb=4321") == 2
+    assert "rule score_nights:" not in printed
+
+
+def test_forcing_a_stage_trains_again(finished):
+    assert finished.run("-n", "--forcerun", "train_selection").keys() == CLASSIFIER - {
+        "search_grid"
+    }
+    assert finished.run("-n", "--forcerun", "score_rolon2018")["score_nights"] == 1
+
+
+def test_one_figure_or_table_is_written_alone(finished, tmp_path):
+    copy = finished.copy(tmp_path)
+    for folder in ("figures", "tables"):
+        before = stamps(copy.out / folder)
+        target = {"figures": "roc.png", "tables": "published.csv"}[folder]
+        copy.run(f"out/{folder}/{target}", title="Another simulated title")
+        changed = {path.stem for path, _ in stamps(copy.out / folder).items() - before.items()}
+        assert changed == {target.partition(".")[0]}
 
 
 def test_one_more_night_is_the_only_one_preprocessed(finished):
@@ -97,6 +181,9 @@ def test_a_misspelt_key_stops_the_run_at_once(finished):
     assert status != 0
     assert "elm.rigde: unknown key; did you mean 'ridge'?" in printed
     assert "Traceback" not in printed
+    (finished.folder / "twice.yaml").write_text("seed: 1\nseed: 2")
+    assert "`seed` is given twice" in finished.refusal("--configfile", "twice.yaml")
+    assert "holds a brace" in finished.refusal(results="{out}")
 
 
 def test_the_results_hold_models_provenance_and_snakemakes_own_report(finished):

@@ -71,16 +71,16 @@ def test_a_terminal_gets_a_bar_and_ctrl_c_no_traceback(finished):
     ("code", "cause"),
     [
         (
-            "def build(*_): raise KeyError('planted')\nSd.build = build",
+            "from oxisparse.detectors.sd import Sd; Sd.build = lambda *_: {}['planted']",
             "error: KeyError: 'planted'",
         ),
-        ("import os; os.kill(os.getpid(), 9)", "error: it was killed"),
+        ("os.kill(os.getpid(), 9)", "error: it was killed"),
     ],
 )
 def test_a_failure_shows_its_rule_cause_and_log(finished, tmp_path, code, cause):
-    shutil.copytree(finished.out, tmp_path / "failing")
-    with finished.edited("detectors/sd.py", code):
-        status, printed = finished.attempt("train", results=str(tmp_path / "failing"), cores=1)
+    shutil.copytree(finished.out, failing := tmp_path / "failing")
+    shutil.rmtree(failing / "models")
+    status, printed = finished.attempt("train", results=str(failing), cores=1, before_job=code)
     assert status == 1
     assert "The rule train_detector failed" in printed
     assert cause in printed
@@ -89,12 +89,10 @@ def test_a_failure_shows_its_rule_cause_and_log(finished, tmp_path, code, cause)
 
 
 def test_a_run_succeeds_if_a_failed_job_does_on_its_retry(finished, tmp_path):
-    shutil.copytree(finished.out, tmp_path / "retried")
-    once = f"import os; os.path.exists({str(tmp_path / 'x')!r}) or (os.mkdir({str(tmp_path / 'x')!r}), 1 / 0)"
-    with finished.edited("detectors/sd.py", once):
-        status, printed = finished.attempt(
-            "train", "--retries", 1, results=str(tmp_path / "retried"), cores=1
-        )
+    copy = finished.copy(tmp_path)
+    (copy.out / "models/1/sd.h5").unlink()
+    once = "from oxisparse.detectors.sd import Sd\nif not os.path.exists('x'): os.mkdir('x'); Sd.build = lambda *_: 1 / 0"
+    status, printed = copy.attempt("train", "--retries", 1, cores=1, before_job=once)
     assert status == 0
     assert "ZeroDivisionError" in printed
 

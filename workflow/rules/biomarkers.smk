@@ -18,7 +18,7 @@ rule measure_biomarkers:
         mem_mb=memory(800),
         runtime=minutes(5, 15),
     params:
-        settings=settings("cohort", sleep_only=CONFIG["biomarkers"]["sleep_only"]),
+        settings=settings("cohort", "biomarkers.sleep_only"),
         code=source_hash(
             "stages.measure_biomarkers",
             "detectors.screen.detector",

@@ -1,4 +1,4 @@
-# The checked config, the list of studies, and the helpers that rules share.
+# The checked config, the list of studies, the files' paths, and the helpers that rules share.
 
 import os
 import re
@@ -7,7 +7,6 @@ from functools import partial
 from pathlib import Path
 
 from oxisparse.cohorts import challenge
-from oxisparse.cohorts.companions import companions
 from oxisparse.cohorts.layouts import DOWNLOADED, database_urls, list_cohort
 from oxisparse.cohorts.simulated import simulated_files
 from oxisparse.detectors.methods import METHODS, SELECTIONS
@@ -18,54 +17,53 @@ from oxisparse.outside.extras import read_extras
 from oxisparse.reporting import catalogue
 from oxisparse.reporting.labels import run_names
 from oxisparse.reporting.paper_settings import FINAL_TEST_SETTINGS, JUDGED_KEYS, departures
-from oxisparse.source_text import PACKAGE, module_path
+from oxisparse.source_text import PACKAGE, source_hash
 from oxisparse.stages.plumbing import layout
-from oxisparse.stages.plumbing.batches import plane_minutes, planes_share_a_job
-from oxisparse.stages.plumbing.choices import check_code
-from oxisparse.stages.plumbing.config import check_config, over_defaults
-from oxisparse.stages.plumbing.fingerprint import source_hash
-from oxisparse.stages.plumbing.plan import Plan
-from oxisparse.stages.plumbing.recordings import recall_listing
-from oxisparse.stages.plumbing.tidying import FINDING, METHODS_TEXT
-
-SCHEMA = ROOT / "workflow/schemas/config.schema.yaml"
+from oxisparse.stages.plumbing.config import full_config, read_settings
+from oxisparse.stages.plumbing.plan import Plan, plane_minutes
+from oxisparse.stages.plumbing.planning import check_snakemake
+from oxisparse.stages.plumbing.recordings import (
+    existing_files,
+    recall_listing,
+    split_listing,
+    study_facts,
+    study_paths,
+)
 
 try:
-    GIVEN = over_defaults(config, ROOT / "config/config.yaml")
-    CONFIG = check_config(GIVEN, SCHEMA)
+    check_snakemake()
+    for path in workflow.config_settings.configfiles:
+        read_settings(path)  # which refuses a key that is given twice
+    CONFIG = full_config(config, root=ROOT)
     COHORT = list_cohort(
         CONFIG, partial(recall_listing, CONFIG), dry_run=workflow.output_settings.dryrun
     )
+    CONFIG |= run_names(CONFIG, COHORT.name)
+    FOLDS = tested_folds(COHORT.studies, CONFIG["split"]["folds"])
+    PLAN = Plan(CONFIG, FOLDS, read_extras(CONFIG["extra_methods"], COHORT.studies), ROOT)
+    REMARKS = COHORT.remarks
+    if workflow.is_main_process:
+        REMARKS["warnings"] += PLAN.check_code()
 except InputError as error:
     sys.exit(f"error: {error}")
 
-CONFIG |= run_names(CONFIG, COHORT.name)
 SOURCE = COHORT.name.partition("+")[0]
-RESULTS = str(COHORT.results)
 STUDIES = {study.name: study for study in COHORT.studies}
 MADE_FILES = dict.fromkeys(path for study in COHORT.made for path in study.files)
-FOLDS = tested_folds(COHORT.studies, CONFIG["split"]["folds"])
-try:
-    EXTRAS = read_extras(CONFIG["extra_methods"], COHORT.studies)
-    for extra in EXTRAS.values():
-        check_code(extra, by_importing=workflow.is_main_process)
-    PLAN = Plan(CONFIG, EXTRAS, FOLDS, len(STUDIES), SCHEMA)
-except InputError as error:
-    sys.exit(f"error: {error}")
-
-CHOSEN = PLAN.ours
 REDUNDANCIES = sorted(CONFIG["grid"]["redundancies"])
 RESTARTS = range(CONFIG["training"]["restarts"])
-PLANES = PLAN.plain_planes()
-FIGURES = catalogue.available(catalogue.FIGURES, CHOSEN)
+# A built-in method's model can be asked for by its path, also if the config does not choose it.
+STAGED = {*METHODS, *PLAN.staged}
+BY_THE_CHAIN = {name for name in STAGED if PLAN.method({"method": name}).base in SELECTIONS}
+FIGURES = catalogue.available(catalogue.FIGURES, PLAN.built_in)
 MODEL_FIGURES = {name: FIGURES[name] for name in FIGURES if name in catalogue.MODEL_FIGURES}
 RESULT_FIGURES = {name: FIGURES[name] for name in FIGURES if name not in MODEL_FIGURES}
-PAPER_TABLES = catalogue.available(catalogue.TABLES, CHOSEN)
-SCREENING_AHI = CONFIG["evaluation"]["screening_ahi"]
-MNIST = CONFIG["digits"]["mnist"]
+PAPER_TABLES = catalogue.available(catalogue.TABLES, PLAN.built_in)
 REPORT_TEMPLATES = ("report.html", "parts.html", "page.css", "report.css")
+MNIST = CONFIG["digits"]["mnist"]
 ENVIRONMENT = str(ROOT / "envs/environment.yaml")
 
+RESULTS = str(COHORT.results)
 STUDY = f"{RESULTS}/{layout.STUDY}"
 SIMULATED_EDF, SIMULATED_XML = simulated_files(COHORT.results / "data", "{study}")
 ROSTER = f"{RESULTS}/{layout.ROSTER}"
@@ -78,30 +76,78 @@ FINAL_TEST = f"{RESULTS}/{layout.FINAL_TEST}"
 NOCICA = f"{RESULTS}/{layout.NOCICA}"
 DIGITS = f"{RESULTS}/{layout.DIGITS}"
 MODEL = f"{RESULTS}/{layout.MODEL}"
+FOLD_SCORES = f"{RESULTS}/{layout.FOLD_SCORES}"
 SCORES = f"{RESULTS}/{layout.SCORES}"
+EXPORT = f"{RESULTS}/{layout.EXPORT}"
 EVALUATION = {name: f"{RESULTS}/tables/{name}.csv" for name in catalogue.EVALUATION_TABLES}
 COHORT_TABLES = {name: f"{RESULTS}/tables/{name}.csv" for name in catalogue.COHORT_TABLES}
 BIOMARKERS = f"{RESULTS}/tables/biomarkers.csv"
 
+method_of = PLAN.method
+
+
+def one_of(names):
+    """Return a wildcard constraint that matches just these names."""
+    return "|".join(map(re.escape, sorted(names))) or "(?!)"
+
 
 wildcard_constraints:
-    study="[^/]+",
-    fold="[^/]+",
-    method="[^/]+",
+    study=r"[^/]+",
+    fold=one_of([*FOLDS, ALL]),
+    method=r"[^/]+",
+    selection=one_of(SELECTIONS),
     redundancy=r"[\d.]+",
     draw=r"\d+",
     restart=r"\d+",
     kind="cd|od",
-    variant="(?:-v[0-9a-f]{8})?",
+    variant=one_of(["", *PLAN.variants]) if PLAN.variants else "(?:)",
 
 
-def one_of(names):
-    """A wildcard constraint that matches just these names."""
-    return "|".join(map(re.escape, names)) or "(?!)"
+def settings(*keys, method_sections=False):
+    """Give a job these keys of the config, such as "coding" or "grid.repetitions".
+
+    The job runs again when one of them changes. A job of a method that has settings of its own gets
+    those. "classifier" brings the section of the chosen classifier with it, and `method_sections`
+    adds the sections that the table of methods lists for the job's method.
+    """
+
+    def of_job(wildcards):
+        sections = method_of(wildcards).built_in.sections if method_sections else ()
+        return PLAN.settings(wildcards, *keys, *sections)
+
+    return of_job
+
+
+def every(pattern):
+    """Give a job its method's files of a kind, for every restart or redundancy that it uses."""
+    return lambda wildcards: in_results(PLAN.files(pattern.removeprefix(f"{RESULTS}/"), wildcards))
+
+
+def shared(pattern):
+    """Give a job the one file of a kind that has its wildcards. Other methods may share it."""
+    return lambda wildcards: every(pattern)(wildcards)[0]
+
+
+def for_planes(pattern, planes):
+    """Return a pattern for each selection and draw, with the other wildcards left open."""
+    return [pattern.replace("{selection}-{draw}", f"{name}-{draw}") for name, draw in planes]
+
+
+def method_hash(script):
+    """Give a job the hash of a script and of its method's module, which is loaded by name."""
+    return lambda wildcards: source_hash(script, method_of(wildcards).built_in.module)
+
+
+def item_hash(script, *catalogues, files=()):
+    """Hash a script, the modules of these tables or figures, and all else that they show."""
+    modules = sorted({item.module for items in catalogues for item in items.values()})
+    templates = [PACKAGE / "reporting/templates" / name for name in files]
+    shown = (*PACKAGE.glob("reporting/published/*"), *templates)
+    return source_hash(script, "detectors.methods", *modules, files=shown)
 
 
 def stage(name):
-    """The path of a stage's script."""
+    """Return the path of a stage's script."""
     return str(PACKAGE / "stages" / f"{name}.py")
 
 
@@ -113,54 +159,16 @@ def benchmark_file(*parts):
     return f"{RESULTS}/benchmarks/{'/'.join(parts)}.tsv"
 
 
-def settings(*keys, **others):
-    """Just these keys of the config. Snakemake reruns a rule when its params change."""
-    return {key: CONFIG[key] for key in keys} | others
-
-
 def in_results(files):
-    """These paths, or lists of paths, within the results folder."""
+    """Return a path, or lists and dictionaries of paths, within the results folder."""
     if isinstance(files, dict):
         return {name: in_results(each) for name, each in files.items()}
-    return os.path.join(RESULTS, files) if isinstance(files, str) else list(map(in_results, files))
+    return f"{RESULTS}/{files}" if isinstance(files, str) else list(map(in_results, files))
 
 
 def study_files(wildcards):
-    """A study's files that exist. A missing one excludes the study, and does not stop the run."""
     study = STUDIES[wildcards.study]
-    if study.signal in MADE_FILES:
-        return study.files
-    return [*filter(os.path.isfile, study.files), *companions(study)]
-
-
-def simulated_severity(wildcards):
-    return STUDIES[wildcards.study].stratum
-
-
-def listed_study(wildcards):
-    """What a study's file depends on, which neither its folder nor its place in the split is."""
-    study = STUDIES[wildcards.study]
-    return vars(study) | {
-        "signal": os.path.basename(study.signal),
-        "annotations": [os.path.basename(path) for path in study.annotations],
-        "beside": [],
-        "subject": "",
-        "stratum": "",
-        "split": "",
-        "cohort": "",
-        "fold": "",
-        "covariates": {},
-    }
-
-
-def study_paths(wildcards):
-    study = STUDIES[wildcards.study]
-    return {"signal": study.signal, "annotations": study.annotations, "beside": study.beside}
-
-
-def listing():
-    keys = ("name", "subject", "stratum", "split", "fold", "cohort")
-    return [{key: getattr(study, key) for key in keys} for study in COHORT.studies]
+    return study.files if study.signal in MADE_FILES else existing_files(study)
 
 
 def mnist_files(wildcards):
@@ -168,41 +176,29 @@ def mnist_files(wildcards):
 
 
 def item_files(items, folder, ending, *, reported=False):
-    """A file for each table or figure. Snakemake's own report shows those that are `reported`."""
+    """Return a file for each table or figure. Snakemake's own report shows the `reported` ones."""
     paths = {name: f"{RESULTS}/{folder}/{name}.{ending}" for name in items}
-    marks = {"caption": str(ROOT / "workflow/report/item.rst"), "category": folder.capitalize()}
     if not reported:
         return list(paths.values())
-    labels = {name: {"name": name, "shows": item.caption} for name, item in items.items()}
-    return [report(path, **marks, labels=labels[name]) for name, path in paths.items()]
 
+    def labels(name):  # a function, since reading a caption imports the item's module
+        return lambda wildcards: {"name": name, "shows": items[name].caption}
 
-def item_code(name, *catalogues):
-    """The hash of the stage, of all these items' modules, and of the published results."""
-    modules = sorted({item.module for items in catalogues for item in items.values()})
-    published = tuple(PACKAGE.glob("reporting/published/*"))
-    return source_hash(f"stages.{name}", *modules, files=published)
+    marks = {"caption": str(ROOT / "workflow/report/item.rst"), "category": folder.capitalize()}
+    return [report(path, **marks, labels=labels(name)) for name, path in paths.items()]
 
 
 def trained_files(wildcards=None):
-    """What training leaves."""
+    """Return what the figures of the trained methods read."""
     return in_results(PLAN.trained_files())
 
 
 def result_files(wildcards=None):
-    """What tables, figures and the report may read."""
+    """Return what tables, figures and the report may read."""
     return in_results(PLAN.result_files())
 
 
 def table_files(wildcards=None):
-    """The claims of 2018 get a test of their own, unless DCAF was trained as in the paper."""
-    retested = "dcaf" in CHOSEN and departures(FINAL_TEST_SETTINGS, CONFIG)
+    """Add a test of the claims of 2018 to those files, unless DCAF was trained as in the paper."""
+    retested = "dcaf" in PLAN.built_in and departures(FINAL_TEST_SETTINGS, CONFIG)
     return result_files() | ({"final_test": FINAL_TEST} if retested else {})
-
-
-def report_code():
-    """The hash of the report's source, its templates and its captions."""
-    files = tuple(PACKAGE / "reporting/templates" / name for name in REPORT_TEMPLATES)
-    captioned = (module_path(item.module) for item in (*PAPER_TABLES.values(), *FIGURES.values()))
-    displays = sorted({item.module for item in catalogue.DISPLAYS.values()})
-    return source_hash("stages.write_report", *displays, files=(*files, *captioned))

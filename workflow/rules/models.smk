@@ -4,9 +4,9 @@
 rule learn_nocica:
     """Learn a dictionary that the methods of Rolón 2017 share."""
     input:
-        inputs_of(NOCICA_PART),
+        roster=ROSTER,
     output:
-        NOCICA,
+        dictionary=NOCICA,
     log:
         log_file("learn_nocica", "{fold}-{kind}{variant}"),
     benchmark:
@@ -18,7 +18,8 @@ rule learn_nocica:
         mem_mb=memory(1500),
         runtime=minutes(30, 1),
     params:
-        parts=NOCICA_PART,
+        settings=settings("seed", "nocica", "training.restarts"),
+        code=source_hash("stages.learn_nocica"),
     script:
         stage("learn_nocica")
 
@@ -40,7 +41,7 @@ rule try_digits:
         mem_mb=memory(3000),
         runtime=minutes(60),
     params:
-        settings=settings("seed", digits=CONFIG["digits"] | {"mnist": bool(MNIST)}),
+        settings=settings("seed", "digits.atoms_per_class", "digits.n_nonzero"),
         paths={"mnist": MNIST},
         code=source_hash("stages.try_digits"),
     script:
@@ -50,15 +51,16 @@ rule try_digits:
 rule train_detector:
     """Fit a method on one fold's training nights."""
     input:
-        inputs_of(method_part(PARTS.model)),
+        roster=ROSTER,
+        dictionary=every(NOCICA),
     output:
-        MODEL,
+        model=MODEL,
     log:
         log_file("train_detector", "{fold}-{method}"),
     benchmark:
         benchmark_file("train_detector", "{fold}-{method}")
     wildcard_constraints:
-        method=on_their_own(lambda method: method.ours not in SELECTIONS),
+        method=one_of(STAGED - BY_THE_CHAIN),
     conda:
         ENVIRONMENT
     threads: 1
@@ -66,38 +68,27 @@ rule train_detector:
         mem_mb=memory(4000),
         runtime=minutes(60, 10),
     params:
-        parts=method_part(PARTS.model),
+        location=lambda wildcards: method_of(wildcards).built_in.location,
+        restarts=lambda wildcards: method_of(wildcards).restarts,
+        settings=settings("seed", "filter", "windows", "per_sleep_hour", method_sections=True),
+        code=method_hash("stages.train_detector"),
     script:
         stage("train_detector")
-
-
-if PLAN.batches["rolon2017"]:
-
-    use rule train_detector as train_rolon2017 with:
-        input:
-            inputs_of(batch_parts(PARTS.model, "rolon2017")),
-        output:
-            expand(MODEL, method=PLAN.batches["rolon2017"], allow_missing=True),
-        log:
-            log_file("train_rolon2017", "{fold}"),
-        benchmark:
-            benchmark_file("train_rolon2017", "{fold}")
-        params:
-            parts=batch_parts(PARTS.model, "rolon2017"),
 
 
 rule score_nights:
     """Apply each fold's model to that fold's test nights."""
     input:
-        inputs_of(method_part(PARTS.scores)),
+        roster=ROSTER,
+        models=expand(MODEL, fold=FOLDS, allow_missing=True),
     output:
-        SCORES,
+        scores=SCORES,
     log:
         log_file("score_nights", "{method}"),
     benchmark:
         benchmark_file("score_nights", "{method}")
     wildcard_constraints:
-        method=on_their_own(),
+        method=one_of(STAGED),
     conda:
         ENVIRONMENT
     threads: 1
@@ -105,39 +96,10 @@ rule score_nights:
         mem_mb=memory(800, 1000),
         runtime=minutes(10, 30),
     params:
-        parts=method_part(PARTS.scores),
+        settings=settings("evaluation.ahi_thresholds"),
+        code=method_hash("stages.score_nights"),
     script:
         stage("score_nights")
-
-
-if PLAN.batches["rolon2017"]:
-
-    use rule score_nights as score_rolon2017 with:
-        input:
-            inputs_of(batch_parts(PARTS.scores, "rolon2017")),
-        output:
-            expand(SCORES, method=PLAN.batches["rolon2017"], allow_missing=True),
-        log:
-            log_file("score_rolon2017"),
-        benchmark:
-            benchmark_file("score_rolon2017")
-        params:
-            parts=batch_parts(PARTS.scores, "rolon2017"),
-
-
-if PLAN.batches["rolon2018"]:
-
-    use rule score_nights as score_rolon2018 with:
-        input:
-            inputs_of(batch_parts(PARTS.scores, "rolon2018")),
-        output:
-            expand(SCORES, method=PLAN.batches["rolon2018"], allow_missing=True),
-        log:
-            log_file("score_rolon2018"),
-        benchmark:
-            benchmark_file("score_rolon2018")
-        params:
-            parts=batch_parts(PARTS.scores, "rolon2018"),
 
 
 rule compare_methods:
@@ -160,6 +122,6 @@ rule compare_methods:
         methods=PLAN.names,
         covariates=vars(COHORT.covariates),
         settings=settings("seed", "cohort", "evaluation"),
-        code=source_hash("stages.compare_methods"),
+        code=source_hash("stages.compare_methods", "detectors.methods"),
     script:
         stage("compare_methods")

@@ -8,9 +8,10 @@ for extra in PLAN.outside.values():
         name:
             f"own_{extra.name}"
         input:
-            inputs_of(own_part(extra)),
+            roster=ROSTER,
+            files=extra.score_files(),
         output:
-            in_results(layout.FOLD_SCORES.format(fold="{fold}", method=extra.name)),
+            scores=FOLD_SCORES.format(fold="{fold}", method=extra.name),
         log:
             log_file("own", f"{extra.name}-{{fold}}"),
         benchmark:
@@ -23,7 +24,16 @@ for extra in PLAN.outside.values():
             **{"mem_mb": memory(4000), "runtime": minutes(60, 60)}
             | {key: value for key, value in extra.resources.items() if key != "threads"},
         params:
-            parts=own_part(extra),
+            extra=extra,
+            settings=settings(
+                "seed",
+                "filter",
+                "windows",
+                "per_sleep_hour",
+                "evaluation.ahi_thresholds",
+                *extra.training_keys,
+            ),
+            code=source_hash("stages.run_own_method"),
         script:
             stage("run_own_method")
 
@@ -31,9 +41,9 @@ for extra in PLAN.outside.values():
 rule join_folds:
     """Join the scores that a method of your own gave in each fold."""
     input:
-        inputs_of(joined_part),
+        folds=expand(FOLD_SCORES, fold=FOLDS, allow_missing=True),
     output:
-        SCORES,
+        scores=SCORES,
     log:
         log_file("join_folds", "{method}"),
     benchmark:
@@ -47,7 +57,7 @@ rule join_folds:
         mem_mb=memory(800, 1000),
         runtime=minutes(2, 2),
     params:
-        parts=joined_part,
+        code=source_hash("stages.join_folds"),
     script:
         stage("join_folds")
 
@@ -57,7 +67,7 @@ rule export_studies:
     input:
         studies=expand(STUDY, study=STUDIES),
     output:
-        tables=expand(in_results(layout.EXPORT), study=STUDIES),
+        tables=expand(EXPORT, study=STUDIES),
     log:
         log_file("export_studies"),
     benchmark:

@@ -23,7 +23,7 @@ rule list_studies:
     params:
         covariates=vars(COHORT.covariates),
         found=COHORT.found,
-        settings=settings("cohort", evaluation={"screening_ahi": SCREENING_AHI}),
+        settings=settings("cohort", "evaluation.screening_ahi"),
         code=source_hash("stages.list_studies"),
     script:
         stage("list_studies")
@@ -46,7 +46,8 @@ rule record_provenance:
         mem_mb=memory(500),
         runtime=minutes(2),
     params:
-        remarks=COHORT.remarks,
+        remarks=REMARKS,
+        preprocessing=source_hash("stages.preprocess"),
         settings=CONFIG,
         code=source_hash("stages.record_provenance"),
     script:
@@ -72,8 +73,9 @@ rule make_table:
         mem_mb=memory(1000),
         runtime=minutes(5),
     params:
+        parts=list(PAPER_TABLES | catalogue.DISPLAYS),
         settings=settings("cohort", "title", "seed", *JUDGED_KEYS),
-        code=item_code("make_table", catalogue.TABLES, catalogue.DISPLAYS),
+        code=item_hash("stages.make_table", catalogue.TABLES, catalogue.DISPLAYS),
     script:
         stage("make_table")
 
@@ -97,8 +99,9 @@ rule draw_figure:
         mem_mb=memory(1500),
         runtime=minutes(10, 1),
     params:
+        parts=list(RESULT_FIGURES),
         settings=settings("cohort", "title", "evaluation"),
-        code=item_code("draw_figure", catalogue.FIGURES, catalogue.TABLES),
+        code=item_hash("stages.draw_figure", catalogue.FIGURES, catalogue.TABLES),
     script:
         stage("draw_figure")
 
@@ -115,8 +118,9 @@ use rule draw_figure as draw_models with:
         benchmark_file("draw_models")
     priority: -1  # it fills the core that is idle while the methods are compared
     params:
+        parts=list(MODEL_FIGURES),
         settings=settings("cohort", "title", "ranking"),
-        code=item_code("draw_figure", {n: catalogue.FIGURES[n] for n in catalogue.MODEL_FIGURES}),
+        code=item_hash("stages.draw_figure", catalogue.FIGURES),
 
 
 rule write_report:
@@ -129,12 +133,12 @@ rule write_report:
         provenance=rules.record_provenance.output.provenance,
     output:
         report=report(
-            f"{RESULTS}/report.html",
+            in_results(layout.REPORT),
             caption=str(ROOT / "workflow/report/report.rst"),
             category="Report",
         ),
-        finding=f"{RESULTS}/{FINDING}",
-        methods=f"{RESULTS}/{METHODS_TEXT}",
+        finding=in_results(layout.FINDING),
+        methods=in_results(layout.METHODS_TEXT),
     log:
         log_file("write_report"),
     benchmark:
@@ -147,6 +151,12 @@ rule write_report:
         runtime=minutes(2),
     params:
         settings=settings("cohort", "title", "evaluation", "grid", "training", "extra_methods"),
-        code=report_code(),
+        code=item_hash(
+            "stages.write_report",
+            catalogue.TABLES,
+            catalogue.DISPLAYS,
+            catalogue.FIGURES,
+            files=REPORT_TEMPLATES,
+        ),
     script:
         stage("write_report")

@@ -16,12 +16,9 @@ def minutes(fixed, per_1000_nights=0):
     return lambda wildcards, attempt: attempt * math.ceil(fixed + per_1000_nights * NIGHTS / 1000)
 
 
-def grid_minutes(parts):
-    def planned(wildcards, attempt):
-        each = plane_minutes(CONFIG, float(wildcards.redundancy))
-        return attempt * math.ceil(10 + 2 * len(parts(wildcards)) * each)
-
-    return planned
+def grid_minutes(wildcards, attempt):
+    each = plane_minutes(method_of(wildcards).config, float(wildcards.redundancy))
+    return attempt * math.ceil(10 + 2 * len(PLAN.grid_parts(wildcards)) * each)
 
 
 onstart:

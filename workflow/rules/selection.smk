@@ -1,12 +1,15 @@
-# Rolón 2018: dictionaries, codes, atom rankings, the grid search and the final classifiers.
+# The chain of Rolón 2018: dictionaries, codes, rankings of the atoms, the grid and the classifier.
+#
+# `settings` names what a rule reads of the config. `shared` and `every` give the work files of the
+# job's method, which are the plain ones unless that method's own settings change them.
 
 
 rule learn_dictionary:
     """Learn one dictionary per class, and join them."""
     input:
-        inputs_of(DICTIONARY_PART),
+        roster=ROSTER,
     output:
-        DICTIONARY,
+        dictionary=DICTIONARY,
     log:
         log_file("learn_dictionary", "{fold}-x{redundancy}-{restart}{variant}"),
     benchmark:
@@ -18,17 +21,19 @@ rule learn_dictionary:
         mem_mb=memory(2500),
         runtime=minutes(5, 1),
     params:
-        parts=DICTIONARY_PART,
+        settings=settings("seed", "dictionary"),
+        code=source_hash("stages.learn_dictionary"),
     script:
         stage("learn_dictionary")
 
 
 rule code_windows:
-    """Code the fitting windows on the full dictionary."""
+    """Code the training windows on the full dictionary, by OMP."""
     input:
-        inputs_of(CODES_PART),
+        roster=ROSTER,
+        dictionary=shared(DICTIONARY),
     output:
-        CODES,
+        codes=CODES,
     log:
         log_file("code_windows", "{fold}-x{redundancy}-{restart}{variant}"),
     benchmark:
@@ -40,7 +45,8 @@ rule code_windows:
         mem_mb=memory(4000),
         runtime=minutes(3, 1),
     params:
-        parts=CODES_PART,
+        settings=settings("seed", "coding"),
+        code=source_hash("stages.code_windows"),
     script:
         stage("code_windows")
 
@@ -48,9 +54,9 @@ rule code_windows:
 rule rank_atoms:
     """Rank the atoms by each discrepancy measure, and at random."""
     input:
-        inputs_of(RANKINGS_PART),
+        codes=shared(CODES),
     output:
-        RANKINGS,
+        rankings=RANKINGS,
     log:
         log_file("rank_atoms", "{fold}-x{redundancy}-{restart}{variant}"),
     benchmark:
@@ -62,79 +68,75 @@ rule rank_atoms:
         mem_mb=memory(1000),
         runtime=minutes(2),
     params:
-        parts=RANKINGS_PART,
+        settings=settings("seed", "ranking"),
+        extra=lambda wildcards: method_of(wildcards).measure,
+        code=lambda wildcards: source_hash(
+            "stages.rank_atoms", *method_of(wildcards).measure_modules
+        ),
     script:
         stage("rank_atoms")
 
 
-if planes_share_a_job(len(PLANES), CONFIG):
-    GRID_JOB, GRID_JOB_NAME = all_planes, "{fold}-x{redundancy}"
-    GRID_JOB_PLANES = PLANES
+# A plane is the grid of one selection. Short planes share a job, since starting one takes seconds.
+if PLAN.planes_share_a_job:
+    JOB_PLANES, GRID_JOB = PLAN.planes(), "{fold}-x{redundancy}{variant}"
 else:
-    GRID_JOB, GRID_JOB_NAME = PLANE_PART, "{fold}-x{redundancy}-{method}-{draw}"
-    GRID_JOB_PLANES = [("{method}", "{draw}")]
+    JOB_PLANES = [("{selection}", "{draw}")]
+    GRID_JOB = "{fold}-x{redundancy}-{selection}-{draw}{variant}"
 
 
 rule search_grid:
     """Try every sub-dictionary size and sparsity on the validation subjects."""
     input:
-        inputs_of(GRID_JOB),
+        roster=ROSTER,
+        dictionaries=every(DICTIONARY),
+        rankings=every(RANKINGS),
     output:
-        [
-            pattern.format(
-                fold="{fold}", redundancy="{redundancy}", method=method, draw=draw, variant=""
-            )
-            for method, draw in GRID_JOB_PLANES
-            for pattern in (PLANE, GRID_NIGHTS)
-        ],
+        cells=for_planes(PLANE, JOB_PLANES),
+        nights=for_planes(GRID_NIGHTS, JOB_PLANES),
     log:
-        log_file("search_grid", GRID_JOB_NAME),
+        log_file("search_grid", GRID_JOB),
     benchmark:
-        benchmark_file("search_grid", GRID_JOB_NAME)
+        benchmark_file("search_grid", GRID_JOB)
     conda:
         ENVIRONMENT
     threads: 1
     resources:
         mem_mb=memory(4000),
-        runtime=grid_minutes(GRID_JOB),
+        runtime=grid_minutes,
     params:
-        parts=GRID_JOB,
+        parts=PLAN.grid_parts,
+        settings=settings(
+            "seed",
+            "grid.size_shares",
+            "grid.sparsity_shares",
+            "grid.max_windows_per_class",
+            "grid.repetitions",
+            "coding.coder",
+            "classifier",
+            "training.balanced",
+            "readout.magnitudes",
+        ),
+        code=source_hash("stages.search_grid"),
     script:
         stage("search_grid")
-
-
-use rule search_grid as search_own_grid with:
-    input:
-        inputs_of(PLANE_PART),
-    output:
-        PLANE,
-        GRID_NIGHTS,
-    log:
-        log_file("search_own_grid", "{fold}-x{redundancy}-{method}-{draw}{variant}"),
-    benchmark:
-        benchmark_file("search_own_grid", "{fold}-x{redundancy}-{method}-{draw}{variant}")
-    wildcard_constraints:
-        method=one_of(SELECTIONS),
-        variant="-v[0-9a-f]{8}",
-    resources:
-        mem_mb=memory(4000),
-        runtime=grid_minutes(PLANE_PART),
-    params:
-        parts=PLANE_PART,
 
 
 rule train_selection:
     """Train the classifier, with repetitions, at the grid's best cell."""
     input:
-        inputs_of(method_part(PARTS.model)),
+        roster=ROSTER,
+        dictionaries=every(DICTIONARY),
+        rankings=every(RANKINGS),
+        planes=lambda wildcards: in_results(PLAN.searched_planes(wildcards)),
     output:
-        MODEL,
+        model=MODEL,
     log:
         log_file("train_selection", "{fold}-{method}"),
     benchmark:
         benchmark_file("train_selection", "{fold}-{method}")
     wildcard_constraints:
-        method=on_their_own(lambda method: method.ours in SELECTIONS),
+        method=one_of(BY_THE_CHAIN),
     conda:
         ENVIRONMENT
     threads: 1
@@ -142,24 +144,22 @@ rule train_selection:
         mem_mb=memory(4000),
         runtime=minutes(30, 40),
     params:
-        parts=method_part(PARTS.model),
+        selection=lambda wildcards: method_of(wildcards).base,
+        redundancies=lambda wildcards: method_of(wildcards).redundancies,
+        settings=settings(
+            "seed",
+            "filter",
+            "windows",
+            "per_sleep_hour",
+            "coding.coder",
+            "classifier",
+            "readout",
+            "training",
+            "grid.select_by",
+        ),
+        code=source_hash("stages.train_selection"),
     script:
         stage("train_selection")
-
-
-if PLAN.batches["rolon2018"]:
-
-    use rule train_selection as train_rolon2018 with:
-        input:
-            inputs_of(batch_parts(PARTS.model, "rolon2018")),
-        output:
-            expand(MODEL, method=PLAN.batches["rolon2018"], allow_missing=True),
-        log:
-            log_file("train_rolon2018", "{fold}"),
-        benchmark:
-            benchmark_file("train_rolon2018", "{fold}")
-        params:
-            parts=batch_parts(PARTS.model, "rolon2018"),
 
 
 RETESTED = [1, *[each for each in REDUNDANCIES if each in (2, 4)][-1:]]

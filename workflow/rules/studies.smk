@@ -19,8 +19,8 @@ if MADE_FILES and SOURCE == "simulated":
             mem_mb=memory(500),
             runtime=minutes(2),
         params:
-            severity=simulated_severity,
-            settings=settings("seed", hours=CONFIG["simulation"]["hours"]),
+            severity=lambda wildcards: STUDIES[wildcards.study].stratum,
+            settings=settings("seed", "simulation.hours"),
             code=source_hash("stages.simulate"),
         script:
             stage("simulate")
@@ -47,6 +47,8 @@ if MADE_FILES and SOURCE in DOWNLOADED:
             runtime=minutes(120),
             urls=" ".join(database_urls(SOURCE, CONFIG)),
             retries=CONFIG["download"]["retries"],
+        params:
+            download=True,
         script:
             stage("download_file")
 
@@ -74,6 +76,8 @@ if MADE_FILES and SOURCE == challenge.NAME:
             runtime=minutes(120),
             urls=" ".join(database_urls(SOURCE, CONFIG)),
             retries=CONFIG["download"]["retries"],
+        params:
+            download=True,
         script:
             stage("download_record")
 
@@ -93,7 +97,7 @@ rule split:
         mem_mb=memory(500),
         runtime=minutes(2),
     params:
-        listing=listing(),
+        listing=split_listing(COHORT),
         settings=settings("seed", "split"),
         code=source_hash("stages.split"),
     script:
@@ -117,8 +121,8 @@ rule preprocess_study:
         mem_mb=memory(500),
         runtime=minutes(2),
     params:
-        listed=listed_study,
-        paths=study_paths,
+        listed=lambda wildcards: study_facts(STUDIES[wildcards.study]),
+        paths=lambda wildcards: study_paths(STUDIES[wildcards.study]),
         settings=settings(
             "reading", "signal_quality", "min_valid_hours", "wake", "filter", "windows"
         ),

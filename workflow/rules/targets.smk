@@ -31,7 +31,7 @@ rule dictionaries:
         expand(
             NOCICA,
             fold=FOLDS,
-            kind={METHODS[name].nocica_kind for name in CHOSEN} - {None},
+            kind={METHODS[name].nocica_kind for name in PLAN.built_in} - {None},
             variant="",
         ),
 

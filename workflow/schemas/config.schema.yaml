@@ -3,6 +3,7 @@ $schema: https://json-schema.org/draft/2020-12/schema
 
 $defs:
   count: &count {type: integer, minimum: 1}
+  trials: &trials {type: integer, minimum: 1, maximum: 10000}  # each takes a job or a fit
   positive: &positive {type: number, exclusiveMinimum: 0}
   share: &share {type: number, exclusiveMinimum: 0, maximum: 1}
   proper_share: &proper_share {type: number, exclusiveMinimum: 0, exclusiveMaximum: 1}
@@ -71,7 +72,7 @@ properties:
     <<: *section
     properties:
       by: *text
-      folds: *count
+      folds: *trials
       test_share: *proper_share
       validation_share: {type: number, minimum: 0, exclusiveMaximum: 1}
   reading:
@@ -118,7 +119,7 @@ properties:
     properties:
       bin_width: *positive
       pseudocount: *positive
-      random_draws: *count
+      random_draws: *trials
   grid:
     <<: *section
     properties:
@@ -126,7 +127,7 @@ properties:
       size_shares: {<<: *set, items: *share}
       sparsity_shares: {<<: *set, items: *share}
       max_windows_per_class: *windows
-      repetitions: *count
+      repetitions: *trials
       select_by: {enum: [auc, accuracy, balanced_accuracy]}
   classifier: {enum: [elm, mlp, svm]}
   elm:
@@ -152,7 +153,7 @@ properties:
   screen:
     <<: *section
     properties:
-      networks: *count
+      networks: *trials
       width: *count
       depth: {type: integer, minimum: 1, maximum: 9}
       batches: *count
@@ -184,7 +185,7 @@ properties:
   emd:
     <<: *section
     properties:
-      trials: *count
+      trials: *trials
       noise: *positive
       modes: {<<: *set, items: {type: integer, minimum: 1, maximum: 6}}
       min_fall: *positive
@@ -225,10 +226,10 @@ properties:
     <<: *section
     properties:
       max_windows_per_class: *windows
-      repetitions: *count
+      repetitions: *trials
       balanced: *flag
-      cell: {type: [array, "null"], minItems: 3, maxItems: 3, items: *count}
-      restarts: *count
+      cell: {type: [array, "null"], minItems: 3, maxItems: 3, items: *positive}
+      restarts: *trials
   readout:
     <<: *section
     properties:
@@ -249,5 +250,5 @@ properties:
     properties:
       ahi_thresholds: {<<: *set, items: *positive}
       screening_ahi: *positive
-      resamples: {type: integer, minimum: 20}
+      resamples: {type: integer, minimum: 20, maximum: 1000000}
       confidence: *proper_share

@@ -44,10 +44,18 @@ def _coded_differently(studies: Sequence[Study], name: str, column: Column) -> I
     values = defaultdict(set)
     for study in studies:
         if study.name in column:
-            values[study.covariates[SITE]].add(column[study.name])
+            values[study.covariates[SITE]].add(str(column[study.name]))
     varied = [site for site, own in values.items() if len(own) > 1]
     for first, second in combinations(varied, 2):
-        if values[first].isdisjoint(values[second]):
+        a, b = values[first], values[second]
+        if all(map(str.isdecimal, a | b)) and a & b and not (a <= b or b <= a):
+            yield (
+                f"In the column {name}, the site {first} has the codes {listed(sorted(a))}, and "
+                f"{second} has {listed(sorted(b))}. One code may then stand for different groups. "
+                "Write the groups' names in all sheets."
+            )
+            return
+        if a.isdisjoint(b):
             yield (
                 f"In the column {name}, the sites {first} and {second} have no value in common. If "
                 "they write the same groups differently, use one spelling in all sheets."

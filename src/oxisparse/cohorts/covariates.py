@@ -6,8 +6,11 @@ that the config names, are passed on to a results folder. The Snakefile imports 
 
 import math
 import re
+import statistics
+import unicodedata
+from collections import defaultdict
 from collections.abc import Collection, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Self
 
 from oxisparse.cohorts.study import Study
@@ -24,23 +27,28 @@ DEMOGRAPHICS = {
     "bmi": "(nsrr)?bmi(kgm[2²])?|bodymassindex",
     "race": "(nsrr)?race|raceethnicity",
     "ethnicity": "(nsrr)?ethnicity|ethnicgroup",
-    "skin_tone": "skin(tone|type|colou?r)|fitzpatrick(skin)?(type|scale)?|monk(skintone|scale)?",
+    "skin_tone": "skin(tone|type|colou?r)",
+    "fitzpatrick": "fitzpatrick(skin)?(type|scale)?",
+    "monk": "monk(skintone|scale)?",
 }
+SKIN_SCALES = ("fitzpatrick", "monk")  # a run that has just one of them calls it skin_tone
 # A heading such as "Hospital ID" is often the patient's record number, so it names no site.
 _USUAL = DEMOGRAPHICS | {
     SITE: "(site|centre|center)(id|name)?|(clinic|hospital)(name)?",
     COHORT: COHORT,
 }
 _ALWAYS_TEXT = ("sex", "race", "ethnicity", SITE, COHORT)
-_PLAUSIBLE = {"age": (0, 120), "bmi": (8, 120)}  # other values are codes for "not known"
+# Other values are codes for "not known". A skin tone may be given as an angle (ITA).
+_PLAUSIBLE = {"age": (0, 120), "bmi": (8, 120), "skin_tone": (-90, 90)}
 _NOT_KNOWN = ("unknown", "notreported", "notknown")
 _SEXES = {
     **dict.fromkeys(("m", "male", "man", "männlich", "homme", "hombre"), "male"),
-    **dict.fromkeys(("f", "female", "woman", "weiblich", "femme", "mujer"), "female"),
+    **dict.fromkeys(("f", "w", "female", "woman", "weiblich", "femme", "mujer"), "female"),
 }
 _FITZPATRICK = ("I", "II", "III", "IV", "V", "VI")
 _NUMERIC_SHARE = 0.8
 _CAP = re.compile(r"^[<>≤≥]=?|\+$")
+_THOUSANDS = re.compile(r"-?[1-9]\d{0,2}[.,]\d{3}")
 _UNIT = re.compile(r"(y|yrs?|years?|kg/m[2²])$", re.IGNORECASE)
 
 
@@ -74,12 +82,15 @@ class Covariates:
             usual |= {SITE: sites} if sites != _typed(studies, site_key) else {}
         if (wanted := _subgroups(config)) is None:
             wanted = {name: [] for name in usual}
+        if "skin_tone" not in usual and set(SKIN_SCALES) <= usual.keys():
+            for name in [name for name in wanted if usual_key(name) == "skin_tone"]:
+                wanted |= dict.fromkeys(SKIN_SCALES, wanted.pop(name))
         columns, subgroups = dict(usual), {}
         for name, edges in wanted.items():
             key = find_column(studies, name, "subgroups")
             name = key if key in _USUAL else name
             columns[name], subgroups[name] = _typed(studies, key), sorted(set(edges))
-            if edges and key == "skin_tone":
+            if edges and key in ("skin_tone", "fitzpatrick"):
                 columns[name] = _fitzpatrick_types(columns[name]) or columns[name]
             if edges and not is_numeric(columns[name]):
                 raise InputError(f"config: subgroups: {name} has edges, but holds no numbers")
@@ -123,8 +134,12 @@ def reportable(covariates: Mapping[str, str], named: Iterable[str]) -> dict[str,
 def find_column(studies: Sequence[Study], name: str, setting: str) -> str:
     """Return the key of the column that a setting names."""
     keys = {key for study in studies for key in study.covariates}
-    if found := next((key for key in (squeezed(name), usual_key(name)) if key in keys), None):
-        return found
+    meanings = [squeezed(name), usual_key(name)]
+    if usual_key(name) in SKIN_SCALES:
+        meanings.append("skin_tone")
+    for key in meanings:
+        if key in keys:
+            return key
     raise InputError(
         f"config: {setting}: the cohort has no covariate {name!r}, or it is empty; it has "
         f"{', '.join(sorted(keys))}"
@@ -142,19 +157,64 @@ def every_column(studies: Sequence[Study]) -> dict[str, Column]:
     return {key: _typed(studies, key) for key in keys}
 
 
-def categories(studies: Iterable[Study], key: str) -> dict[str, str]:
-    """Return a column as text. Values that differ only in case take their first spelling."""
-    spellings = dict(_SEXES) if key == "sex" else {}
+def categories(studies: Sequence[Study], key: str) -> dict[str, str]:
+    """Return a column as text. Spellings of one value, such as `1` and `01`, become the first."""
+    spellings: dict[str, str] = {}
     cells = {study.name: " ".join(study.covariates.get(key, "").split()) for study in studies}
     known = {
-        study: spellings.setdefault(cell.casefold(), cell)
+        study: spellings.setdefault(value_key(cell), cell)
         for study, cell in cells.items()
         if cell and squeezed(cell) not in _NOT_KNOWN
     }
-    if key == "skin_tone" and not all(map(str.isdecimal, known.values())):
+    if key == "sex":
+        return _sexes(studies, known)
+    if key in ("skin_tone", "fitzpatrick") and not all(map(str.isdecimal, known.values())):
         types = _fitzpatrick_types(known)
         return {study: _FITZPATRICK[int(each) - 1] for study, each in types.items()} or known
     return known
+
+
+def value_key(cell: str) -> str:
+    """Return what the spellings of one value share, whatever their case, spaces or zeros."""
+    text = " ".join(unicodedata.normalize("NFKC", cell).casefold().split())
+    return re.sub(r"^0*(\d+?)(\.0)?$", r"\1", text)
+
+
+def is_on_its_scale(key: str, cell: str) -> bool:
+    """Return False for a cell of a column of Fitzpatrick or Monk types that is a number off it."""
+    highest, value = {"fitzpatrick": 6, "monk": 10}.get(key), _number(cell)
+    return highest is None or math.isnan(value) or 1 <= value <= highest
+
+
+def with_one_skin_scale(studies: Sequence[Study]) -> list[Study]:
+    """Call the studies' scale of skin types `skin_tone`, unless they use both of them."""
+    scales = {key for study in studies for key in SKIN_SCALES if key in study.covariates}
+    if len(scales) != 1 or any({"skin_tone", *scales} <= s.covariates.keys() for s in studies):
+        return list(studies)
+    return [
+        replace(
+            s, covariates={"skin_tone" if k in scales else k: v for k, v in s.covariates.items()}
+        )
+        for s in studies
+    ]
+
+
+def _sexes(studies: Sequence[Study], cells: Mapping[str, str]) -> dict[str, str]:
+    """Spell the sexes out. At a site that writes H for men, as in Spanish, M stands for women."""
+    site_of = {study.name: study.covariates.get(SITE) for study in studies}
+    letters = defaultdict(set)
+    for study, cell in cells.items():
+        letters[site_of[study]].add(cell.casefold())
+    words = {}
+    for site, used in letters.items():
+        words[site] = dict(_SEXES)
+        if "h" in used and not used & {"f", "v"}:
+            words[site] |= {"h": "male", "m": "female"}
+        elif used & {"h", "v"}:  # V is a man in Spanish, and a woman in Dutch
+            del words[site]["m"]
+    return {
+        study: words[site_of[study]].get(cell.casefold(), cell) for study, cell in cells.items()
+    }
 
 
 def is_numeric(column: Column) -> bool:
@@ -182,16 +242,29 @@ def _subgroups(config: Mapping[str, Any]) -> dict[str, list[float]] | None:
     return {name: list(edges or ()) for each in mappings for name, edges in each.items()}
 
 
-def _typed(studies: Iterable[Study], key: str) -> Column:
+def _typed(studies: Sequence[Study], key: str) -> Column:
     """Return a column as numbers if nearly all its cells are numbers, and otherwise as text."""
     cells = categories(studies, key)
-    numbers = {study: _number(cell) for study, cell in cells.items()}
+    numbers = _numbers(cells)
     count = sum(map(math.isfinite, numbers.values()))
     is_banded = 2 * sum(bool(_CAP.search(cell)) for cell in cells.values()) > len(cells)
     if key in _ALWAYS_TEXT or is_banded or count < _NUMERIC_SHARE * len(cells):
         return dict(cells)
     low, high = _PLAUSIBLE.get(key, (-1e300, 1e300))
     return {study: value for study, value in numbers.items() if low <= value <= high}
+
+
+def _numbers(cells: Mapping[str, str]) -> dict[str, float]:
+    """Read a column's numbers. `1,200` is over a thousand if that is nearer the whole numbers."""
+    numbers = {study: _number(cell) for study, cell in cells.items()}
+    grouped = {study for study, cell in cells.items() if _THOUSANDS.fullmatch(cell)}
+    others = [abs(x) for study, x in numbers.items() if study not in grouped and math.isfinite(x)]
+    if grouped and others and all(each.is_integer() for each in others):
+        usual = statistics.median(others)
+        for study in grouped:
+            if usual > math.sqrt(1000) * abs(numbers[study]):
+                numbers[study] = float(round(1000 * numbers[study]))
+    return numbers
 
 
 def _number(cell: str) -> float:

@@ -4,6 +4,7 @@ The Snakefile imports this, and must parse with Snakemake alone. So what needs N
 where it is used.
 """
 
+import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -18,6 +19,7 @@ from oxisparse.cohorts.covariates import (
     Covariates,
     named_columns,
     usual_key,
+    with_one_skin_scale,
 )
 from oxisparse.cohorts.given_folds import with_folds
 from oxisparse.cohorts.listing import SHEET, NothingThereError, list_path
@@ -65,7 +67,7 @@ class Cohort:
     @property
     def remarks(self) -> dict[str, list[str]]:
         """The notes and the warnings, as ``provenance.json`` holds them."""
-        return {"notes": self.notes, "warnings": self.warnings}
+        return {"notes": list(self.notes), "warnings": list(self.warnings)}
 
 
 def list_cohort(
@@ -100,6 +102,10 @@ def list_cohort(
     names = cohort_names(sources) if len(sources) > 1 else layouts
     folder = "+".join(names if len(own) > 1 else layouts)
     results = Path(config["results"] or f"results/{folder}").expanduser()
+    if re.search("[{}]", str(results)):
+        raise InputError(
+            f"config: results: {results} holds a brace, which Snakemake takes for a wildcard"
+        )
     groups = [listings[path].studies for path in own]
     groups = groups or [_to_be_made(layouts[0], results / "data", config, dry_run=dry_run)]
     groups += [[replace(s, split="test") for s in listings[path].studies] for path in tested]
@@ -113,6 +119,7 @@ def list_cohort(
     headings = {key: name for each in listings.values() for key, name in each.headings.items()}
     has_subjects = all(each.has_subjects for each in listings.values())
     warnings += possible_people(studies, headings, has_subjects=has_subjects)
+    warnings += [warning for each in listings.values() for warning in each.warnings]
     warnings += [*on_folds, *covariate_warnings(studies, covariates)]
     return Cohort(
         name="+".join(names),
@@ -149,7 +156,9 @@ def _joined(
         if layout not in nsrr.COHORTS or own_layouts.count(layout) == 1
     ]
     column = COHORT if by and usual_key(by) == COHORT else SITE
-    return with_distinct_ids(with_one_spelling(studies), separate, sheets, column)
+    studies, on_spelling = with_one_spelling(with_one_skin_scale(studies))
+    studies, on_ids = with_distinct_ids(studies, separate, sheets, column)
+    return studies, [*on_spelling, *on_ids]
 
 
 def _listing(

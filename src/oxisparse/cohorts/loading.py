@@ -15,7 +15,13 @@ from oxisparse.readers.recognise import read_files
 def load_study(study: Study, options: ReadOptions) -> Night:
     """Read the study's files. The AHI is the cohort's own, or else counted from the events."""
     names = {**study.event_names, **options.event_names}
-    options = replace(options, channel=study.channel or options.channel, event_names=names)
+    options = replace(
+        options,
+        channel=study.channel or options.channel,
+        event_names=names,
+        marks_epochs=study.marks_epochs,
+        events_offset=study.events_offset,
+    )
     check_downloaded(study)
     night = read_files(Path(study.signal), [Path(each) for each in study.annotations], options)
     night = replace(night, warnings=(*study.warnings, *night.warnings))

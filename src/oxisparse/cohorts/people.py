@@ -1,11 +1,12 @@
 """Guards against one person being listed as several subjects."""
 
 import re
+import unicodedata
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
-from oxisparse.cohorts.covariates import SITE
+from oxisparse.cohorts.covariates import COHORT, SITE, value_key
 from oxisparse.cohorts.study import Study
 
 _NAMES_A_PERSON = re.compile(
@@ -21,10 +22,41 @@ def is_record_number(text: str) -> bool:
     return bool(re.search(r"[1-9]\d{4}", text))
 
 
-def with_one_spelling(studies: Sequence[Study]) -> list[Study]:
-    """Take subject ids that differ only in case for one person."""
-    first: dict[str, str] = {}
-    return [replace(s, subject=first.setdefault(s.subject.casefold(), s.subject)) for s in studies]
+def with_one_spelling(studies: Sequence[Study]) -> tuple[list[Study], list[str]]:
+    """Give each subject, site and fold its first spelling, and warn of subjects that this joins."""
+    first_of: dict[object, Study] = {}
+    places: dict[tuple[str, str], str] = {}
+    respelt, warnings = [], list[str]()
+    for study in studies:
+        # Cohorts may reuse a short id, so 001 and 1 are joined only within one of them.
+        scope = None if is_record_number(study.subject) else study.cohort
+        first = first_of.setdefault((scope, _person_key(study.subject)), study)
+        first = first_of.setdefault(unicodedata.normalize("NFKC", first.subject).casefold(), first)
+        if first.subject.casefold() != study.subject.casefold() and not warnings:
+            warnings.append(
+                f"The studies {first.name!r} and {study.name!r} have subject ids that differ only "
+                "in spelling, such as leading zeros, spaces or accents. All such ids are taken for "
+                "one person. If they are different people, give them clearly different ids."
+            )
+        place = {key: study.covariates[key] for key in (SITE, COHORT)} | {"fold": study.fold}
+        place = {key: places.setdefault((key, value_key(v)), v) for key, v in place.items()}
+        fold = place.pop("fold")
+        respelt.append(
+            replace(
+                study, subject=first.subject, fold=fold, covariates={**study.covariates, **place}
+            )
+        )
+    return respelt, warnings
+
+
+def _person_key(subject: str) -> tuple[str, ...]:
+    """Return the words and numbers of an id, without case, accents, leading zeros or separators."""
+    letters = unicodedata.normalize("NFKD", value_key(subject))
+    text = "".join(each for each in letters if not unicodedata.combining(each))
+    if re.fullmatch(r"\d{1,3}([ ,']\d{3})+", text):
+        text = re.sub(r"\D", "", text)
+    parts = re.findall(r"\d+|[^\d\s._-]+", unicodedata.normalize("NFC", text))
+    return tuple(part.lstrip("0") for part in parts) or (text,)
 
 
 def possible_people(
@@ -41,7 +73,7 @@ def possible_people(
         subjects = defaultdict(set)
         may_be_reused = has_subjects and not _SAME_AT_EVERY_SITE.search(heading)
         for study in studies:
-            if value := study.covariates.get(key, "").casefold():
+            if value := value_key(study.covariates.get(key, "")):
                 is_local = may_be_reused and not is_record_number(value)
                 subjects[study.covariates[SITE] if is_local else None, value].add(study.subject)
         values, count = len(subjects), sum(map(len, subjects.values()))

@@ -8,13 +8,19 @@ from contextlib import suppress
 from email.utils import parsedate_to_datetime
 from http import HTTPStatus
 from http.client import HTTPException
+from pathlib import Path
 from urllib.error import HTTPError
+from urllib.parse import urlsplit
 from urllib.request import Request, urlopen
 
 from oxisparse.errors import InputError
 
 _CHUNK_BYTES = 1 << 20
 _TIMEOUT_SECONDS = 60
+_SHORT_TIMEOUT_SECONDS = 20  # while there is another host to ask
+# Each file is fetched by a process of its own, so the hosts that did not answer are listed on disk.
+_SILENT_HOSTS = Path(".snakemake/silent-hosts.txt")
+_SILENT_TRIES, _SILENT_HOURS = 3, 6
 _PAUSE_SECONDS = (2, 8, 30, 120)  # after each round of the hosts that brought nothing
 _MAX_ASKED_SECONDS = 1800  # in all; a host that asks for a longer wait is not asked again
 _ABSENT = (HTTPStatus.NOT_FOUND, HTTPStatus.GONE)
@@ -37,17 +43,20 @@ def stream(urls: Sequence[str], retries: int) -> Iterator[bytes]:
     anything, they are tried again after a pause, up to `retries` times. A host that answers with
     ``Retry-After`` is asked again after that time, which does not count as a retry.
     """
-    hosts, done, waited = deque(urls), 0, 0.0
+    hosts, done, waited = deque(sorted(urls, key=_is_silent)), 0, 0.0
     rounds, failed, cause = 0, 0, ""
     while hosts:
         before = done
         try:
-            for chunk in _from(hosts[0], done):
+            for chunk in _from(hosts[0], done, has_others=len(hosts) > 1):
                 done += len(chunk)
                 yield chunk
         except (OSError, HTTPException) as error:
             logger.warning("%s: %s", hosts[0], error)
             status, asked = _answer(error)
+            is_timeout = isinstance(getattr(error, "reason", error), TimeoutError)
+            if is_timeout and done == before and len(urls) > 1:
+                _count_silence(hosts[0])
             cause = cause if status in _ABSENT else str(error)
         else:
             return
@@ -77,6 +86,30 @@ def in_turn(urls: Sequence[str], attempt: int) -> list[str]:
     return [*urls[first:], *urls[:first]]
 
 
+def _is_silent(url: str) -> bool:
+    """Return whether a URL's host has lately failed to answer several times."""
+    with suppress(OSError, ValueError):
+        rows = (line.split() for line in _SILENT_HOSTS.read_text().splitlines())
+        since = time.time() - 3600 * _SILENT_HOURS
+        host = urlsplit(url).netloc
+        return sum(name == host and float(at) > since for name, at in rows) >= _SILENT_TRIES
+    return False
+
+
+def _count_silence(url: str) -> None:
+    host, was_silent = urlsplit(url).netloc, _is_silent(url)
+    with suppress(OSError):
+        _SILENT_HOSTS.parent.mkdir(exist_ok=True)
+        with _SILENT_HOSTS.open("a") as file:
+            file.write(f"{host} {time.time():.0f}\n")
+    if _is_silent(url) and not was_silent:
+        logger.warning(
+            "note: %s has not answered %d times, so the other hosts are now asked first",
+            host,
+            _SILENT_TRIES,
+        )
+
+
 def _answer(error: Exception) -> tuple[int | None, float | None]:
     """Return a refusal's status, and the seconds to wait if it has a ``Retry-After``."""
     if not isinstance(error, HTTPError):
@@ -90,9 +123,10 @@ def _answer(error: Exception) -> tuple[int | None, float | None]:
     return error.code, None
 
 
-def _from(url: str, first: int) -> Iterator[bytes]:
+def _from(url: str, first: int, *, has_others: bool) -> Iterator[bytes]:
     headers = {"Range": f"bytes={first}-"} if first else {}
-    with urlopen(Request(url, headers=headers), timeout=_TIMEOUT_SECONDS) as response:
+    timeout = _SHORT_TIMEOUT_SECONDS if has_others else _TIMEOUT_SECONDS
+    with urlopen(Request(url, headers=headers), timeout=timeout) as response:
         skip = 0 if response.status == HTTPStatus.PARTIAL_CONTENT else first
         while chunk := response.read(_CHUNK_BYTES):
             yield chunk[skip:]

@@ -48,6 +48,10 @@ class Study:
         Its cells in the cohort's other columns, such as age and site, as text.
     warnings
         What the cohort's documents say that a user should know of this study.
+    marks_epochs
+        Whether the rows of its events file are runs of marked epochs, and not single events.
+    events_offset
+        The seconds to add to the times of its annotations.
     """
 
     name: str
@@ -69,6 +73,8 @@ class Study:
     fold: str = ""
     covariates: Mapping[str, str] = field(default_factory=dict)
     warnings: tuple[str, ...] = ()
+    marks_epochs: bool = False
+    events_offset: float = 0.0
 
     @property
     def files(self) -> list[str]:
@@ -94,6 +100,8 @@ class Listing(NamedTuple):
         A sheet's columns that the run has no use for, by their keys in `Study.covariates`.
     has_subjects
         Whether it says which person each study is of.
+    warnings
+        Sentences on what may be wrong with it.
     """
 
     layout: str
@@ -101,6 +109,7 @@ class Listing(NamedTuple):
     notes: tuple[str, ...] = ()
     headings: Mapping[str, str] = {}
     has_subjects: bool = True
+    warnings: tuple[str, ...] = ()
 
 
 def stratum_of(ahi: float | None) -> str:

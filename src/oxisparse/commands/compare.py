@@ -17,6 +17,7 @@ from oxisparse.reporting.finished_run import Run
 from oxisparse.reporting.labels import cohorts_label
 from oxisparse.reporting.two_runs import compare_runs
 from oxisparse.stages.plumbing.records import records_behind
+from oxisparse.stages.plumbing.upkeep import outdated_warning, read_outdated
 
 _MAX_NAMED = 10
 _TROUBLE = 2  # as for diff, since 1 means that the runs differ
@@ -49,6 +50,9 @@ def main(arguments: Namespace) -> int:
         code_a[name][0] for name in code_a.keys() & code_b if code_a[name][1] != code_b[name][1]
     }
     found["code"] = sorted(changed) if code_a and code_b else None
+    found["outdated"] = {"a": read_outdated(arguments.a), "b": read_outdated(arguments.b)}
+    for warning in filter(None, map(outdated_warning, (arguments.a, arguments.b))):
+        print(f"warning: {warning}", file=sys.stderr)
     print(json.dumps(found) if arguments.json else "\n".join(_lines(found)))
     return 0 if found["agree"] else 1
 

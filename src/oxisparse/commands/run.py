@@ -2,17 +2,17 @@
 
 import hashlib
 import json
+import os
+import re
 import sys
 from argparse import Namespace
 from importlib import import_module
 from importlib.util import find_spec
 from pathlib import Path
-from typing import Any
+from tempfile import TemporaryFile
 
-import yaml
-
-from oxisparse.errors import InputError, naming
-from oxisparse.readers.tables.text import read_lines
+from oxisparse.errors import InputError
+from oxisparse.stages.plumbing.config import read_settings
 from oxisparse.stages.plumbing.pipeline_files import PIPELINE, config_file
 
 
@@ -26,6 +26,7 @@ def main(arguments: Namespace) -> int:
     if arguments.slurm and not find_spec("snakemake_executor_plugin_slurm"):
         raise InputError("--slurm needs Snakemake's plugin; install oxisparse[slurm]")
     _check_order(arguments)
+    _check_folders(arguments.snakemake)
     overlays = [config_file(arguments.preset)] if arguments.preset else []
     overlays += map(_plain_copy, arguments.configfile)
     profile = PIPELINE / "workflow/profiles" / ("slurm" if arguments.slurm else "default")
@@ -57,16 +58,33 @@ def _check_order(arguments: Namespace) -> None:
 
 
 def _plain_copy(path: Path) -> Path:
-    """A config in any encoding, as JSON: Snakemake itself reads only UTF-8."""
-    with naming(path):
-        try:
-            settings: Any = yaml.safe_load("".join(read_lines(path)).expandtabs(2)) or {}
-        except yaml.YAMLError as error:
-            raise InputError(f"not valid YAML: {' '.join(str(error).split())}") from None
-        if not isinstance(settings, dict):
-            raise InputError("a config holds lines of `key: value`")
-    text = json.dumps(settings, default=str)
+    """Write a config of any encoding as JSON, since Snakemake itself reads only UTF-8."""
+    text = json.dumps(read_settings(path), default=str)
     copy = Path(".snakemake/configs", f"{hashlib.sha256(text.encode()).hexdigest()[:16]}.json")
     copy.parent.mkdir(parents=True, exist_ok=True)
     copy.write_text(text)
     return copy.absolute()
+
+
+def _check_folders(arguments: list[str]) -> None:
+    """Refuse a working folder that cannot be written, and do without a cache that cannot."""
+    moves = any(re.match(r"-d|--directory", word) for word in arguments)
+    problem = "" if moves else _write_failure(Path(".snakemake"))
+    if problem:
+        raise InputError(
+            f"{Path.cwd()}: Snakemake keeps its notes in the working folder, but this one cannot "
+            f"be written ({problem}). Start the run in another folder"
+        )
+    cache = Path(os.environ.get("XDG_CACHE_HOME") or "~/.cache").expanduser()
+    if _write_failure(cache / "snakemake"):
+        os.environ["XDG_CACHE_HOME"] = str(Path(".snakemake/cache").absolute())
+
+
+def _write_failure(folder: Path) -> str:
+    """Return why no file can be made in a folder, or nothing if one can."""
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        TemporaryFile(dir=folder).close()
+    except OSError as error:
+        return error.strerror or str(error)
+    return ""

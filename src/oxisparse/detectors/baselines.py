@@ -7,7 +7,6 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from oxisparse.arrays import runs, span_sums
-from oxisparse.detectors.about import Stored
 from oxisparse.detectors.base import Detector
 from oxisparse.detectors.event_detector import EventDetector, Measured
 from oxisparse.detectors.method import SingleStep
@@ -81,15 +80,6 @@ class VazquezDetector(EventDetector):
 class Odi3(SingleStep):
     """The oxygen desaturation index at 3 points."""
 
-    title = "ODI3"
-    group = "control"
-    seeded = False
-    stores = Stored(
-        "odi-detector",
-        "baselines:OdiDetector",
-        "windowing threshold min_depth",
-        {"continuous": False},
-    )
     min_depth = 3
 
     def build(self, seed: int) -> Detector:
@@ -100,7 +90,6 @@ class Odi3(SingleStep):
 class Odi4(Odi3):
     """The same at 4 points."""
 
-    title = "ODI4"
     min_depth = 4
 
 
@@ -114,16 +103,6 @@ class ChinerSettings(TypedDict):
 class Chiner(SingleStep):
     """Chiner's rule, as Schlotthauer 2014 compares it."""
 
-    title = "Chiner"
-    paper = "schlotthauer"
-    seeded = False
-    stores = Stored(
-        "chiner-detector",
-        "baselines:ChinerDetector",
-        "windowing threshold baseline_seconds",
-        {"continuous": False},
-    )
-
     chiner: ChinerSettings
 
     def build(self, seed: int) -> Detector:
@@ -133,16 +112,6 @@ class Chiner(SingleStep):
 
 class Vazquez(SingleStep):
     """Vázquez's rule, as Schlotthauer 2014 compares it."""
-
-    title = "Vázquez"
-    paper = "schlotthauer"
-    seeded = False
-    stores = Stored(
-        "vazquez-detector",
-        "baselines:VazquezDetector",
-        "windowing threshold",
-        {"continuous": False},
-    )
 
     def build(self, seed: int) -> Detector:
         """Return the unfitted detector."""

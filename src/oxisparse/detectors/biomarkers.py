@@ -8,7 +8,6 @@ from typing import Self, TypedDict
 import numpy as np
 
 from oxisparse.arrays import Floats
-from oxisparse.detectors.about import Stored
 from oxisparse.detectors.base import Detection, Detector, Training
 from oxisparse.detectors.method import SingleStep
 from oxisparse.markers.complexity import lempel_ziv
@@ -105,15 +104,6 @@ class BiomarkerSettings(TypedDict):
 @dataclass(frozen=True)
 class BiomarkerRidge(SingleStep):
     """The ridge regression."""
-
-    title = "Biomarkers"
-    group = "control"
-    seeded = False
-    stores = Stored(
-        "biomarker-detector",
-        "biomarkers:BiomarkerDetector",
-        "threshold screening_ahi centre weights intercept learned_ahi",
-    )
 
     biomarkers: BiomarkerSettings
 

@@ -6,10 +6,8 @@ from typing import Any, Self
 
 from oxisparse.arrays import Floats
 from oxisparse.classifiers.mlp import MLPClassifier
-from oxisparse.detectors.about import Stored
 from oxisparse.detectors.base import Detector, Training
 from oxisparse.detectors.method import SingleStep
-from oxisparse.detectors.rolon2018.settings import TrainingSettings
 from oxisparse.detectors.sd import SdDetector
 from oxisparse.detectors.window_detector import WindowDetector
 from oxisparse.numerics.seeds import derive_rng
@@ -26,11 +24,6 @@ class SmoothedSdDetector(SdDetector):
 
 class SdSmoothed(SingleStep):
     """The control for context."""
-
-    title = "Smoothed standard deviation"
-    group = "control"
-    seeded = False
-    stores = Stored("smoothed-sd-detector", "controls:SmoothedSdDetector", "windowing threshold")
 
     def build(self, seed: int) -> Detector:
         """Return the unfitted detector."""
@@ -65,17 +58,8 @@ class RawMlpDetector(WindowDetector):
 class RawMlp(SingleStep):
     """The control for the classifier: that of Rolón 2017, with no sparse code before it."""
 
-    title = "Network on raw windows"
-    group = "control"
-    restarts = True
-    stores = Stored(
-        "raw-mlp-detector",
-        "controls:RawMlpDetector",
-        "windowing network max_windows_per_class seed threshold basis",
-    )
-
     mlp: Mapping[str, Any]
-    training: TrainingSettings
+    training: Mapping[str, Any]
 
     def build(self, seed: int) -> Detector:
         """Return the unfitted detector."""

@@ -8,7 +8,6 @@ import numpy as np
 
 from oxisparse.arrays import Bools, Floats, runs, span_sums
 from oxisparse.classifiers.mlp import MLPClassifier
-from oxisparse.detectors.about import Stored
 from oxisparse.detectors.base import Detection, Detector, Training, per_valid_hour
 from oxisparse.detectors.method import SingleStep
 from oxisparse.detectors.severity_balance import balanced_nights
@@ -106,15 +105,6 @@ class LestussiDetector(Detector):
 @dataclass(frozen=True)
 class Lestussi(SingleStep):
     """The paper's method. Its filter zeroes only the approximation."""
-
-    title = "Lestussi"
-    paper = "lestussi"
-    restarts = True
-    stores = Stored(
-        "lestussi-detector",
-        "lestussi:LestussiDetector",
-        "windowing threshold settings seed atoms network",
-    )
 
     lestussi: LestussiSettings
 

@@ -1,49 +1,123 @@
-"""Our methods, a line each. No job's hash covers this file, so a new line reruns nothing else."""
+"""The table of built-in methods. The Snakefile reads it, so it imports no NumPy."""
 
-from dataclasses import replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import Any
 
-from oxisparse.detectors.about import About
 from oxisparse.nested import merged
 
-_CLASSES = {
-    "dcaf": "rolon2018.method:Dcaf",
-    "kl": "rolon2018.method:KullbackLeibler",
-    "j": "rolon2018.method:Jeffrey",
-    "js": "rolon2018.method:JensenShannon",
-    "fisher": "rolon2018.method:Fisher",
-    "random": "rolon2018.method:RandomSelection",
-    "full": "rolon2018.method:FullDictionary",
-    "full-cd": "rolon2017:FullCd",
-    "mdas-cd": "rolon2017:MdasCd",
-    "mdcs-cd": "rolon2017:MdcsCd",
-    "full-od": "rolon2017:FullOd",
-    "mdas-od": "rolon2017:MdasOd",
-    "mdcs-od": "rolon2017:MdcsOd",
-    "mdcs-od-svm": "rolon2017:MdcsOdSvm",
-    "lestussi": "lestussi:Lestussi",
-    "emd": "schlotthauer:Emd",
-    "chiner": "baselines:Chiner",
-    "vazquez": "baselines:Vazquez",
-    "multiclass": "multiclass:Multiclass",
-    "das-ksvd": "multiclass:DasKsvd",
-    "conv-sparse": "conv_sparse.detector:ConvSparse",
-    "screen": "screen.detector:Screen",
-    "screen-pulse": "screen.detector:ScreenWithPulse",
-    "biomarkers": "biomarkers:BiomarkerRidge",
-    "odi3": "baselines:Odi3",
-    "odi4": "baselines:Odi4",
-    "sd-smoothed": "controls:SdSmoothed",
-    "raw-mlp": "controls:RawMlp",
-    "sd": "sd:Sd",
+
+@dataclass(frozen=True)
+class BuiltIn:
+    """The description of a built-in method.
+
+    Attributes
+    ----------
+    title
+        Its display name.
+    location
+        Its `Method`, as ``module:Class`` within `oxisparse.detectors`. A selection of Rolón 2018 is
+        trained by a chain of stages instead, and names only its detector's module.
+    sections
+        The keys of the config that it reads, besides those that every method reads.
+    paper
+        The section of the report for the document that it comes from.
+    group
+        Its place on the leaderboard: "papers", "ours", "control" or "variant".
+    restarts
+        Whether it depends so much on its seed that it is trained `training.restarts` times.
+    seeded
+        Whether it depends on its seed at all.
+    nocica_kind
+        The NOCICA dictionary that it shares with other methods, if any.
+    varies, overrides
+        A variant is the method that it `varies`, with `overrides` laid over the config.
+    """
+
+    title: str
+    location: str
+    sections: tuple[str, ...] = ()
+    paper: str = ""
+    group: str = "papers"
+    restarts: bool = False
+    seeded: bool = True
+    nocica_kind: str | None = None
+    varies: str | None = None
+    overrides: Mapping[str, Any] = field(default_factory=dict)
+
+    @property
+    def module(self) -> str:
+        """The module of its detector, within the package."""
+        return f"detectors.{self.location.partition(':')[0]}"
+
+
+_selection = partial(
+    BuiltIn,
+    location="rolon2018.detector",
+    sections=(
+        *("dictionary", "coding", "ranking", "grid", "readout", "training"),
+        *("classifier", "elm", "mlp", "svm"),
+    ),
+    paper="rolon2018",
+    restarts=True,
+)
+_rolon2017 = partial(BuiltIn, sections=("rolon2017", "mlp"), paper="rolon2017", restarts=True)
+_schlotthauer = partial(BuiltIn, paper="schlotthauer")
+_seminar = partial(BuiltIn, paper="seminar", restarts=True)
+_ours = partial(BuiltIn, group="ours")
+_control = partial(BuiltIn, group="control", seeded=False)
+
+METHODS: dict[str, BuiltIn] = {
+    "dcaf": _selection("DCAF"),
+    "kl": _selection("Kullback-Leibler"),
+    "j": _selection("Jeffrey"),
+    "js": _selection("Jensen-Shannon"),
+    "fisher": _selection("Fisher"),
+    "random": _selection("Random selection"),
+    "full": _selection("Full dictionary"),
+    "full-cd": _rolon2017("FULL-CD", "rolon2017:Full", nocica_kind="cd"),
+    "mdas-cd": _rolon2017("MDAS-CD", "rolon2017:Mdas", nocica_kind="cd"),
+    "mdcs-cd": _rolon2017("MDCS-CD", "rolon2017:Mdcs", nocica_kind="cd"),
+    "full-od": _rolon2017("FULL-OD", "rolon2017:Full", nocica_kind="od"),
+    "mdas-od": _rolon2017("MDAS-OD", "rolon2017:Mdas", nocica_kind="od"),
+    "mdcs-od": _rolon2017("MDCS-OD", "rolon2017:Mdcs", nocica_kind="od"),
+    "mdcs-od-svm": _rolon2017(
+        "MDCS-OD with SVM", "rolon2017:MdcsWithSvm", sections=("rolon2017", "svm"), nocica_kind="od"
+    ),
+    "lestussi": BuiltIn("Lestussi", "lestussi:Lestussi", ("lestussi",), "lestussi", restarts=True),
+    "emd": _schlotthauer("EMD", "schlotthauer:Emd", ("emd",)),
+    "chiner": _schlotthauer("Chiner", "baselines:Chiner", ("chiner",), seeded=False),
+    "vazquez": _schlotthauer("Vázquez", "baselines:Vazquez", seeded=False),
+    "multiclass": _seminar(
+        "Multi-class dictionary", "multiclass:Multiclass", ("mlp", "multiclass")
+    ),
+    "das-ksvd": _seminar("DAS-KSVD", "multiclass:DasKsvd", ("mlp", "das_ksvd")),
+    "conv-sparse": _ours(
+        "Convolutional sparse coding",
+        "conv_sparse.detector:ConvSparse",
+        ("conv_sparse",),
+        restarts=True,
+    ),
+    "screen": _ours("oxisparse screen", "screen.detector:Screen", ("screen",)),
+    "screen-pulse": _ours(
+        "oxisparse with the pulse", "screen.detector:ScreenWithPulse", ("screen",)
+    ),
+    "biomarkers": _control("Biomarkers", "biomarkers:BiomarkerRidge", ("biomarkers",)),
+    "odi3": _control("ODI3", "baselines:Odi3"),
+    "odi4": _control("ODI4", "baselines:Odi4"),
+    "sd-smoothed": _control("Smoothed standard deviation", "controls:SdSmoothed"),
+    "raw-mlp": _control(
+        "Network on raw windows", "controls:RawMlp", ("mlp", "training"), restarts=True, seeded=True
+    ),
+    "sd": _control("Standard deviation", "sd:Sd"),
 }
-METHODS = {name: About.read(location) for name, location in _CLASSES.items()}
 BASELINE = "sd"
 
 
-def _variant(ours: str, title: str, **overrides: Any) -> About:
+def _variant(name: str, title: str, **overrides: Any) -> BuiltIn:
     return replace(
-        METHODS[ours], title=title, paper="", group="variant", varies=ours, overrides=overrides
+        METHODS[name], title=title, paper="", group="variant", varies=name, overrides=overrides
     )
 
 
@@ -80,10 +154,10 @@ STEPS = ("step-published", "step-scaled", "step-magnitudes", "step-context", "co
 
 def of_paper(paper: str) -> tuple[str, ...]:
     """Return the names of a paper's methods."""
-    return tuple(name for name, about in METHODS.items() if about.paper == paper)
+    return tuple(name for name, method in METHODS.items() if method.paper == paper)
 
 
 SELECTIONS = of_paper("rolon2018")
 ROLON2017 = tuple(name for name in of_paper("rolon2017") if "mlp" in METHODS[name].sections)
 RULES = of_paper("schlotthauer")  # the rule-based methods that the papers compare
-VARIANTS = tuple(name for name, about in METHODS.items() if about.varies)
+VARIANTS = tuple(name for name, method in METHODS.items() if method.varies)

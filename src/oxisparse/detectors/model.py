@@ -1,7 +1,7 @@
 """A trained method: its detectors, and how its index relates to the AHI on the training nights."""
 
 import logging
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from os import PathLike
@@ -39,38 +39,16 @@ class Model:
         per_sleep_hour: bool,
     ) -> Self:
         """Calibrate fitted detectors on their training nights."""
-        together = {method: repetitions}
-        return cls.calibrated_together(together, nights, per_sleep_hour=per_sleep_hour)[0]
-
-    @classmethod
-    def calibrated_together(
-        cls,
-        methods: Mapping[str, Sequence[Detector]],
-        nights: Iterable[Night],
-        *,
-        per_sleep_hour: bool,
-    ) -> list[Self]:
-        """The same for several methods, in one pass over the nights."""
-        indices: dict[str, list[list[float]]] = {method: [] for method in methods}
-        references, seen = [], []
+        indices, references, seen = [], [], []
         for night in nights:
             seen.append(traits(night))
             if night.reference is not None:
                 references.append(night.reference)
-                for method, detectors in methods.items():
-                    found = _detections(detectors, night, per_sleep_hour=per_sleep_hour)
-                    indices[method].append([each.index for each in found])
+                detections = _detections(repetitions, night, per_sleep_hour=per_sleep_hour)
+                indices.append([each.index for each in detections])
         logger.info("calibrated on %d nights", len(references))
-        return [
-            cls(
-                method,
-                tuple(detectors),
-                per_sleep_hour,
-                Calibration.of(indices[method], references, len(detectors)),
-                Familiar.of(seen),
-            )
-            for method, detectors in methods.items()
-        ]
+        calibration = Calibration.of(indices, references, len(repetitions))
+        return cls(method, tuple(repetitions), per_sleep_hour, calibration, Familiar.of(seen))
 
     @cached_property
     def draws(self) -> Ints:

@@ -5,21 +5,15 @@ from pathlib import Path
 from typing import Any
 
 from oxisparse import storage
-from oxisparse.detectors.methods import METHODS
 from oxisparse.detectors.model import Model
 from oxisparse.storage.model_format import MODEL
-
-_RECORDS = MODEL | {
-    own.name: storage.Record(f"detectors.{own.location}", own.fields, own.added)
-    for own in (about.stores for about in METHODS.values())
-}
 
 
 def write_model(path: Path, model: Model, settings: Mapping[str, Any]) -> None:
     """Write a model, with the settings that made it."""
-    storage.save(path, "model", model, _RECORDS, settings)
+    storage.save(path, "model", model, MODEL, settings)
 
 
 def read_model(path: Path) -> Model:
     """Read a model. A damaged or newer file is refused."""
-    return storage.load(path, "model", _RECORDS)
+    return storage.load(path, "model", MODEL)

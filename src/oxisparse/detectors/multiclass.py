@@ -11,7 +11,6 @@ from scipy.sparse import csr_array
 from oxisparse.arrays import Floats, Ints
 from oxisparse.classifiers.mlp import MLPClassifier
 from oxisparse.classifiers.signed import SignedClassifier
-from oxisparse.detectors.about import Stored
 from oxisparse.detectors.base import Detection, Detector, Training
 from oxisparse.detectors.method import SingleStep
 from oxisparse.detectors.window_detector import CodingDetector
@@ -105,23 +104,12 @@ class DasKsvdSettings(TypedDict):
 
 @dataclass(frozen=True)
 class _Seminar(SingleStep):
-    paper = "seminar"
-    restarts = True
-    stores = Stored(
-        "multiclass-detector",
-        "multiclass:MulticlassDetector",
-        "windowing dictionary classifier max_windows_per_class seed",
-        added={"threshold": 0.0, "sample_share": None},
-    )
-
     mlp: Mapping[str, Any]
 
 
 @dataclass(frozen=True)
 class Multiclass(_Seminar):
     """The seminar's dictionary."""
-
-    title = "Multi-class dictionary"
 
     multiclass: MulticlassSettings
 
@@ -144,8 +132,6 @@ class Multiclass(_Seminar):
 @dataclass(frozen=True)
 class DasKsvd(_Seminar):
     """DAS-KSVD, with its own measure and size of network."""
-
-    title = "DAS-KSVD"
 
     das_ksvd: DasKsvdSettings
 

@@ -12,10 +12,8 @@ from scipy.sparse import csr_array
 from oxisparse.arrays import Bools, Floats, Ints
 from oxisparse.classifiers.choice import make_classifier
 from oxisparse.classifiers.signed import SignedClassifier
-from oxisparse.detectors.about import Stored
 from oxisparse.detectors.base import Detector, Training
-from oxisparse.detectors.method import Method, Run
-from oxisparse.detectors.shared_nocica import NocicaSettings, learn_shared
+from oxisparse.detectors.method import Method, Restarts
 from oxisparse.detectors.window_detector import CodingDetector
 from oxisparse.numerics.roc import OperatingPoint
 from oxisparse.numerics.seeds import derive_rng
@@ -151,7 +149,6 @@ class Rolon2017Detector(CodingDetector):
         return classifier.fit(inputs, sample.positive)
 
 
-@lru_cache(maxsize=1)  # the methods that one job trains share them
 def _samples(training: Training, windowing: Windowing, size: int, seed: int) -> tuple[Sample, ...]:
     """Windows to rank and fit on, to judge on, and to train the final classifier on."""
     rng = derive_rng(seed)
@@ -177,97 +174,49 @@ class Rolon2017Settings(TypedDict):
 class Rolon2017(Method):
     """A selection on a shared dictionary. A restart keeps the sizes that the first search chose."""
 
-    paper = "rolon2017"
-    restarts = True
-    stores = Stored(
-        "rolon2017-detector",
-        "rolon2017:Rolon2017Detector",
-        "windowing threshold atoms selection kind settings differences search top classifier",
-    )
     selection: ClassVar[str]
     classifier: ClassVar[str]
 
-    nocica: NocicaSettings
     rolon2017: Rolon2017Settings
 
-    def fit(self, training: Training, run: Run) -> Iterator[Detector]:
-        """Yield a detector for each restart."""
-        own, kind = self.rolon2017, self.classifier
-        windows = map(self.windowing.labelled, training.fitting)
-        dictionaries = run.dictionaries or learn_shared(
-            windows, str(self.nocica_kind), self.nocica, run
-        )
-        for atoms, seed in zip(dictionaries, run.seeds(restarts=True), strict=True):
-            settings = {"rolon2017": own, kind: getattr(self, kind), "seed": seed}
+    def fit(self, training: Training, restarts: Restarts) -> Iterator[Detector]:
+        """Yield a fitted detector for each restart's dictionary."""
+        section, kind = self.rolon2017, self.classifier
+        for atoms, seed in zip(restarts.dictionaries, restarts.seeds(), strict=True):
+            settings = {"rolon2017": section, kind: getattr(self, kind), "seed": seed}
             detector = Rolon2017Detector(self.windowing, atoms, self.selection, kind, settings)
             yield detector.fit(training)
-            if own is self.rolon2017:
-                count, hidden, _ = max(detector.search.tolist(), key=lambda row: row[2])
-                own = own | {"feature_counts": [int(count)], "hidden_units": [int(hidden)]}
+            count, hidden, _ = max(detector.search.tolist(), key=lambda row: row[2])
+            section = section | {"feature_counts": [int(count)], "hidden_units": [int(hidden)]}
 
 
 @dataclass(frozen=True)
-class _WithMlp(Rolon2017):
+class Full(Rolon2017):
+    """The codes on all atoms, classified by a network."""
+
+    selection = "full"
     classifier = "mlp"
 
     mlp: Mapping[str, Any]
 
 
-class FullCd(_WithMlp):
-    """All atoms of the complete dictionary."""
+class Mdas(Full):
+    """The most discriminative activations, classified by a network."""
 
-    title = "FULL-CD"
-    selection = "full"
-    nocica_kind = "cd"
-
-
-class MdasCd(_WithMlp):
-    """The most discriminative activations of the complete dictionary."""
-
-    title = "MDAS-CD"
     selection = "mdas"
-    nocica_kind = "cd"
 
 
-class MdcsCd(_WithMlp):
-    """The most discriminative columns of the complete dictionary."""
+class Mdcs(Full):
+    """The codes on the most discriminative columns, classified by a network."""
 
-    title = "MDCS-CD"
     selection = "mdcs"
-    nocica_kind = "cd"
-
-
-class FullOd(_WithMlp):
-    """All atoms of the overcomplete dictionary."""
-
-    title = "FULL-OD"
-    selection = "full"
-    nocica_kind = "od"
-
-
-class MdasOd(_WithMlp):
-    """The most discriminative activations of the overcomplete dictionary."""
-
-    title = "MDAS-OD"
-    selection = "mdas"
-    nocica_kind = "od"
-
-
-class MdcsOd(_WithMlp):
-    """The most discriminative columns of the overcomplete dictionary."""
-
-    title = "MDCS-OD"
-    selection = "mdcs"
-    nocica_kind = "od"
 
 
 @dataclass(frozen=True)
-class MdcsOdSvm(Rolon2017):
-    """`MdcsOd` with a support vector machine in place of the network."""
+class MdcsWithSvm(Rolon2017):
+    """The codes on the most discriminative columns, classified by a support vector machine."""
 
-    title = "MDCS-OD with SVM"
     selection = "mdcs"
-    nocica_kind = "od"
     classifier = "svm"
 
     svm: Mapping[str, Any]

@@ -8,7 +8,6 @@ from typing import Self, TypedDict
 import numpy as np
 
 from oxisparse.arrays import Floats, Ints
-from oxisparse.detectors.about import Stored
 from oxisparse.detectors.base import Detector, Training
 from oxisparse.detectors.event_detector import EventDetector, Measured
 from oxisparse.detectors.method import SingleStep
@@ -138,16 +137,6 @@ class EmdSettings(TypedDict):
 @dataclass(frozen=True)
 class Emd(SingleStep):
     """The paper's method."""
-
-    title = "EMD"
-    paper = "schlotthauer"
-    stores = Stored(
-        "emd-detector",
-        "schlotthauer:EmdDetector",
-        "windowing threshold modes min_fall min_seconds search nights_per_group screening_ahi "
-        "seed surface",
-        {"continuous": False, "trials": 1, "noise": 0.0},
-    )
 
     emd: EmdSettings
 

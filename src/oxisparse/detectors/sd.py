@@ -6,7 +6,6 @@ from typing import Self
 import numpy as np
 
 from oxisparse.arrays import Floats
-from oxisparse.detectors.about import Stored
 from oxisparse.detectors.base import Detector, Training
 from oxisparse.detectors.method import SingleStep
 from oxisparse.detectors.thresholds import fit_window_threshold
@@ -33,11 +32,6 @@ class SdDetector(WindowDetector):
 
 class Sd(SingleStep):
     """The baseline that every run includes."""
-
-    title = "Standard deviation"
-    group = "control"
-    seeded = False
-    stores = Stored("sd-detector", "sd:SdDetector", "windowing threshold")
 
     def build(self, seed: int) -> Detector:
         """Return the unfitted detector."""

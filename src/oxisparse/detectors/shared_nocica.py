@@ -6,7 +6,7 @@ from typing import TypedDict
 import numpy as np
 
 from oxisparse.arrays import Floats
-from oxisparse.detectors.method import Run
+from oxisparse.detectors.method import Restarts
 from oxisparse.numerics.seeds import derive_rng, derive_seed
 from oxisparse.preprocessing.sampling import sample_windows
 from oxisparse.preprocessing.windows import Windows
@@ -22,20 +22,20 @@ class NocicaSettings(TypedDict):
 
 
 def learn_shared(
-    nights: Iterable[Windows], kind: str, settings: NocicaSettings, run: Run
+    nights: Iterable[Windows], kind: str, settings: NocicaSettings, restarts: Restarts
 ) -> list[Floats]:
     """Return one for each restart. The complete one ignores the classes; the other joins theirs."""
     sample = sample_windows(
-        nights, settings["max_windows"], derive_rng(run.seed, "nocica", run.fold)
+        nights, settings["max_windows"], derive_rng(restarts.seed, "nocica", restarts.fold)
     )
     parts = [slice(None)] if kind == "cd" else [sample.positive, ~sample.positive]
     dictionaries = []
-    for restart in range(run.restarts):
+    for restart in range(restarts.count):
         learner = NOCICA(
             sample.signals.shape[1],
             max_iter=settings["iterations"],
             learning_rate=settings["learning_rate"],
-            random_state=derive_seed(run.seed, "nocica", run.fold, restart),
+            random_state=derive_seed(restarts.seed, "nocica", restarts.fold, restart),
         )
         atoms = np.vstack([learner.fit(sample.signals[rows]).components_ for rows in parts])
         replace_duplicates(atoms, sample.signals)  # both classes can learn the same shape

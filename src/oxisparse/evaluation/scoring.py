@@ -66,17 +66,12 @@ class ScoredNight:
         return float(self.indices.mean())
 
 
-def score_fold(
-    models: Sequence[Model], test: Part, ahi_thresholds: Sequence[float]
-) -> list[list[ScoredNight]]:
-    """Return each model's test nights. The models share one reading of each."""
-    cutoffs = [frozen_cutoffs(model, ahi_thresholds) for model in models]
-    scored: list[list[ScoredNight]] = [[] for _ in models]
+def score_fold(model: Model, test: Part, ahi_thresholds: Sequence[float]) -> list[ScoredNight]:
+    """Apply a fold's model to each of that fold's test nights."""
+    cutoffs, scored = frozen_cutoffs(model, ahi_thresholds), []
     for entry in test.entries:
         identity = {name: getattr(entry, name) for name in ("study", "subject", "cohort", "fold")}
-        night, windows = test.read(entry)
-        for model, frozen, nights in zip(models, cutoffs, scored, strict=True):
-            nights.append(score_night(model, night, windows, frozen, **identity))
+        scored.append(score_night(model, *test.read(entry), cutoffs, **identity))
         logging.getLogger(__name__).info("scored %s", entry.study)
     return scored
 

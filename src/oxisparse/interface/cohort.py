@@ -15,11 +15,11 @@ from oxisparse.cohorts.covariates import every_column
 from oxisparse.cohorts.loading import load_study
 from oxisparse.cohorts.study import Study
 from oxisparse.errors import InputError
-from oxisparse.interface.settings import Given, as_settings, full_config
 from oxisparse.night import Night
 from oxisparse.phrases import counted
 from oxisparse.readers.options import ReadOptions
 from oxisparse.reporting.labels import cohorts_label
+from oxisparse.stages.plumbing.config import Given, full_config, read_settings
 from oxisparse.stages.simulate import simulate
 
 Place = str | PathLike[str]
@@ -85,7 +85,11 @@ def load_cohort(data: Place | Sequence[Place] | None = None, config: Given = Non
         Settings of the workflow's config, such as ``subset`` or ``reference_ahi``: a mapping, a
         preset's name, or a YAML file.
     """
-    settings = as_settings(config)
+    settings = read_settings(config)
+    if data is not None and not isinstance(data, PathLike) and not len(data):
+        raise InputError(
+            "load_cohort was given no folder or sheet; for simulated nights, give None"
+        )
     if given := data or settings.get("data"):  # whole, since a notebook may change its folder
         is_one = isinstance(given, str | PathLike)
         places: Any = [given] if is_one else given
@@ -108,4 +112,4 @@ def make_files(study: Study, config: Mapping[str, Any]) -> None:
     """Write a simulated study's files, unless they are there."""
     if study.cohort == "simulated" and not config["data"] and not Path(study.files[-1]).exists():
         edf, xml = map(Path, study.files)
-        simulate(edf, xml, study.name, study.stratum, {**config, **config["simulation"]})
+        simulate(edf, xml, study.name, study.stratum, dict(config))

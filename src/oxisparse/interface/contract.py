@@ -10,14 +10,14 @@ from oxisparse.ahi import SEVERITIES
 from oxisparse.cohorts.loading import counted_ahi
 from oxisparse.cohorts.simulator import simulate_night
 from oxisparse.detectors.base import Detection, Detector, Training
-from oxisparse.detectors.method import Run
+from oxisparse.detectors.method import Restarts
 from oxisparse.errors import InputError
 from oxisparse.interface.naming import sort_methods
-from oxisparse.interface.settings import full_config
 from oxisparse.night import Night
 from oxisparse.outside.building import unfitted
 from oxisparse.outside.code import blamed
 from oxisparse.outside.extras import read_extras
+from oxisparse.stages.plumbing.config import full_config
 
 _NIGHTS, _HOURS = 8, 2
 _GAP = slice(1800, 2400)
@@ -41,7 +41,7 @@ def check_detector(detector: Any, *, covariates: Mapping[str, float | str] | Non
         replace(each, reference=counted_ahi(each), covariates=values) for each in nights
     )
     training = Training(nights[:5], nights[5:])
-    first, second = (unfitted(extra, config, Run(config["seed"]))[0] for _ in range(2))
+    first, second = (unfitted(extra, config, Restarts(config["seed"]))[0] for _ in range(2))
     with blamed(extra.name):
         if not isinstance(second.own.fit(training), Detector):
             raise InputError(f"{extra.name}: fit must return the detector itself")

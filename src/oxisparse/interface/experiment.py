@@ -1,32 +1,39 @@
-"""Calls the workflow's stages one after another, in this process and in one folder."""
+"""Runs the workflow's jobs one after another, without Snakemake."""
 
-from collections.abc import Iterable, Mapping, Sequence
-from contextlib import AbstractContextManager, nullcontext
+import logging
+from collections.abc import Iterable, Mapping
+from contextlib import AbstractContextManager
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from pkgutil import resolve_name
-from typing import Any, TypeVar
+from typing import Any
 
 from threadpoolctl import threadpool_limits
 from tqdm import tqdm
 
-from oxisparse.cohorts.companions import companions
 from oxisparse.detectors.methods import BASELINE
 from oxisparse.errors import InputError
 from oxisparse.evaluation.splits import tested_folds
-from oxisparse.interface.cohort import Cohort, list_studies, make_files
-from oxisparse.interface.naming import Methods, described, sort_methods
-from oxisparse.interface.settings import SCHEMA, full_config
-from oxisparse.outside.extras import read_extras
-from oxisparse.reporting.catalogue import COHORT_TABLES, EVALUATION_TABLES
+from oxisparse.interface.cohort import Cohort, list_studies
+from oxisparse.interface.isolation import call_in_new_process
+from oxisparse.interface.jobs import Job, Jobs
+from oxisparse.interface.naming import Methods, sort_methods
+from oxisparse.outside.extras import described, read_extras
 from oxisparse.reporting.labels import run_names
-from oxisparse.stages.plumbing import layout
-from oxisparse.stages.plumbing.choices import check_code
-from oxisparse.stages.plumbing.job import call
+from oxisparse.stages.plumbing import layout, upkeep
+from oxisparse.stages.plumbing.config import full_config
+from oxisparse.stages.plumbing.earlier_releases import adopted_records, keep_adopted
+from oxisparse.stages.plumbing.freshness import Freshness, State
+from oxisparse.stages.plumbing.job import execute
+from oxisparse.stages.plumbing.lock import locked
 from oxisparse.stages.plumbing.plan import Plan
-from oxisparse.stages.plumbing.records import Recipe
+from oxisparse.stages.plumbing.recordings import absent_studies, remember_listings, users_files
+from oxisparse.stages.plumbing.records import Checksums, each_path, name_within
 
-Step = TypeVar("Step")
 _QUIET_SECONDS = 2
+
+logger = logging.getLogger(__name__)
 
 
 class Experiment:
@@ -39,54 +46,24 @@ class Experiment:
             raise TypeError("it takes a cohort, such as load_cohort(folder) gives")
         named, given = sort_methods(methods)
         layers = [dict(cohort.settings), dict(settings)]
-        earlier = (each.pop("extra_methods", None) or {} for each in layers)
+        earlier = (layer.pop("extra_methods", None) or {} for layer in layers)
         entries = {name: entry for each in earlier for name, entry in each.items()} | given
-        own = {
+        chosen = {
             "methods": [name for name in named if name not in entries] or [BASELINE],
             "extra_methods": described(entries),
             "results": str(folder),
             "data": cohort.settings.get("data"),  # whatever a config names
         }
-        self.config = full_config(*layers, own)
-        self.folder, self.listed = folder, list_studies(self.config, cohort._scratch)
-        self.config |= run_names(self.config, self.listed.name)
-        self.asked, self.extras = [*named, *given], read_extras(entries, self.listed.studies)
-        for extra in self.extras.values():
-            check_code(extra, by_importing=True)
-        folds = tested_folds(self.listed.studies, self.config["split"]["folds"])
-        self.plan = Plan(self.config, self.extras, folds, len(self.listed.studies), SCHEMA)
-
-    def prepare(self, folds: Sequence[str]) -> None:
-        """Preprocess and split the studies, and stop if one of these folds has too few."""
-        studies = self.listed.studies
-        stored = [self.folder / layout.STUDY.format(study=study.name) for study in studies]
-        places, roster = self.folder / layout.PLACES, self.folder / layout.ROSTER
-        with one_thread():
-            for study, path in _shown(list(zip(studies, stored, strict=True)), "reading nights"):
-                make_files(study, self.config)
-                files = [
-                    *filter(Path.is_file, map(Path, study.files)),
-                    *map(Path, companions(study)),
-                ]
-                _stage("preprocess")(files, path, vars(study), {}, self.config)
-        _stage("split")(places, [vars(study) for study in studies], self.config)
-        _stage("take_roster")(places, stored, roster, folds)
-
-    def compare(self) -> None:
-        """Train and score every method, and write the evaluation's tables."""
-        for stage, parts in (bar := _shown(self.plan.jobs(), "")):
-            bar.set_description_str(stage.replace("_", " "), refresh=False)
-            with nullcontext() if stage == "run_own_method" else one_thread():
-                call(_stage(stage), [Recipe.of_part(part, self.folder) for part in parts])
-        roster, names = self.folder / layout.ROSTER, self.plan.names
-        scores = [self.folder / layout.SCORES.format(method=name) for name in names]
-        tables = {name: self._table(name) for name in EVALUATION_TABLES}
-        covariates, provenance = vars(self.listed.covariates), self.folder / layout.PROVENANCE
-        with one_thread():
-            _stage("compare_methods")(scores, names, tables, covariates, self.config)
-        tables = {name: self._table(name) for name in COHORT_TABLES}
-        _stage("list_studies")(roster, tables, covariates, self.listed.found, self.config)
-        _stage("record_provenance")(roster, provenance, self.listed.remarks, self.config)
+        config = full_config(*layers, chosen)
+        self.folder, self.cohort = folder, list_studies(config, cohort._scratch)
+        config |= run_names(config, self.cohort.name) | {"results": settings.get("results")}
+        folds = tested_folds(self.cohort.studies, config["split"]["folds"])
+        self.plan = Plan(config, folds, read_extras(entries, self.cohort.studies))
+        self.asked, self.jobs = [*named, *given], Jobs(self.plan, self.cohort)
+        self.remarks = self.cohort.remarks
+        for warning in self.plan.check_code():
+            logger.warning("warning: %s", warning)
+            self.remarks["warnings"].append(warning)
 
     def only_method(self) -> str:
         """Return the name of the one method that was asked for."""
@@ -94,22 +71,101 @@ class Experiment:
             raise InputError(f"train takes one method, and was given {len(self.asked)}")
         return self.asked[0]
 
-    def _table(self, name: str) -> Path:
-        return self.folder / layout.TABLE.format(name=name)
+    def run(self, jobs: Iterable[Job]) -> None:
+        """Run those of the jobs that are due, and look after the folder as the workflow does."""
+        job_of = {name: job for job in jobs for name in self._outputs(job)}
+        upkeep.refuse_to_replace_inputs(self.folder, users_files(self.cohort), job_of.__contains__)
+        with locked(self.folder):
+            absent = {layout.STUDY.format(study=name) for name in absent_studies(self.cohort)}
+            adopted = adopted_records(self.folder, checksums := Checksums())
+            recipes = {name: job.recipe for name, job in job_of.items()}
+            judged = partial(Freshness, self.folder, recipes.get, adopted, absent, checksums)
+            before = judged()
+            due = self._due(job_of, before)
+            names = [name for job in due for name in self._outputs(job)]
+            upkeep.refuse_without_recordings(self.folder, absent.intersection(names))
+            upkeep.refuse_to_replace(before, names, logs=())
+            keep_adopted(self.folder, adopted)
+            remember_listings(self.cohort, self.plan.config, self.folder)
+            outdated = _outdated(before, job_of)
+            upkeep.list_outdated(self.folder, outdated)
+            for note in upkeep.set_aside_edited(before, names):
+                logger.warning("note: %s", note)
+            try:
+                self._execute(due)
+            finally:
+                upkeep.list_outdated(self.folder, upkeep.outdated_among(judged(), outdated))
+
+    def _due(self, job_of: Mapping[str, Job], freshness: Freshness) -> list[Job]:
+        """Return the jobs that are outdated, with those that make an absent input of theirs."""
+        due, needed = [], set[str]()
+        for job in reversed(_in_order(job_of)):
+            states = {name: freshness.state(name) for name in self._outputs(job)}
+            stale = [name for name, state in states.items() if state is not State.CURRENT]
+            if any(name in needed or upkeep.is_due(name, states[name]) for name in stale):
+                needed.update(
+                    name_within(self.folder, path) for path in each_path(job.recipe.inputs)
+                )
+                due.append(_with_only(job, {Path(name).stem for name in stale}))
+        return due[::-1]
+
+    def _execute(self, jobs: list[Job]) -> None:
+        # Jobs last from a second to an hour, so their rate gives no honest time left.
+        shape = "{bar:20} {n_fmt}/{total_fmt}, {elapsed}  {desc}"
+        bar = tqdm(jobs, leave=False, delay=_QUIET_SECONDS, bar_format=shape)
+        with one_thread():
+            for job in bar:
+                bar.set_description_str(job.rule.replace("_", " "), refresh=False)
+                stage = resolve_name(f"oxisparse.stages.{job.stage}:{job.stage}")
+                call = partial(execute, stage, job.rule, job.recipe, self.folder, job.wildcards)
+                extra = job.recipe.params.get("extra")
+                if extra and extra.runs_code:
+                    call_in_new_process(call, extra)
+                else:
+                    call()
+
+    def _outputs(self, job: Job) -> list[str]:
+        return [name_within(self.folder, path) for path in each_path(job.recipe.outputs)]
 
 
 def one_thread() -> AbstractContextManager[Any]:
-    """As in the workflow's jobs, since more threads change the round-off."""
+    """Limit BLAS to one thread, as the workflow's jobs do, since more change the round-off."""
     import scipy.linalg  # noqa: F401 - its BLAS must be loaded before it can be limited
 
     return threadpool_limits(1)
 
 
-def _stage(name: str) -> Any:
-    return resolve_name(f"oxisparse.stages.{name}:{name}")
+def _in_order(job_of: Mapping[str, Job]) -> list[Job]:
+    """Return each job once. One that several methods share stands where it was first listed."""
+    return list(dict.fromkeys(job_of.values()))
 
 
-def _shown(steps: Iterable[Step], what: str) -> "tqdm[Step]":
-    """Steps last from a second to an hour, so their rate gives no honest time left."""
-    shape = "{bar:20} {n_fmt}/{total_fmt}, {elapsed}  {desc}"
-    return tqdm(steps, what, leave=False, delay=_QUIET_SECONDS, bar_format=shape)
+def _with_only(job: Job, stems: set[str]) -> Job:
+    """Return a job that has `parts` with only these outputs, and any other job as it is."""
+    if "parts" not in job.recipe.params:
+        return job
+    outputs = [path for path in each_path(job.recipe.outputs) if path.stem in stems]
+    return replace(job, recipe=replace(job.recipe, outputs={"unnamed": outputs}))
+
+
+def _outdated(freshness: Freshness, job_of: Mapping[str, Job]) -> list[str]:
+    """Return the outdated results, including those that only the workflow's further rules make.
+
+    Such a file is outdated if the workflow has said so, or if it was made from one that is.
+    """
+    outdated = set(upkeep.read_outdated(freshness.folder))
+    old_keys = set()
+    for name in job_of:
+        record = freshness.record(name)
+        if record and record.key != freshness.key(name):
+            old_keys.add(record.key)
+            if not name.startswith(("work/", "studies/", "data/")):
+                outdated.add(name)
+    others = [name for name in upkeep.result_names(freshness) if name not in job_of]
+    for name in 3 * others:  # from a table to a figure, and from that to the report
+        record = freshness.record(name)
+        inputs = {key for files in record.inputs.values() for _, key in files} if record else set()
+        if record and (not record.rule or inputs & old_keys):
+            outdated.add(name)
+            old_keys.add(record.key)
+    return upkeep.outdated_among(freshness, sorted(outdated))

@@ -2,13 +2,12 @@
 
 import inspect
 from collections.abc import Mapping
-from os import PathLike, fspath
 from typing import Any
 
 from oxisparse.detectors.base import Detector
 from oxisparse.detectors.methods import METHODS
 from oxisparse.errors import InputError
-from oxisparse.outside.extras import KINDS
+from oxisparse.outside.extras import KINDS, described
 
 Methods = Any  # a method, a list of methods, or a mapping from names to methods
 
@@ -25,22 +24,14 @@ def sort_methods(methods: Methods) -> tuple[list[str], dict[str, dict[str, Any]]
         elif method.keys() & set(KINDS):
             raise InputError(f"methods: give {dict(method)} a name, as in {{'mine': {{...}}}}")
         else:
-            ours += [name for name, each in method.items() if each == name]
-            entries |= {name: _entry(each) for name, each in method.items() if each != name}
+            for name, each in method.items():
+                if name in entries:
+                    raise InputError(f"methods: two methods have the name {name!r}")
+                if isinstance(each, str) and each == name:
+                    ours.append(name)
+                else:
+                    entries[name] = _entry(each)
     return list(dict.fromkeys(ours)), entries
-
-
-def described(value: Any) -> Any:
-    """Return an entry as text and numbers alone, for the config's check and for the provenance."""
-    if isinstance(value, Mapping):
-        return {key: described(item) for key, item in value.items()}
-    if isinstance(value, list | tuple):
-        return list(map(described, value))
-    if isinstance(value, PathLike):
-        return fspath(value)
-    if value is None or isinstance(value, str | int | float):
-        return value
-    return getattr(value, "__name__", type(value).__name__)
 
 
 def _entry(method: Any) -> dict[str, Any]:

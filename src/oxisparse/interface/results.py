@@ -7,25 +7,24 @@ from html import escape
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
+from warnings import warn
 
 import pandas as pd
 
 from oxisparse.detectors.methods import METHODS
 from oxisparse.errors import InputError
-from oxisparse.interface.settings import SCHEMA
 from oxisparse.reporting import catalogue, results
 from oxisparse.reporting.findings import headline
 from oxisparse.reporting.finished_run import Run
 from oxisparse.reporting.labels import run_names, title
 from oxisparse.reporting.notes import warnings
-from oxisparse.reporting.shown import make
 from oxisparse.reporting.table_files import read_csv
 from oxisparse.reporting.tables.overview import leaderboard
 from oxisparse.stages.plumbing import layout
 from oxisparse.stages.plumbing.config import over_defaults
-from oxisparse.stages.plumbing.pipeline_files import config_file
 from oxisparse.stages.plumbing.plan import Plan
 from oxisparse.stages.plumbing.records import located
+from oxisparse.stages.plumbing.upkeep import outdated_warning
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -45,9 +44,9 @@ class Results:
     """
 
     def __init__(self, folder: Path) -> None:
-        self._run = Run.read(folder)
+        self._run, self._outdated = Run.read(folder), outdated_warning(folder)
         self.folder, self.methods = folder, list(self._run.summary.index)
-        self.config = over_defaults(self._run.provenance.get("config", {}), config_file(None))
+        self.config = over_defaults(self._run.provenance.get("config", {}))
         self.config["cohort"] = self._run.cohort
         self.config["title"] = run_names(self.config, self._run.cohort)["title"]
 
@@ -92,13 +91,17 @@ class Results:
         return "".join([*sentences, table.to_html(index=False, border=0)])
 
     def _sentences(self) -> list[str]:
-        return [f"{self._read.label}. {headline(self._read)}", *warnings(self._read)]
+        return [
+            f"{self._read.label}. {headline(self._read)}",
+            *warnings(self._read),
+            *filter(None, [self._outdated]),
+        ]
 
     @cached_property
     def _read(self) -> results.Results:
         config = self.config | {"methods": [name for name in self.methods if name in METHODS]}
         folds = sorted(set(self._run.nights["fold"]), key=lambda fold: (len(fold), fold))
-        files = located(Plan(config, {}, folds, 0, SCHEMA).result_files(), self.folder)
+        files = located(Plan(config, folds).result_files(), self.folder)
         if self._run.provenance:
             files["provenance"] = self.folder / layout.PROVENANCE
         if (final_test := self.folder / layout.FINAL_TEST).is_file():
@@ -107,7 +110,7 @@ class Results:
 
     def _make(self, name: str, item: catalogue.Item) -> Any:
         try:
-            return make(item, self._read)
+            return item.make(self._read)
         except (InputError, FileNotFoundError) as error:
             raise InputError(
                 f"{name} needs a work file that {self.folder} lacks, and that the whole workflow "
@@ -117,7 +120,10 @@ class Results:
 
 def open_results(folder: str | PathLike[str]) -> Results:
     """Open the results folder of a run that has been evaluated."""
-    return Results(Path(folder).expanduser().absolute())
+    results = Results(Path(folder).expanduser().absolute())
+    if results._outdated:
+        warn(results._outdated, stacklevel=2)
+    return results
 
 
 def _check(name: str, kind: str, known: Iterable[str]) -> None:

@@ -3,6 +3,8 @@
 import inspect
 import zlib
 from collections.abc import Callable
+from contextlib import suppress
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -23,11 +25,19 @@ def compiled(**options: Any) -> Callable[[Callable[..., Any]], Any]:
     def decorate(function: Callable[..., Any]) -> Any:
         function.__qualname__ += f"_{_PROCESSOR ^ _borrowed_code(function):08x}"
         try:
-            return numba.njit(cache=True, nogil=True, **options)(function)
+            kernel = numba.njit(cache=True, nogil=True, **options)(function)
         except RuntimeError:  # neither the install nor the user's cache folder can be written
             return numba.njit(nogil=True, **options)(function)
+        if hasattr(kernel, "_cache"):  # numba has no public way to survive a full disk
+            kernel._cache.save_overload = partial(_if_possible, kernel._cache.save_overload)
+        return kernel
 
     return decorate
+
+
+def _if_possible(save: Callable[..., None], *arguments: Any) -> None:
+    with suppress(OSError):
+        save(*arguments)
 
 
 def _borrowed_code(function: Callable[..., Any]) -> int:

@@ -1,13 +1,11 @@
 """Finds and imports the user's code, and shows their own line when it fails."""
 
-import hashlib
 import inspect
-import os
 import sys
 import traceback
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, suppress
-from importlib import import_module, util
+from importlib import import_module, invalidate_caches, util
 from pathlib import Path
 from types import ModuleType
 from typing import Any
@@ -15,10 +13,9 @@ from typing import Any
 import yaml
 
 from oxisparse.errors import InputError
-from oxisparse.source_text import PACKAGE, files_behind
+from oxisparse.source_text import is_the_users
 
-_LIBRARY_FOLDERS = {"site-packages", "dist-packages"}
-_imported_beside: list[str] = []  # the modules of the user's that the last file imported
+_imported_last: list[str] = []  # the modules of the user's that the last file imported
 
 
 def split_source(source: str) -> tuple[str, str]:
@@ -31,22 +28,17 @@ def split_source(source: str) -> tuple[str, str]:
     return place, name
 
 
-def code_hash(source: str) -> str:
-    """Return a hash of its file, and of the user's other files that this imports."""
-    place, name = split_source(source)
+def source_file(source: str) -> Path:
+    """Return the file that defines a source, without running it."""
+    place, _ = split_source(source)
     if place.endswith(".py"):
-        path = Path(place).expanduser().absolute()
-        root = path.parent
-    else:
-        _reach(Path.cwd())
-        with blamed(place):
-            spec = util.find_spec(place)
-        if not (spec and spec.origin):
-            raise InputError(f"{place}: no such module is installed, or lies in {Path.cwd()}")
-        path = Path(spec.origin)
-        root = path.parents[place.count(".") + (path.stem == "__init__")]
-    files = [path] if _LIBRARY_FOLDERS & set(path.parts) else files_behind([path], root, root)
-    return hashlib.sha256(b"".join([name.encode(), *map(Path.read_bytes, files)])).hexdigest()[:16]
+        return Path(place).expanduser()
+    _reach(Path.cwd())
+    with blamed(place):
+        spec = util.find_spec(place)
+    if not (spec and spec.origin):
+        raise InputError(f"{place}: no such module is installed, or lies in {Path.cwd()}")
+    return Path(spec.origin)
 
 
 def load(source: Any) -> Any:
@@ -82,7 +74,7 @@ def blamed(what: str) -> Iterator[None]:
     try:
         yield
     except Exception as error:
-        frames = [f for f in traceback.extract_tb(error.__traceback__) if _is_the_users(f.filename)]
+        frames = [f for f in traceback.extract_tb(error.__traceback__) if is_the_users(f.filename)]
         if isinstance(error, InputError) and not frames:
             raise
         cause = f"{type(error).__name__}: {error}"
@@ -90,13 +82,6 @@ def blamed(what: str) -> Iterator[None]:
             last = frames[-1]
             cause = f"{last.filename}, line {last.lineno}, in {last.name}: {cause}\n    {last.line}"
         raise InputError(f"{what}: {cause}") from error
-
-
-def _is_the_users(filename: str) -> bool:
-    path, standard = Path(filename), Path(inspect.__file__).parent
-    if filename.startswith("<frozen") or _LIBRARY_FOLDERS & set(path.parts):
-        return False
-    return PACKAGE not in path.parents and standard not in path.parents
 
 
 def _typed(value: Any, parameter: inspect.Parameter | None) -> Any:
@@ -125,17 +110,32 @@ def _named(module: str) -> ModuleType:
 
 
 def _from_file(path: Path) -> ModuleType:
-    """It runs from its source each time, since a notebook's user may just have edited it."""
-    _reach((path := path.absolute()).parent)
-    while _imported_beside:  # and so do the user's files that it imports
-        sys.modules.pop(_imported_beside.pop(), None)
+    """Run a file anew, with the user's files that it imports, since they may just have changed."""
+    path = path.absolute()
+    _reach(path.parent)
+    while _imported_last:
+        sys.modules.pop(_imported_last.pop(), None)
     before = set(sys.modules)
-    module = ModuleType(f"oxisparse_own_{path.stem}")
+    module = ModuleType(_module_name(path))
     module.__file__ = str(path)
     sys.modules[module.__name__] = module  # a dataclass looks its module up
-    exec(compile(path.read_bytes(), path, "exec"), vars(module))
-    for name in sys.modules.keys() - before:
-        file = Path(getattr(sys.modules[name], "__file__", None) or os.devnull)
-        if file.suffix == ".py" and file.is_relative_to(path.parent) and _is_the_users(str(file)):
-            _imported_beside.append(name)
+    wrote_bytecode, sys.dont_write_bytecode = sys.dont_write_bytecode, True
+    try:
+        exec(compile(path.read_bytes(), path, "exec"), vars(module))
+    finally:
+        sys.dont_write_bytecode = wrote_bytecode
+        for name in sys.modules.keys() - before:
+            file = getattr(sys.modules[name], "__file__", None) or ""
+            if file.endswith(".py") and is_the_users(file):
+                _imported_last.append(name)
     return module
+
+
+def _module_name(path: Path) -> str:
+    """Return the name under which a worker process would import the file, if that is free."""
+    invalidate_caches()
+    if path.stem not in sys.modules and "." not in path.stem:
+        spec = util.find_spec(path.stem)
+        if spec and spec.origin == str(path):
+            return path.stem
+    return f"oxisparse_own_{path.stem}"

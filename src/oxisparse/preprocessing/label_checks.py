@@ -8,7 +8,7 @@ from oxisparse.cohorts.loading import counted_ahi
 from oxisparse.cohorts.study import COUNTED, Study
 from oxisparse.errors import InputError
 from oxisparse.markers.dips import find_desaturations
-from oxisparse.night import Night
+from oxisparse.night import Events, Night
 
 # A count is flagged if it is this far from the table's, and refused if under it by the latter two.
 _CLOSE_EVENTS, _CLOSE_SHARE = 2.0, 0.2
@@ -16,6 +16,11 @@ _FACTOR, _MARGIN = 2.0, 5.0
 # No scorer leaves so many 4-point dips in sleep, at such a rate, without a single event.
 _UNSCORED_DIPS, _UNSCORED_PER_HOUR = 40, 15
 _MIN_EVENTS = 10  # for a share of them to mean anything
+_LONG_SECONDS = 120  # a single event is rarely longer
+_EPOCHS = (
+    "its events look like runs of marked epochs, each of which is counted as one event, so a "
+    "counted AHI is too low; if they are such runs, write `epochs` in the sheet's column `labels`"
+)
 
 
 def checked_scoring(night: Night, study: Study) -> Night:
@@ -29,12 +34,23 @@ def checked_scoring(night: Night, study: Study) -> Night:
         )
     if night.events is None or night.labelled_seconds is not None:
         return night
-    if (fault := _fault(night, study)) is None:
-        return replace(night, warnings=(*night.warnings, *_doubts(night, study)))
+    epochs = [_EPOCHS] if _seem_to_be_epochs(night.events) else []
+    fault = _fault(night, study)
+    if fault is None:
+        return replace(night, warnings=(*night.warnings, *epochs, *_doubts(night, study)))
+    fault = "; ".join([fault, *epochs])
     if study.ahi_source == COUNTED or night.reference is None:
         raise InputError(fault)
     warning = f"{fault}; so only its stated AHI is used"
     return replace(night, events=None, asleep=None, warnings=(*night.warnings, warning))
+
+
+def _seem_to_be_epochs(events: Events) -> bool:
+    """Return whether many events are too long for one, or all last whole epochs and some are."""
+    lengths = events.end_s - events.start_s
+    is_long = lengths >= _LONG_SECONDS
+    in_epochs = len(events) >= 3 and np.allclose(lengths, 30 * np.round(lengths / 30), atol=1)
+    return bool(in_epochs and lengths.max() >= 90) or is_long.sum() >= max(3, len(events) / 10)
 
 
 def _fault(night: Night, study: Study) -> str | None:

@@ -27,6 +27,10 @@ class ReadOptions:
         Whether a file that holds less than its header promises is read, with a warning.
     step
         The seconds between the rows of a table that has no times.
+    marks_epochs
+        Whether the rows of an events file are runs of marked epochs, and not single events.
+    events_offset
+        The seconds to add to the times of all annotations.
     """
 
     channel: str | None = None
@@ -36,6 +40,8 @@ class ReadOptions:
     event_names: Mapping[str, str] = field(default_factory=dict)
     allow_truncated: bool = True
     step: float | None = None
+    marks_epochs: bool = False
+    events_offset: float = 0.0
 
     def truncated(self, cause: str) -> str:
         """The warning for a file that is cut off, or its refusal."""

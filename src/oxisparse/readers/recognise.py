@@ -110,7 +110,7 @@ def read_files(signal: Path, annotations: Sequence[Path], options: ReadOptions) 
             with naming(path), unpacked(path) as scored:
                 if not (has_own and path.samefile(signal)):
                     scoring = _read_scoring(scored, night, options.event_names)
-                    night = apply_scoring(night, scoring, options.event_names)
+                    night = apply_scoring(night, scoring, options)
         return _with_own_annotations(night, plain, options) if has_own else night
 
 
@@ -118,7 +118,7 @@ def _with_own_annotations(night: Night, signal: Path, options: ReadOptions) -> N
     """An EDF+ file's own events and sleep, where no other file gave any."""
     try:
         scoring = read_edf_annotations(signal, night, embedded=True)
-        own = apply_scoring(replace(night, events=None), scoring, options.event_names)
+        own = apply_scoring(replace(night, events=None), scoring, options)
     except InputError as error:  # nobody asked for them, and the signal is still good
         return replace(
             night, warnings=(*night.warnings, f"its own annotations were left out: {error}")

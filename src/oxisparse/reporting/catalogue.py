@@ -3,11 +3,12 @@
 It imports no plotting code, so the Snakefile can read it cheaply.
 """
 
-from collections.abc import Collection, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass
+from pkgutil import resolve_name
+from typing import Any, TypeVar
 
 from oxisparse.detectors.methods import ROLON2017, RULES, SELECTIONS, STEPS, VARIANTS
-from oxisparse.reporting.captions import read_caption
 
 EVALUATION_TABLES = (
     *("summary", "nights", "screening", "agreement", "cohorts"),
@@ -15,35 +16,60 @@ EVALUATION_TABLES = (
     *("severity", "sites", "pooled", "subgroups"),
 )
 COHORT_TABLES = ("studies", "flow", "participants")
+AS_PUBLISHED = (
+    "Sensitivity, specificity and accuracy are in percent. The cut-off is chosen on the test "
+    "nights, as published."
+)
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+def caption(*sentences: str, source: str = "") -> Callable[[Function], Function]:
+    """Give a function the caption of its table or figure, and that item's number in the paper."""
+
+    def decorate(function: Function) -> Function:
+        vars(function).update(caption=" ".join(sentences), source=source)
+        return function
+
+    return decorate
 
 
 @dataclass(frozen=True)
 class Item:
-    """A table or figure. `needs` holds groups of methods; one of each group must have run."""
+    """A table or figure.
+
+    Attributes
+    ----------
+    section
+        Its section of the report.
+    location
+        The function that makes it, as ``module:name`` within `oxisparse.reporting`.
+    needs
+        Groups of methods. The item exists only if a method of each group has run.
+    """
 
     section: str
-    function: str
+    location: str
     needs: tuple[Collection[str], ...] = ()
-
-    @property
-    def maker(self) -> str:
-        """The function, as ``module:name`` within the package."""
-        return f"reporting.{self.function}"
 
     @property
     def module(self) -> str:
         """The function's module within the package."""
-        return self.maker.partition(":")[0]
+        return f"reporting.{self.location.partition(':')[0]}"
+
+    @property
+    def make(self) -> Any:
+        """The function, which takes a run's results."""
+        return resolve_name(f"oxisparse.reporting.{self.location}")
 
     @property
     def caption(self) -> str:
-        """The caption that stands above the function."""
-        return read_caption(*self.maker.split(":")).text
+        """The function's caption."""
+        return self.make.caption
 
     @property
     def source(self) -> str:
         """The number of its counterpart in the paper, such as "Table 2", if it has one."""
-        return read_caption(*self.maker.split(":")).source
+        return self.make.source
 
 
 def available(items: Mapping[str, Item], methods: Collection[str]) -> dict[str, Item]:

@@ -22,6 +22,7 @@ _KINDS = {
     "scores": "a set of scores from the folder “{}”",
 }
 _DESIGNED_BY_US = ("screen", "screen-pulse", "conv-sparse")
+_INVERTED_AUC = 0.35
 _ALSO_SEEN = ("ucddb", "tao", "apnea-ecg")
 
 
@@ -48,6 +49,13 @@ def warnings(results: Results) -> Iterator[str]:
             "For the nights without sleep stages, the reference AHI is counted per hour of "
             "recording. That is usually lower than an AHI per hour of sleep, so the nights' "
             "references may not be comparable. Add the stages or the lab's AHI if you can."
+        )
+    aucs = results.table("summary").set_index("method").filter(["window_auc", "minute_auc"])
+    inverted = aucs.index[aucs.min(axis="columns") < _INVERTED_AUC]
+    if len(inverted):
+        yield (
+            f"The AUC of {listed(map(title, inverted))} is far under 0.5, which is worse than "
+            "chance. The scores may be inverted: a higher score must mean an event."
         )
     if results.faulty:
         yield (

@@ -1,5 +1,6 @@
 """A run's results, read from their files when they are asked for."""
 
+import io
 import json
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
@@ -15,7 +16,8 @@ from oxisparse.detectors.model_file import read_model
 from oxisparse.detectors.rolon2018.cells import cells_of, read_plane
 from oxisparse.evaluation.bootstrap import MIN_SUBJECTS
 from oxisparse.evaluation.roster import Entry, Roster, read_roster
-from oxisparse.reporting.table_files import read_csv
+from oxisparse.reporting.catalogue import TABLES
+from oxisparse.reporting.table_files import csv_text, read_csv
 
 
 @dataclass(frozen=True)
@@ -106,10 +108,21 @@ class Results:
         return next(iter(self.detectors(method).values()))
 
     def table(self, name: str) -> pd.DataFrame:
-        """Return one of the tables that the evaluation wrote, or that describe the cohort."""
+        """Return a table as its CSV file holds it. One of the papers' is made if it has no file."""
         if name not in self._tables:
-            self._tables[name] = read_csv(self.files[name])
+            source = self.files.get(name) or io.StringIO(self.table_text(name))
+            self._tables[name] = read_csv(source)
         return self._tables[name].copy()
+
+    def table_text(self, name: str) -> str:
+        """Make one of the papers' tables, and return it as CSV."""
+        if name not in self._texts:
+            self._texts[name] = csv_text(TABLES[name].make(self), self.settings["cohort"])
+        return self._texts[name]
+
+    @cached_property
+    def _texts(self) -> dict[str, str]:
+        return {}
 
     @cached_property
     def _tables(self) -> dict[str, pd.DataFrame]:

@@ -1,8 +1,6 @@
 """A table or figure as the report and the manuscript show it, or the reason why they do not."""
 
 from dataclasses import dataclass
-from pkgutil import resolve_name
-from typing import Any
 
 import pandas as pd
 
@@ -25,18 +23,13 @@ class ShownTable:
     def of(cls, name: str, results: Results) -> "ShownTable":
         """Return the table of this name. The papers' tables are among the files of `results`."""
         if item := catalogue.DISPLAYS.get(name):
-            ours = make(item, results)
+            ours = item.make(results)
         else:
             item, ours = catalogue.TABLES[name], _from_file(name, results)
         if not isinstance(ours, str):
             ours = with_titles(without_empty_columns(ours), results.methods) if len(ours) else ""
         theirs = published_table(name)
         return cls(item, ours, None if theirs is None else with_titles(theirs, ()))
-
-
-def make(item: catalogue.Item, results: Results) -> Any:
-    """Call the function that makes a table or a figure."""
-    return resolve_name(f"oxisparse.{item.maker}")(results)
 
 
 def _from_file(name: str, results: Results) -> pd.DataFrame:

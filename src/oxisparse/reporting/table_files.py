@@ -2,29 +2,31 @@
 
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any
+from typing import Any, TextIO
 
 import pandas as pd
 
 from oxisparse.reporting.cells import as_written, spreadsheet_safe
-from oxisparse.storage import atomic
+from oxisparse.storage import write_text
 
 
 def write_csv(table: pd.DataFrame, path: Path, cohort: str, digits: int = 6) -> None:
     """Write a table, with the cohort's name as its last column."""
-    inert = _map_text(table, spreadsheet_safe)
+    write_text(path, csv_text(table, cohort, digits))
+
+
+def csv_text(table: pd.DataFrame, cohort: str, digits: int = 6) -> str:
+    """Return the text that `write_csv` writes."""
 
     def rounded(value: float) -> str:
-        """A whole value keeps its point, and stays a float."""
+        """Round a value. A whole one keeps its point, so that it is read as a float."""
         return repr(float(f"{value:.{digits}g}"))
 
-    with atomic(path) as partial:
-        inert.assign(cohort=spreadsheet_safe(cohort)).to_csv(
-            partial, index=False, float_format=rounded
-        )
+    inert = _map_text(table, spreadsheet_safe).assign(cohort=spreadsheet_safe(cohort))
+    return inert.to_csv(index=False, float_format=rounded, lineterminator="\n")
 
 
-def read_csv(path: Path) -> pd.DataFrame:
+def read_csv(path: Path | TextIO) -> pd.DataFrame:
     """Read a table that `write_csv` wrote, with its text as it was given."""
     names = ("study", "subject", "fold", "test_cohort", "cohort", "site", "group", "variable")
     text = dict.fromkeys((*names, "level", "versus"), str)

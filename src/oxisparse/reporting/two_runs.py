@@ -12,6 +12,7 @@ from oxisparse.evaluation.bootstrap import Estimate
 from oxisparse.evaluation.metrics import Metrics
 from oxisparse.evaluation.scoring import ScoredNight
 from oxisparse.evaluation.significance import COMPARED
+from oxisparse.nested import flattened
 from oxisparse.reporting.finished_run import Run
 
 AHI_TOLERANCE = 0.5  # events per hour, of any one night's estimate
@@ -72,20 +73,12 @@ def _differing(
     first: Mapping[str, Any], second: Mapping[str, Any], *, flatten: bool
 ) -> dict[str, dict[str, Any]]:
     if flatten:
-        first, second = _flat(first), _flat(second)
+        first, second = flattened(first), flattened(second)
     return {
         key: {"a": first.get(key), "b": second.get(key)}
         for key in {**first, **second}
         if first.get(key) != second.get(key)
     }
-
-
-def _flat(config: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
-    found: dict[str, Any] = {}
-    for key, value in config.items():
-        is_section = isinstance(value, Mapping)
-        found |= _flat(value, f"{prefix}{key}.") if is_section else {prefix + key: value}
-    return found
 
 
 def _alike(checksums: Mapping[str, Any]) -> bool:

@@ -5,14 +5,13 @@ from pathlib import Path
 from typing import Any
 
 from oxisparse.cohorts.download import download, published_sha256
-from oxisparse.stages.plumbing.download_rate import RECEIVED
 from oxisparse.stages.plumbing.job import run
 
 
 def download_file(path: Path, resources: Any) -> None:
     """Write the file, whole or not at all."""
     size = download(resources.urls.split(), path, published_sha256(path.name), resources.retries)
-    logging.getLogger(__name__).info(RECEIVED, size)
+    logging.getLogger(__name__).info("received %d bytes", size)
 
 
 if __name__ == "__main__":

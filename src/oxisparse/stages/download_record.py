@@ -5,14 +5,13 @@ from pathlib import Path
 from typing import Any
 
 from oxisparse.cohorts import challenge_download
-from oxisparse.stages.plumbing.download_rate import RECEIVED
 from oxisparse.stages.plumbing.job import run
 
 
 def download_record(header: Path, resources: Any) -> None:
     """Write the record's three files."""
     size = challenge_download.download_or_mark(resources.urls.split(), header, resources.retries)
-    logging.getLogger(__name__).info(RECEIVED, size)
+    logging.getLogger(__name__).info("received %d bytes", size)
 
 
 if __name__ == "__main__":

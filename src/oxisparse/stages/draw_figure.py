@@ -5,20 +5,18 @@ from typing import Any
 
 from oxisparse.reporting.catalogue import FIGURES
 from oxisparse.reporting.results import Results
-from oxisparse.reporting.shown import make
 from oxisparse.reporting.style import house_style, save_figure
 from oxisparse.stages.plumbing.job import run
 
 
 def draw_figure(
-    inputs: dict[str, Any], png: list[Path], pdf: list[Path], settings: dict[str, Any]
+    inputs: dict[str, Any], files_by_part: dict[str, list[Path]], settings: dict[str, Any]
 ) -> None:
-    """Write the files. A file's stem is its figure's name."""
+    """Write each figure that is due."""
     results = Results(inputs, settings)
     with house_style():
-        for paths in zip(png, pdf, strict=True):
-            figure = make(FIGURES[paths[0].stem], results)
-            save_figure(figure, paths, results.label)
+        for name, paths in files_by_part.items():
+            save_figure(FIGURES[name].make(results), paths, results.label)
 
 
 if __name__ == "__main__":

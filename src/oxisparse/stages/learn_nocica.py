@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import Any
 
 from oxisparse import storage
-from oxisparse.detectors.method import Run
+from oxisparse.detectors.method import Restarts
 from oxisparse.detectors.shared_nocica import learn_shared
 from oxisparse.evaluation.roster import read_roster
 from oxisparse.stages.plumbing.job import run
@@ -15,9 +15,9 @@ def learn_nocica(
 ) -> None:
     """Write one for each restart."""
     windows = read_roster(roster).fitting(fold).windows(settings)
-    training = Run(settings["seed"], settings["restarts"], fold)
-    restarts = learn_shared(windows, kind, settings["nocica"], training)
-    storage.save(dictionary, "dictionary", restarts, {}, settings)
+    restarts = Restarts(settings["seed"], settings["training"]["restarts"], fold)
+    atoms = learn_shared(windows, kind, settings["nocica"], restarts)
+    storage.save(dictionary, "dictionary", atoms, {}, settings)
 
 
 if __name__ == "__main__":

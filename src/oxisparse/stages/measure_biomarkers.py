@@ -32,7 +32,7 @@ def measure_biomarkers(studies: list[Path], table: Path, settings: dict[str, Any
         row: dict[str, Any] = {"study": path.stem, "reasons": (stored := read_study(path)).reason}
         if night := stored.night:
             signal = assess(stored.recorded) if stored.recorded else Assessment.unchecked(night)
-            found = biomarkers_of(signal, sleep_only=settings["sleep_only"])
+            found = biomarkers_of(signal, sleep_only=settings["biomarkers"]["sleep_only"])
             row |= found | {
                 "valid_hours": night.valid_hours,
                 "reasons": reasons_cell(found.reasons),

@@ -10,14 +10,29 @@ from typing import Any
 
 from oxisparse.evaluation.roster import read_roster
 from oxisparse.stages.plumbing.job import run
+from oxisparse.stages.plumbing.layout import STUDY
+from oxisparse.stages.plumbing.recordings import from_other_code
+from oxisparse.stages.plumbing.records import read_record
 from oxisparse.storage import write_text
 from oxisparse.version import __version__
 
 
 def record_provenance(
-    roster: Path, provenance: Path, remarks: dict[str, list[str]], settings: dict[str, Any]
+    roster: Path,
+    provenance: Path,
+    remarks: dict[str, list[str]],
+    preprocessing: str,
+    settings: dict[str, Any],
 ) -> None:
-    """Write ``provenance.json``. `remarks` holds the notes and warnings on the cohort's listing."""
+    """Write ``provenance.json``.
+
+    `remarks` holds the run's notes and warnings, and `preprocessing` the hash of that stage's code.
+    """
+    entries = read_roster(roster).entries
+    records = (read_record(provenance.parent, STUDY.format(study=each.study)) for each in entries)
+    older = sum(not record or record.settings["code"] != preprocessing for record in records)
+    if older:
+        remarks = remarks | {"warnings": [*remarks["warnings"], from_other_code(older)]}
     versions = {"oxisparse": __version__, "python": platform.python_version()}
     for package in metadata.distributions():
         with suppress(TypeError):  # a half-removed package has no name
@@ -26,7 +41,7 @@ def record_provenance(
         "config": settings,
         **remarks,
         "versions": dict(sorted(versions.items())),
-        "input_sha256": {entry.study: entry.input_sha256 for entry in read_roster(roster).entries},
+        "input_sha256": {entry.study: entry.input_sha256 for entry in entries},
     }
     write_text(provenance, json.dumps(record, indent=1))
 

@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 
 from oxisparse import storage
+from oxisparse.detectors.rolon2018.detector import subdictionaries
 from oxisparse.detectors.rolon2018.files import read_ranked
 from oxisparse.detectors.rolon2018.final_test import count_right
-from oxisparse.detectors.rolon2018.subdictionaries import subdictionaries
 from oxisparse.evaluation.roster import read_roster
 from oxisparse.numerics.seeds import derive_rng, derive_seed
 from oxisparse.preprocessing.sampling import sample_windows

@@ -1,39 +1,45 @@
 """Trains a user's method on one fold, and scores that fold's test nights. No model is stored."""
 
+import random
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from oxisparse.detectors.method import Run
+import numpy as np
+
+from oxisparse.detectors.base import Training
+from oxisparse.detectors.method import Restarts
 from oxisparse.detectors.model import Model
 from oxisparse.evaluation.roster import read_roster
 from oxisparse.evaluation.scoring import score_fold, write_scores
+from oxisparse.numerics.seeds import derive_seed
 from oxisparse.outside.building import unfitted
 from oxisparse.outside.extras import Extra
 from oxisparse.outside.score_files import ScoreFiles
 from oxisparse.stages.plumbing.job import run
-from oxisparse.stages.plumbing.records import Recipe
 
 
-def run_own_method(parts: list[Recipe], fold: str, scores: Path, settings: dict[str, Any]) -> None:
+def run_own_method(
+    roster: Path, scores: Path, fold: str, extra: Extra, settings: dict[str, Any]
+) -> None:
     """Write the fold's scores."""
-    params, roster = parts[0].params, read_roster(parts[0].inputs["roster"])
-    extra = Extra(
-        name=params["method"],
-        kind=params["kind"],
-        source=params["paths"]["source"],
-        settings=params["own"],
-        covariates=params["covariates"],
-    )
+    studies = read_roster(roster)
     if extra.kind == "scores":
-        ScoreFiles(extra.source).check(entry.study for entry in roster.used.entries)
-    training = roster.training(fold)
-    restarts = Run(settings["seed"], settings["training"].get("restarts", 1), fold)
-    fitted = [each.fit(training) for each in unfitted(extra, settings, restarts)]
-    model = Model.calibrated(
-        extra.name, fitted, training, per_sleep_hour=settings["per_sleep_hour"]
-    )
-    [nights] = score_fold([model], roster.test(fold), settings["ahi_thresholds"])
+        ScoreFiles(extra.source).check(entry.study for entry in studies.used.entries)
+    else:  # the job has a process of its own, and the user's code may draw from these
+        seed = derive_seed(settings["seed"], "global", fold)
+        random.seed(seed)
+        np.random.seed(seed)  # noqa: NPY002
+    model = train_own(extra, studies.training(fold), settings, fold)
+    nights = score_fold(model, studies.test(fold), settings["evaluation"]["ahi_thresholds"])
     write_scores(scores, {extra.name: nights}, settings)
+
+
+def train_own(extra: Extra, training: Training, settings: Mapping[str, Any], fold: str) -> Model:
+    """Fit a new copy of the user's method for each restart, and calibrate them."""
+    restarts = Restarts(settings["seed"], settings.get("training", {}).get("restarts", 1), fold)
+    fitted = [detector.fit(training) for detector in unfitted(extra, settings, restarts)]
+    return Model.calibrated(extra.name, fitted, training, per_sleep_hour=settings["per_sleep_hour"])
 
 
 if __name__ == "__main__":

@@ -1,23 +1,23 @@
-"""Applies each fold's models of some methods to that fold's test nights."""
+"""Applies each fold's model of a method to that fold's test nights."""
+
+from pathlib import Path
+from typing import Any
 
 from oxisparse.detectors.model_file import read_model
 from oxisparse.evaluation.roster import read_roster
-from oxisparse.evaluation.scoring import ScoredNight, score_fold, write_scores
+from oxisparse.evaluation.scoring import score_fold, write_scores
 from oxisparse.stages.plumbing.job import run
-from oxisparse.stages.plumbing.records import Recipe
 
 
-def score_nights(parts: list[Recipe]) -> None:
-    """Write each method's scores of every test night."""
-    settings, roster = parts[0].params["settings"], read_roster(parts[0].inputs["roster"])
-    scored: list[list[ScoredNight]] = [[] for _ in parts]
-    for i, fold in enumerate(settings["folds"]):
-        models = [read_model(part.inputs["models"][i]) for part in parts]
-        found = score_fold(models, roster.test(fold), settings["ahi_thresholds"])
-        for nights, more in zip(scored, found, strict=True):
-            nights += more
-    for part, nights in zip(parts, scored, strict=True):
-        write_scores(part.outputs["scores"], {part.params["method"]: nights}, settings)
+def score_nights(
+    roster: Path, models: list[Path], scores: Path, method: str, settings: dict[str, Any]
+) -> None:
+    """Write the scores of every test night. A model's folder is named after its fold."""
+    studies, thresholds = read_roster(roster), settings["evaluation"]["ahi_thresholds"]
+    nights = []
+    for path in models:
+        nights += score_fold(read_model(path), studies.test(path.parent.name), thresholds)
+    write_scores(scores, {method: nights}, settings)
 
 
 if __name__ == "__main__":

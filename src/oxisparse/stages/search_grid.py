@@ -1,42 +1,46 @@
 """Searches some planes of the grid, at one fold and redundancy."""
 
-from functools import partial
+from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from oxisparse import storage
-from oxisparse.classifiers.choice import make_classifier
 from oxisparse.detectors.rolon2018.files import read_ranked
 from oxisparse.detectors.rolon2018.planes import Grid
 from oxisparse.evaluation.roster import read_roster
 from oxisparse.stages.plumbing.job import run
-from oxisparse.stages.plumbing.records import Recipe
 
 
-def search_grid(parts: list[Recipe], fold: str, redundancy: float) -> None:
-    """Write each plane's cells, and how many windows of each judging night its first gets right."""
-    inputs, settings = parts[0].inputs, parts[0].params["settings"]
-    learners, judges = read_roster(inputs["roster"]).search_parts(fold)
-    nights = learners.windows(settings), judges.windows(settings)
-    grid = Grid.sampled(
-        *nights, settings["grid"], settings["seed"], fold, balanced=settings["balanced"]
-    )
+def search_grid(
+    roster: Path,
+    dictionaries: list[Path],
+    rankings: list[Path],
+    files_by_part: dict[str, list[Path]],
+    parts: dict[str, tuple[str, int]],
+    fold: str,
+    redundancy: float,
+    settings: dict[str, Any],
+) -> None:
+    """Write each grid cell's accuracy, and that of the smallest cell on each validation night."""
+    learners, judges = read_roster(roster).search_parts(fold)
+    grid = Grid.sampled(learners.windows(settings), judges.windows(settings), settings, fold)
     windows = np.bincount(grid.validation.nights)
-    judged = {"subject": [e.subject for e in judges.entries[: len(windows)]], "windows": windows}
-    classifier = partial(make_classifier, settings["classifier"], settings)
-    for part in parts:
-        method, draw = part.params["method"], part.params["draw"]
-        place = {"fold": fold, "method": method, "redundancy": redundancy, "draw": draw}
-        ranked = read_ranked(inputs["dictionaries"], inputs["rankings"], method)
-        search = partial(grid.search, magnitudes=settings["magnitudes"])
-        found = list(search(*ranked, method, draw, settings["coder"], classifier))
-        rights = pd.concat(
-            pd.DataFrame(judged | place).assign(restart=restart, smallest=right)
-            for restart, (_, right) in enumerate(found)
+    subjects = [entry.subject for entry in judges.entries[: len(windows)]]
+    for part, (cells_file, nights_file) in files_by_part.items():
+        selection, draw = parts[part]
+        place = {"fold": fold, "method": selection, "redundancy": redundancy, "draw": draw}
+        restarts = list(
+            grid.search(*read_ranked(dictionaries, rankings, selection), selection, draw)
         )
-        storage.write_text(part.outputs["cells"], found[0][0].assign(**place).to_csv(index=False))
-        storage.write_text(part.outputs["nights"], rights.to_csv(index=False))
+        nights = pd.DataFrame({"subject": subjects, "windows": windows} | place)
+        rights = pd.concat(
+            nights.assign(restart=restart, smallest=right)
+            for restart, (_, right) in enumerate(restarts)
+        )
+        storage.write_text(cells_file, restarts[0][0].assign(**place).to_csv(index=False))
+        storage.write_text(nights_file, rights.to_csv(index=False))
 
 
 if __name__ == "__main__":

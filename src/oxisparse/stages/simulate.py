@@ -12,7 +12,7 @@ from oxisparse.stages.plumbing.job import run
 def simulate(edf: Path, xml: Path, study: str, severity: str, settings: dict[str, Any]) -> None:
     """A night depends on the seed and its own name alone."""
     rng = derive_rng(settings["seed"], study)
-    night = simulate_night(severity, rng.uniform(*settings["hours"]), rng)
+    night = simulate_night(severity, rng.uniform(*settings["simulation"]["hours"]), rng)
     write_edf(night, edf)
     write_xml(night, xml)
 

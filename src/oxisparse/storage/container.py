@@ -57,16 +57,22 @@ def load(path: Path, kind: str, types: Records) -> Any:
                 raise InputError("the file is damaged: its checksum does not match")
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
+    except PermissionError as error:
+        raise InputError(f"{path}: {error.strerror}") from None
     except Exception as error:  # damage shows as almost any error of h5py, json or numpy
         raise InputError(f"{path}: not an oxisparse {kind} file, or a damaged one") from error
     return value
 
 
 def _opened(path: Path) -> Any:
-    """A new Python gets h5py's wheel late. Until then pyfive, which is plain Python, reads."""
-    if find_spec("h5py"):
-        return import_module("h5py").File(path, "r", locking=False)
-    return import_module("pyfive").File(str(path))
+    """Open an HDF5 file. A new Python gets h5py's wheel late, and until then pyfive reads it."""
+    if not find_spec("h5py"):
+        return import_module("pyfive").File(str(path))
+    h5py = import_module("h5py")
+    try:
+        return h5py.File(path, "r", locking=False)
+    except OSError:  # HDF5 refuses a file that this process already has open in another way
+        return h5py.File(io.BytesIO(path.read_bytes()), "r")
 
 
 def _check_header(file: Any, kind: str) -> None:

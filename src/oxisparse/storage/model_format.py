@@ -1,7 +1,4 @@
-"""The format of ``models/<fold>/<method>.h5``. A stored name or field never changes.
-
-Each method's class adds the record of its own detector.
-"""
+"""The format of ``models/<fold>/<method>.h5``. A stored name or field never changes."""
 
 from oxisparse.storage.records import Record
 from oxisparse.storage.study_format import REFERENCE_AHI
@@ -22,6 +19,62 @@ MODEL = {
         "preprocessing.wavelet:WaveletFilter",
         "wavelet levels zeroed_details blocks block_hop_seconds",
     ),
+    # The detectors
+    "sparse-detector": Record(
+        "detectors.rolon2018.detector:SparseDetector",
+        "windowing threshold atoms coder n_nonzero classifier max_windows_per_class seed",
+        added={"balanced": True, "magnitudes": False, "context_seconds": 0},
+    ),
+    "rolon2017-detector": Record(
+        "detectors.rolon2017:Rolon2017Detector",
+        "windowing threshold atoms selection kind settings differences search top classifier",
+    ),
+    "lestussi-detector": Record(
+        "detectors.lestussi:LestussiDetector", "windowing threshold settings seed atoms network"
+    ),
+    "emd-detector": Record(
+        "detectors.schlotthauer:EmdDetector",
+        "windowing threshold modes min_fall min_seconds search nights_per_group screening_ahi "
+        "seed surface",
+        added={"continuous": False, "trials": 1, "noise": 0.0},
+    ),
+    "chiner-detector": Record(
+        "detectors.baselines:ChinerDetector",
+        "windowing threshold baseline_seconds",
+        added={"continuous": False},
+    ),
+    "vazquez-detector": Record(
+        "detectors.baselines:VazquezDetector", "windowing threshold", added={"continuous": False}
+    ),
+    "multiclass-detector": Record(
+        "detectors.multiclass:MulticlassDetector",
+        "windowing dictionary classifier max_windows_per_class seed",
+        added={"threshold": 0.0, "sample_share": None},
+    ),
+    "conv-sparse-detector": Record(
+        "detectors.conv_sparse.detector:ConvSparseDetector",
+        "windowing settings seed threshold atoms ranks weights dip_weights",
+    ),
+    "screen-detector": Record(
+        "detectors.screen.detector:ScreenDetector",
+        "windowing threshold settings seed networks",
+        added={"uses_pulse": False},
+    ),
+    "biomarker-detector": Record(
+        "detectors.biomarkers:BiomarkerDetector",
+        "threshold screening_ahi centre weights intercept learned_ahi",
+    ),
+    "odi-detector": Record(
+        "detectors.baselines:OdiDetector",
+        "windowing threshold min_depth",
+        added={"continuous": False},
+    ),
+    "smoothed-sd-detector": Record("detectors.controls:SmoothedSdDetector", "windowing threshold"),
+    "raw-mlp-detector": Record(
+        "detectors.controls:RawMlpDetector",
+        "windowing network max_windows_per_class seed threshold basis",
+    ),
+    "sd-detector": Record("detectors.sd:SdDetector", "windowing threshold"),
     # The parts of detectors
     "temporal-network": Record("detectors.screen.network:TemporalNetwork", "weights biases"),
     "discriminative-ksvd": Record(

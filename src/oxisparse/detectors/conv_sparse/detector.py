@@ -9,7 +9,6 @@ from scipy.sparse import csr_array
 from scipy.special import expit
 
 from oxisparse.arrays import Bools, Floats, Ints, runs
-from oxisparse.detectors.about import Stored
 from oxisparse.detectors.base import Detection, Detector, Training, per_valid_hour
 from oxisparse.detectors.conv_sparse.parts import STEP_SECONDS, Parts, falls
 from oxisparse.detectors.method import SingleStep
@@ -235,14 +234,6 @@ def _as_events(parts: Parts, uses: Ints, night: Night) -> Events:
 @dataclass(frozen=True)
 class ConvSparse(SingleStep):
     """Convolutional sparse coding."""
-
-    title = "Convolutional sparse coding"
-    restarts = True
-    stores = Stored(
-        "conv-sparse-detector",
-        "conv_sparse.detector:ConvSparseDetector",
-        "windowing settings seed threshold atoms ranks weights dip_weights",
-    )
 
     conv_sparse: ConvSparseSettings
 

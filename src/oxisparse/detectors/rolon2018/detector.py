@@ -1,18 +1,19 @@
 """The sparse-coding detector: code each window on a dictionary, and classify the code."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import groupby
-from typing import Self, TypeVar
+from typing import Any, Self, TypeVar
 
 from scipy.sparse import csr_array
 
-from oxisparse.arrays import Floats
+from oxisparse.arrays import Floats, Ints
+from oxisparse.classifiers.choice import make_classifier
 from oxisparse.classifiers.signed import SignedClassifier
 from oxisparse.detectors.base import Training
 from oxisparse.detectors.window_detector import CodingDetector
-from oxisparse.numerics.seeds import derive_rng
+from oxisparse.numerics.seeds import derive_rng, derive_seed
 from oxisparse.preprocessing.sampling import sample_for_training
 from oxisparse.preprocessing.windows import Windowing
 from oxisparse.sparse.coders import prepared
@@ -71,3 +72,37 @@ def fit_together(detectors: Sequence[Fitted], training: Training) -> Sequence[Fi
         for detector in alike:
             detector.classifier.fit(codes, sample.positive)
     return detectors
+
+
+def subdictionaries(
+    dictionaries: Sequence[Floats], orders: Sequence[Ints], n_atoms: int | None
+) -> list[Floats]:
+    """Return one from each restart's dictionary, or one for each random draw, from them in turn."""
+    restarts, draws = len(dictionaries), len(orders[0])
+    return [
+        dictionaries[i % restarts][orders[i % restarts][i % draws, :n_atoms]]
+        for i in range(max(restarts, draws))
+    ]
+
+
+def detectors_on(
+    choices: Sequence[Floats], n_nonzero: int, settings: Mapping[str, Any], fold: str
+) -> list[SparseDetector]:
+    """Return an unfitted detector for each repetition, and at least one for each sub-dictionary."""
+    training = settings["training"]
+    count = max(training["repetitions"], len(choices))
+    seeds = [derive_seed(settings["seed"], "train", fold, i) for i in range(count)]
+    return [
+        SparseDetector(
+            windowing=Windowing.from_config(settings),
+            atoms=choices[i * len(choices) // count],
+            coder=settings["coding"]["coder"],
+            n_nonzero=n_nonzero,
+            classifier=make_classifier(settings["classifier"], settings, seed),
+            max_windows_per_class=training["max_windows_per_class"],
+            seed=seed,
+            balanced=training["balanced"],
+            **settings["readout"],
+        )
+        for i, seed in enumerate(seeds)
+    ]

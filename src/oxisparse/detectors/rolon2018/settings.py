@@ -37,31 +37,3 @@ class RankingSettings(TypedDict):
     bin_width: float
     pseudocount: float
     random_draws: int
-
-
-class GridSettings(TypedDict):
-    """The section ``grid``."""
-
-    redundancies: list[float]
-    size_shares: list[float]
-    sparsity_shares: list[float]
-    max_windows_per_class: int
-    repetitions: int
-    select_by: str
-
-
-class ReadoutSettings(TypedDict):
-    """The section ``readout``."""
-
-    magnitudes: bool
-    context_seconds: int
-
-
-class TrainingSettings(TypedDict):
-    """The section ``training``."""
-
-    max_windows_per_class: int
-    repetitions: int
-    balanced: bool
-    cell: list[int] | None
-    restarts: int

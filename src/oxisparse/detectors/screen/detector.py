@@ -9,7 +9,6 @@ from typing import Self, TypedDict
 import numpy as np
 
 from oxisparse.arrays import Bools, Floats
-from oxisparse.detectors.about import Stored
 from oxisparse.detectors.base import Detection, Detector, Training, per_valid_hour
 from oxisparse.detectors.method import SingleStep
 from oxisparse.detectors.screen.inputs import STEP_SECONDS, all_inputs
@@ -118,13 +117,6 @@ class ScreenDetector(Detector):
 class Screen(SingleStep):
     """From SpO2 alone, as ``oxisparse screen`` ships it."""
 
-    title = "oxisparse screen"
-    stores = Stored(
-        "screen-detector",
-        "screen.detector:ScreenDetector",
-        "windowing threshold settings seed networks",
-        added={"uses_pulse": False},
-    )
     uses_pulse = False
 
     screen: ScreenSettings
@@ -137,5 +129,4 @@ class Screen(SingleStep):
 class ScreenWithPulse(Screen):
     """The same with the pulse as a further input."""
 
-    title = "oxisparse with the pulse"
     uses_pulse = True

@@ -13,6 +13,7 @@ from oxisparse.errors import InputError
 from oxisparse.night import Events, Kind, Night
 from oxisparse.phrases import counted
 from oxisparse.readers.channels import squeeze
+from oxisparse.readers.options import ReadOptions
 
 # English, and the names in the French, German, Spanish, Italian and Dutch exports of sleep labs.
 _CAUSE = (
@@ -92,17 +93,20 @@ def name_key(name: str) -> str:
     return f"{float(name):g}" if _NUMBER.fullmatch(name) else squeeze(name)
 
 
-def apply_scoring(night: Night, scoring: Scoring, event_names: Mapping[str, str]) -> Night:
+def apply_scoring(night: Night, scoring: Scoring, options: ReadOptions) -> Night:
     """The night with the file's events added to any that it has, and with the file's sleep.
 
     Seconds that the scorers marked as an artifact of SpO2 become invalid.
     """
-    mapped = {name_key(name): meaning for name, meaning in event_names.items()}
+    if options.marks_epochs and scoring.labelled_seconds is None:
+        scoring = replace(scoring, labelled_seconds=night.recording_seconds)
+    mapped = {name_key(name): meaning for name, meaning in options.event_names.items()}
     events = []
     uncounted = Counter[str]()
     warnings = list(scoring.warnings)
     spans: dict[re.Pattern[str], list[_Row]] = {_SLEEP: [], _WAKE: [], _DISTRUSTED: []}
-    for name, start, duration in scoring.marks:
+    for name, onset, duration in scoring.marks:
+        start = onset + options.events_offset
         meaning = _meaning(name, mapped)
         key = meaning if meaning in STAGE_MEANINGS else _keys(name)[0]
         if (kind := _kind(name, mapped)) is not None:

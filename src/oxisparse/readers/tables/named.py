@@ -12,6 +12,7 @@ from oxisparse.readers.tables.cells import read_rows
 
 _MAX_TITLE_ROWS = 200
 _UNIT = re.compile(r"(\[[^\d\]]*\])?")
+_NUMBERED = re.compile(r"# \d+$")
 
 
 class MissingColumnsError(InputError):
@@ -44,8 +45,13 @@ def read_named(
     *,
     keep_others: bool = False,
     has_notes: bool = False,
+    has_numbered_names: bool = False,
 ) -> NamedTable:
-    """`patterns` match the squeezed names of each wanted column. Notes may stand beside them."""
+    """Read the columns whose squeezed names match `patterns`.
+
+    With `has_notes`, text may stand beside the table. A row that begins with "# " is a comment,
+    unless `has_numbered_names` is set and its first cell is a name such as "# 1".
+    """
     rows = read_rows(path)
     widest: list[str] = []
     preamble = []
@@ -81,7 +87,10 @@ def read_named(
         preamble,
     )
     for line, cells in rows:
-        if cells == header or cells[0].startswith("# ") or all(map(_UNIT.fullmatch, cells)):
+        is_comment = cells[0].startswith("# ") and not (
+            has_numbered_names and _NUMBERED.match(cells[0])
+        )
+        if cells == header or is_comment or all(map(_UNIT.fullmatch, cells)):
             continue
         if len(cells) > len(header) and not has_notes:
             raise InputError(

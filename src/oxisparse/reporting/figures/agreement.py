@@ -6,7 +6,7 @@ from matplotlib.patches import Rectangle
 
 from oxisparse.ahi import SEVERITIES
 from oxisparse.detectors.methods import VARIANTS
-from oxisparse.reporting.captions import caption
+from oxisparse.reporting.catalogue import caption
 from oxisparse.reporting.results import Results
 from oxisparse.reporting.style import BLUE, GREY, ORANGE, method_panels, nothing_to_show
 from oxisparse.reporting.tables.agreement import why_not

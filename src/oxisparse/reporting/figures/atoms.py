@@ -5,7 +5,7 @@ from matplotlib.figure import Figure
 
 from oxisparse import storage
 from oxisparse.arrays import Ints
-from oxisparse.reporting.captions import caption
+from oxisparse.reporting.catalogue import caption
 from oxisparse.reporting.labels import title
 from oxisparse.reporting.results import Results
 from oxisparse.reporting.style import BLUE, GREY, ORANGE, atom_tiles, panels

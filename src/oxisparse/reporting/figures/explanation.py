@@ -6,7 +6,7 @@ from matplotlib.figure import Figure
 
 from oxisparse.detectors.conv_sparse.parts import STEP_SECONDS, falls
 from oxisparse.detectors.methods import BASELINE, STEPS
-from oxisparse.reporting.captions import caption
+from oxisparse.reporting.catalogue import caption
 from oxisparse.reporting.labels import title
 from oxisparse.reporting.results import Results
 from oxisparse.reporting.style import BLUE, GREY, ORANGE, panels

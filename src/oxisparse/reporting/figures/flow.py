@@ -6,7 +6,7 @@ from typing import Any
 from matplotlib.figure import Figure
 
 from oxisparse.phrases import counted
-from oxisparse.reporting.captions import caption
+from oxisparse.reporting.catalogue import caption
 from oxisparse.reporting.results import Results
 from oxisparse.reporting.style import BLUE, GREY, panels
 

@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.image import AxesImage
 
-from oxisparse.reporting.captions import caption
+from oxisparse.reporting.catalogue import caption
 from oxisparse.reporting.labels import title
 from oxisparse.reporting.results import Results
 from oxisparse.reporting.style import panels

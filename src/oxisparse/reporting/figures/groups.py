@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 
 from oxisparse.detectors.methods import VARIANTS
 from oxisparse.evaluation.subgroups import METRICS
-from oxisparse.reporting.captions import caption
+from oxisparse.reporting.catalogue import caption
 from oxisparse.reporting.display import column_title
 from oxisparse.reporting.findings import with_interval
 from oxisparse.reporting.group_findings import subgroup_name

@@ -6,7 +6,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from oxisparse.detectors.methods import BASELINE, METHODS, VARIANTS
-from oxisparse.reporting.captions import caption
+from oxisparse.reporting.catalogue import caption
 from oxisparse.reporting.findings import ranked_figure
 from oxisparse.reporting.labels import title
 from oxisparse.reporting.results import Results

@@ -4,7 +4,7 @@ import numpy as np
 from matplotlib.figure import Figure
 from scipy.stats import linregress
 
-from oxisparse.reporting.captions import caption
+from oxisparse.reporting.catalogue import caption
 from oxisparse.reporting.figures.activations import activations_over_time
 from oxisparse.reporting.figures.overview import draw_indices
 from oxisparse.reporting.results import Results

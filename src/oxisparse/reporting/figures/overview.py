@@ -10,7 +10,7 @@ from matplotlib.lines import Line2D
 from oxisparse.detectors.methods import BASELINE, METHODS, SELECTIONS, VARIANTS
 from oxisparse.night import ReferenceAhi
 from oxisparse.phrases import counted
-from oxisparse.reporting.captions import caption
+from oxisparse.reporting.catalogue import caption
 from oxisparse.reporting.labels import title
 from oxisparse.reporting.results import Results
 from oxisparse.reporting.style import (

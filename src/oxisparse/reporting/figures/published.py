@@ -3,7 +3,7 @@
 import numpy as np
 from matplotlib.figure import Figure
 
-from oxisparse.reporting.captions import caption
+from oxisparse.reporting.catalogue import caption
 from oxisparse.reporting.labels import title
 from oxisparse.reporting.results import Results
 from oxisparse.reporting.style import BLUE, GREY, nothing_to_show, panels

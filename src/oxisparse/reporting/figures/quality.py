@@ -2,7 +2,7 @@
 
 from matplotlib.figure import Figure
 
-from oxisparse.reporting.captions import caption
+from oxisparse.reporting.catalogue import caption
 from oxisparse.reporting.results import Results
 from oxisparse.reporting.style import BLUE, ORANGE, panels
 

@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 
 from oxisparse.arrays import Floats
 from oxisparse.detectors.methods import ROLON2017, RULES
-from oxisparse.reporting.captions import caption
+from oxisparse.reporting.catalogue import caption
 from oxisparse.reporting.figures.activations import activations_over_time
 from oxisparse.reporting.figures.overview import draw_roc
 from oxisparse.reporting.labels import title

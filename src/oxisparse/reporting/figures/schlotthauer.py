@@ -5,7 +5,7 @@ from matplotlib.figure import Figure
 
 from oxisparse.detectors.methods import RULES
 from oxisparse.detectors.schlotthauer import DURATIONS, FALLS, MODE_SUMS, decompose
-from oxisparse.reporting.captions import caption
+from oxisparse.reporting.catalogue import caption
 from oxisparse.reporting.figures.overview import draw_roc
 from oxisparse.reporting.figures.signal import telling_stretch
 from oxisparse.reporting.results import Results

@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from oxisparse.night import Kind
-from oxisparse.reporting.captions import caption
+from oxisparse.reporting.catalogue import caption
 from oxisparse.reporting.results import Results
 from oxisparse.reporting.style import BLUE, ORANGE, atom_tiles, panels
 from oxisparse.reporting.tables.seminar import DIGIT_DICTIONARIES

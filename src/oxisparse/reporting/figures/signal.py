@@ -5,7 +5,7 @@ from matplotlib.figure import Figure
 
 from oxisparse.arrays import span_sums
 from oxisparse.night import Night
-from oxisparse.reporting.captions import caption
+from oxisparse.reporting.catalogue import caption
 from oxisparse.reporting.results import Results
 from oxisparse.reporting.style import BLUE, GREY, panels, shade_events
 

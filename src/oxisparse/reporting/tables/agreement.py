@@ -3,7 +3,7 @@
 import pandas as pd
 
 from oxisparse.ahi import SEVERITIES
-from oxisparse.reporting.captions import caption
+from oxisparse.reporting.catalogue import caption
 from oxisparse.reporting.results import Results
 
 

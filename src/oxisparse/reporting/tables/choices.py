@@ -3,7 +3,7 @@
 import pandas as pd
 
 from oxisparse.detectors.methods import of_paper
-from oxisparse.reporting.captions import caption
+from oxisparse.reporting.catalogue import caption
 from oxisparse.reporting.results import Results
 
 

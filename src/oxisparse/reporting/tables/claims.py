@@ -12,7 +12,7 @@ from oxisparse.evaluation.intervals import SpanBootstrap
 from oxisparse.numerics.seeds import derive_rng
 from oxisparse.phrases import counted, listed
 from oxisparse.reporting import paper_settings as paper
-from oxisparse.reporting.captions import caption
+from oxisparse.reporting.catalogue import caption
 from oxisparse.reporting.findings import LEVELS, difference, in_a_sentence, joint_interval
 from oxisparse.reporting.labels import title
 from oxisparse.reporting.paper_settings import departures

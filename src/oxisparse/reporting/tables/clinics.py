@@ -4,7 +4,7 @@ import pandas as pd
 
 from oxisparse.detectors.methods import BASELINE
 from oxisparse.phrases import counted
-from oxisparse.reporting.captions import caption
+from oxisparse.reporting.catalogue import caption
 from oxisparse.reporting.labels import cohort_label, title
 from oxisparse.reporting.results import Results
 

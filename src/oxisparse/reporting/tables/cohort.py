@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from oxisparse.reporting.captions import caption
+from oxisparse.reporting.catalogue import caption
 from oxisparse.reporting.display import column_title
 from oxisparse.reporting.labels import cohort_label
 from oxisparse.reporting.results import Results

@@ -3,7 +3,7 @@
 import pandas as pd
 
 from oxisparse.detectors.methods import STEPS
-from oxisparse.reporting.captions import caption
+from oxisparse.reporting.catalogue import caption
 from oxisparse.reporting.findings import difference
 from oxisparse.reporting.results import Results
 

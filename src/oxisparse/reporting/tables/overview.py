@@ -9,7 +9,7 @@ from oxisparse.detectors.methods import BASELINE
 from oxisparse.detectors.rolon2018.cells import best_cells
 from oxisparse.night import severity_class
 from oxisparse.phrases import counted
-from oxisparse.reporting.captions import caption
+from oxisparse.reporting.catalogue import caption
 from oxisparse.reporting.display import without_empty_columns
 from oxisparse.reporting.findings import (
     LEVELS,

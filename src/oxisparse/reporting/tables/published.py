@@ -1,12 +1,10 @@
 """Every published result beside ours."""
 
 from pathlib import Path
-from pkgutil import resolve_name
 
 import pandas as pd
 
-from oxisparse.reporting.captions import caption
-from oxisparse.reporting.catalogue import SECTIONS, TABLES, available
+from oxisparse.reporting.catalogue import SECTIONS, TABLES, available, caption
 from oxisparse.reporting.display import column_title
 from oxisparse.reporting.labels import title
 from oxisparse.reporting.results import Results
@@ -33,7 +31,7 @@ def beside_ours(results: Results, prefixes: tuple[str, ...] = ("",)) -> pd.DataF
     for name, item in available(TABLES, results.methods).items():
         if not name.startswith(prefixes) or (theirs := published_table(name)) is None:
             continue
-        ours = resolve_name(f"oxisparse.{item.maker}")(results)
+        ours = item.make(results)
         if "versus" in ours:  # a pair may come in either order
             ours = pd.concat([ours, ours.rename(columns={"method": "versus", "versus": "method"})])
         keys = [key for key in _KEYS if key in theirs]

@@ -7,7 +7,7 @@ import pandas as pd
 
 from oxisparse.detectors.methods import BASELINE, SELECTIONS
 from oxisparse.evaluation.significance import repetitions_z
-from oxisparse.reporting.captions import caption
+from oxisparse.reporting.catalogue import caption
 from oxisparse.reporting.results import Results
 
 _ALPHA = 0.01

@@ -5,7 +5,7 @@ from collections.abc import Collection, Sequence
 import pandas as pd
 
 from oxisparse.detectors.methods import BASELINE, RULES
-from oxisparse.reporting.captions import AS_PUBLISHED, caption
+from oxisparse.reporting.catalogue import AS_PUBLISHED, caption
 from oxisparse.reporting.results import Results
 
 _SHARES = ["sensitivity", "specificity", "balanced_accuracy"]

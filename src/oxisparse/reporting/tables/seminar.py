@@ -3,7 +3,7 @@
 import pandas as pd
 from scipy.stats import binomtest
 
-from oxisparse.reporting.captions import caption
+from oxisparse.reporting.catalogue import caption
 from oxisparse.reporting.results import Results
 
 DIGIT_DICTIONARIES = {"discriminative": "Discriminative", "ksvd": "Plain K-SVD"}

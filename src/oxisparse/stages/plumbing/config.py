@@ -1,10 +1,12 @@
-"""Checks the workflow's config against its closed schema, with messages that name the key."""
+"""Reads a config, and checks it against its closed schema with messages that name the key."""
 
 import difflib
 import math
 import re
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
+from functools import cache
+from os import PathLike, fspath
 from pathlib import Path
 from typing import Any
 
@@ -12,30 +14,89 @@ import jsonschema
 import yaml
 
 from oxisparse.detectors.methods import METHODS
-from oxisparse.errors import InputError
+from oxisparse.errors import InputError, naming
 from oxisparse.nested import merged
+from oxisparse.readers.tables.text import read_text
+from oxisparse.stages.plumbing.pipeline_files import PIPELINE, config_file, presets
 
 Config = Mapping[str, Any]
+Given = Config | str | PathLike[str] | None  # settings, the name of a preset, or a file
 
 _AS_GIVEN = "passed on as given"  # marks settings of the user's own, in which 1.0 is not 1
 _BOOLEANS = {"true": True, "yes": True, "false": False, "no": False}
+_LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 
 
-def over_defaults(config: Config, defaults_path: Path) -> dict[str, Any]:
-    """The defaults, with the given values in their place. A `module` gets no `configfile`."""
-    return merged(yaml.safe_load(defaults_path.read_text(encoding="utf-8")), config)
+def read_settings(given: Given) -> dict[str, Any]:
+    """Return the settings in a mapping, in a preset, or in a YAML file of any encoding."""
+    if given is None or isinstance(given, Mapping):
+        return _plain(given or {})
+    path = config_file(str(given)) if given in presets() else Path(given).expanduser()
+    with naming(path):
+        try:
+            text = read_text(path).expandtabs(2)
+            _refuse_repeated_keys(yaml.compose(text, _LOADER))
+            settings = yaml.load(text, _LOADER) or {}
+        except yaml.YAMLError as error:
+            raise InputError(f"not valid YAML: {' '.join(str(error).split())}") from None
+        if not isinstance(settings, dict):
+            raise InputError("a config holds lines of `key: value`")
+    return settings
 
 
-def check_config(config: Config, schema_path: Path) -> dict[str, Any]:
-    """The config with typed values, or an error that lists every wrong key."""
-    schema = yaml.safe_load(schema_path.read_text(encoding="utf-8"))
-    schema["properties"]["methods"]["items"] = {"enum": list(METHODS)}
-    typed = _typed(config, schema)
+def over_defaults(*layers: Config, root: Path = PIPELINE) -> dict[str, Any]:
+    """Lay each layer of settings over the one before it, beginning with the defaults."""
+    config = yaml.load((root / "config/config.yaml").read_bytes(), _LOADER)
+    for layer in layers:
+        config = merged(config, layer)
+    return config
+
+
+def full_config(*layers: Config, root: Path = PIPELINE) -> dict[str, Any]:
+    """Return `over_defaults` with typed values, or raise an error that lists every wrong key."""
+    schema = _schema(root)
+    typed = _typed(over_defaults(*layers, root=root), schema)
     errors = jsonschema.Draft202012Validator(schema).iter_errors(typed)
     problems = sorted(line for error in errors for line in _describe(error))
-    if problems := problems or list(_conflicts(typed)):
+    problems = problems or list(_conflicts(typed))
+    if problems:
         raise InputError("\n".join(f"config: {problem}" for problem in problems))
     return typed
+
+
+@cache
+def _schema(root: Path) -> dict[str, Any]:
+    schema = yaml.load((root / "workflow/schemas/config.schema.yaml").read_bytes(), _LOADER)
+    schema["properties"]["methods"]["items"] = {"enum": list(METHODS)}
+    return schema
+
+
+def _refuse_repeated_keys(node: yaml.Node | None) -> None:
+    """Refuse a key that stands twice in one section, since YAML would drop the first."""
+    if not isinstance(node, yaml.MappingNode):
+        return
+    lines: dict[str, int] = {}
+    for key, value in node.value:
+        name, line = str(key.value), key.start_mark.line + 1
+        if name in lines and name != "<<":
+            raise InputError(
+                f"`{name}` is given twice, on the lines {lines[name]} and {line}; merge the two"
+            )
+        lines[name] = line
+        _refuse_repeated_keys(value)
+
+
+def _plain(value: Any) -> Any:
+    """Return paths, tuples and NumPy's values as YAML would have given them."""
+    if isinstance(value, Mapping):
+        return {
+            key: item if key == "extra_methods" else _plain(item) for key, item in value.items()
+        }
+    if hasattr(value, "tolist"):
+        return value.tolist()
+    if isinstance(value, list | tuple | range):
+        return [_plain(item) for item in value]
+    return fspath(value) if isinstance(value, PathLike) else value
 
 
 def _typed(value: Any, schema: Config) -> Any:
@@ -125,7 +186,10 @@ def _conflicts(config: Config) -> Iterator[str]:
         yield "simulation.hours: the first value must not exceed the second"
     if config["evaluation"]["screening_ahi"] not in config["evaluation"]["ahi_thresholds"]:
         yield "evaluation.screening_ahi: must be one of evaluation.ahi_thresholds"
-    if (cell := config["training"]["cell"]) and cell[0] not in config["grid"]["redundancies"]:
+    cell = config["training"]["cell"]
+    if cell and cell[0] not in config["grid"]["redundancies"]:
         yield "training.cell: its first value must be one of grid.redundancies"
+    if cell and not all(isinstance(count, int) for count in cell[1:]):
+        yield "training.cell: its numbers of atoms must be whole numbers"
     if config["das_ksvd"]["alpha"] + config["das_ksvd"]["beta"] > 1:
         yield "das_ksvd.beta: together with das_ksvd.alpha it must not exceed 1"

@@ -1,4 +1,4 @@
-"""Runs a stage as a Snakemake job, and records what made its files."""
+"""Runs a stage as a job, and records what made its files."""
 
 import gc
 import inspect
@@ -8,14 +8,15 @@ import math
 import platform
 import sys
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
 from oxisparse.errors import InputError
-from oxisparse.stages.plumbing.checksums import Checksums
 from oxisparse.stages.plumbing.records import (
     UNFINISHED,
+    USED,
+    Checksums,
     Identities,
     Recipe,
     Record,
@@ -26,39 +27,30 @@ from oxisparse.stages.plumbing.records import (
     record_path,
     results_folder,
 )
+from oxisparse.stages.plumbing.used_files import files_used
 from oxisparse.storage import write_text
 from oxisparse.version import __version__
 
 # The libraries that compute results, by the name that they are imported under.
 _LIBRARIES = {name: name for name in ("numpy", "scipy", "numba", "pandas", "matplotlib", "wfdb")}
 _LIBRARIES["sklearn"] = "scikit-learn"
+_NUMERIC_WILDCARDS = ("redundancy", "restart", "draw")
 
 logger = logging.getLogger(__name__)
 
 
 def run(stage: Callable[..., None]) -> None:
-    """Call a stage with the rule's inputs, outputs, params and wildcards that it names.
-
-    A stage that names ``inputs`` or ``outputs`` gets all of them as a dictionary. One that names
-    ``parts`` gets the `Recipe` of each method whose files are to be made.
-    """
+    """Run a stage as the Snakemake job that started this script, and keep that job's log."""
     job = stage.__globals__["snakemake"]  # Snakemake defines it at the top of the script
     _start_log(job)
     gc.set_threshold(20_000)  # imports and compilation make many objects, and little garbage
-    wanted = set(map(Path, job.output))
-    recipes = [each for each in Recipe.all_of(job) if wanted >= set(each_path(each.outputs))]
-    first = recipes[0]
-    folder, checksums = results_folder(job), Checksums()
+    wildcards = {
+        name: json.loads(value) if name in _NUMERIC_WILDCARDS else value
+        for name, value in job.wildcards.items()
+    }
+    others = wildcards | {"resources": job.resources}
     try:
-        # Taken first, so that a file which changes during the job is not recorded as its input.
-        inputs = [r.identities(lambda path: identity(folder, path, checksums)) for r in recipes]
-        stamps = dict(checksums.known) if "paths" in first.params else {}
-        made = [pair for pair in zip(recipes, inputs, strict=True) if "code" in pair[0].params]
-        for recipe, identities in made:  # so that what a killed job leaves is known to be ours
-            _record(folder, job.rule, recipe, identities, stamps, finished=False)
-        call(stage, recipes, resources=job.resources, **job.wildcards)
-        for recipe, identities in made:
-            _record(folder, job.rule, recipe, identities, stamps, finished=True)
+        execute(stage, job.rule, Recipe.of(job), results_folder(job), others)
     except (InputError, OSError, FloatingPointError) as error:
         cause = f"a computation failed: {error}" if isinstance(error, ArithmeticError) else error
         if error.__cause__:  # the user's own code failed, and its whole traceback may help
@@ -73,12 +65,46 @@ def run(stage: Callable[..., None]) -> None:
     gc.freeze()  # or the exit searches every library's objects for garbage, for up to 0.5 s
 
 
-def call(stage: Callable[..., None], recipes: list[Recipe], **others: Any) -> None:
-    """Call a stage with those that it names of the first recipe's values, and of `others`."""
-    first = recipes[0]
-    offered = {**others, **first.params, **first.inputs, **first.outputs}
-    offered |= {"inputs": first.inputs, "outputs": first.outputs, "parts": recipes}
-    stage(**{name: offered[name] for name in inspect.signature(stage).parameters})
+def execute(
+    stage: Callable[..., None], rule: str, recipe: Recipe, folder: Path, others: Mapping[str, Any]
+) -> None:
+    """Call a stage, and write the record of each of its outputs.
+
+    The stage gets those of the recipe's inputs, outputs and params, and of `others`, that it names.
+    One that names ``inputs``, ``outputs`` or ``files_by_part`` gets a dictionary of those files.
+    """
+    offered = {**others, **recipe.params, **recipe.inputs, **recipe.outputs}
+    offered |= {"inputs": recipe.inputs, "outputs": recipe.outputs}
+    offered["files_by_part"] = recipe.outputs_by_part()
+    arguments = _arguments(stage, rule, offered)
+    if recipe.is_download:
+        stage(**arguments)
+        return
+    # Taken first, so that a file which changes during the job is not recorded as its input.
+    checksums = Checksums()
+    inputs = recipe.identities(lambda path: identity(folder, path, checksums))
+    stamps = dict(checksums.known) if "paths" in recipe.params else {}
+    # What a killed job leaves is then known to be ours.
+    _record(folder, rule, recipe, inputs, stamps, finished=False)
+    extra = recipe.params.get("extra")
+    if extra and extra.runs_code:
+        with files_used(extra.settings) as used:
+            stage(**arguments)
+        inputs[USED] = used
+    else:
+        stage(**arguments)
+    _record(folder, rule, recipe, inputs, stamps, finished=True)
+
+
+def _arguments(stage: Callable[..., None], rule: str, offered: Mapping[str, Any]) -> dict[str, Any]:
+    parameters = inspect.signature(stage).parameters
+    for name, parameter in parameters.items():
+        if name not in offered and parameter.default is parameter.empty:
+            raise InputError(
+                f"{stage.__name__} takes `{name}`, but the rule {rule} has no input, output, param "
+                "or wildcard of that name"
+            )
+    return {name: offered[name] for name in parameters if name in offered}
 
 
 def _start_log(job: Any) -> None:
@@ -110,7 +136,8 @@ def _record(
             versions[package] = sys.modules[module].__version__
     for path in each_path(recipe.outputs):
         name = name_within(folder, path)
-        assert name is not None
+        if not name:
+            raise InputError(f"the rule {rule} writes {path}, which is outside {folder}")
         record = Record(
             key=key_of(name, recipe.settings, inputs),
             sha256=Checksums().of(path) if finished else UNFINISHED,
@@ -124,7 +151,7 @@ def _record(
 
 
 def _peak_megabytes() -> float:
-    """Snakemake's benchmarks look only every 30 s, and miss a short peak."""
+    """Return this process's peak memory. Snakemake's benchmarks miss a short peak."""
     if sys.platform == "win32":
         return math.nan
     import resource

@@ -1,6 +1,6 @@
 """The names of the files in a results folder.
 
-`variant` is empty, except in the work files of a method that an entry of ``extra_methods`` varies.
+`variant` is empty, unless a method's own settings change what a work file holds.
 """
 
 STUDY = "studies/{study}.h5"
@@ -9,8 +9,8 @@ ROSTER = "work/roster.h5"
 DICTIONARY = "work/dictionaries/{fold}/x{redundancy}-{restart}{variant}.h5"
 CODES = "work/codes/{fold}/x{redundancy}-{restart}{variant}.h5"
 RANKINGS = "work/rankings/{fold}/x{redundancy}-{restart}{variant}.h5"
-PLANE = "work/grid/{fold}/x{redundancy}-{method}-{draw}{variant}.csv"
-GRID_NIGHTS = "work/grid/{fold}/nights/x{redundancy}-{method}-{draw}{variant}.csv"
+PLANE = "work/grid/{fold}/x{redundancy}-{selection}-{draw}{variant}.csv"
+GRID_NIGHTS = "work/grid/{fold}/nights/x{redundancy}-{selection}-{draw}{variant}.csv"
 FINAL_TEST = "work/final_test.csv"
 NOCICA = "work/dictionaries/{fold}/nocica-{kind}{variant}.h5"
 DIGITS = "work/digits.h5"
@@ -20,3 +20,8 @@ SCORES = "work/scores/{method}.h5"
 TABLE = "tables/{name}.csv"
 EXPORT = "export/{study}.csv"
 PROVENANCE = "provenance.json"
+REPORT = "report.html"
+FINDING = "finding.txt"
+METHODS_TEXT = "methods.md"
+OUTDATED = "outdated.txt"
+RECORD = "record"

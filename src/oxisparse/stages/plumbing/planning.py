@@ -2,38 +2,69 @@
 
 Snakemake judges a file by its time, and by notes that it keeps in ``.snakemake/`` under the file's
 path. Neither survives a copy, and Snakemake has no setting or plugin that replaces them. So this
-module wraps the methods that plan a run. Rules that are not ours, as in a workflow that uses this
-one as a module, are still judged in Snakemake's own way.
+module wraps the methods that plan a run, and then checks the plan that results. Rules that are not
+ours, as in a workflow that uses this one as a module, are still judged in Snakemake's own way.
 """
 
-import hashlib
 import sys
 from collections import defaultdict
-from collections.abc import Callable, Collection, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
+from contextlib import contextmanager, nullcontext
+from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
 from typing import Any
 
+import snakemake
 from snakemake.jobs import Job
 from snakemake.logging import logger
 
+from oxisparse.errors import InputError
+from oxisparse.phrases import counted, listed
 from oxisparse.source_text import PACKAGE
-from oxisparse.stages.plumbing.checksums import Checksums
+from oxisparse.stages.plumbing import upkeep
+from oxisparse.stages.plumbing.earlier_releases import adopted_records, keep_adopted
 from oxisparse.stages.plumbing.freshness import Freshness, State
-from oxisparse.stages.plumbing.records import Recipe, each_path, name_within, results_folder
-from oxisparse.stages.plumbing.tidying import (
-    METHODS_TEXT,
-    REPORT,
-    remove_outdated,
-    set_aside_edited_methods,
-)
+from oxisparse.stages.plumbing.layout import REPORT
+from oxisparse.stages.plumbing.lock import locked, unlock
+from oxisparse.stages.plumbing.records import Checksums, Recipe, digest, name_within, results_folder
 
-_MADE_ON_DEMAND = ("work/", "data/")  # once deleted, these come back only if a job needs them
+TESTED_SNAKEMAKE = ((9, 14), (9, 27))  # the first and the last; see CONTRIBUTING.md
 
 
+def check_snakemake(version: str = snakemake.__version__) -> None:
+    """Refuse a version of Snakemake under which the planner has not been tested."""
+    first, last = TESTED_SNAKEMAKE
+    if not first <= tuple(map(int, version.split(".")[:2])) <= last:
+        raise InputError(
+            f"oxisparse is tested with Snakemake {first[0]}.{first[1]} to {last[0]}.{last[1]}, and "
+            f"this is {version}. Another version may plan the wrong jobs, so install a tested one"
+        )
+
+
+def accept_released_names(workflow: Any, renamed: Mapping[str, tuple[str, list[str]]]) -> None:
+    """Translate the rule names of earlier releases in Snakemake's flags, before any rule is read.
+
+    `renamed` gives for each such name today's rule, and the files that it stood for, if those are
+    only some of that rule's.
+    """
+    flags, resources = workflow.dag_settings, workflow.resource_settings
+    for flag in ("forcerun", "until", "omit_from") if flags else ():
+        names = set(getattr(flags, flag))
+        for old in names & renamed.keys():
+            rule, files = renamed[old]
+            names = names - {old} | set(files or [rule])
+        setattr(flags, flag, frozenset(names))
+    for flag in ("overwrite_resources", "overwrite_threads"):
+        given = dict(getattr(resources, flag))
+        inherited = {renamed[old][0]: given[old] for old in given.keys() & renamed.keys()}
+        if inherited:
+            setattr(resources, flag, inherited | given)
+
+
+@dataclass(eq=False)
 class Planner:
-    """Decides which jobs of one results folder need to run.
+    """Decides which jobs of one results folder need to run, and looks after that folder.
 
     Parameters
     ----------
@@ -41,201 +72,362 @@ class Planner:
         Snakemake's workflow.
     results
         The results folder, as the rules name it.
+    inputs
+        The user's own files, which are never replaced.
     absent, downloadable
-        The studies whose recordings are not there, and those of them that a rule can fetch.
+        The study files whose recordings are not there, and those whose recordings can be fetched.
+    watched
+        The files besides tables, figures and the report that are listed when they are out of date.
     on_start
-        Is called with the folder once a real run holds Snakemake's lock.
+        Is called with the records' verdicts just before the first job of a real run.
+    scripts
+        The folder of the scripts by which our rules are recognised.
     """
 
-    def __init__(
-        self,
-        workflow: Any,
-        results: Path,
-        absent: Collection[str],
-        downloadable: Collection[str],
-        on_start: Callable[[Path], None],
-    ) -> None:
-        self._workflow, self._results, self._on_start = workflow, results, on_start
-        self._needed = {f"studies/{study}.h5" for study in absent}
-        self._without_sources = self._needed | {f"studies/{study}.h5" for study in downloadable}
-        self._checksums = Checksums()
-        self._jobs: dict[str, Any] = {}  # by the name of each output
-        self._executing = self._started = False
+    workflow: Any
+    results: Path
+    inputs: Collection[str] = ()
+    absent: Collection[str] = ()
+    downloadable: Collection[str] = ()
+    watched: Collection[str] = ()
+    on_start: Callable[[Freshness], None] = lambda freshness: None
+    scripts: Path = PACKAGE
+    _checksums: Checksums = field(default_factory=Checksums)
+    _job_of: dict[str, Any] = field(default_factory=dict)  # by the name of each output
+    _recipes: dict[str, Recipe] = field(default_factory=dict)  # likewise
+    # The verdicts on our jobs. One that is in neither set makes only absent work files.
+    _current: set[Any] = field(default_factory=set)
+    _due: set[Any] = field(default_factory=set)
+    _judged: set[Any] = field(default_factory=set)
+    _cleared: set[Any] = field(default_factory=set)  # due jobs that replace nothing of the user's
+    _executing: bool = False
+    _started: bool = False
 
     def install(self) -> None:
         """Take part in Snakemake's planning. A module that is used twice is planned once."""
-        planned = vars(self._workflow).setdefault("oxisparse_folders", set())
-        if self._results not in planned:
-            planned.add(self._results)
-            _wrap(self._workflow, "execute", self._execute)
-            _wrap(self._workflow, "_build_dag", self._build_dag)
+        planners = vars(self.workflow).setdefault("oxisparse_planners", {})
+        if planners.setdefault(self.results, self) is self:
+            _wrap(self.workflow, "execute", self._execute)
+            _wrap(self.workflow, "unlock", self._unlock)
+            _wrap(self.workflow, "_build_dag", self._build_dag)
+
+    def is_current(self, name: str) -> bool:
+        """Return whether a file of the folder is current, once the run has ended."""
+        return self._freshness.state(name) is State.CURRENT
 
     @property
-    def _running(self) -> bool:
-        """Whether this is the main process of a run that makes files."""
-        workflow = self._workflow
-        return (
-            self._executing and workflow.is_main_process and not (workflow.dryrun or workflow.touch)
-        )
+    def is_full_run(self) -> bool:
+        """Whether the run was given no target and no limit, and so makes the report."""
+        flags = self.workflow.dag_settings
+        limits = (flags.until, flags.omit_from, flags.allowed_rules, flags.batch)
+        is_limited = any(limits) or set(flags.targets) - {"all"} or self.workflow.touch
+        return REPORT in self._job_of and not is_limited
 
-    def _execute(self, execute: Any, *arguments: Any, **options: Any) -> Any:
+    @property
+    def _changes_files(self) -> bool:
+        return self._executing and self.workflow.is_main_process and not self.workflow.dryrun
+
+    # The course of a run
+
+    def _execute(self, execute: Any, *arguments: Any, **options: Any) -> None:
         self._executing = True
-        execute(*arguments, **options)
-        if self._running and self._jobs:
-            for name in self._jobs:  # now, so that the next run need not read the new files
-                self._checksums.of(self._folder / name)
-            self._checksums.save(self._cache)
+        with _exit_on_refusal():
+            self._find_rules()
+            with locked(self._folder) if self._changes_files else nullcontext():
+                has_succeeded = False
+                try:
+                    execute(*arguments, **options)
+                    has_succeeded = True
+                finally:
+                    if self._started:
+                        self._finish(has_succeeded=has_succeeded)
+
+    def _unlock(self, unlock_snakemake: Any) -> None:
+        with _exit_on_refusal():
+            self._find_rules()
+            unlock(self._folder)
+        unlock_snakemake()
 
     def _build_dag(self, build: Any) -> None:
-        dag = self._workflow.dag
-        self._rules = [rule for rule in self._workflow.rules if self._is_ours(rule)]
-        if not self._rules:
-            return build()
-        self._folder = results_folder(self._rules[0])
-        name = hashlib.sha256(bytes(self._folder.absolute())).hexdigest()[:16]
-        self._cache = Path(".snakemake/checksums", f"{name}.json")
-        self._checksums.load(self._cache)
-        self._freshness = Freshness(
-            self._folder, self._recipe_of, self._without_sources, self._checksums
-        )
-        self._forced_files = set(dag.forcefiles)  # Snakemake adds those that it thinks incomplete
-        self._current: set[Any] | None = None
-        self._workflow.log_provenance_info = lambda: None  # its advice on triggers does not apply
-        _wrap(dag, "update_needrun", self._update_needrun)
-        if hasattr(dag, "check_output_mtime"):
-            _wrap(dag, "check_output_mtime", self._check_output_mtime)
-        if self._running:
-            _wrap(dag, "postprocess", self._postprocess)
-        return build()
+        dag = self.workflow.dag
+        with _exit_on_refusal():
+            self._find_rules()
+            if not self.workflow.is_main_process:
+                _wrap(dag, "update_needrun", self._plan_submitted_jobs)
+            else:
+                upkeep.refuse_to_replace_inputs(self._folder, self.inputs, self._is_output)
+                self._checksums.load(self._cache)
+                self._adopted = adopted_records(self._folder, self._checksums)
+                self._forced_files = set(
+                    dag.forcefiles
+                )  # Snakemake adds those it thinks incomplete
+                _wrap(dag, "update_needrun", self._update_needrun)
+                _wrap(dag, "postprocess", self._postprocess)
+            self.workflow.log_provenance_info = lambda: (
+                None
+            )  # its advice on triggers does not apply
+            if hasattr(dag, "check_output_mtime"):
+                _wrap(dag, "check_output_mtime", self._check_output_mtime)
+            build()
 
     async def _postprocess(self, postprocess: Any, *arguments: Any, **options: Any) -> None:
-        """Tidy the folder once the plan is checked and locked, also if there is nothing to do."""
+        """Check the plan, which is made anew after a checkpoint, and make way for its jobs."""
         await postprocess(*arguments, **options)
-        if not self._started:
-            self._started = True
-            if METHODS_TEXT in self._jobs and (kept := set_aside_edited_methods(self._freshness)):
-                logger.warning(f"note: your own text in {METHODS_TEXT} was moved to {kept}")
-            had_report = (report := self._folder / REPORT).exists()
-            remove_outdated(self._freshness)
-            if had_report and not report.exists() and REPORT not in self._jobs:
+        dag = self.workflow.dag
+        self._check_plan(dag)
+        if not self._executing:
+            return
+        jobs = [job for job in dag.needrun_jobs() if job in self._judged]
+        jobs = [job for job in jobs if job not in self._cleared]
+        self._cleared.update(jobs)
+        names = [name for job in jobs for name in self._names(job)]
+        upkeep.refuse_without_recordings(self._folder, set(names) & set(self.absent))
+        logs = [Path(path) for job in jobs for path in (*job.log, job.benchmark) if path]
+        upkeep.refuse_to_replace(self._freshness, names, logs)
+        if self._changes_files and not self._started:
+            keep_adopted(self._folder, self._adopted)
+            upkeep.list_outdated(self._folder, self._outdated())
+            self.on_start(self._freshness)
+        self._started = True
+        if self._changes_files and not self.workflow.touch:
+            for note in upkeep.set_aside_edited(self._freshness, names):
+                logger.warning(f"note: {note}")
+
+    def _finish(self, *, has_succeeded: bool) -> None:
+        """Remove what a full run no longer makes, and say which results are out of date."""
+        if self._cleared and self._changes_files:
+            self._freshness = self._new_freshness()
+        if has_succeeded and self.is_full_run:
+            surplus = upkeep.no_longer_made(self._freshness)
+            if self._changes_files:
+                upkeep.remove(self._folder, surplus)
+            if surplus:
+                verb = "Removed" if self._changes_files else "This run would remove"
+                files = counted(len(surplus), "file")
                 logger.warning(
-                    f"note: {report} was out of date, and was removed with the outdated tables and "
-                    "figures. A run without a target writes them again"
+                    f"{verb} {files} that the config no longer makes: {listed(surplus)}."
                 )
-            self._on_start(self._folder)
+        if self._changes_files:
+            upkeep.list_outdated(self._folder, self._outdated())
+            self._checksums.save(self._cache)
+            warning = upkeep.outdated_warning(self._folder)
+            if warning and has_succeeded:
+                logger.warning(f"note: {warning}")
+
+    def _outdated(self) -> list[str]:
+        names = [*upkeep.result_names(self._freshness), *self.watched]
+        return upkeep.outdated_among(self._freshness, names)
 
     async def _check_output_mtime(self, check: Any, job: Any, *arguments: Any) -> None:
-        """An archive can give our inputs times in the future, which Snakemake takes for a fault."""
+        """Skip the check for our jobs, whose inputs an archive may have dated in the future."""
         if job.rule not in self._rules:
             await check(job, *arguments)
 
+    # Which jobs are due
+
     async def _update_needrun(self, update: Any, create_inventory: bool = False) -> None:
-        """Plan without the current jobs, and without the inventory of times that we do not use."""
-        dag = self._workflow.dag
-        if self._current is None:
-            self._current = self._judge(dag)
-        with _hidden(dag, self._current):
-            await update()
-        # Another workflow's job may be about to change one of our inputs.
-        foreign = [job for job in dag.needrun_jobs() if job.rule not in self._rules]
-        if reached := self._current.intersection(dag.bfs(dag.depending, *foreign)):
-            self._current -= reached
-            with _hidden(dag, self._current):
+        """Plan without the idle jobs, and without the inventory of times that we do not use."""
+        dag = self.workflow.dag
+        self._judge(
+            [job for job in dag.jobs if job.rule in self._rules and job not in self._judged]
+        )
+        while True:
+            with _hidden(dag, self._idle_jobs(dag)):
                 await update()
+            # Another workflow's job may be about to change one of our inputs.
+            foreign = [job for job in dag.needrun_jobs() if job.rule not in self._rules]
+            reached = self._current.intersection(dag.bfs(dag.depending, *foreign))
+            if not reached:
+                return
+            self._current -= reached
 
-    def _judge(self, dag: Any) -> set[Any]:
-        """Return the jobs that need not run. Those that are out of date are given their reason."""
-        rules, current = set(self._rules), set()
-        names = {job: self._names(job) for job in dag.jobs if job.rule in rules}
-        self._jobs = {name: job for job, outputs in names.items() for name in outputs}
-        forced = self._forced(dag)
-        for job, outputs in names.items():
-            if job in forced and not (dag.workflow.remote_exec and "parts" in job.params.keys()):  # noqa: SIM118
-                self._check_sources(outputs)
-                continue
-            states = {name: self._freshness.state(name) for name in outputs}
-            if set(states.values()) == {State.CURRENT}:
-                current |= {job} - forced
-                continue
-            self._check_sources(outputs)
-            if State.CURRENT in states.values():
-                self._spare_current_parts(job)
-            _give_reason(dag.reason(job), states.values())
-        if current:  # with none, Snakemake finds every absent file for itself, and sooner
-            for job in names.keys() - current:
-                dag.reason(job).missing_output.update(self._absent_results(job))
-            wanted = [j for j in dag.jobs if j not in names or j in forced or dag.reason(j)]
-            return names.keys() - _with_dependencies(dag, [*wanted, *dag.targetjobs], current)
-        return current
+    async def _plan_submitted_jobs(self, update: Any, create_inventory: bool = False) -> None:
+        """On a cluster's node, make just the files that the main process has cleared away."""
+        dag = self.workflow.dag
+        ours = {job for job in dag.jobs if job.rule in self._rules}
+        for job in ours & dag.targetjobs:
+            _keep_parts(job, {Path(path).stem for path in job.output if not Path(path).exists()})
+        with _hidden(dag, ours - dag.targetjobs):
+            await update()
 
-    def _absent_results(self, job: Any) -> Iterator[Any]:
-        """A fresh run would leave these, even if all that is made from them is current."""
+    def _judge(self, jobs: list[Any]) -> None:
+        """Give each job that is new to the graph its verdict, and each due one its reason."""
+        dag = self.workflow.dag
+        if self._judged and not jobs:
+            return
+        self._freshness = self._new_freshness()
+        self._job_of |= {name: job for job in jobs for name in self._names(job)}
+        self._judged.update(jobs)
+        self._check_graph(dag)
+        asked = [job for job in dag.jobs if self._is_forced(job)]
+        forced = set(dag.bfs(dag.depending, *asked))
+        has_checkpoint = any(rule.is_checkpoint for rule in self.workflow.rules)
+        for job in jobs:
+            self._freshness.recipe(self._names(job)[0])  # before any output is taken out of it
+            if not has_checkpoint:  # behind one, further parts may be asked for later
+                _keep_parts(job, _parts_asked_for(dag, job))
+            states = {name: self._freshness.state(name) for name in self._names(job)}
+            stale = {name: state for name, state in states.items() if state is not State.CURRENT}
+            if job in forced:
+                dag.reason(job).forced = True
+            elif not stale:
+                self._current.add(job)
+                continue
+            else:
+                _keep_parts(job, {Path(name).stem for name in stale})
+                if not any(upkeep.is_due(name, state) for name, state in stale.items()):
+                    continue
+                self._give_reason(job, stale)
+            self._due.add(job)
+
+    def _is_forced(self, job: Any) -> bool:
+        """Return whether the user forces a job. Only its own rule's name forces a download."""
+        dag, flags = self.workflow.dag, self.workflow.dag_settings
+        if not self._forced_files.isdisjoint(job.output):
+            return True
+        if job.rule in self._rules and job.params.get("download"):
+            return job.rule.name in flags.forcerun
+        return job.rule in dag.forcerules
+
+    def _idle_jobs(self, dag: Any) -> set[Any]:
+        """Return our jobs that are current, or whose absent work files no other job waits for."""
+        pending = [job for job in dag.jobs if job not in self._judged or job in self._due]
+        pending += dag.targetjobs
+        needed = set()
+        while pending:
+            job = pending.pop()
+            if job not in needed and job not in self._current:
+                needed.add(job)
+                pending += dag.dependencies[job]
+        return self._judged - needed
+
+    def _give_reason(self, job: Any, stale: Mapping[str, State]) -> None:
+        """Say in Snakemake's terms why a job's files are made again."""
+        reason, first = self.workflow.dag.reason(job), {v: k for k, v in stale.items()}
+        if State.OTHER_SETTINGS in first:
+            changes = self._freshness.changed_settings(first[State.OTHER_SETTINGS])
+            reason.params_changed = "; ".join(changes)
+        elif State.OTHER_CODE in first:
+            reason.code_changed = True
+        elif State.OTHER_INPUTS in first:
+            reason.input_changed = True
+        elif State.UNRECORDED in first:
+            reason.forced = True
         for path, name in zip(job.output, self._names(job), strict=True):
-            if not name.startswith(_MADE_ON_DEMAND) and not (self._folder / name).exists():
-                yield path
+            if stale.get(name) is State.ABSENT:
+                reason.missing_output.add(path)
 
-    def _forced(self, dag: Any) -> set[Any]:
-        """Return the jobs that the user forces, and all that follow from them."""
-        files = dag.forcefiles if dag.workflow.remote_exec else self._forced_files
-        asked = [j for j in dag.jobs if j.rule in dag.forcerules or not files.isdisjoint(j.output)]
-        return set(dag.bfs(dag.depending, *asked))
+    # Failing closed
 
-    def _check_sources(self, outputs: list[str]) -> None:
-        for name in self._needed.intersection(outputs):
-            sys.exit(
-                f"error: {self._folder / name} must be made again, because it is missing or comes "
-                "from other settings, labels or code, but the cohort's recordings are not "
-                "there. Put them back, or give their new place as `data`. Nothing was changed"
+    def _find_rules(self) -> None:
+        """Find our rules and their folder, and refuse any whose results could not be judged."""
+        planners = self.workflow.oxisparse_planners.values()
+        scripted = [rule for rule in self.workflow.rules if self._has_our_script(rule)]
+        for rule in scripted:
+            if not any(planner._logs_here(rule) for planner in planners):
+                raise InputError(f"the rule {rule.name} needs a log under {self.results}/logs")
+            if not {"code", "download"} & set(rule.params.keys()):
+                raise InputError(
+                    f"the rule {rule.name} needs the param `code`, a hash of its source, or else "
+                    "`download=True`. Without it, an outdated result could be taken for current"
+                )
+        self._rules = {rule for rule in scripted if self._logs_here(rule)}
+        if not self._rules:
+            raise InputError(
+                f"no rule has a script in {self.scripts}, so the results cannot be kept current. "
+                "The workflow and the package must come from the same version"
             )
+        self._folder = results_folder(next(iter(self._rules)))
+        self._cache = Path(
+            ".snakemake/checksums", f"{digest(str(self._folder.absolute()))[:16]}.json"
+        )
 
-    def _spare_current_parts(self, job: Any) -> None:
-        """Take the current files out of a job that works for several methods."""
-        kept = {
-            name
-            for names in (self._outputs(recipe) for recipe in Recipe.all_of(job))
-            if any(self._freshness.state(each) is not State.CURRENT for each in names)
-            for name in names
-        }
-        if len(kept) < len(job.output):
-            outputs = zip(job.output, self._names(job), strict=True)
-            job.output = type(job.output)(path for path, name in outputs if name in kept)
+    def _check_graph(self, dag: Any) -> None:
+        """Refuse a graph that lacks a job, as it does if an error in a rule has been swallowed."""
+        if self.workflow.dag_settings.allowed_rules or self.workflow.dag_settings.batch:
+            return
+        produced = {path for job in dag.jobs for path in job.output}
+        produced.update(path for job in self._judged for path in job.output)
+        for path in {path for job in dag.jobs for path in job.input} - produced:
+            name = name_within(self._folder, path)
+            if name and name not in self._job_of and self._is_output(name):
+                job = self._unplanned_job(name)  # this raises the error of an input function
+                absent = [each for each in job.input if not Path(each).exists()]
+                cause = f"its input {absent[0]} does not exist" if absent else "an input is missing"
+                raise InputError(f"the rule {job.rule.name} cannot make {path}, because {cause}")
+
+    def _check_plan(self, dag: Any) -> None:
+        """Refuse a plan that skips an outdated job, or that runs a current one."""
+        allowed = self.workflow.dag_settings.allowed_rules
+        for job in self._judged.intersection(dag.jobs):
+            is_allowed = not allowed or job.rule.name in allowed
+            is_skipped = job in self._due and is_allowed and not dag.needrun(job)
+            is_repeated = job in self._current and dag.needrun(job)
+            if (is_skipped or is_repeated) and not dag.finished(job):
+                fault = "skip it, although it is outdated" if is_skipped else "make it again"
+                raise InputError(
+                    f"{job.output[0]}: Snakemake {snakemake.__version__} plans to {fault}, which "
+                    "is not what the folder's records call for. The run was stopped"
+                )
+
+    # From names to jobs
+
+    def _new_freshness(self) -> Freshness:
+        without_sources = {*self.absent, *self.downloadable}
+        return Freshness(
+            self._folder, self._recipe_of, self._adopted, without_sources, self._checksums
+        )
 
     def _recipe_of(self, name: str) -> Recipe | None:
-        if job := self._jobs.get(name) or self._unplanned_job(name):
-            for recipe in Recipe.all_of(job):
-                if name in self._outputs(recipe):
-                    return recipe
-        return None
+        if name not in self._recipes:
+            job = self._job_of.get(name) or self._unplanned_job(name)
+            if job is not None:
+                self._recipes |= dict.fromkeys([name, *self._names(job)], Recipe.of(job))
+        return self._recipes.get(name)
+
+    def _producer(self, name: str) -> tuple[Any, str]:
+        """Return the rule that can make a file, or None, and the path as the rules spell it."""
+        path = str(next(iter(self._rules)).log[0]).rpartition("logs/")[0] + name
+        return next((rule for rule in self._rules if rule.is_producer(path)), None), path
+
+    def _is_output(self, name: str) -> bool:
+        return self._producer(name)[0] is not None
 
     def _unplanned_job(self, name: str) -> Any:
         """Return the job that would make a file which this run's targets do not need."""
-        for rule in self._rules:
-            path = str(rule.log[0]).rpartition("logs/")[0] + name  # spelt as the rules spell it
-            if rule.is_producer(path):
-                return Job(rule, self._workflow.dag, rule.get_wildcards(path))
-        return None
+        rule, path = self._producer(name)
+        return Job(rule, self.workflow.dag, rule.get_wildcards(path)) if rule else None
 
-    def _is_ours(self, rule: Any) -> bool:
-        if not (rule.script and rule.log and PACKAGE in Path(str(rule.script)).parents):
+    def _has_our_script(self, rule: Any) -> bool:
+        return (
+            bool(rule.script) and self.scripts in Path(str(rule.basedir), str(rule.script)).parents
+        )
+
+    def _logs_here(self, rule: Any) -> bool:
+        if not (rule.log and "logs" in Path(rule.log[0]).parts[:-1]):
             return False
-        parts = self._results.parts
+        parts = self.results.parts
         return not parts or results_folder(rule).parts[-len(parts) :] == parts
 
     def _names(self, job: Any) -> list[str]:
-        return [name_within(self._folder, path) or "" for path in job.output]
-
-    def _outputs(self, recipe: Recipe) -> list[str]:
-        return [name_within(self._folder, path) or "" for path in each_path(recipe.outputs)]
+        return [name_within(self._folder, path) for path in job.output]
 
 
-def _with_dependencies(dag: Any, jobs: list[Any], current: set[Any]) -> set[Any]:
-    """Return these jobs and all that they wait for, stopping at any job that is current."""
-    found = set()
-    while jobs:
-        if (job := jobs.pop()) not in found and job not in current:
-            found.add(job)
-            jobs += dag.dependencies[job]
-    return found
+def _parts_asked_for(dag: Any, job: Any) -> set[str]:
+    """Return the stems of a job's outputs that are a target, or that another job reads."""
+    if job.rule in dag.targetrules:
+        return {Path(path).stem for path in job.output}
+    files: Iterable[str] = dag.targetfiles.intersection(job.output).union(
+        *dag.depending[job].values()
+    )
+    return {Path(path).stem for path in files}
+
+
+def _keep_parts(job: Any, stems: Collection[str]) -> None:
+    """Take all other outputs out of a job that can make each of its `parts` on its own."""
+    if "parts" in job.rule.params.keys():  # noqa: SIM118 - it is not a dictionary
+        kept = set(stems).intersection(job.params.parts) or job.params.parts
+        job.output = type(job.output)(path for path in job.output if Path(path).stem in kept)
 
 
 @contextmanager
@@ -252,16 +444,12 @@ def _hidden(dag: Any, jobs: set[Any]) -> Iterator[None]:
         dag.finished, dag.depending = finished, depending
 
 
-def _give_reason(reason: Any, states: Collection[State]) -> None:
-    """Say in Snakemake's terms why files that exist are made again."""
-    if State.OTHER_CODE in states:
-        reason.code_changed = True
-    elif State.OTHER_SETTINGS in states:
-        reason.params_changed = "they are not those in the folder's record"
-    elif State.OTHER_INPUTS in states:
-        reason.input_changed = True
-    elif State.UNRECORDED in states:
-        reason.forced = True
+@contextmanager
+def _exit_on_refusal() -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        sys.exit(f"error: {error}")
 
 
 def _wrap(owner: Any, name: str, wrapper: Callable[..., Any]) -> None:

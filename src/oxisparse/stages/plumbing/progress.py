@@ -8,22 +8,26 @@ import logging
 import os
 import re
 import sys
+import time
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
+from dataclasses import dataclass, field
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Any, TextIO
 
 from snakemake.logging import logger
 
-from oxisparse.stages.plumbing import download_rate
-from oxisparse.stages.plumbing.tidying import FINDING
+from oxisparse.stages.plumbing.layout import FINDING, REPORT
+from oxisparse.stages.plumbing.planning import Planner
 
 _MAX_FAILURES_SHOWN = 5
 _INTERRUPTED = 130
+_DOWNLOADS = ("download_file", "download_record")
+_QUIET_SECONDS = 30  # between two lines on a download
 
 
-def watch(workflow: Any, results: Path) -> None:
+def watch(workflow: Any, planner: Planner) -> None:
     """Show a real run's progress in place of Snakemake's full output, which its log still gets."""
     execute = workflow.execute
 
@@ -50,7 +54,7 @@ def watch(workflow: Any, results: Path) -> None:
                 progress.close()
                 logger.removeHandler(progress)
                 logger.addHandler(handler)
-            return _conclude(progress, results, os.path.relpath(logs[0]), failed=failed)
+            return _conclude(progress, planner, os.path.relpath(logs[0]), failed=failed)
 
     workflow.execute = watched
 
@@ -62,7 +66,7 @@ def _wants_progress(workflow: Any) -> bool:
     return workflow.is_main_process and not (shown.dryrun or shown.show_failed_logs or any(asked))
 
 
-def _conclude(progress: "Progress", results: Path, log: str, *, failed: bool) -> None:
+def _conclude(progress: "Progress", planner: Planner, log: str, *, failed: bool) -> None:
     if progress.interrupted:
         progress.say("Interrupted. Give the same command again to go on from here.")
         sys.exit(_INTERRUPTED)
@@ -70,11 +74,14 @@ def _conclude(progress: "Progress", results: Path, log: str, *, failed: bool) ->
         progress.say(f"The run failed. Snakemake's full output is in {log}")
         sys.exit(1)
     if not progress.total:
-        print("Nothing to be done: every file is current.")
-    with suppress(OSError):
-        print(f"\n{(results / FINDING).read_text(encoding='utf-8')}")
-    report = results / "report.html"
-    print(f"Report: {report}" if report.exists() else f"Results: {results}", flush=True)
+        print("Nothing to be done: every file that was asked for is current.")
+    if planner.workflow.touch:
+        print("--touch changed only the files' times, which make no file current.")
+    elif planner.is_current(FINDING) and planner.is_current(REPORT):
+        print(f"\n{(planner.results / FINDING).read_text(encoding='utf-8')}")
+        print(f"Report: {planner.results / REPORT}", flush=True)
+        return
+    print(f"Results: {planner.results}", flush=True)
 
 
 @contextmanager
@@ -103,7 +110,7 @@ class Progress(logging.Handler):
         self._done = 0
         self._begun: set[str] = set()
         self._running: dict[int, Any] = {}
-        self._downloads = download_rate.DownloadRate(0)
+        self._downloads = DownloadRate(0)
 
     def emit(self, record: Any) -> None:
         """Act on one of Snakemake's events."""
@@ -111,8 +118,8 @@ class Progress(logging.Handler):
         match str(getattr(record, "event", "")):
             case "run_info":
                 self._begin(record.stats["total"])
-                count = sum(record.stats.get(rule, 0) for rule in download_rate.RULES)
-                self._downloads = download_rate.DownloadRate(count)
+                count = sum(record.stats.get(rule, 0) for rule in _DOWNLOADS)
+                self._downloads = DownloadRate(count)
             case "job_info":
                 self._running[record.jobid] = record
                 self._show_stage()
@@ -170,7 +177,7 @@ class Progress(logging.Handler):
             self._bar.update()
             self._show_stage()
         self.say(*re.findall(r"^\S+ \S+ (note: .*)", log := _read_log(job), re.MULTILINE))
-        if job is not None and job.rule_name in download_rate.RULES:
+        if job is not None and job.rule_name in _DOWNLOADS:
             self._downloads.add(log)
             if self._downloads.is_due():
                 self.say(str(self._downloads))
@@ -185,6 +192,38 @@ class Progress(logging.Handler):
             cause = causes[-1].strip() if causes else unknown
             self.say(f"The rule {job.rule_name} failed.", f"error: {cause}")
             self.say(*(f"Its log is {path}" for path in job.log))
+
+
+@dataclass
+class DownloadRate:
+    """Follows `total` downloads of about the same size."""
+
+    total: int
+    done: int = 0
+    n_bytes: int = 0
+    began: float = field(default_factory=time.monotonic)
+    said: float = -float("inf")
+
+    def add(self, log: str) -> None:
+        """Count a finished job, given its log."""
+        self.done += 1
+        self.n_bytes += sum(map(int, re.findall(r"received (\d+) bytes", log)))
+
+    def is_due(self) -> bool:
+        """Return whether it is time for another line: after a while, and at the end."""
+        if self.done < self.total and time.monotonic() - self.said < _QUIET_SECONDS:
+            return False
+        self.said = time.monotonic()
+        return True
+
+    def __str__(self) -> str:
+        seconds = max(time.monotonic() - self.began, 1e-3)
+        text = f"Downloaded {self.done} of {self.total} at {self.n_bytes / 1e6 / seconds:.3g} MB/s"
+        if self.done >= self.total:
+            return text
+        hours, minutes = divmod(round(seconds * (self.total / self.done - 1) / 60), 60)
+        left = f"{hours} h {minutes} min" if hours else f"{max(minutes, 1)} min"
+        return f"{text}, about {left} left"
 
 
 def _read_log(job: Any) -> str:

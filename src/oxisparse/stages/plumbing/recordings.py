@@ -1,22 +1,69 @@
-"""Lets a results folder stand in for recordings that are no longer there.
+"""What the jobs are told of a cohort's recordings, and what stands in for absent ones.
 
 A folder is often moved without its cohort, which may be large or may not leave its site. Its stored
 studies then serve for as long as no change calls for reading the recordings again.
 """
 
 import json
+import os
 from collections.abc import Mapping
 from contextlib import suppress
 from itertools import groupby
 from pathlib import Path
 from typing import Any
 
+from oxisparse.cohorts.companions import companions
 from oxisparse.cohorts.covariates import named_columns, reportable
 from oxisparse.cohorts.layouts import Cohort
 from oxisparse.cohorts.study import Listing, Study
-from oxisparse.stages.plumbing.records import RECORD, read_record
+from oxisparse.phrases import counted
+from oxisparse.stages.plumbing.layout import RECORD
+from oxisparse.stages.plumbing.records import read_record
 
 _LISTINGS = f"{RECORD}/cohorts.json"
+
+
+def existing_files(study: Study) -> list[str]:
+    """Return a study's files that exist. A missing one excludes the study, and stops nothing."""
+    return [*filter(os.path.isfile, study.files), *companions(study)]
+
+
+def study_facts(study: Study) -> dict[str, Any]:
+    """Return what a study's file depends on, which neither its folder nor its split is."""
+    return vars(study) | {
+        "signal": Path(study.signal).name,
+        "annotations": [Path(path).name for path in study.annotations],
+        "beside": [],
+        "covariates": {},
+        **dict.fromkeys(("subject", "stratum", "split", "cohort", "fold"), ""),
+    }
+
+
+def study_paths(study: Study) -> dict[str, Any]:
+    """Return the paths that `study_facts` leaves out."""
+    return {"signal": study.signal, "annotations": study.annotations, "beside": study.beside}
+
+
+def split_listing(cohort: Cohort) -> list[dict[str, str]]:
+    """Return what the split needs to know of each study."""
+    keys = ("name", "subject", "stratum", "split", "fold", "cohort")
+    return [{key: getattr(study, key) for key in keys} for study in cohort.studies]
+
+
+def users_files(cohort: Cohort) -> list[str]:
+    """Return the sample sheets, recordings and annotations that the user has given."""
+    made = {study.name for study in cohort.made}
+    given = (study for study in cohort.studies if study.name not in made)
+    return [*cohort.listings, *(path for study in given for path in study.files)]
+
+
+def from_other_code(count: int) -> str:
+    """Return the warning that some stored studies could not be read again after an upgrade."""
+    return (
+        f"The recordings of {counted(count, 'study')} are not there, and another version of the "
+        "code preprocessed the stored files that stand in for them. A fresh run on the recordings "
+        "may give other results."
+    )
 
 
 def remember_listings(cohort: Cohort, config: Mapping[str, Any], folder: Path) -> None:
