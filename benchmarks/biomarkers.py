@@ -18,9 +18,8 @@ from oxisparse import Night, biomarkers, read_night
 from oxisparse.arrays import runs
 from oxisparse.cohorts.loading import load_study
 from oxisparse.cohorts.sample_sheet import list_sheet
-from oxisparse.markers.desaturations import desaturations
 from oxisparse.markers.dips import Desaturations
-from oxisparse.markers.levy import NAMES, levy_biomarkers
+from oxisparse.markers.levy import NAMES, desaturations, levy_biomarkers
 from oxisparse.markers.measure import Missing
 from oxisparse.markers.responses import hypoxic_burden, response_window
 from oxisparse.readers.options import ReadOptions

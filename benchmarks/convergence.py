@@ -12,13 +12,12 @@ from typing import Any
 from unittest.mock import patch
 
 import numpy as np
-import yaml
 from sklearn.linear_model import LassoLars
 from sklearn.metrics import roc_auc_score
 
 from oxisparse.classifiers import ELMClassifier, MLPClassifier
 from oxisparse.detectors.base import Detector, Training
-from oxisparse.detectors.method import Run
+from oxisparse.detectors.method import Restarts, load_method
 from oxisparse.detectors.methods import METHODS
 from oxisparse.detectors.model_file import read_model
 from oxisparse.detectors.rolon2018.class_dictionaries import learn_class_dictionaries
@@ -30,14 +29,12 @@ from oxisparse.preprocessing.sampling import sample_windows
 from oxisparse.sparse import NOCICA, nocica, omp
 from oxisparse.sparse.learner import duplicates
 from oxisparse.sparse.measures import best_first, count_activations, dcaf
-from oxisparse.stages.plumbing.config import over_defaults
+from oxisparse.stages.plumbing.config import over_defaults, read_settings
+from oxisparse.stages.plumbing.pipeline_files import config_file
 
-CONFIGS = Path(__file__).parents[1] / "config"
 PRESETS = {
-    name: over_defaults(
-        yaml.safe_load((CONFIGS / f"{file}.yaml").read_text()), CONFIGS / "config.yaml"
-    )
-    for name, file in {"default": "config", "hugcdn": "hugcdn"}.items()
+    "default": over_defaults(),
+    "hugcdn": over_defaults(read_settings(config_file("hugcdn"))),
 }
 Config = dict[str, Any]
 
@@ -67,12 +64,12 @@ class Fold:
 
     def method(self, name: str, config: Config, seed: int) -> float:
         """Train a method of the workflow. The 2017 ones get the paper's sizes."""
-        about, shared = METHODS[name], None
+        about, shared = METHODS[name], []
         if about.nocica_kind:
             shared = [self.nocica_atoms(config["nocica"]["iterations"], seed)]
             config = config | {"rolon2017": config["rolon2017"] | {"published_sizes": True}}
-        run = Run(seed, dictionaries=shared)
-        return self.auc(next(about.configured(config).fit(self.training, run)))
+        method = load_method(about.location, config)
+        return self.auc(next(method.fit(self.training, Restarts(seed, dictionaries=shared))))
 
     def dcaf(self, config: Config, seed: int) -> float:
         """Train Rolón 2018 at ×1, with 64 atoms and a sparsity of 3."""

@@ -5,7 +5,6 @@ from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
-import yaml
 from threadpoolctl import threadpool_limits
 
 from oxisparse.arrays import Floats
@@ -16,7 +15,7 @@ from oxisparse.detectors.rolon2018.class_dictionaries import learn_class_diction
 from oxisparse.detectors.rolon2018.grid_search import search_plane
 from oxisparse.preprocessing.sampling import Sample, sample_classes
 from oxisparse.preprocessing.windows import Windowing
-from oxisparse.stages.plumbing.config import over_defaults
+from oxisparse.stages.plumbing.config import over_defaults, read_settings
 from oxisparse.stages.plumbing.pipeline_files import config_file
 from oxisparse.stages.plumbing.plan import plane_minutes
 
@@ -39,9 +38,7 @@ def seconds(atoms: Floats, sizes: list[float], sample: Sample, config: Mapping[s
 
 def main() -> None:
     """Print each redundancy's hours. A plane's time is taken as linear in its windows."""
-    config = over_defaults(
-        yaml.safe_load(config_file("papers").read_text("utf-8")), config_file(None)
-    )
+    config = over_defaults(read_settings(config_file("papers")))
     grid, rng = config["grid"], np.random.default_rng(0)
     nights = [
         Windowing.from_config(config).cut(simulate_night("moderate", 8, rng)) for _ in range(20)

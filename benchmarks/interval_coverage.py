@@ -17,7 +17,7 @@ from scipy.special import expit, ndtr, ndtri
 from oxisparse.arrays import Bools, Floats, Ints
 from oxisparse.evaluation.bootstrap import Bootstrap, Estimate
 from oxisparse.evaluation.intervals import NightBootstrap, SpanBootstrap, effective_size, logit
-from oxisparse.evaluation.sites import Sample, pooled, with_variances
+from oxisparse.evaluation.sites import SiteSample, pooled, with_variances
 from oxisparse.numerics.roc import Roc
 
 RESAMPLES, WINDOWS, RUNS = 400, 150, 3
@@ -115,7 +115,7 @@ def site_trial(sizes: tuple[int, ...], tau: float, rng: np.random.Generator) -> 
         if positive.any():
             auc = Bootstrap(map(str, range(n)), RESAMPLES, rng).auc(positive, scores, owner)
             size = min(effective_size(np.bincount(owner, rows)) for rows in (positive, ~positive))
-            samples[site] = Sample(auc, n, size)
+            samples[site] = SiteSample(auc, n, size)
     for site, auc in (aucs := with_variances(samples)).items():
         yield f"a {'small' if samples[site].is_small else 'large'} site", auc, expit(truths[site])
     if len(aucs) > 1:

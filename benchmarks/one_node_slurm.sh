@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
 # Runs a command beside a one-node Slurm on loopback, and removes that Slurm afterwards.
 # Needs root, and Debian's slurmctld, slurmd, slurm-client and munge. It never touches a Slurm
-# that is already set up.
+# that is already set up. SLURM_NODE_CPUS lets the node offer more CPUs than it has.
 set -euo pipefail
 
 # The executor plugin drops SLURM_CONF from a job's environment, so only this place will do.
@@ -54,7 +54,7 @@ MinJobAge=43200
 JobAcctGatherType=jobacct_gather/linux
 JobAcctGatherFrequency=1
 JobAcctGatherParams=OverMemoryKill
-NodeName=$host NodeAddr=127.0.0.1 CPUs=$(nproc) RealMemory=$(awk '/MemTotal/ {print int($2 / 1100)}' /proc/meminfo)
+NodeName=$host NodeAddr=127.0.0.1 CPUs=${SLURM_NODE_CPUS:-$(nproc)} RealMemory=$(awk '/MemTotal/ {print int($2 / 1100)}' /proc/meminfo)
 PartitionName=main Nodes=ALL Default=YES State=UP
 END
 wrote_conf=yes

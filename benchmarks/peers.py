@@ -8,6 +8,7 @@ import platform
 import time
 import warnings
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -107,7 +108,7 @@ def omp_lines(sample: Sample) -> Iterator[Line]:
     for n_atoms in (128, 256, 512):
         yield omp_line(sample, sample.signals, n_atoms, "")
     noisy = sample.signals + np.random.default_rng(0).normal(0, 0.3, sample.signals.shape)
-    yield omp_line(Sample(noisy, sample.kinds, sample.nights), noisy[:10000], 256, ", noise added")
+    yield omp_line(replace(sample, signals=noisy), noisy[:10000], 256, ", noise added")
     if numba.config.NUMBA_NUM_THREADS > 1:
         atoms = learn_class_dictionaries(sample, 2, CONFIG["dictionary"], 0)
 

@@ -1,7 +1,6 @@
 """Writes the tables of docs/results.md and the README's figure, from three results folders."""
 
 import argparse
-import json
 import re
 import shutil
 from pathlib import Path
@@ -13,14 +12,9 @@ from oxisparse.reporting.findings import LEVELS, headline, with_interval
 from oxisparse.reporting.labels import cohort_label, is_from_the_papers
 from oxisparse.reporting.results import Results
 from oxisparse.reporting.tables import clinics, groups, overview
+from oxisparse.stages.plumbing.finished_run import read_finished_run
 
 DOCS = Path(__file__).parents[1] / "docs"
-
-
-def read(folder: Path) -> Results:
-    """A finished run's tables."""
-    config = json.loads((folder / "provenance.json").read_text())["config"]
-    return Results({path.stem: path for path in folder.glob("tables/*.csv")}, config)
 
 
 def markdown(table: pd.DataFrame) -> str:
@@ -78,7 +72,7 @@ def main() -> None:
     parser.add_argument("clinics", type=Path)
     parser.add_argument("sites", type=Path)
     folders = parser.parse_args()
-    own, others = read(folders.hugcdn), read(folders.clinics)
+    own, others = read_finished_run(folders.hugcdn), read_finished_run(folders.clinics)
     parts = {
         "headline": headline(own),
         "leaderboard": markdown(overview.leaderboard(own)),
@@ -91,7 +85,7 @@ def main() -> None:
         "clinics": markdown(
             pd.concat([clinics.side_by_side(each) for each in (others, own)], ignore_index=True)
         ),
-        "pooled": markdown(without_empty_columns(groups.pooled(read(folders.sites)))),
+        "pooled": markdown(without_empty_columns(groups.pooled(read_finished_run(folders.sites)))),
         "nights": markdown(each_night(others)),
     }
     page = (DOCS / "results.md").read_text(encoding="utf-8")

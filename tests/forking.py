@@ -11,6 +11,7 @@ import socket
 import subprocess
 import sys
 import tempfile
+import time
 import traceback
 from functools import cache
 from importlib import import_module
@@ -144,7 +145,12 @@ def _interpret(arguments):
 
 def _run_job(script, path, edit=False):
     """Run a Snakemake job's script by a fork too, in the process group of that Snakemake."""
-    if status := run([path, script.rulename], group=os.getpgid(0)):
+    began = time.monotonic()
+    status = run([path, script.rulename], group=os.getpgid(0))
+    if script.bench_record:
+        script.bench_record.running_time = time.monotonic() - began
+        script.bench_record.process_gone = True
+    if status:
         raise subprocess.CalledProcessError(status, path)
 
 

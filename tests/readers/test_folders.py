@@ -10,7 +10,7 @@ from devices import resmed_events, resmed_signal
 from recordings import SPO2, write_edf, write_table
 
 from oxisparse import InputError
-from oxisparse.cohorts.plain_folder import list_folder
+from oxisparse.cohorts.listing import list_folder
 
 
 def card(folder, worn):

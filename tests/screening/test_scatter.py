@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 from nights import ROOT
 
-from oxisparse.screening.rules import LAB_PER_COUNT
+from oxisparse.screening.estimate import LAB_PER_COUNT
 from oxisparse.screening.scatter import LABS, LabScatter, LineScatter
 
 SCRIPT = runpy.run_path(ROOT / "benchmarks/lab_range.py")

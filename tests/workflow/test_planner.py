@@ -38,7 +38,7 @@ def toy(original, tmp_path):
 def within(toy, text):
     """The toy as a module of another workflow, whose own rules are `text`."""
     start = f'module toy:\n    snakefile: "{TOY}"\n    config: config\n'
-    (path := toy.folder / "Outer").write_text(f"{start}use rule * from toy exclude all\n{text}")
+    (path := toy.folder / "Outer").write_text(f"{start}use rule * from toy exclude all\n\n{text}")
     return replace(toy, snakefile=path)
 
 

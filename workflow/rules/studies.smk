@@ -18,6 +18,7 @@ if MADE_FILES and SOURCE == "simulated":
         resources:
             mem_mb=memory(500),
             runtime=minutes(2),
+            nights_at_once=1,
         params:
             severity=lambda wildcards: STUDIES[wildcards.study].stratum,
             settings=settings("seed", "simulation.hours"),
@@ -120,6 +121,7 @@ rule preprocess_study:
     resources:
         mem_mb=memory(500),
         runtime=minutes(2),
+        nights_at_once=1,
     params:
         listed=lambda wildcards: study_facts(STUDIES[wildcards.study]),
         paths=lambda wildcards: study_paths(STUDIES[wildcards.study]),

@@ -37,7 +37,7 @@ _UNPACKED = Path(".snakemake/unpacked")
 
 
 @dataclass(frozen=True)
-class Cohort:
+class ListedCohort:
     """The studies of an experiment, and where their output goes.
 
     Attributes
@@ -76,7 +76,7 @@ def list_cohort(
     *,
     dry_run: bool = False,
     scratch: Path = _UNPACKED,
-) -> Cohort:
+) -> ListedCohort:
     """Return the studies of `data`, and after them those of `test_data`, which are only tested on.
 
     Where a path holds no recordings, `recall` may give what it once held. A zip file is unpacked
@@ -121,7 +121,7 @@ def list_cohort(
     warnings += possible_people(studies, headings, has_subjects=has_subjects)
     warnings += [warning for each in listings.values() for warning in each.warnings]
     warnings += [*on_folds, *covariate_warnings(studies, covariates)]
-    return Cohort(
+    return ListedCohort(
         name="+".join(names),
         studies=studies,
         results=results,

@@ -29,8 +29,9 @@ def with_one_spelling(studies: Sequence[Study]) -> tuple[list[Study], list[str]]
     respelt, warnings = [], list[str]()
     for study in studies:
         # Cohorts may reuse a short id, so 001 and 1 are joined only within one of them.
-        scope = None if is_record_number(study.subject) else study.cohort
-        first = first_of.setdefault((scope, _person_key(study.subject)), study)
+        person = _person_key(study.subject)
+        scope = None if any(map(is_record_number, person)) else study.cohort
+        first = first_of.setdefault((scope, person), study)
         first = first_of.setdefault(unicodedata.normalize("NFKC", first.subject).casefold(), first)
         if first.subject.casefold() != study.subject.casefold() and not warnings:
             warnings.append(

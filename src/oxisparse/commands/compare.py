@@ -13,9 +13,9 @@ import pandas as pd
 
 from oxisparse.errors import InputError
 from oxisparse.phrases import counted, listed
-from oxisparse.reporting.finished_run import Run
 from oxisparse.reporting.labels import cohorts_label
 from oxisparse.reporting.two_runs import compare_runs
+from oxisparse.stages.plumbing.finished_run import read_finished_run
 from oxisparse.stages.plumbing.records import records_behind
 from oxisparse.stages.plumbing.upkeep import outdated_warning, read_outdated
 
@@ -36,7 +36,8 @@ def main(arguments: Namespace) -> int:
             raise InputError(
                 f"--tolerance must be a finite number of 0 or more, not {arguments.tolerance}"
             )
-        found = compare_runs(Run.read(arguments.a), Run.read(arguments.b), arguments.tolerance)
+        a, b = read_finished_run(arguments.a), read_finished_run(arguments.b)
+        found = compare_runs(a, b, arguments.tolerance)
     except InputError as error:
         print(f"error: {error}", file=sys.stderr)
         return _TROUBLE

@@ -12,7 +12,7 @@ from oxisparse.evaluation.agreement import against_the_lab, agreement, correlati
 from oxisparse.evaluation.bootstrap import Bootstrap, Estimate
 from oxisparse.evaluation.faults import find_faults
 from oxisparse.evaluation.metrics import Metrics, events, means
-from oxisparse.evaluation.night_level import Screening
+from oxisparse.evaluation.night_level import JudgedNights
 from oxisparse.evaluation.scoring import ScoredNight
 from oxisparse.evaluation.significance import compare
 from oxisparse.evaluation.sites import POOLED_COLUMNS, SITE_COLUMNS, site_rows
@@ -182,7 +182,7 @@ def _confusion(nights: Sequence[ScoredNight]) -> Iterator[Row]:
             yield {"scored": Kind(place[0]).label, "called": Kind(place[1]).label, "windows": count}
 
 
-def _curves(nights: Sequence[ScoredNight], screenings: Sequence[Screening]) -> Iterator[Row]:
+def _curves(nights: Sequence[ScoredNight], screenings: Sequence[JudgedNights]) -> Iterator[Row]:
     """Each is the mean of the repetitions' curves. Those of windows and minutes are thinned."""
     curves = {}
     grid = np.linspace(0, 1, _CURVE_POINTS) ** 2

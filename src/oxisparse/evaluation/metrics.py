@@ -9,7 +9,7 @@ import numpy as np
 from oxisparse.evaluation.bootstrap import Bootstrap, Estimate
 from oxisparse.evaluation.event_level import event_figures
 from oxisparse.evaluation.intervals import NightBootstrap, SpanBootstrap
-from oxisparse.evaluation.night_level import Screening
+from oxisparse.evaluation.night_level import JudgedNights
 from oxisparse.evaluation.scoring import ScoredNight, by_draw
 from oxisparse.evaluation.span_level import pool, span_figures
 from oxisparse.numerics.roc import has_both_classes
@@ -26,8 +26,8 @@ class Metrics:
 
     means: dict[str, Estimate]
     repetitions: list[dict[str, Estimate]]
-    screenings: list[Screening]
-    headline: Screening
+    screenings: list[JudgedNights]
+    headline: JudgedNights
     night_aucs: dict[float, Estimate]
     bootstrap: NightBootstrap
 
@@ -47,7 +47,7 @@ class Metrics:
             )
             for metric, mean in means(repetitions).items()
         } | events(nights, spans)
-        screenings = [Screening.at(ahi, nights) for ahi in settings["ahi_thresholds"]]
+        screenings = [JudgedNights.at(ahi, nights) for ahi in settings["ahi_thresholds"]]
         aucs = {each.ahi: each.auc(bootstrap, own) for each in screenings if each.possible}
         headline = next(each for each in screenings if each.ahi == settings["screening_ahi"])
         if headline.possible:
@@ -75,7 +75,7 @@ def night_metrics(
 
     Each is left out if the nights lack a side of `screening_ahi` that it needs.
     """
-    screening, found = Screening.at(settings["screening_ahi"], nights), {}
+    screening, found = JudgedNights.at(settings["screening_ahi"], nights), {}
     bootstrap = NightBootstrap((n.subject for n in nights), settings["resamples"], rng, rng)
     if screening.possible:
         found["night_auc"] = screening.auc(bootstrap, rng)

@@ -15,7 +15,7 @@ from oxisparse.numerics.roc import OperatingPoint, Roc, has_both_classes
 
 
 @dataclass(frozen=True, eq=False)
-class Screening:
+class JudgedNights:
     """The test nights whose side of an AHI threshold is known."""
 
     ahi: float

@@ -17,7 +17,7 @@ from oxisparse.evaluation.bootstrap import MIN_SUBJECTS, Bootstrap, Estimate
 from oxisparse.evaluation.intervals import MIN_ON_EACH_SIDE, auc_variance, effective_size, logit
 from oxisparse.evaluation.meta_analysis import RandomEffects
 from oxisparse.evaluation.metrics import minute_auc, night_metrics
-from oxisparse.evaluation.night_level import Screening
+from oxisparse.evaluation.night_level import JudgedNights
 from oxisparse.evaluation.scoring import ScoredNight
 from oxisparse.evaluation.subgroups import METRICS
 from oxisparse.numerics.seeds import derive_rng
@@ -52,7 +52,7 @@ class SiteAuc:
 
 
 @dataclass(frozen=True)
-class Sample:
+class SiteSample:
     """A site's minute AUC with its plain bootstrap, its subjects and their effective number."""
 
     auc: Estimate
@@ -72,7 +72,7 @@ class Sample:
         return float(resampled.var()) * self.size / (self.size - 1) if is_known else 0.0
 
 
-def with_variances(samples: Mapping[str, Sample]) -> dict[str, SiteAuc]:
+def with_variances(samples: Mapping[str, SiteSample]) -> dict[str, SiteAuc]:
     """Return each site's AUC with a variance, or none if all together have too few subjects.
 
     A small site takes the variance per subject that all sites show together, unless its own is
@@ -115,7 +115,7 @@ def site_rows(
     confidence = settings["confidence"]
     for site, own in groups.items():
         rng, subjects = derive_rng(seed, "site", site), {night.subject for night in own}
-        screening = Screening.at(settings["screening_ahi"], own)
+        screening = JudgedNights.at(settings["screening_ahi"], own)
         rows[site] = {
             "variable": covariates.site_column,
             "site": site,
@@ -130,7 +130,7 @@ def site_rows(
             night_aucs[site] = night_auc(rows[site]["night_auc"], *sides)
         for auc in minute_auc(own, Bootstrap(subjects, settings["resamples"], rng), rng).values():
             rows[site]["minute_auc"] = auc.value
-            samples[site] = Sample(auc, len(subjects), _effective_subjects(own))
+            samples[site] = SiteSample(auc, len(subjects), _effective_subjects(own))
     for site, found in (minute_aucs := with_variances(samples)).items():
         rows[site]["minute_auc_low"], rows[site]["minute_auc_high"] = found.interval(confidence)
         rows[site]["borrowed"] = samples[site].is_small

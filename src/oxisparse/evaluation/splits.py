@@ -10,7 +10,7 @@ from oxisparse.numerics.seeds import derive_seed
 
 
 @dataclass(frozen=True)
-class Place:
+class Assignment:
     """The fold that tests a subject (or `TRAIN` for none), and whether others validate on it."""
 
     fold: str
@@ -38,7 +38,7 @@ def split_subjects(
     validation_share: float,
     tested: Collection[str] = (),
     given: Mapping[str, str] | None = None,
-) -> dict[str, Place]:
+) -> dict[str, Assignment]:
     """Shuffle the subjects within their strata, and deal them out in turn.
 
     If some are `tested`, they are the hold-out, and all others are trained on. If each subject's
@@ -60,7 +60,7 @@ def split_subjects(
         members[TEST] = [members.pop(name)[0] for name in list(members) if len(members[name]) == 1]
     for subjects in filter(None, members.values()):
         validators |= _evenly_spaced(subjects, validation_share)
-    return {subject: Place(fold[subject], subject in validators) for subject in order}
+    return {subject: Assignment(fold[subject], subject in validators) for subject in order}
 
 
 def _evenly_spaced(subjects: list[str], share: float) -> set[str]:

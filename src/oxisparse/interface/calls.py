@@ -15,7 +15,7 @@ from oxisparse.folds import ALL
 from oxisparse.interface.cohort import Cohort
 from oxisparse.interface.experiment import Experiment
 from oxisparse.interface.naming import Methods
-from oxisparse.interface.results import Results
+from oxisparse.interface.results import OpenedResults
 from oxisparse.nested import merged
 from oxisparse.stages.plumbing import layout
 from oxisparse.stages.plumbing.config import Given, read_settings
@@ -24,7 +24,7 @@ from oxisparse.stages.run_own_method import train_own
 _NO_HOLD_OUT = {"split": {"folds": 3}}  # with folds, the final model learns from every subject
 
 
-def evaluate(methods: Methods, cohort: Cohort, config: Given = None) -> Results:
+def evaluate(methods: Methods, cohort: Cohort, config: Given = None) -> OpenedResults:
     """Train and test methods on a cohort, and compare them with each other and with the baseline.
 
     With the same config, the numbers are those of the workflow.
@@ -55,7 +55,7 @@ def evaluate(methods: Methods, cohort: Cohort, config: Given = None) -> Results:
         if not kept:
             shutil.rmtree(folder, ignore_errors=True)
         raise
-    results = Results(folder)
+    results = OpenedResults(folder)
     if not kept:
         weakref.finalize(results, shutil.rmtree, folder, ignore_errors=True)
     return results

@@ -98,7 +98,7 @@ def load_cohort(data: Place | Sequence[Place] | None = None, config: Given = Non
     return Cohort(settings)
 
 
-def list_studies(config: Mapping[str, Any], scratch: Path) -> layouts.Cohort:
+def list_studies(config: Mapping[str, Any], scratch: Path) -> layouts.ListedCohort:
     """Return the cohort of a config, unless it would have to be downloaded."""
     if not config["data"] and config["cohort"] not in (None, "simulated"):
         raise InputError(

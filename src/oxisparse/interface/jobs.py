@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from oxisparse.cohorts.layouts import Cohort
+from oxisparse.cohorts.layouts import ListedCohort
 from oxisparse.cohorts.study import Study
 from oxisparse.detectors.methods import SELECTIONS
 from oxisparse.outside.extras import Extra
@@ -43,7 +43,7 @@ class Jobs:
     """Lists the jobs of a plan on a cohort, each after those that it depends on."""
 
     plan: Plan
-    cohort: Cohort
+    cohort: ListedCohort
 
     def preprocessing(self, folds: Sequence[str]) -> Iterator[Job]:
         """Yield the jobs that end with the roster, which checks these folds."""

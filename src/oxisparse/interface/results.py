@@ -1,6 +1,7 @@
-"""A results folder's tables and figures, for a script or a notebook."""
+"""A results folder's tables, figures and work files, for a script or a notebook."""
 
 import io
+import re
 from collections.abc import Iterable
 from functools import cached_property, partial
 from html import escape
@@ -9,21 +10,22 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 from warnings import warn
 
+import numpy as np
 import pandas as pd
+from scipy.sparse import csr_array
 
-from oxisparse.detectors.methods import METHODS
+from oxisparse.arrays import Floats
+from oxisparse.detectors.rolon2018.files import read_codes, read_dictionary, read_rankings
 from oxisparse.errors import InputError
-from oxisparse.reporting import catalogue, results
+from oxisparse.reporting import catalogue
 from oxisparse.reporting.findings import headline
-from oxisparse.reporting.finished_run import Run
-from oxisparse.reporting.labels import run_names, title
+from oxisparse.reporting.labels import title
 from oxisparse.reporting.notes import warnings
+from oxisparse.reporting.results import Results
 from oxisparse.reporting.table_files import read_csv
 from oxisparse.reporting.tables.overview import leaderboard
 from oxisparse.stages.plumbing import layout
-from oxisparse.stages.plumbing.config import over_defaults
-from oxisparse.stages.plumbing.plan import Plan
-from oxisparse.stages.plumbing.records import located
+from oxisparse.stages.plumbing.finished_run import read_finished_run
 from oxisparse.stages.plumbing.upkeep import outdated_warning
 
 if TYPE_CHECKING:
@@ -32,41 +34,50 @@ if TYPE_CHECKING:
 _KEY = "sd is the baseline. A star marks a difference that remains after the correction."
 
 
-class Results:
-    """What `evaluate` and `open_results` give. In a notebook it shows as the leaderboard.
+class OpenedResults:
+    """The object that `evaluate` and `open_results` return. A notebook shows its leaderboard.
 
     Attributes
     ----------
-    folder, config
-        Where its files are, and the settings that made them.
-    methods
-        The names of the methods that ran.
+    folder : Path
+        The results folder.
     """
 
     def __init__(self, folder: Path) -> None:
-        self._run, self._outdated = Run.read(folder), outdated_warning(folder)
-        self.folder, self.methods = folder, list(self._run.summary.index)
-        self.config = over_defaults(self._run.provenance.get("config", {}))
-        self.config["cohort"] = self._run.cohort
-        self.config["title"] = run_names(self.config, self._run.cohort)["title"]
+        self.folder, self._outdated = folder, outdated_warning(folder)
+        has_summary = (folder / layout.TABLE.format(name="summary")).is_file()
+        self._is_evaluated = has_summary or not any(folder.glob("work/dictionaries/*/x*.h5"))
+        if self._is_evaluated:
+            self._results = read_finished_run(folder)  # which refuses any other folder
+
+    @property
+    def config(self) -> dict[str, Any]:
+        """The settings that made the results."""
+        return dict(self._results.settings)
+
+    @property
+    def methods(self) -> list[str]:
+        """The names of the methods that were evaluated."""
+        return self._results.methods if self._is_evaluated else []
 
     @property
     def tables(self) -> list[str]:
         """The names that `table` takes."""
         written = sorted(path.stem for path in self.folder.glob(layout.TABLE.format(name="*")))
-        return list(dict.fromkeys([*written, *catalogue.available(catalogue.TABLES, self.methods)]))
+        return list(dict.fromkeys([*written, *self._available(catalogue.TABLES)]))
 
     @property
     def figures(self) -> list[str]:
         """The names that `figure` takes."""
-        return list(catalogue.available(catalogue.FIGURES, self.methods))
+        return self._available(catalogue.FIGURES)
 
     def table(self, name: str) -> pd.DataFrame:
         """Return a table, with the columns of its CSV file."""
         _check(name, "table", self.tables)
-        if (path := self.folder / layout.TABLE.format(name=name)).is_file():
+        path = self.folder / layout.TABLE.format(name=name)
+        if path.is_file():
             return read_csv(path)
-        return self._make(name, catalogue.TABLES[name]).assign(cohort=self._run.cohort)
+        return self._make(name, catalogue.TABLES[name]).assign(cohort=self.config["cohort"])
 
     def figure(self, name: str) -> "Figure":
         """Draw a figure. It carries the cohort's name."""
@@ -75,52 +86,98 @@ class Results:
         _check(name, "figure", self.figures)
         with house_style():
             figure = self._make(name, catalogue.FIGURES[name])
-            name_cohort(figure, self._read.label, inside=True)
+            name_cohort(figure, self._results.label, inside=True)
         figure._repr_png_ = partial(_as_png, figure)  # a notebook shows it without pyplot
         return figure
 
+    def dictionary(
+        self, fold: str | int | None = None, redundancy: float = 1, restart: int = 0
+    ) -> Floats:
+        """Return the atoms of a dictionary of Rolón 2018, one to a row.
+
+        The first half was learned from windows with an event. The fold is by default the first.
+        """
+        return read_dictionary(self._work_file(layout.DICTIONARY, fold, redundancy, restart))
+
+    def codes(
+        self, fold: str | int | None = None, redundancy: float = 1, restart: int = 0
+    ) -> tuple[csr_array, pd.DataFrame]:
+        """Return the codes on that dictionary, and each row's study, start and label."""
+        path = self._work_file(layout.CODES, fold, redundancy, restart)
+        codes = read_codes(path)
+        if codes.study is None:
+            warn(f"{path} is from a release that kept no study or start of a row", stacklevel=2)
+        rows = {"study": codes.study, "start_s": codes.start_s, "label": codes.positive.astype(int)}
+        return codes.matrix, pd.DataFrame(rows)
+
+    def rankings(
+        self, fold: str | int | None = None, redundancy: float = 1, restart: int = 0
+    ) -> pd.DataFrame:
+        """Return each measure's rank (from 1) and value of each atom, best first."""
+        stored = read_rankings(self._work_file(layout.RANKINGS, fold, redundancy, restart))
+        tables = []
+        for measure, values in stored["values"].items():
+            atoms = stored["orders"][measure][0]
+            columns = {"rank": np.arange(len(atoms)) + 1, "atom": atoms, "value": values[atoms]}
+            tables.append(pd.DataFrame({"measure": measure, **columns}))
+        return pd.concat(tables, ignore_index=True)
+
     def __repr__(self) -> str:
-        return "\n\n".join(
-            [*self._sentences(), leaderboard(self._read).to_string(index=False), _KEY]
-        )
+        if not self._is_evaluated:
+            return f"{self.folder} has work files, and has not been evaluated yet."
+        table = leaderboard(self._results).to_string(index=False)
+        return "\n\n".join([*self._sentences(), table, _KEY])
 
     def _repr_html_(self) -> str:
-        table = leaderboard(self._read)
+        if not self._is_evaluated:
+            return escape(repr(self))
+        table = leaderboard(self._results)
         table["method"] = table["method"].map(title)
         sentences = (f"<p>{escape(each)}</p>" for each in self._sentences())
         return "".join([*sentences, table.to_html(index=False, border=0)])
 
-    def _sentences(self) -> list[str]:
-        return [
-            f"{self._read.label}. {headline(self._read)}",
-            *warnings(self._read),
-            *filter(None, [self._outdated]),
-        ]
-
     @cached_property
-    def _read(self) -> results.Results:
-        config = self.config | {"methods": [name for name in self.methods if name in METHODS]}
-        folds = sorted(set(self._run.nights["fold"]), key=lambda fold: (len(fold), fold))
-        files = located(Plan(config, folds).result_files(), self.folder)
-        if self._run.provenance:
-            files["provenance"] = self.folder / layout.PROVENANCE
-        if (final_test := self.folder / layout.FINAL_TEST).is_file():
-            files["final_test"] = final_test
-        return results.Results(files, self.config)
+    def _results(self) -> Results:
+        return read_finished_run(self.folder)
+
+    def _sentences(self) -> list[str]:
+        sentences = [f"{self._results.label}. {headline(self._results)}", *warnings(self._results)]
+        return [*sentences, self._outdated] if self._outdated else sentences
+
+    def _available(self, items: dict[str, catalogue.Item]) -> list[str]:
+        return list(catalogue.available(items, self.methods)) if self._is_evaluated else []
 
     def _make(self, name: str, item: catalogue.Item) -> Any:
         try:
-            return item.make(self._read)
+            return item.make(self._results)
         except (InputError, FileNotFoundError) as error:
             raise InputError(
                 f"{name} needs a work file that {self.folder} lacks, and that the whole workflow "
                 f"makes: {error}"
             ) from None
 
+    def _work_file(
+        self, pattern: str, fold: str | int | None, redundancy: float, restart: int
+    ) -> Path:
+        """Return the path of a plain method's work file, or refuse with those that exist."""
+        every = pattern.format(fold="*", redundancy="*", restart="*", variant="")
+        by_place = {}
+        for path in sorted(self.folder.glob(every)):
+            plain = re.fullmatch(r"x([\d.]+)-(\d+)", path.stem)
+            if plain:
+                by_place[path.parent.name, float(plain[1]), int(plain[2])] = path
+        for place, path in by_place.items():
+            if (fold is None or str(fold) == place[0]) and place[1:] == (redundancy, restart):
+                return path
+        kind = Path(pattern).parts[1]
+        places = "; ".join(f"fold {f}, redundancy {r:g}, restart {n}" for f, r, n in by_place)
+        advice = f"It has them for {places}" if places else f"Run the workflow's target `{kind}`"
+        raise InputError(f"{self.folder} has no such file in work/{kind}. {advice}")
 
-def open_results(folder: str | PathLike[str]) -> Results:
-    """Open the results folder of a run that has been evaluated."""
-    results = Results(Path(folder).expanduser().absolute())
+
+def open_results(folder: str | PathLike[str]) -> OpenedResults:
+    """Open a results folder, and warn if some of its files are out of date."""
+    results = OpenedResults(Path(folder).expanduser().absolute())
     if results._outdated:
         warn(results._outdated, stacklevel=2)
     return results
@@ -128,7 +185,8 @@ def open_results(folder: str | PathLike[str]) -> Results:
 
 def _check(name: str, kind: str, known: Iterable[str]) -> None:
     if name not in known:
-        raise InputError(f"these results have no {kind} {name!r}; they have {', '.join(known)}")
+        choices = ", ".join(known) or "none, since the target `evaluate` has not been run"
+        raise InputError(f"these results have no {kind} {name!r}; they have {choices}")
 
 
 def _as_png(figure: "Figure") -> bytes:

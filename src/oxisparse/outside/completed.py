@@ -1,9 +1,9 @@
 """Runs a user's detector: shows it only signals, checks what it finds, and adds what it lacks."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from numbers import Real
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 
@@ -15,7 +15,6 @@ from oxisparse.detectors.window_detector import events_and_index
 from oxisparse.errors import InputError
 from oxisparse.night import Events, Night
 from oxisparse.outside.code import blamed
-from oxisparse.outside.covariates import training_with, values_of
 from oxisparse.outside.score_files import ScoreFiles
 from oxisparse.preprocessing.windows import Windowing
 
@@ -110,3 +109,37 @@ def _reach(starts: Ints, seconds: int, night: Night) -> float:
     """The share of the valid time that lies between its first step and its last."""
     spanned = night.valid[int(starts[0]) : int(starts[-1] + seconds)]
     return spanned.sum() / max(1, night.valid.sum())
+
+
+def values_of(night: Night, columns: Mapping[str, Column]) -> dict[str, float | str | None]:
+    """Return a night's value in each column, or None. A value that it brings itself wins."""
+    return {
+        name: night.covariates.get(name, column.get(night.name)) for name, column in columns.items()
+    }
+
+
+def training_with(training: Training, columns: Mapping[str, Column]) -> Training:
+    """Return the training nights, each of which gets its covariates as it is read."""
+    if not columns:
+        return training
+    parts = training.search_parts
+    return Training(
+        _Nights(training.fitting, columns),
+        _Nights(training.validation, columns),
+        parts and (_Nights(parts[0], columns), _Nights(parts[1], columns)),
+    )
+
+
+@dataclass(frozen=True)
+class _Nights(Sequence[Night]):
+    nights: Sequence[Night]
+    columns: Mapping[str, Column]
+
+    def __len__(self) -> int:
+        return len(self.nights)
+
+    def __getitem__(self, key: Any) -> Any:
+        if isinstance(key, slice):
+            return _Nights(self.nights[key], self.columns)
+        night = self.nights[key]
+        return replace(night, covariates=values_of(night, self.columns))

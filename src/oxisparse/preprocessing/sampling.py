@@ -13,11 +13,12 @@ from oxisparse.preprocessing.windows import Windows
 
 @dataclass(frozen=True, eq=False)
 class Sample:
-    """Windows as rows, in random order, each one's `Kind`, and the number of its night."""
+    """Windows as rows in random order, with each one's `Kind`, night number and first second."""
 
     signals: Floats
     kinds: Ints
     nights: Ints
+    starts: Ints
 
     @property
     def positive(self) -> Bools:
@@ -28,7 +29,7 @@ class Sample:
         """Equally many windows with an event and without."""
         classes = np.flatnonzero(self.positive), np.flatnonzero(~self.positive)
         rows = np.sort(np.concatenate([each[: min(map(len, classes))] for each in classes]))
-        return Sample(self.signals[rows], self.kinds[rows], self.nights[rows])
+        return Sample(self.signals[rows], self.kinds[rows], self.nights[rows], self.starts[rows])
 
 
 _Rows = tuple[np.ndarray, ...]  # random keys, then the columns of a Sample
@@ -43,11 +44,14 @@ class _Reservoir:
         self.count = 0
         self.worst_key = np.inf
 
-    def add(self, keys: Floats, signals: Floats, kinds: Ints, night: int) -> None:
-        hopeful = keys < self.worst_key
-        nights = np.full(hopeful.sum(), night)
-        self.parts.append((keys[hopeful], signals[hopeful], kinds[hopeful], nights))
-        self.count += int(hopeful.sum())
+    def add(self, keys: Floats, windows: Windows, night: int, among: Bools | bool = True) -> None:
+        assert windows.kinds is not None
+        rows = among & (keys < self.worst_key)
+        nights = np.full(rows.sum(), night)
+        self.parts.append(
+            (keys[rows], windows.signals[rows], windows.kinds[rows], nights, windows.starts[rows])
+        )
+        self.count += len(nights)
         if self.count > 1.25 * self.size:
             self.parts = [self.best(self.size)]
             self.count, self.worst_key = self.size, self.parts[0][0][-1]
@@ -65,10 +69,9 @@ def sample_classes(
     reservoirs = {False: _Reservoir(per_class), True: _Reservoir(per_class)}
     for night, windows in enumerate(nights):
         if windows.kinds is not None:
-            keys, signals = rng.random(len(windows.starts)), windows.signals
+            keys = rng.random(len(windows.starts))
             for positive, reservoir in reservoirs.items():
-                rows = windows.positive == positive
-                reservoir.add(keys[rows], signals[rows], windows.kinds[rows], night)
+                reservoir.add(keys, windows, night, among=windows.positive == positive)
     fewest = min(reservoir.count for reservoir in reservoirs.values())
     if fewest == 0:
         raise InputError("the training nights have scored windows of only one class, or none")
@@ -81,16 +84,16 @@ def sample_windows(nights: Iterable[Windows], size: int, rng: np.random.Generato
     reservoir = _Reservoir(size)
     for night, windows in enumerate(nights):
         if windows.kinds is not None:
-            reservoir.add(rng.random(len(windows.starts)), windows.signals, windows.kinds, night)
+            reservoir.add(rng.random(len(windows.starts)), windows, night)
     if reservoir.count == 0:
         raise InputError("these nights have no scored windows")
     return _shuffled([reservoir.best(size)], rng)
 
 
 def _shuffled(parts: list[_Rows], rng: np.random.Generator) -> Sample:
-    _, signals, kinds, nights = (np.concatenate(column) for column in zip(*parts, strict=True))
-    order = rng.permutation(len(kinds))
-    return Sample(signals[order], kinds[order], nights[order])
+    keys, *columns = (np.concatenate(column) for column in zip(*parts, strict=True))
+    order = rng.permutation(len(keys))
+    return Sample(*(column[order] for column in columns))
 
 
 def sample_for_training(

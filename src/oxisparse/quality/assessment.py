@@ -17,7 +17,7 @@ from oxisparse.quality.spikes import PULSE_JUMP, SPO2_JUMP, without_spikes
 from oxisparse.quality.swap import looks_swapped
 
 
-class Mark(IntEnum):
+class SignalState(IntEnum):
     """What a second of SpO2 is."""
 
     MEASURED = 0
@@ -38,7 +38,7 @@ class Assessment:
         The night in which dips are found and counted. Spikes are smoothed over, short gaps are
         bridged, and frozen time is invalid.
     marks
-        The `Mark` of each second.
+        The `SignalState` of each second.
     gaps
         The dropouts that have live signal on both sides.
     is_swapped
@@ -60,26 +60,28 @@ class Assessment:
     @cached_property
     def measured(self) -> Night:
         """The night with only the values that the oximeter did measure, for levels and times."""
-        lost, pulse = self.marks != Mark.MEASURED, self.repaired.pulse
+        lost, pulse = self.marks != SignalState.MEASURED, self.repaired.pulse
         return replace(
             self.recorded,
             spo2=np.where(lost, np.nan, self.recorded.spo2),
             pulse=None if pulse is None else np.where(lost, np.nan, pulse),
         )
 
-    def seconds(self, mark: Mark) -> int:
+    def seconds(self, mark: SignalState) -> int:
         """The time that has this mark."""
         return int((self.marks == mark).sum())
 
     @cached_property
     def oxygen(self) -> Oxygen:
         """The levels of the measured time, and of the time under the device's range."""
-        return Oxygen.of(self._levels(self.marks == Mark.MEASURED))
+        return Oxygen.of(self._levels(self.marks == SignalState.MEASURED))
 
     @cached_property
     def oxygen_as_shown(self) -> Oxygen:
         """The levels with frozen time too, since a value that is steady and low may be true."""
-        return Oxygen.of(self._levels(np.isin(self.marks, (Mark.MEASURED, Mark.FROZEN))))
+        return Oxygen.of(
+            self._levels(np.isin(self.marks, (SignalState.MEASURED, SignalState.FROZEN)))
+        )
 
     @property
     def reported_oxygen(self) -> Oxygen:
@@ -106,13 +108,13 @@ def assess(night: Night) -> Assessment:
     night = replace(night, spo2=np.asarray(night.spo2, dtype=float))
     step, pulse = night.step_seconds, night.pulse
     spo2 = without_spikes(night.spo2, step, SPO2_JUMP)
-    marks = np.where(night.valid, Mark.MEASURED, Mark.DROPOUT).astype(np.int8)
-    marks[night.valid & (spo2 != night.spo2)] = Mark.ARTIFACT
+    marks = np.where(night.valid, SignalState.MEASURED, SignalState.DROPOUT).astype(np.int8)
+    marks[night.valid & (spo2 != night.spo2)] = SignalState.ARTIFACT
     if pulse is not None:
         pulse = without_spikes(np.asarray(pulse, dtype=float), step, PULSE_JUMP)
     is_swapped = looks_swapped(night.spo2, night.pulse)
     frozen = find_frozen(spo2, pulse, step)
-    marks[frozen] = Mark.FROZEN
+    marks[frozen] = SignalState.FROZEN
     spo2 = np.where(frozen, np.nan, spo2)
     gaps = Gaps.of(spo2, ~night.valid)
     pulse = None if pulse is None else np.where(frozen, np.nan, pulse)

@@ -2,7 +2,7 @@
 
 from typing import TypedDict
 
-from oxisparse.quality.assessment import Assessment, Mark
+from oxisparse.quality.assessment import Assessment, SignalState
 from oxisparse.quality.grading import Quality
 
 
@@ -26,9 +26,9 @@ def signal_facts(found: Assessment) -> SignalFacts:
     return {
         "quality": quality.grade,
         "quality_causes": quality.labels,
-        "dropout_seconds": found.seconds(Mark.DROPOUT),
-        "frozen_seconds": found.seconds(Mark.FROZEN),
-        "artifact_seconds": found.seconds(Mark.ARTIFACT),
+        "dropout_seconds": found.seconds(SignalState.DROPOUT),
+        "frozen_seconds": found.seconds(SignalState.FROZEN),
+        "artifact_seconds": found.seconds(SignalState.ARTIFACT),
         "low_oxygen": found.low_oxygen,
         "t88_minutes": oxygen.t88 / 60 if seconds else None,
         "t90_percent": 100 * oxygen.t90 / seconds if seconds else None,

@@ -10,7 +10,7 @@ import numpy as np
 
 from oxisparse.arrays import runs
 from oxisparse.night import Night, hours_and_minutes
-from oxisparse.quality.assessment import Assessment, Mark
+from oxisparse.quality.assessment import Assessment, SignalState
 from oxisparse.quality.falls import count_falls, fall
 from oxisparse.quality.frozen import anchored_seconds
 from oxisparse.quality.swap import LOWEST_RESTING_SPO2
@@ -19,7 +19,7 @@ GOOD, DOUBTFUL, UNUSABLE = "good", "doubtful", "unusable"
 TOO_SHORT = "too short"
 _MIN_HOURS, _FAIR_HOURS, ENOUGH_HOURS, _MAX_NIGHT_HOURS = 1, 3, 4, 14
 _SURE_STEP_SECONDS, _MAX_STEP_SECONDS = 8, 12
-_MAX_SHARE = {Mark.DROPOUT: 0.3, Mark.FROZEN: 0.25, Mark.ARTIFACT: 0.1}
+_MAX_SHARE = {SignalState.DROPOUT: 0.3, SignalState.FROZEN: 0.25, SignalState.ARTIFACT: 0.1}
 _LONG_FREEZE_SECONDS = 3600
 _MIN_HIDDEN_DIPS, _HIDDEN_SHARE = 3, 0.2
 _HIDDEN_LOW_SECONDS = 300
@@ -93,7 +93,7 @@ def _few_hours(hours: float) -> str:
 
 
 def _live_hours(found: Assessment) -> float:
-    return (found.seconds(Mark.MEASURED) + found.seconds(Mark.ARTIFACT)) / 3600
+    return (found.seconds(SignalState.MEASURED) + found.seconds(SignalState.ARTIFACT)) / 3600
 
 
 def _obstacles(found: Assessment) -> Iterator[Cause]:
@@ -121,11 +121,12 @@ def _obstacles(found: Assessment) -> Iterator[Cause]:
 def _doubts_of_signal(found: Assessment) -> Iterator[Cause]:
     length = found.recorded.recording_seconds
     excess = {mark for mark, most in _MAX_SHARE.items() if found.seconds(mark) > most * length}
-    starts, ends = runs(found.marks[found.recorded.valid] == Mark.FROZEN)
-    if Mark.FROZEN in excess or (ends - starts >= _LONG_FREEZE_SECONDS).any():
+    starts, ends = runs(found.marks[found.recorded.valid] == SignalState.FROZEN)
+    if SignalState.FROZEN in excess or (ends - starts >= _LONG_FREEZE_SECONDS).any():
         yield Cause(
             "frozen signal",
-            f"SpO2 stands still for {hours_and_minutes(found.seconds(Mark.FROZEN))}, as it does "
+            f"SpO2 stands still for {hours_and_minutes(found.seconds(SignalState.FROZEN))}, "
+            "as it does "
             "when a sensor freezes. That time is not counted as valid",
         )
     elif anchored := anchored_seconds(found.repaired.spo2):
@@ -135,11 +136,11 @@ def _doubts_of_signal(found: Assessment) -> Iterator[Cause]:
             "the rest of the night. If the sensor was stuck then, the estimate is too low",
         )
     yield from _doubts_of_gaps(found)
-    if Mark.DROPOUT in excess:
-        share = found.seconds(Mark.DROPOUT) / length
+    if SignalState.DROPOUT in excess:
+        share = found.seconds(SignalState.DROPOUT) / length
         yield Cause("lost signal", f"the signal is missing for {share:.0%} of the recording")
-    if Mark.ARTIFACT in excess:
-        share = found.seconds(Mark.ARTIFACT) / length
+    if SignalState.ARTIFACT in excess:
+        share = found.seconds(SignalState.ARTIFACT) / length
         yield Cause("spikes", f"{share:.0%} of the values are spikes that no body can make")
 
 

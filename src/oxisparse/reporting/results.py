@@ -2,7 +2,8 @@
 
 import io
 import json
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache, cached_property
 from pathlib import Path
@@ -14,15 +15,30 @@ from oxisparse import storage
 from oxisparse.detectors.methods import METHODS
 from oxisparse.detectors.model_file import read_model
 from oxisparse.detectors.rolon2018.cells import cells_of, read_plane
+from oxisparse.errors import InputError, naming
 from oxisparse.evaluation.bootstrap import MIN_SUBJECTS
 from oxisparse.evaluation.roster import Entry, Roster, read_roster
+from oxisparse.evaluation.scoring import ScoredNight, read_scores
 from oxisparse.reporting.catalogue import TABLES
 from oxisparse.reporting.table_files import csv_text, read_csv
+
+DAMAGED = "it is damaged, or was not written by oxisparse"
 
 
 @dataclass(frozen=True)
 class Results:
-    """The files by name, and the part of the config that the job was given."""
+    """The reader of a results folder.
+
+    A job gives it just its own inputs and settings, so that it can read nothing else.
+    `stages.plumbing.finished_run` gives it a whole folder.
+
+    Attributes
+    ----------
+    files
+        Each table's or work file's path, or list of paths, by name.
+    settings
+        The config, or a part of it.
+    """
 
     files: Mapping[str, Any]
     settings: Mapping[str, Any]
@@ -36,7 +52,12 @@ class Results:
     def provenance(self) -> dict[str, Any]:
         """The contents of ``provenance.json``, or nothing if the job was not given that file."""
         path = self.files.get("provenance")
-        return json.loads(path.read_bytes()) if path else {}
+        return read_provenance(path) if path else {}
+
+    @property
+    def folder(self) -> Path:
+        """The results folder."""
+        return self.files["summary"].parents[1]
 
     @property
     def night_level(self) -> str:
@@ -107,6 +128,20 @@ class Results:
         """A method's fitted detector in the first fold."""
         return next(iter(self.detectors(method).values()))
 
+    def scores(self) -> Iterator[tuple[str, Sequence[ScoredNight]]]:
+        """Yield each method's test nights, as far as its work files still hold them.
+
+        A folder that has a file for a method does not use an older file of several methods.
+        """
+        paths = sorted((self.folder / "work/scores").glob("*.h5"))
+        waiting = set(self.methods)
+        for path in sorted(paths, key=lambda path: path.stem not in waiting):
+            with suppress(InputError, AttributeError):
+                for method, nights in read_scores(path).items() if waiting else ():
+                    if method in waiting:
+                        waiting.remove(method)
+                        yield method, nights
+
     def table(self, name: str) -> pd.DataFrame:
         """Return a table as its CSV file holds it. One of the papers' is made if it has no file."""
         if name not in self._tables:
@@ -131,3 +166,14 @@ class Results:
     @cached_property
     def _first_detector(self) -> Callable[[Path], Any]:
         return cache(lambda path: read_model(path).repetitions[0])
+
+
+def read_provenance(path: Path) -> dict[str, Any]:
+    """Read ``provenance.json``, and refuse one that lacks a part."""
+    with naming(path):
+        try:
+            provenance = json.loads(path.read_bytes())
+            parts = ("config", "versions", "input_sha256")
+            return provenance | {part: dict(provenance[part]) for part in parts}
+        except (KeyError, TypeError, ValueError):
+            raise InputError(DAMAGED) from None

@@ -13,15 +13,14 @@ from oxisparse.evaluation.metrics import Metrics
 from oxisparse.evaluation.scoring import ScoredNight
 from oxisparse.evaluation.significance import COMPARED
 from oxisparse.nested import flattened
-from oxisparse.reporting.finished_run import Run
+from oxisparse.reporting.results import Results
 
 AHI_TOLERANCE = 0.5  # events per hour, of any one night's estimate
 _LOCATIONS = ("results", "data", "test_data", "subset.list")  # the checksums say what is in them
 _RESAMPLES, _CONFIDENCE = 1000, 0.95
-_SCREENING_AHI = 15
 
 
-def compare_runs(a: Run, b: Run, tolerance: float) -> dict[str, Any]:
+def compare_runs(a: Results, b: Results, tolerance: float) -> dict[str, Any]:
     """Return all that differs, as plain values. A difference is B's value less A's.
 
     The runs agree if they tested the same methods on the same studies, and no metric differs by
@@ -34,14 +33,14 @@ def compare_runs(a: Run, b: Run, tolerance: float) -> dict[str, Any]:
         else {}
         for part in ("config", "versions", "input_sha256")
     )
-    same_studies = a.studies == b.studies
+    same_studies = set(a.table("nights")["study"]) == set(b.table("nights")["study"])
     paired = _paired(a, b)
     differences = [
         row | paired.get((row["method"], row["metric"]), {}) for row in _differences(a, b)
     ]
     only = {
-        side: [method for method in own.summary.index if method not in other.summary.index]
-        for side, own, other in (("a", a, b), ("b", b, a))
+        "a": [method for method in a.methods if method not in b.methods],
+        "b": [method for method in b.methods if method not in a.methods],
     }
     largest = max((abs(row["difference"] or 0) for row in differences), default=0.0)
     one_sided = any(row["difference"] is None for row in differences)
@@ -56,7 +55,7 @@ def compare_runs(a: Run, b: Run, tolerance: float) -> dict[str, Any]:
         "largest_difference": largest,
         "largest_ahi_difference": moved,
         "folders": {"a": str(a.folder), "b": str(b.folder)},
-        "cohorts": {"a": a.cohort, "b": b.cohort},
+        "cohorts": {"a": a.settings["cohort"], "b": b.settings["cohort"]},
         "has_provenance": known,
         "settings": {key: pair for key, pair in config.items() if key not in _LOCATIONS},
         "locations": {key: pair for key, pair in config.items() if key in _LOCATIONS},
@@ -91,12 +90,13 @@ def _alike(checksums: Mapping[str, Any]) -> bool:
     return first == second and len(counts) > 1 and len(first) in counts
 
 
-def _differences(a: Run, b: Run) -> Iterator[dict[str, Any]]:
+def _differences(a: Results, b: Results) -> Iterator[dict[str, Any]]:
     """The values are those of the two summaries, which are what a reader of each run sees."""
-    for method in a.summary.index.intersection(b.summary.index, sort=False):
+    of_a, of_b = (run.table("summary").set_index("method") for run in (a, b))
+    for method in of_a.index.intersection(of_b.index, sort=False):
         for metric in COMPARED:
-            if metric in a.summary and metric in b.summary:
-                first, second = (run.summary.loc[method, metric] for run in (a, b))
+            if metric in of_a and metric in of_b:
+                first, second = of_a.loc[method, metric], of_b.loc[method, metric]
                 values = {"a": first, "b": second, "difference": round(second - first, 9)}
                 if pd.notna(first) or pd.notna(second):
                     yield (
@@ -116,7 +116,7 @@ class _Evaluated:
     scores: int
 
 
-def _paired(a: Run, b: Run) -> dict[tuple[str, str], dict[str, Any]]:
+def _paired(a: Results, b: Results) -> dict[tuple[str, str], dict[str, Any]]:
     """Return the interval of each difference, from the same resamples of both runs' subjects."""
     in_a, in_b = dict(_evaluate(a, "a")), dict(_evaluate(b, "b"))
     found: dict[tuple[str, str], dict[str, Any]] = {}
@@ -139,14 +139,14 @@ def _paired(a: Run, b: Run) -> dict[tuple[str, str], dict[str, Any]]:
     return found
 
 
-def _evaluate(run: Run, side: str) -> Iterator[tuple[str, _Evaluated]]:
+def _evaluate(run: Results, side: str) -> Iterator[tuple[str, _Evaluated]]:
     """An estimate is left out unless it gives the summary's value, which a stale file does not."""
-    evaluation = run.provenance.get("config", {}).get("evaluation", {})
-    ahi = evaluation.get("screening_ahi", _SCREENING_AHI)
+    ahi = run.settings["evaluation"]["screening_ahi"]
+    summary = run.table("summary").set_index("method")
     settings = {"resamples": _RESAMPLES, "screening_ahi": ahi, "ahi_thresholds": [ahi]}
     for method, unordered in run.scores():
         with suppress(AttributeError):  # the scores of an early release lack some fields
-            nights, stated = sorted(unordered, key=lambda n: n.study), run.summary.loc[method]
+            nights, stated = sorted(unordered, key=lambda n: n.study), summary.loc[method]
             metrics = Metrics.of(f"{side} {method}", nights, settings, seed=0)
             estimates = {
                 metric: each
@@ -171,8 +171,9 @@ def _digest(arrays: Sequence[np.ndarray]) -> int:
     return hash(tuple(each.tobytes() for each in arrays))
 
 
-def _largest_move(a: Run, b: Run) -> float:
-    moves = (b.nights["estimated_ahi"] - a.nights["estimated_ahi"]).abs()
+def _largest_move(a: Results, b: Results) -> float:
+    of_a, of_b = (run.table("nights").set_index(["method", "study"]) for run in (a, b))
+    moves = (of_b["estimated_ahi"] - of_a["estimated_ahi"]).abs()
     return float(moves.max()) if moves.notna().any() else 0.0
 
 

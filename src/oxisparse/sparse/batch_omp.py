@@ -1,8 +1,12 @@
 """Orthogonal matching pursuit of many signals on one dictionary (Batch-OMP)."""
 
-from collections.abc import Iterator, Sequence
+import os
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from functools import partial
+from typing import TypeVar
 
+import numba
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.sparse import csr_array
@@ -11,7 +15,10 @@ from oxisparse.arrays import Floats
 from oxisparse.sparse.omp_kernel import close_up, panels, pursue
 from oxisparse.sparse.problem import NOT_FINITE, as_problem
 from oxisparse.sparse.subspace import row_space
-from oxisparse.sparse.threads import over_rows
+
+_BLOCK_ROWS = 2048
+
+Result = TypeVar("Result")
 
 
 def omp(signals: ArrayLike, dictionary: ArrayLike, n_nonzero: int) -> csr_array:
@@ -81,3 +88,22 @@ class Pursuit:
             np.cumsum(lengths, out=bounds[1:])
             entries = (data.ravel()[: bounds[-1]], indices.ravel()[: bounds[-1]], bounds)
             yield csr_array(entries, shape=(len(signals), self._shape[0]))
+
+
+def thread_count() -> int:
+    """Numba's count, or ``OMP_NUM_THREADS`` if that is less, as Snakemake sets it."""
+    limit = os.environ.get("OMP_NUM_THREADS", "")
+    return (
+        min(numba.get_num_threads(), int(limit) or 1)
+        if limit.isdecimal()
+        else numba.get_num_threads()
+    )
+
+
+def over_rows(work: Callable[[int, int], Result], n_rows: int) -> list[Result]:
+    """Call ``work(first, past)``, which must release the GIL, so that it covers all rows."""
+    if n_rows <= _BLOCK_ROWS or (count := thread_count()) == 1:
+        return [work(0, n_rows)]
+    with ThreadPoolExecutor(count) as pool:
+        firsts = range(0, n_rows, _BLOCK_ROWS)
+        return list(pool.map(lambda first: work(first, min(first + _BLOCK_ROWS, n_rows)), firsts))

@@ -5,7 +5,7 @@ from typing import Any
 
 from oxisparse import storage
 from oxisparse.detectors.rolon2018.class_dictionaries import learn_from_nights
-from oxisparse.detectors.rolon2018.settings import Place
+from oxisparse.detectors.rolon2018.settings import DictionaryKey
 from oxisparse.evaluation.roster import read_roster
 from oxisparse.stages.plumbing.job import run
 
@@ -20,8 +20,8 @@ def learn_dictionary(
 ) -> None:
     """Write the atoms."""
     windows = read_roster(roster).fitting(fold).windows(settings)
-    place = Place(settings["seed"], fold, redundancy, restart)
-    atoms = learn_from_nights(windows, settings["dictionary"], place)
+    key = DictionaryKey(settings["seed"], fold, redundancy, restart)
+    atoms = learn_from_nights(windows, settings["dictionary"], key)
     storage.save(dictionary, "dictionary", atoms, {}, settings)
 
 

@@ -1,14 +1,17 @@
 """Ranks the atoms of one dictionary."""
 
+from collections.abc import Callable, Mapping
 from importlib import import_module
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from oxisparse import storage
-from oxisparse.detectors.rolon2018.ranking import rank
-from oxisparse.detectors.rolon2018.settings import Place
-from oxisparse.sparse.codes_file import read_codes
-from oxisparse.sparse.measures import MEASURES
+from oxisparse.detectors.rolon2018.files import Rankings, read_codes
+from oxisparse.detectors.rolon2018.settings import RankingSettings
+from oxisparse.numerics.seeds import derive_rng
+from oxisparse.sparse.measures import MEASURES, Activations, best_first, count_activations
 from oxisparse.stages.plumbing.job import run
 
 
@@ -21,15 +24,34 @@ def rank_atoms(
     settings: dict[str, Any],
     extra: Any,
 ) -> None:
-    """Write the rankings by our measures, or by the user's in `extra`, which stands in for DCAF."""
-    measures = MEASURES
-    if extra:
-        # Imported by name, so that the hash of our own rankings does not cover it.
-        building = import_module("oxisparse.outside.building")
-        measures = {"dcaf": building.checked_measure(extra.name, extra.source)}
-    place = Place(settings["seed"], fold, redundancy, restart)
-    ranked = rank(*read_codes(codes), settings["ranking"], place, measures)
-    storage.save(rankings, "rankings", ranked, {}, settings)
+    """Write the atoms' order under each measure, in each random draw, and as they were learned."""
+    ranking: RankingSettings = settings["ranking"]
+    coded = read_codes(codes)
+    atoms = list(
+        count_activations(
+            coded.matrix, coded.positive, ranking["bin_width"], ranking["pseudocount"]
+        )
+    )
+    values = {
+        name: np.array([measure(atom) for atom in atoms])
+        for name, measure in _measures(extra).items()
+    }
+    orders = {name: best_first(value)[None] for name, value in values.items()}
+    rng = derive_rng(settings["seed"], "random", fold, redundancy, restart)
+    orders["random"] = np.array(
+        [rng.permutation(len(atoms)) for _ in range(ranking["random_draws"])]
+    )
+    orders["full"] = np.arange(len(atoms))[None]
+    storage.save(rankings, "rankings", Rankings(values=values, orders=orders), {}, settings)
+
+
+def _measures(extra: Any) -> Mapping[str, Callable[[Activations], float]]:
+    """Return our measures, or else the user's own, which takes the place of DCAF."""
+    if not extra:
+        return MEASURES
+    # It is imported by name, so that the hash of our own rankings does not cover it.
+    building = import_module("oxisparse.outside.building")
+    return {"dcaf": building.checked_measure(extra.name, extra.source)}
 
 
 if __name__ == "__main__":

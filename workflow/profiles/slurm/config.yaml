@@ -8,8 +8,12 @@ rerun-incomplete: true
 keep-going: true
 latency-wait: 60
 
-# Jobs of a few seconds go to Slurm in batches. One batch runs on as many cores as this.
-cores: 2
+# Jobs of a few seconds go to Slurm in batches. A batch works on `nights_at_once` nights at a time,
+# each on one core. Setting `cores` instead would also limit the threads of every other job.
+resources:
+  nights_at_once: 2
+set-resource-scopes:
+  nights_at_once: local
 groups:
   simulate: nights
   preprocess_study: nights

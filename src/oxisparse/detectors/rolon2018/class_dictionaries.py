@@ -6,23 +6,27 @@ from collections.abc import Iterable
 import numpy as np
 
 from oxisparse.arrays import Floats
-from oxisparse.detectors.rolon2018.settings import DictionarySettings, Place
+from oxisparse.detectors.rolon2018.settings import DictionaryKey, DictionarySettings
 from oxisparse.numerics.seeds import derive_rng, derive_seed
 from oxisparse.preprocessing.sampling import Sample, sample_classes
 from oxisparse.preprocessing.windows import Windows
-from oxisparse.sparse.learners import LEARNERS
+from oxisparse.sparse.ksvd import KSVD
+from oxisparse.sparse.learner import DictionaryLearner
+from oxisparse.sparse.mod import MOD
+from oxisparse.sparse.nocica import NOCICA
 
+LEARNERS: dict[str, type[DictionaryLearner]] = {"ksvd": KSVD, "mod": MOD, "nocica": NOCICA}
 logger = logging.getLogger(__name__)
 
 
 def learn_from_nights(
-    nights: Iterable[Windows], settings: DictionarySettings, place: Place
+    nights: Iterable[Windows], settings: DictionarySettings, key: DictionaryKey
 ) -> Floats:
     """Return the atoms that a sample of each class's windows gives."""
-    seed = derive_seed(place.seed, "dictionary", place.fold, place.redundancy, place.restart)
+    seed = derive_seed(key.seed, "dictionary", key.fold, key.redundancy, key.restart)
     size, rng = settings["max_windows_per_class"], derive_rng(seed, "windows")
     sample = sample_classes(nights, size, rng, balanced=False)
-    return learn_class_dictionaries(sample, place.redundancy, settings, seed)
+    return learn_class_dictionaries(sample, key.redundancy, settings, seed)
 
 
 def learn_class_dictionaries(

@@ -5,7 +5,7 @@ from typing import TypedDict
 
 
 @dataclass(frozen=True)
-class Place:
+class DictionaryKey:
     """Which of a run's dictionaries a step works on. With the seed, it fixes the step's draws."""
 
     seed: int

@@ -3,20 +3,19 @@
 import numpy as np
 from matplotlib.figure import Figure
 
-from oxisparse import storage
 from oxisparse.arrays import Ints
+from oxisparse.detectors.rolon2018.files import read_codes, read_dictionary, read_rankings
 from oxisparse.reporting.catalogue import caption
 from oxisparse.reporting.labels import title
 from oxisparse.reporting.results import Results
 from oxisparse.reporting.style import BLUE, GREY, ORANGE, atom_tiles, panels
-from oxisparse.sparse.codes_file import read_codes
 from oxisparse.sparse.measures import MEASURES, count_activations, dcaf
 
 _CLASSES = (("With an event", ORANGE), ("Without", BLUE))
 
 
 def _order(results: Results, measure: str) -> Ints:
-    return storage.load(results.files["rankings"], "rankings", {})["orders"][measure][0]
+    return read_rankings(results.files["rankings"])["orders"][measure][0]
 
 
 @caption(
@@ -24,7 +23,8 @@ def _order(results: Results, measure: str) -> Ints:
 )
 def activations(results: Results) -> Figure:
     """One atom's coefficient in every window, sorted by class, and their histogram."""
-    codes, positive = read_codes(results.files["codes"])
+    coded = read_codes(results.files["codes"])
+    codes, positive = coded.matrix, coded.positive
     atom = _order(results, "dcaf")[0]
     values = codes[:, [atom]].toarray().ravel()
     figure, axes = panels(1, 2, 9, 3.2, sharey=True, width_ratios=[3, 1])
@@ -50,7 +50,8 @@ def activations(results: Results) -> Figure:
 )
 def conditional_pmfs(results: Results) -> Figure:
     """The PMFs of the last-ranked atom among the often used half, and of the first-ranked."""
-    codes, positive = read_codes(results.files["codes"])
+    coded = read_codes(results.files["codes"])
+    codes, positive = coded.matrix, coded.positive
     ranking = results.settings["ranking"]
     order = _order(results, "dcaf")
     uses = np.bincount(codes.indices, minlength=len(order))
@@ -80,7 +81,7 @@ def conditional_pmfs(results: Results) -> Figure:
 )
 def top_atoms(results: Results) -> Figure:
     """A row of atoms per measure."""
-    atoms = storage.load(results.files["dictionary"], "dictionary", {})
+    atoms = read_dictionary(results.files["dictionary"])
     rows = {
         title(measure): [
             (atoms[n], ORANGE if n < len(atoms) // 2 else BLUE, str(n))

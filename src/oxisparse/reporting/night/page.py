@@ -8,14 +8,18 @@ from oxisparse.ahi import SEVERITIES, SEVERITY_EDGES
 from oxisparse.arrays import Floats, runs
 from oxisparse.night import hours_and_minutes
 from oxisparse.quality import sentences
-from oxisparse.quality.assessment import Assessment, Mark
+from oxisparse.quality.assessment import Assessment, SignalState
 from oxisparse.quality.oxygen import BANDS
 from oxisparse.reporting.pages import templates
 from oxisparse.screening import wording
 from oxisparse.screening.one_night import Screening
 from oxisparse.version import __version__
 
-_LOST = {Mark.DROPOUT: "No signal", Mark.FROZEN: "Frozen signal", Mark.ARTIFACT: "Spikes"}
+_LOST = {
+    SignalState.DROPOUT: "No signal",
+    SignalState.FROZEN: "Frozen signal",
+    SignalState.ARTIFACT: "Spikes",
+}
 _BAND_NAMES = (
     f"{BANDS[0]}% or more",
     *(f"{low}–{above - 1}%" for above, low in pairwise(BANDS[:-1])),
@@ -64,15 +68,19 @@ def render_night(name: str, found: Assessment, result: Screening, model_name: st
 def _chart_data(found: Assessment, result: Screening) -> dict[str, object]:
     """Frozen values are drawn, under their shading, so that a reader can see them stand still."""
     night, pulse = found.recorded, found.measured.pulse
-    spans = {mark: np.column_stack(runs(found.marks == mark)).tolist() for mark in Mark if mark}
+    spans = {
+        mark: np.column_stack(runs(found.marks == mark)).tolist() for mark in SignalState if mark
+    }
     return {
-        "spo2": _whole(np.where(found.marks == Mark.ARTIFACT, found.repaired.spo2, night.spo2)),
+        "spo2": _whole(
+            np.where(found.marks == SignalState.ARTIFACT, found.repaired.spo2, night.spo2)
+        ),
         "pulse": None if pulse is None else _whole(pulse),
         "clock": night.clock_s,
         "events": np.column_stack([result.events.start_s, result.events.end_s]).tolist(),
-        "dropouts": spans[Mark.DROPOUT],
-        "frozen": spans[Mark.FROZEN],
-        "artifacts": spans[Mark.ARTIFACT],
+        "dropouts": spans[SignalState.DROPOUT],
+        "frozen": spans[SignalState.FROZEN],
+        "artifacts": spans[SignalState.ARTIFACT],
         "counted": np.add.reduceat(
             found.repaired.valid, range(0, night.recording_seconds, 3600), dtype=int
         ).tolist(),

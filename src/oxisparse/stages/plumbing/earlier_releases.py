@@ -13,29 +13,29 @@ from typing import Any
 
 from oxisparse.reporting import catalogue
 from oxisparse.stages.plumbing import layout
-from oxisparse.stages.plumbing.records import Checksums, Record, name_within, record_path
+from oxisparse.stages.plumbing.records import Checksums, FileRecord, name_within, record_path
 
 _ADOPTED = f"{layout.RECORD}/adopted.json"
 _WORK_FILES = ("work/places.json", "work/final_test.csv", "work/grid/**/x*.csv", "work/**/*.h5")
 _SIMULATED = "data/polysomnography/*/shhs1/simulated-9*"
 
 
-def adopted_records(folder: Path, checksums: Checksums) -> dict[str, Record]:
+def adopted_records(folder: Path, checksums: Checksums) -> dict[str, FileRecord]:
     """Return a record for each such file. No recipe gives its key, so it is never current."""
     with suppress(OSError, TypeError, ValueError):
         stored = json.loads((folder / _ADOPTED).read_bytes())
-        return {name: Record(**record) for name, record in stored.items()}
+        return {name: FileRecord(**record) for name, record in stored.items()}
     records = {}
     for path in _earlier_files(folder):
         name = name_within(folder, path)
         if path.is_file() and not record_path(folder, name).exists():
             checksum = checksums.of(path)
             study = _study_facts(path) if name.startswith("studies/") else {}
-            records[name] = Record(checksum, checksum, **study)
+            records[name] = FileRecord(checksum, checksum, **study)
     return records
 
 
-def keep_adopted(folder: Path, records: dict[str, Record]) -> None:
+def keep_adopted(folder: Path, records: dict[str, FileRecord]) -> None:
     """Write the list, so that a file which appears later is never taken for one of ours."""
     path = folder / _ADOPTED
     if not path.exists():

@@ -15,9 +15,9 @@ from oxisparse.stages.plumbing.records import (
     UNREADABLE,
     USED,
     Checksums,
+    FileRecord,
     Identities,
     Recipe,
-    Record,
     each_path,
     identity,
     key_of,
@@ -64,7 +64,7 @@ class Freshness:
         self,
         folder: Path,
         recipe_of: Callable[[str], Recipe | None],
-        adopted: Mapping[str, Record],
+        adopted: Mapping[str, FileRecord],
         without_sources: Collection[str],
         checksums: Checksums,
     ) -> None:
@@ -148,7 +148,7 @@ class Freshness:
         return (name and self.key(name)) or identity(self.folder, path, self._checksums)
 
 
-def _can_stand_in(record: Record, recipe: Recipe, inputs: Identities) -> bool:
+def _can_stand_in(record: FileRecord, recipe: Recipe, inputs: Identities) -> bool:
     """Return whether a study was read with today's settings, and from any files that are left."""
     checksums = {checksum for _, checksum in record.inputs.get("files", ())}
     left = {checksum for _, checksum in inputs["files"]} - {UNREADABLE}

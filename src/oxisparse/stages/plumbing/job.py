@@ -17,9 +17,9 @@ from oxisparse.stages.plumbing.records import (
     UNFINISHED,
     USED,
     Checksums,
+    FileRecord,
     Identities,
     Recipe,
-    Record,
     each_path,
     identity,
     key_of,
@@ -138,7 +138,7 @@ def _record(
         name = name_within(folder, path)
         if not name:
             raise InputError(f"the rule {rule} writes {path}, which is outside {folder}")
-        record = Record(
+        record = FileRecord(
             key=key_of(name, recipe.settings, inputs),
             sha256=Checksums().of(path) if finished else UNFINISHED,
             rule=rule,

@@ -16,6 +16,7 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import Any, TextIO
 
+from snakemake.jobs import GroupJob
 from snakemake.logging import logger
 
 from oxisparse.stages.plumbing.layout import FINDING, REPORT
@@ -30,6 +31,7 @@ _QUIET_SECONDS = 30  # between two lines on a download
 def watch(workflow: Any, planner: Planner) -> None:
     """Show a real run's progress in place of Snakemake's full output, which its log still gets."""
     execute = workflow.execute
+    GroupJob.log_error = _log_group_error
 
     def watched(*arguments: Any, **options: Any) -> None:
         handler = next((h for h in logger.handlers if h.name == "DefaultStreamHandler"), None)
@@ -57,6 +59,12 @@ def watch(workflow: Any, planner: Planner) -> None:
             return _conclude(progress, planner, os.path.relpath(logs[0]), failed=failed)
 
     workflow.execute = watched
+
+
+def _log_group_error(group: Any, msg: str | None = None, **details: Any) -> None:
+    """Report a failed batch as its jobs, each with the cluster's message, which Snakemake drops."""
+    for job in group.jobs:
+        job.log_error(msg, **details)
 
 
 def _wants_progress(workflow: Any) -> bool:
@@ -103,7 +111,8 @@ class Progress(logging.Handler):
 
     def __init__(self, stream: TextIO, stages: Mapping[str, str]) -> None:
         super().__init__(logging.INFO)
-        self.total, self.failures, self.interrupted = 0, 0, False
+        self.total, self.interrupted = 0, False
+        self.failures: set[str] = set()  # the distinct causes
         self.errors: list[str] = []  # those that belong to no job
         self._stream, self._stages = stream, stages
         self._bar: Any = None
@@ -183,15 +192,15 @@ class Progress(logging.Handler):
                 self.say(str(self._downloads))
 
     def _fail(self, job: Any) -> None:
-        if self.interrupted or "KeyboardInterrupt" in (text := _read_log(job)):
+        log = _read_log(job)
+        if self.interrupted or "KeyboardInterrupt" in log:
             return
-        self.failures += 1
-        if self.failures <= _MAX_FAILURES_SHOWN:
-            causes = re.split(r"^\S+ \S+ error: ", text, flags=re.MULTILINE)[1:]
-            unknown = job.rule_msg or "it was killed or could not start, as when memory runs out"
-            cause = causes[-1].strip() if causes else unknown
+        cause = _cause_of_failure(log, job.rule_msg)
+        is_new = cause not in self.failures
+        self.failures.add(cause)
+        if is_new and len(self.failures) <= _MAX_FAILURES_SHOWN:
             self.say(f"The rule {job.rule_name} failed.", f"error: {cause}")
-            self.say(*(f"Its log is {path}" for path in job.log))
+            self.say(*(f"Its log is {path}" for path in job.log if Path(path).exists()))
 
 
 @dataclass
@@ -231,3 +240,13 @@ def _read_log(job: Any) -> str:
         if job is not None and job.log:
             return Path(job.log[0]).read_text(encoding="utf-8", errors="replace")
     return ""
+
+
+def _cause_of_failure(log: str, executor_message: str | None) -> str:
+    """Return the job's own last error, or else what the cluster said, without its command line."""
+    errors = re.split(r"^\S+ \S+ error: ", log, flags=re.MULTILINE)[1:]
+    if errors:
+        return errors[-1].strip()
+    if executor_message:
+        return re.split(r"\s*(?:sbatch call:|For further error details)", executor_message)[0]
+    return "it was killed or could not start, as when memory runs out"

@@ -14,7 +14,7 @@ from typing import Any
 
 from oxisparse.cohorts.companions import companions
 from oxisparse.cohorts.covariates import named_columns, reportable
-from oxisparse.cohorts.layouts import Cohort
+from oxisparse.cohorts.layouts import ListedCohort
 from oxisparse.cohorts.study import Listing, Study
 from oxisparse.phrases import counted
 from oxisparse.stages.plumbing.layout import RECORD
@@ -44,13 +44,13 @@ def study_paths(study: Study) -> dict[str, Any]:
     return {"signal": study.signal, "annotations": study.annotations, "beside": study.beside}
 
 
-def split_listing(cohort: Cohort) -> list[dict[str, str]]:
+def split_listing(cohort: ListedCohort) -> list[dict[str, str]]:
     """Return what the split needs to know of each study."""
     keys = ("name", "subject", "stratum", "split", "fold", "cohort")
     return [{key: getattr(study, key) for key in keys} for study in cohort.studies]
 
 
-def users_files(cohort: Cohort) -> list[str]:
+def users_files(cohort: ListedCohort) -> list[str]:
     """Return the sample sheets, recordings and annotations that the user has given."""
     made = {study.name for study in cohort.made}
     given = (study for study in cohort.studies if study.name not in made)
@@ -66,7 +66,7 @@ def from_other_code(count: int) -> str:
     )
 
 
-def remember_listings(cohort: Cohort, config: Mapping[str, Any], folder: Path) -> None:
+def remember_listings(cohort: ListedCohort, config: Mapping[str, Any], folder: Path) -> None:
     """Keep the studies that were found at each path of the config, without private columns."""
     if not cohort.listings:
         return
@@ -90,7 +90,7 @@ def recall_listing(config: Mapping[str, Any], given: str) -> Listing | None:
     return None
 
 
-def absent_studies(cohort: Cohort) -> list[str]:
+def absent_studies(cohort: ListedCohort) -> list[str]:
     """Return the studies of each cohort that was read before, and of which no recording is left.
 
     While any recording is left, a missing one excludes its study, as it would in a fresh run.

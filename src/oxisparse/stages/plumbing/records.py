@@ -75,7 +75,7 @@ class Recipe:
 
 
 @dataclass(frozen=True)
-class Record:
+class FileRecord:
     """What made one file.
 
     Attributes
@@ -170,10 +170,10 @@ def record_path(folder: Path, name: str) -> Path:
     return folder / f"{RECORD}/{name}.json"
 
 
-def read_record(folder: Path, name: str) -> Record | None:
+def read_record(folder: Path, name: str) -> FileRecord | None:
     """Return a file's record, or None if there is none that can be read."""
     try:
-        return Record(**json.loads(record_path(folder, name).read_bytes()))
+        return FileRecord(**json.loads(record_path(folder, name).read_bytes()))
     except (OSError, TypeError, ValueError):
         return None
 
@@ -185,7 +185,7 @@ def recorded_names(folder: Path, *patterns: str) -> list[str]:
     return sorted(name for name in names if not Path(name).name.startswith("."))
 
 
-def records_behind(folder: Path) -> Iterator[tuple[str, Record]]:
+def records_behind(folder: Path) -> Iterator[tuple[str, FileRecord]]:
     """Yield by name the records of the tables, figures and report, and of all that made them."""
     records = ((name, read_record(folder, name)) for name in recorded_names(folder, "**/*.*"))
     by_key = {record.key: (name, record) for name, record in records if record}
