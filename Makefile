@@ -4,7 +4,7 @@ BIN = .venv/bin
 export PATH := $(CURDIR)/$(BIN):$(PATH)
 INSTALL = $(BIN)/python -m pip install --quiet --disable-pip-version-check --no-deps
 
-.PHONY: run install test lint bench pins floors
+.PHONY: run install test lint docs bench pins floors snakemakes
 
 run: install
 	$(BIN)/snakemake $(ARGS)
@@ -21,6 +21,10 @@ lint: .venv/installed-dev
 	$(BIN)/lint-imports
 	$(BIN)/snakefmt --check Snakefile workflow
 	$(BIN)/snakemake --lint
+
+# The manual as a site, in site/index.html. A broken link or anchor fails the build.
+docs: .venv/installed-dev
+	$(BIN)/sphinx-build --quiet --fail-on-warning --fresh-env --conf-dir docs . site
 
 # DATA is a cohort of real nights.
 DATA ?= ../shared/data/hugcdn
@@ -44,6 +48,17 @@ floors:
 	uv pip install --quiet --python $(FLOORS) --constraint $(FLOORS)/lowest.txt --editable '.[dev]'
 	PATH="$(CURDIR)/$(FLOORS)/bin:$$PATH" pytest --numprocesses auto --dist loadfile \
 		-W ignore::DeprecationWarning $(ARGS)
+
+# The planner's tests, under the last patch of each Snakemake that the planner allows. Needs uv.
+SNAKEMAKES = .venv/snakemakes
+MINORS ?= 14 15 16 17 18 19 20 21 22 23 24 25 26 27
+snakemakes:
+	uv venv --quiet --clear --python 3.11 $(SNAKEMAKES)
+	for minor in $(MINORS); do \
+		uv pip install --quiet --python $(SNAKEMAKES) --editable . pytest pytest-xdist hypothesis \
+			"snakemake==9.$$minor.*" && $(SNAKEMAKES)/bin/snakemake --version && \
+		$(SNAKEMAKES)/bin/pytest -q $(or $(ARGS),tests/workflow/test_planner.py) || exit; \
+	done
 
 .venv/installed: envs/requirements.txt pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.exit(0 if (3, 11) <= sys.version_info < (3, 15) else "the pinned workflow needs Python 3.11 to 3.14; name it, as in: make run PYTHON=python3.12")'

@@ -40,7 +40,8 @@ def source_hash(*modules: str, files: tuple[Path, ...] = ()) -> str:
     """Hash these modules of the package, all that they import from it, and other `files`."""
     reached, pending = set(), list(modules)
     while pending:
-        if (module := pending.pop()) not in reached:
+        module = pending.pop()
+        if module not in reached:
             reached.add(module)
             pending += _imports(module)
     parts = [_code_of(module).encode() for module in sorted(reached)]

@@ -19,11 +19,3 @@ def minutes(fixed, per_1000_nights=0):
 def grid_minutes(wildcards, attempt):
     each = plane_minutes(method_of(wildcards).config, float(wildcards.redundancy))
     return attempt * math.ceil(10 + 2 * len(PLAN.grid_parts(wildcards)) * each)
-
-
-onstart:
-    # Under its default limit of 100 jobs a second, Snakemake 9 plans again once a second for each
-    # job that has ever ended. With hundreds of nights that takes a core, and no flag lifts the limit.
-    limit = getattr(workflow.scheduler, "job_rate_limiter", None)
-    if workflow.local_exec and limit and limit.max_jobs / limit.timespan >= 100:
-        workflow.scheduler.job_rate_limiter = None

@@ -1,6 +1,6 @@
 # Which jobs run, by the results folder's own records, and what a person sees of them.
 
-from oxisparse.stages.plumbing.planning import Planner, accept_released_names
+from oxisparse.stages.plumbing.planning import Planner, accept_released_names, lift_rate_limit
 from oxisparse.stages.plumbing.progress import watch
 from oxisparse.stages.plumbing.recordings import (
     absent_studies,
@@ -69,3 +69,7 @@ PLANNER = Planner(
 PLANNER.install()
 if len(workflow.modifier_stack) == 1:  # as a module, it leaves the output to its user
     watch(workflow, PLANNER)
+
+
+onstart:
+    lift_rate_limit(workflow)

@@ -112,11 +112,8 @@ def _typed(value: Any, schema: Config) -> Any:
     if "array" in kinds and "string" not in kinds and isinstance(value, str | int | float):
         if value == "null" and "null" in kinds:
             return None
-        value = (
-            re.split(r"[\s,;]+", value.strip())
-            if "enum" in schema["items"] and isinstance(value, str)
-            else [value]
-        )
+        is_list_of_names = "enum" in schema["items"] and isinstance(value, str)
+        value = re.split(r"[\s,;]+", str(value).strip()) if is_list_of_names else [value]
     if isinstance(value, list):
         return [_typed(item, schema.get("items", {})) for item in value]
     if isinstance(value, str):
@@ -129,7 +126,10 @@ def _typed(value: Any, schema: Config) -> Any:
 
 
 def _typed_section(section: Config, schema: Config) -> dict[str, Any]:
-    """A key in another letter case is the user's, so it replaces the default of that name."""
+    """Type each value of a section, and give each key its usual spelling.
+
+    A key in another spelling comes from the user, so it replaces the default of that name.
+    """
     known = schema.get("properties", {})
     other = schema.get("additionalProperties") or {}
     typed: dict[str, Any] = {}
@@ -143,6 +143,7 @@ def _typed_section(section: Config, schema: Config) -> dict[str, Any]:
 
 
 def _from_text(text: str, kinds: list[str], schema: Config) -> Any:
+    """Read text as null, a choice, a boolean or a number, as far as the schema allows those."""
     choices = schema.get("enum", [])
     if ("null" in kinds or None in choices) and text.lower() in ("", "null", "none", "~"):
         return None
@@ -160,6 +161,7 @@ def _from_text(text: str, kinds: list[str], schema: Config) -> Any:
 
 
 def _describe(error: jsonschema.ValidationError) -> Iterator[str]:
+    """Yield a message that names the key, with a suggestion for a misspelt one."""
     path = [str(part) for part in error.absolute_path if not isinstance(part, int)]
     if error.validator != "additionalProperties":
         yield f"{'.'.join(path)}: {error.message}"
@@ -173,7 +175,7 @@ def _describe(error: jsonschema.ValidationError) -> Iterator[str]:
 
 
 def _conflicts(config: Config) -> Iterator[str]:
-    """What a schema cannot say: values that are each possible, but not together."""
+    """Yield a message for each pair of values that the schema allows, but that conflict."""
     wavelet, windows = config["filter"], config["windows"]
     if wavelet["zeroed_details"] >= wavelet["levels"]:
         yield "filter.zeroed_details: must be below filter.levels, or no signal is left"

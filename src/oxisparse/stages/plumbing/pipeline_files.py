@@ -1,4 +1,4 @@
-"""Where the workflow's own files are."""
+"""Finds the workflow's Snakefile and configs, in a checkout or in an installed package."""
 
 from pathlib import Path
 
@@ -8,10 +8,10 @@ PIPELINE = _PACKAGE / "pipeline" if (_PACKAGE / "pipeline").is_dir() else _PACKA
 
 
 def presets() -> list[str]:
-    """The presets' names."""
+    """Return the names of the presets."""
     return sorted({path.stem for path in PIPELINE.glob("config/*.yaml")} - {"config"})
 
 
 def config_file(preset: str | None) -> Path:
-    """A preset's file, or that of the defaults."""
+    """Return the path of a preset, or that of the default config."""
     return PIPELINE / "config" / f"{preset or 'config'}.yaml"

@@ -62,6 +62,17 @@ def accept_released_names(workflow: Any, renamed: Mapping[str, tuple[str, list[s
             setattr(resources, flag, inherited | given)
 
 
+def lift_rate_limit(workflow: Any) -> None:
+    """Remove Snakemake's default limit of 100 jobs a second from a local run.
+
+    Under that limit, Snakemake 9 plans again once a second for each job that has ever ended. With
+    hundreds of nights this takes a core, and no flag lifts the limit.
+    """
+    limit = getattr(workflow.scheduler, "job_rate_limiter", None)
+    if workflow.local_exec and limit and limit.max_jobs / limit.timespan >= 100:
+        workflow.scheduler.job_rate_limiter = None
+
+
 @dataclass(eq=False)
 class Planner:
     """Decides which jobs of one results folder need to run, and looks after that folder.
@@ -158,14 +169,12 @@ class Planner:
                 upkeep.refuse_to_replace_inputs(self._folder, self.inputs, self._is_output)
                 self._checksums.load(self._cache)
                 self._adopted = adopted_records(self._folder, self._checksums)
-                self._forced_files = set(
-                    dag.forcefiles
-                )  # Snakemake adds those it thinks incomplete
+                # It is copied, since Snakemake later adds the files that it thinks incomplete.
+                self._forced_files = set(dag.forcefiles)
                 _wrap(dag, "update_needrun", self._update_needrun)
                 _wrap(dag, "postprocess", self._postprocess)
-            self.workflow.log_provenance_info = lambda: (
-                None
-            )  # its advice on triggers does not apply
+            # Snakemake's advice on its rerun triggers does not apply.
+            self.workflow.log_provenance_info = lambda: None
             if hasattr(dag, "check_output_mtime"):
                 _wrap(dag, "check_output_mtime", self._check_output_mtime)
             build()
@@ -303,15 +312,16 @@ class Planner:
 
     def _give_reason(self, job: Any, stale: Mapping[str, State]) -> None:
         """Say in Snakemake's terms why a job's files are made again."""
-        reason, first = self.workflow.dag.reason(job), {v: k for k, v in stale.items()}
-        if State.OTHER_SETTINGS in first:
-            changes = self._freshness.changed_settings(first[State.OTHER_SETTINGS])
+        reason = self.workflow.dag.reason(job)
+        file_with = {state: name for name, state in stale.items()}
+        if State.OTHER_SETTINGS in file_with:
+            changes = self._freshness.changed_settings(file_with[State.OTHER_SETTINGS])
             reason.params_changed = "; ".join(changes)
-        elif State.OTHER_CODE in first:
+        elif State.OTHER_CODE in file_with:
             reason.code_changed = True
-        elif State.OTHER_INPUTS in first:
+        elif State.OTHER_INPUTS in file_with:
             reason.input_changed = True
-        elif State.UNRECORDED in first:
+        elif State.UNRECORDED in file_with:
             reason.forced = True
         for path, name in zip(job.output, self._names(job), strict=True):
             if stale.get(name) is State.ABSENT:

@@ -68,7 +68,7 @@ def _log_group_error(group: Any, msg: str | None = None, **details: Any) -> None
 
 
 def _wants_progress(workflow: Any) -> bool:
-    """Any of Snakemake's own flags about its output leaves that output as it is."""
+    """Return whether this is a real run, with none of Snakemake's flags about its output."""
     shown = workflow.output_settings
     asked = (shown.quiet, shown.verbose, shown.printshellcmds, shown.debug_dag, shown.stdout)
     return workflow.is_main_process and not (shown.dryrun or shown.show_failed_logs or any(asked))
@@ -185,7 +185,8 @@ class Progress(logging.Handler):
         if self._bar is not None:
             self._bar.update()
             self._show_stage()
-        self.say(*re.findall(r"^\S+ \S+ (note: .*)", log := _read_log(job), re.MULTILINE))
+        log = _read_log(job)
+        self.say(*re.findall(r"^\S+ \S+ (note: .*)", log, re.MULTILINE))
         if job is not None and job.rule_name in _DOWNLOADS:
             self._downloads.add(log)
             if self._downloads.is_due():

@@ -29,7 +29,7 @@ def existing_files(study: Study) -> list[str]:
 
 
 def study_facts(study: Study) -> dict[str, Any]:
-    """Return what a study's file depends on, which neither its folder nor its split is."""
+    """Return the facts that a preprocessed study depends on, without its folder and its split."""
     return vars(study) | {
         "signal": Path(study.signal).name,
         "annotations": [Path(path).name for path in study.annotations],
@@ -85,8 +85,8 @@ def recall_listing(config: Mapping[str, Any], given: str) -> Listing | None:
     results = config["results"]
     for folder in [Path(results).expanduser()] if results else sorted(Path().glob("results/*")):
         with suppress(KeyError, OSError, TypeError, ValueError):
-            found = json.loads((folder / _LISTINGS).read_text())[config["reference_ahi"]][given]
-            return Listing(**found | {"studies": [Study(**each) for each in found["studies"]]})
+            kept = json.loads((folder / _LISTINGS).read_text())[config["reference_ahi"]][given]
+            return Listing(**kept | {"studies": [Study(**each) for each in kept["studies"]]})
     return None
 
 
@@ -112,7 +112,8 @@ def _has_recording(study: Study) -> bool:
 
 def _was_read(study: Study, folder: Path) -> bool:
     name = f"studies/{study.name}.h5"
-    if (record := read_record(folder, name)) is None:
+    record = read_record(folder, name)
+    if record is None:
         return (folder / name).is_file()
     signal = Path(study.signal).name
     return any(file in (signal, f"{signal}.hea") for file, _ in record.inputs.get("files", []))

@@ -25,11 +25,9 @@ _MAX_NAMED = 20
 
 def is_due(name: str, state: State) -> bool:
     """Return whether a file must be made. A deleted work file waits until a job needs it."""
-    return (
-        not name.startswith(_MADE_ON_DEMAND)
-        if state is State.ABSENT
-        else state is not State.CURRENT
-    )
+    if state is State.ABSENT:
+        return not name.startswith(_MADE_ON_DEMAND)
+    return state is not State.CURRENT
 
 
 def refuse_without_recordings(folder: Path, names: Collection[str]) -> None:
