@@ -1,1 +1,1 @@
-"""Tables, figures and HTML."""
+"""Presents results as tables, figures, sentences and HTML pages."""

@@ -1,6 +1,8 @@
-"""Every table and figure: its place in the report, what makes it, and the methods that it needs.
+"""Lists every table and figure, with its section, its function and the methods that it needs.
 
-It imports no plotting code, so the Snakefile can read it cheaply.
+To add one, write a function that takes a `Results`, decorate it with `caption`, and enter it in
+`DISPLAYS`, `TABLES` or `FIGURES`. An entry names its function as text, so this module imports no
+plotting code, and the Snakefile can read it cheaply.
 """
 
 from collections.abc import Callable, Collection, Mapping
@@ -10,11 +12,11 @@ from typing import Any, TypeVar
 
 from oxisparse.detectors.methods import ROLON2017, RULES, SELECTIONS, STEPS, VARIANTS
 
+# The CSV files that are written by the evaluation, and by the listing of the studies.
 EVALUATION_TABLES = (
-    *("summary", "nights", "screening", "agreement", "cohorts"),
-    *("comparisons", "repetitions", "roc", "confusion", "faults", "timings"),
-    *("severity", "sites", "pooled", "subgroups"),
-)
+    "summary", "nights", "screening", "agreement", "cohorts", "comparisons", "repetitions", "roc",
+    "confusion", "faults", "timings", "severity", "sites", "pooled", "subgroups",
+)  # fmt: skip
 COHORT_TABLES = ("studies", "flow", "participants")
 AS_PUBLISHED = (
     "Sensitivity, specificity and accuracy are in percent. The cut-off is chosen on the test "
@@ -58,7 +60,7 @@ class Item:
 
     @property
     def make(self) -> Any:
-        """The function, which takes a run's results."""
+        """The function that makes the item from a run's results."""
         return resolve_name(f"oxisparse.reporting.{self.location}")
 
     @property
@@ -81,6 +83,7 @@ def available(items: Mapping[str, Item], methods: Collection[str]) -> dict[str, 
     }
 
 
+# The report's headings, in order. The part before a colon is the short name.
 SECTIONS = {
     "participants": "Participants",
     "sites": "Sites",
@@ -100,9 +103,10 @@ SECTIONS = {
     "quality": "Data quality",
 }
 _MEASURES = tuple(name for name in SELECTIONS if name not in ("random", "full"))
-_EVERY_STEP = tuple([name] for name in STEPS)
+_EVERY_STEP = tuple([name] for name in STEPS)  # one group for each step, so all must have run
+_COMPLETE, _OVERCOMPLETE = ROLON2017[:3], ROLON2017[3:]
 
-# The report's own tables. Each is written as LaTeX; its numbers are in the evaluation's CSV files.
+# Tables that are written only as LaTeX, since their numbers are already in other CSV files.
 DISPLAYS = {
     "summary": Item("leaderboard", "tables.overview:leaderboard"),
     "faults": Item("faults", "tables.overview:faults"),
@@ -125,7 +129,7 @@ DISPLAYS = {
     "studies": Item("quality", "tables.cohort:studies"),
 }
 
-# These are written as CSV too.
+# Tables that are written as both CSV and LaTeX. Most are counterparts of the papers' tables.
 TABLES = {
     "steps": Item("explanation", "tables.explanation:steps", _EVERY_STEP),
     "worth_of_ranking": Item(
@@ -143,8 +147,8 @@ TABLES = {
     "rolon2018_table5": Item("rolon2018", "tables.rolon2018:best_screening", (SELECTIONS,)),
     "rolon2018_table6": Item("rolon2018", "tables.rolon2018:mean_screening", (SELECTIONS,)),
     "rolon2017_table1": Item("rolon2017", "tables.choices:networks", (ROLON2017,)),
-    "rolon2017_table2": Item("rolon2017", "tables.screening:overcomplete", (ROLON2017[3:],)),
-    "rolon2017_table3": Item("rolon2017", "tables.screening:complete", (ROLON2017[:3],)),
+    "rolon2017_table2": Item("rolon2017", "tables.screening:overcomplete", (_OVERCOMPLETE,)),
+    "rolon2017_table3": Item("rolon2017", "tables.screening:complete", (_COMPLETE,)),
     "rolon2017_table4": Item("rolon2017", "tables.screening:against_rules", (["mdcs-od"],)),
     "rolon2017_extremes": Item("rolon2017", "tables.screening:extremes", (["mdcs-od"],)),
     "rolon2017_table5": Item("rolon2017", "tables.screening:cpu_time", (["mdcs-od"],)),
@@ -163,7 +167,9 @@ FIGURES = {
     "steps": Item("explanation", "figures.explanation:one_change_at_a_time", _EVERY_STEP),
     "variants": Item("explanation", "figures.leaderboard:variants", (VARIANTS,)),
     "conv_sparse_atoms": Item("explanation", "figures.explanation:atoms", (["conv-sparse"],)),
-    "conv_sparse_night": Item("explanation", "figures.explanation:taken_apart", (["conv-sparse"],)),
+    "conv_sparse_night": Item(
+        "explanation", "figures.explanation:decomposed_night", (["conv-sparse"],)
+    ),
     "leaderboard": Item("leaderboard", "figures.leaderboard:against_the_baseline"),
     "published": Item("published", "figures.published:ours_and_theirs"),
     "clinics": Item("clinics", "figures.clinics:by_cohort"),
@@ -204,11 +210,11 @@ FIGURES = {
     "seminar_digit_atoms": Item("seminar", "figures.seminar:digit_atoms", (["multiclass"],)),
 }
 
-# These show what was trained. They read none of the evaluation's tables, and do not wait for them.
+# The figures of trained models. They read none of the evaluation's tables, so do not wait for them.
 MODEL_FIGURES = (
-    *("conv_sparse_atoms", "conv_sparse_night"),
-    *("rolon2018_signal", "rolon2018_activations", "rolon2018_pmfs", "rolon2018_atoms"),
-    *("rolon2017_differences", "rolon2017_atoms", "rolon2017_activations"),
-    *("lestussi_atoms", "lestussi_reconstruction", "lestussi_activations"),
-    *("schlotthauer_modes", "schlotthauer_surface", "seminar_atoms", "seminar_digit_atoms"),
-)
+    "conv_sparse_atoms", "conv_sparse_night",
+    "rolon2018_signal", "rolon2018_activations", "rolon2018_pmfs", "rolon2018_atoms",
+    "rolon2017_differences", "rolon2017_atoms", "rolon2017_activations",
+    "lestussi_atoms", "lestussi_reconstruction", "lestussi_activations",
+    "schlotthauer_modes", "schlotthauer_surface", "seminar_atoms", "seminar_digit_atoms",
+)  # fmt: skip

@@ -1,4 +1,8 @@
-"""Cells of text in the tables that we write."""
+"""Formats the text cells of the CSV files that we write.
+
+A spreadsheet runs a cell that starts with a character such as ``=`` as a formula. Text from users'
+files could start that way, so it is guarded with a leading apostrophe, which reading removes.
+"""
 
 import csv
 import io
@@ -10,35 +14,40 @@ _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
 def spreadsheet_safe(cell: Any) -> Any:
-    """Text that a spreadsheet would run as a formula gets a leading apostrophe."""
-    return f"'{cell}" if _is_guarded(cell) else cell
+    """Put an apostrophe before text that a spreadsheet would run as a formula."""
+    return f"'{cell}" if _needs_guard(cell) else cell
 
 
 def as_written(cell: Any) -> Any:
     """Return a cell as it was before `spreadsheet_safe`."""
-    return cell[1:] if _is_guarded(cell) and cell.startswith("'") else cell
+    return cell[1:] if _needs_guard(cell) and cell.startswith("'") else cell
 
 
-def _is_guarded(cell: Any) -> bool:
-    """Text that looks guarded already is guarded again, so that the guard can be taken off."""
+def _needs_guard(cell: Any) -> bool:
+    """Return whether a cell starts like a formula, after any leading apostrophes.
+
+    Text that already looks guarded is guarded again, so that `as_written` can restore any text.
+    """
     return isinstance(cell, str) and cell.lstrip("'").startswith(_FORMULA_STARTS)
 
 
 def csv_text(columns: Sequence[str], rows: Iterable[Mapping[str, Any]]) -> str:
-    """A table of these columns, whose cells are safe in a spreadsheet."""
+    """Return these columns of the rows as CSV, with cells that are safe in a spreadsheet."""
     body = ([spreadsheet_safe(row.get(name)) for name in columns] for row in rows)
     return "".join(map(_csv_line, [columns, *body]))
 
 
 def _csv_line(cells: Sequence[Any]) -> str:
-    """The writer quotes a carriage return only if its own lines end in one."""
-    csv.writer(text := io.StringIO()).writerow(cells)
+    """Return one line of CSV that ends in a line feed."""
+    text = io.StringIO()
+    # The writer keeps its default line ending, or it would not quote a carriage return in a cell.
+    csv.writer(text).writerow(cells)
     return text.getvalue().removesuffix("\r\n") + "\n"
 
 
 def reasons_cell(reasons: Mapping[str, str]) -> str:
-    """Why measures are empty, with each reason once."""
-    names = defaultdict(list)
+    """Return the reasons why biomarkers are missing as one text, grouped by reason."""
+    by_reason = defaultdict(list)
     for name, reason in reasons.items():
-        names[reason].append(name)
-    return "; ".join(f"{', '.join(each)}: {reason}" for reason, each in names.items())
+        by_reason[reason].append(name)
+    return "; ".join(f"{', '.join(names)}: {reason}" for reason, names in by_reason.items())

@@ -63,11 +63,12 @@ COHORTS = {
 
 
 def work_of(method: str, extras: Mapping[str, Any]) -> str | None:
-    """Return a method's source. A variant, ours or the user's, has that of its method."""
-    entry = extras.get(method, {})
-    if "measure" in entry:
+    """Return the work to cite for a method, if any. A variant cites the method that it varies."""
+    extra = extras.get(method, {})
+    if "measure" in extra:
         return WORKS["rolon2018"]
-    if (method := entry.get("like", method)) not in METHODS:
+    method = extra.get("like", method)
+    if method not in METHODS:
         return None
     name = METHODS[method].varies or method
     return WORKS.get(name) or WORKS.get(METHODS[name].paper)

@@ -10,6 +10,7 @@ from oxisparse.reporting.labels import title
 
 _HEADERS = {"figure": "metric", "limit_low": "lower limit", "limit_high": "upper limit"}
 _CAPITALS = re.compile(r"\b(auc|ahi|icc|f1|cpu|bmi|sd)\b")
+# A column whose name ends in one of these holds whole numbers, and is shown without decimals.
 _WHOLE = ("threshold", "nights", "atoms", "units", "rule")
 
 
@@ -22,22 +23,28 @@ def with_titles(table: pd.DataFrame, methods: Iterable[str]) -> pd.DataFrame:
 def column_title(name: str) -> str:
     """Return a column's name in words, as "window AUC" for ``window_auc``."""
     words = _HEADERS.get(name, name).replace("_", " ")
-    return _CAPITALS.sub(lambda found: found[0].upper(), re.sub(r"^x(?=\d)", "×", words))
+    return _CAPITALS.sub(lambda match: match[0].upper(), re.sub(r"^x(?=\d)", "×", words))
 
 
 def for_display(table: pd.DataFrame) -> pd.DataFrame:
-    """Return all cells as text. A column of small numbers gets 3 decimals, and any other 2."""
+    """Return the table with all cells as text, and with its headers in words.
+
+    A column of floats gets 3 decimals if none exceeds 1 in magnitude, and otherwise 2.
+    """
     shown = []
     for name, column in table.items():
         style = "{}"
         if pd.api.types.is_float_dtype(column):
             style = "{:.3f}" if column.abs().max() <= 1 else "{:.2f}"
-            style = "{:g}" if name.endswith(_WHOLE) else style
+            if name.endswith(_WHOLE):
+                style = "{:g}"
         elif pd.api.types.infer_dtype(column) == "boolean":
             column = column.map({True: "yes", False: "no"})
         cells = ["" if pd.isna(cell) else style.format(cell) for cell in column]
         if name.startswith("p_") and pd.api.types.is_numeric_dtype(column):
-            cells = ["< 0.001" if p < 0.001 else c for p, c in zip(column, cells, strict=True)]
+            cells = [
+                "< 0.001" if p < 0.001 else text for p, text in zip(column, cells, strict=True)
+            ]
         shown.append(cells)
     return pd.DataFrame(zip(*shown, strict=True), columns=list(map(column_title, table.columns)))
 

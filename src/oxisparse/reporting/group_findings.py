@@ -13,13 +13,13 @@ from oxisparse.reporting.findings import in_a_sentence
 from oxisparse.reporting.labels import title
 from oxisparse.reporting.results import Results
 
-_MAX_NAMED = 4
-_NIGHTS_FOR_LIMITS = 30
-_SKIN = {"race", "ethnicity", "skin_tone"}
+_MAX_NAMED = 4  # more methods than this, or twice as many subgroups, are counted and not named
+_NIGHTS_FOR_LIMITS = 30  # with fewer, the report calls the limits of agreement uncertain
+_SKIN_TONE_VARIABLES = {"race", "ethnicity", "skin_tone"}
 
 
 def sites_noun(results: Results) -> str:
-    """Return what the sites are called. They may be the values of any column."""
+    """Return the plural noun for the sites, which may be the values of any column."""
     column = results.table("sites")["variable"].iloc[0]
     return {"site": "sites", "cohort": "cohorts"}.get(column, f"values of {column}")
 
@@ -31,11 +31,12 @@ def subgroup_name(variable: str, level: str) -> str:
 
 
 def on_sites(results: Results) -> str:
-    """Return how the methods fare across the sites, or nothing if there is just one."""
+    """Return a paragraph on how the methods fare across sites. It is empty for a single site."""
     sites, pooled = results.table("sites"), results.table("pooled")
     if sites.empty:
         return ""
-    sizes, noun = sites.drop_duplicates("site")["subjects"], sites_noun(results)
+    sizes = sites.drop_duplicates("site")["subjects"]
+    noun = sites_noun(results)
     sentences = [f"The test subjects come from {len(sizes)} {noun}."]
     if sizes.sum() > results.table("summary")["subjects"].max():
         return f"{sentences[0]} Some were recorded at several, so the {noun} are not pooled."
@@ -51,20 +52,21 @@ def on_sites(results: Results) -> str:
         why = "They are not pooled, since they have too few labelled subjects, or share some."
         return " ".join([*sentences, why])
     metric = "minute_auc" if (pooled["metric"] == "minute_auc").any() else "night_auc"
-    own = pooled[pooled["metric"] == metric].set_index("method").sort_values("pooled")
-    others = own.index.drop(BASELINE, errors="ignore")
-    names = {BASELINE: "the baseline"} if BASELINE in own.index else {}
+    by_method = pooled[pooled["metric"] == metric].set_index("method").sort_values("pooled")
+    others = by_method.index.drop(BASELINE, errors="ignore")
+    names = {BASELINE: "the baseline"} if BASELINE in by_method.index else {}
     if len(others):
         best = title(others[-1])
         names[others[-1]] = f"the best other method, {best}," if len(others) > 1 else best
     for method, name in names.items():
-        row = own.loc[method]
+        row = by_method.loc[method]
         sentences.append(
             f"Pooled over {row['sites']} {noun}, {name} has a {column_title(metric)} of "
             f"{in_a_sentence(results, row, 'pooled')}, with single {noun} ranging from "
             f"{row['lowest']:.3f} to {row['highest']:.3f}."
         )
-    if small := int((sizes < MIN_SUBJECTS).sum()):
+    small = int((sizes < MIN_SUBJECTS).sum())
+    if small:
         sentences.append(
             f"With fewer than {MIN_SUBJECTS} subjects at {small} of the {len(sizes)} {noun}, this "
             "is thin evidence of how a method does elsewhere."
@@ -73,19 +75,20 @@ def on_sites(results: Results) -> str:
 
 
 def on_subgroups(results: Results) -> str:
-    """Return which differences between subgroups are clear, and which could not be looked for."""
+    """Return a paragraph on which subgroups clearly differ, and which could not be compared."""
     table = results.table("subgroups")
     sentences = list(_differences(table)) if table["versus"].notna().any() else []
     judged = table[list(METRICS)].notna().any(axis="columns")
     groups = table.assign(judged=judged).groupby(["variable", "level"], sort=False)["judged"].any()
-    if small := [subgroup_name(*key) for key in groups.index[~groups]]:
+    small = [subgroup_name(*key) for key in groups.index[~groups]]
+    if small:
         which = f"{len(small)} subgroups" if len(small) > 2 * _MAX_NAMED else listed(small)
         sentences.append(
             f"There are too few labelled test subjects to give any result for {which}."
         )
     if table.empty:
         sentences.append("This run does not divide its test subjects into subgroups.")
-    if not _SKIN & set(table.dropna(subset="versus")["variable"]):
+    if not _SKIN_TONE_VARIABLES & set(table.dropna(subset="versus")["variable"]):
         sentences.append(
             "Oximeters read differently on darker skin. This run has no comparison by skin tone, "
             "race or ethnicity, so it cannot say whether its results hold for darker skin."
@@ -94,9 +97,10 @@ def on_subgroups(results: Results) -> str:
 
 
 def on_agreement(results: Results) -> str:
-    """Return what limits the agreement with the reference AHI, or nothing if nothing does."""
+    """Return any caveats on the agreement between the estimated and the reference AHI."""
     nights = results.table("nights").query("method == @BASELINE")
-    exact, sentences = nights["reference_ahi"].count(), []
+    exact = nights["reference_ahi"].count()
+    sentences = []
     if exact < len(nights):
         sentences.append(
             f"Only {exact} of the {len(nights)} test nights have an exact AHI. The others have "
@@ -114,31 +118,32 @@ def on_agreement(results: Results) -> str:
 
 
 def _differences(table: pd.DataFrame) -> Iterator[str]:
+    """Yield a sentence for each difference whose joint interval excludes zero, and a summary."""
     compared = table.dropna(subset="versus")
     count = int(compared[[f"{name}_difference" for name in METRICS]].count().sum())
-    clear = single = 0
-    for (variable, level, versus), own in compared.groupby(["variable", "level", "versus"]):
+    n_clear = n_uncorrected = 0
+    for (variable, level, versus), pair in compared.groupby(["variable", "level", "versus"]):
         first, second = subgroup_name(variable, level), subgroup_name(variable, versus)
         for name in METRICS:
             gap = f"{name}_difference"
-            single += int(((own[f"{gap}_low"] > 0) | (own[f"{gap}_high"] < 0)).sum())
-            sides = {"lower": own[f"{gap}_joint_high"] < 0, "higher": own[f"{gap}_joint_low"] > 0}
+            n_uncorrected += int(((pair[f"{gap}_low"] > 0) | (pair[f"{gap}_high"] < 0)).sum())
+            sides = {"lower": pair[f"{gap}_joint_high"] < 0, "higher": pair[f"{gap}_joint_low"] > 0}
             for side, rows in sides.items():
-                if methods := list(map(title, own.loc[rows, "method"])):
-                    clear += len(methods)
-                    who = (
-                        listed(methods) if len(methods) <= _MAX_NAMED else f"{len(methods)} methods"
-                    )
-                    where = f"in “{first}” than in “{second}”"
-                    yield f"For {who}, the {column_title(name)} is {side} {where}."
-    allowed = f"a correction for {counted(count, 'comparison')}"
-    if clear:
-        yield f"These differences remain after {allowed}. They do not show their own cause."
+                methods = list(map(title, pair.loc[rows, "method"]))
+                if not methods:
+                    continue
+                n_clear += len(methods)
+                who = listed(methods) if len(methods) <= _MAX_NAMED else f"{len(methods)} methods"
+                where = f"in “{first}” than in “{second}”"
+                yield f"For {who}, the {column_title(name)} is {side} {where}."
+    correction = f"a correction for {counted(count, 'comparison')}"
+    if n_clear:
+        yield f"These differences remain after {correction}. They do not show their own cause."
     else:
         yield (
-            f"No difference between subgroups remains after {allowed}. That does not show that "
+            f"No difference between subgroups remains after {correction}. That does not show that "
             "there is none; the intervals say how large one could be."
         )
-    if single > clear:
-        more = counted(single - clear, "more difference" if clear else "difference")
+    if n_uncorrected > n_clear:
+        more = counted(n_uncorrected - n_clear, "more difference" if n_clear else "difference")
         yield f"Without the correction, the interval excludes zero for {more}, perhaps by chance."

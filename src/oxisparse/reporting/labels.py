@@ -1,4 +1,8 @@
-"""The display names of cohorts and methods."""
+"""Gives the display names of cohorts, runs and methods.
+
+A run on several cohorts joins their names with plus signs, as in ``hugcdn+ucddb``. Any cohorts
+that are used only for testing come last.
+"""
 
 import re
 from collections.abc import Mapping
@@ -19,7 +23,7 @@ _COHORT_LABELS = {
     "challenge-2018": "PhysioNet Challenge 2018",
 }
 _ACRONYMS = ("shhs", "mesa", "chat", "cfs", "sof", "ccshs", "abc", "nsrr", "ucddb")
-_MAX_NAMED = 4
+_MAX_NAMED = 4  # more cohorts than this are counted, and not named
 
 
 def cohort_label(name: str) -> str:
@@ -32,7 +36,8 @@ def cohorts_label(name: str) -> str:
     """Return the display name of the cohorts whose names are joined by plus signs."""
     names = name.split("+")
     if len(names) > _MAX_NAMED:
-        return f"{len(names)} cohorts" + ", with simulated nights" * is_simulated(name)
+        note = ", with simulated nights" if is_simulated(name) else ""
+        return f"{len(names)} cohorts{note}"
     return listed(map(cohort_label, names))
 
 
@@ -43,14 +48,17 @@ def is_simulated(name: str) -> bool:
 
 def run_names(config: Mapping[str, Any], name: str) -> dict[str, str]:
     """Return the settings `cohort` and `title` of a run whose cohorts have this joined name."""
-    names, text = name.split("+"), " ".join((config["title"] or "").split())
-    n_own = len(names) - len(as_list(config["test_data"]))
-    own, tested = "+".join(names[:n_own]), "+".join(names[n_own:])
+    names = name.split("+")
+    n_trained = len(names) - len(as_list(config["test_data"]))
+    trained, tested = "+".join(names[:n_trained]), "+".join(names[n_trained:])
+    text = " ".join((config["title"] or "").split())
     if not text:
-        text = cohorts_label(own)
-        text = f"{cohorts_label(tested)} (trained on: {text})" if tested else text
-    is_unmarked = is_simulated(name) and "simulated" not in text.lower()
-    return {"cohort": name, "title": text + " (simulated)" * is_unmarked}
+        text = cohorts_label(trained)
+        if tested:
+            text = f"{cohorts_label(tested)} (trained on: {text})"
+    if is_simulated(name) and "simulated" not in text.lower():
+        text += " (simulated)"
+    return {"cohort": name, "title": text}
 
 
 def title(method: str) -> str:
@@ -59,5 +67,5 @@ def title(method: str) -> str:
 
 
 def is_from_the_papers(method: str) -> bool:
-    """Return whether it is one of the papers' methods, under the run's own settings."""
+    """Return whether a method is from one of the papers, and is not a variant of one."""
     return method in METHODS and bool(METHODS[method].paper)

@@ -1,4 +1,4 @@
-"""``methods.md``: a paragraph for a manuscript, computed from the run, and the works to cite."""
+"""Writes the text of ``methods.md``: a methods paragraph for a manuscript, and works to cite."""
 
 from collections.abc import Iterator, Mapping
 from typing import Any
@@ -11,7 +11,7 @@ from oxisparse.reporting.citations import COHORTS, WORKS, work_of
 from oxisparse.reporting.display import column_title
 from oxisparse.reporting.group_findings import sites_noun
 from oxisparse.reporting.labels import cohort_label, is_simulated, title
-from oxisparse.reporting.notes import chosen_on_these_nights, how_split, own_methods, warnings
+from oxisparse.reporting.notes import chosen_on_these_nights, described_extras, how_split, warnings
 from oxisparse.reporting.results import Results
 
 _LIBRARIES = {
@@ -29,7 +29,7 @@ _LONG_NAMES = {
     "odi3": "the 3% oxygen desaturation index (ODI3)",
     "odi4": "the 4% oxygen desaturation index (ODI4)",
 }
-_PARTS = {
+_ALGORITHMS = {
     "ksvd": "K-SVD",
     "mod": "the method for optimal directions",
     "nocica": "overcomplete ICA",
@@ -44,7 +44,7 @@ Config = Mapping[str, Any]
 
 
 def methods_markdown(results: Results) -> str:
-    """Return the file's text."""
+    """Return the text of ``methods.md``."""
     parts = [
         f"# Methods: {results.label}",
         methods_paragraph(results),
@@ -57,7 +57,7 @@ def methods_markdown(results: Results) -> str:
 
 
 def methods_paragraph(results: Results) -> str:
-    """Return the paragraph. Its numbers in square brackets are those of `references`."""
+    """Return the methods paragraph. Its numbers in square brackets are those of `references`."""
     config, works = results.provenance["config"], references(results)
     extras = config["extra_methods"]
 
@@ -66,9 +66,9 @@ def methods_paragraph(results: Results) -> str:
 
     cohorts = [_in_words(name) + cite(COHORTS.get(name)) for name in _cohorts(results)]
     compared = [
-        _LONG_NAMES.get(m, title(m)) + cite(work_of(m, extras))
-        for m in results.methods
-        if m != BASELINE
+        _LONG_NAMES.get(method, title(method)) + cite(work_of(method, extras))
+        for method in results.methods
+        if method != BASELINE
     ]
     baseline = "a baseline, the standard deviation of the filtered signal"
     versions = results.provenance["versions"]
@@ -106,14 +106,16 @@ def _in_words(cohort: str) -> str:
 
 
 def _data(results: Results, cohorts: list[str]) -> Iterator[str]:
+    """Yield the sentences on the recordings, the exclusions and the reference AHI."""
     flow = results.table("flow")
     steps = flow.drop_duplicates("step").set_index("step")
-    kind = " Some or all of them were simulated." * is_simulated(results.settings["cohort"])
+    recordings = counted(steps.loc["found", "studies"], "overnight recording")
     if results.settings["cohort"] == "simulated":
-        yield f"We simulated {counted(steps.loc['found', 'studies'], 'overnight recording')}."
+        yield f"We simulated {recordings}."
     else:
-        found = counted(steps.loc["found", "studies"], "overnight recording")
-        yield f"We took {found} of oxygen saturation (SpO2) from {listed(cohorts)}.{kind}"
+        yield f"We took {recordings} of oxygen saturation (SpO2) from {listed(cohorts)}."
+        if is_simulated(results.settings["cohort"]):
+            yield "Some or all of them were simulated."
     excluded = flow[flow["step"] == "excluded"]
     if len(excluded):
         causes = (f"{row.reason} (n = {row.studies:,})" for row in excluded.itertuples())
@@ -121,20 +123,25 @@ def _data(results: Results, cohorts: list[str]) -> Iterator[str]:
     nights, subjects = steps.loc["used", ["studies", "subjects"]]
     yield f"The analysis covers {counted(nights, 'night')} of {counted(subjects, 'subject')}."
     used = results.table("studies").query("status == 'used'")
-    if len(sources := used["reference_source"].value_counts(sort=False)):
+    sources = used["reference_source"].value_counts(sort=False)
+    if len(sources):
         shown = (f"{source} ({counted(n, 'night')})" for source, n in sources.items())
         yield f"The reference apnea-hypopnea index (AHI) was based on {'; and on '.join(shown)}."
 
 
 def _preprocessing(config: Config) -> Iterator[str]:
+    """Yield the sentences on cleaning, filtering and windowing the signal."""
     wavelet, windows = config["filter"], config["windows"]
-    repair = " Spikes were removed, frozen signal was left out, and gaps of up to "
-    repair += f"{BRIDGED_SECONDS} s were bridged."
     yield (
         f"SpO2 was taken at 1 Hz, and values under {config['reading']['min_spo2']:g}% were treated "
-        f"as missing.{repair * config['signal_quality']} A night needed "
-        f"{config['min_valid_hours']:g} h of valid signal."
+        "as missing."
     )
+    if config["signal_quality"]:
+        yield (
+            "Spikes were removed, frozen signal was left out, and gaps of up to "
+            f"{BRIDGED_SECONDS} s were bridged."
+        )
+    yield f"A night needed {config['min_valid_hours']:g} h of valid signal."
     yield (
         f"The signal was band-pass filtered with the {wavelet['wavelet']} wavelet, by zeroing the "
         f"approximation at level {wavelet['levels']} and the {wavelet['zeroed_details']} finest "
@@ -146,8 +153,10 @@ def _preprocessing(config: Config) -> Iterator[str]:
 
 
 def _training(results: Results, config: Config) -> Iterator[str]:
-    if extras := config["extra_methods"]:
-        yield f"We added the methods marked “own”: {own_methods(extras)}."
+    """Yield the sentences on the split of the subjects, and on how the methods were trained."""
+    extras = config["extra_methods"]
+    if extras:
+        yield f"We added the methods marked “own”: {described_extras(extras)}."
     tested = results.table("summary").set_index("method").loc[BASELINE]
     yield (
         f"{how_split(results, config)} In all, {counted(tested['nights'], 'night')} of "
@@ -161,27 +170,27 @@ def _training(results: Results, config: Config) -> Iterator[str]:
             f"For the methods of Rolón et al., about {share:.0%} of the training subjects were set "
             "aside to validate any search over hyperparameters."
         )
-    ours = [METHODS[name] for name in results.methods if name in METHODS]
-    if any(about.paper == "rolon2018" for about in ours):
+    built_in = [METHODS[name] for name in results.methods if name in METHODS]
+    if any(method.paper == "rolon2018" for method in built_in):
         units = f" with {config['elm']['hidden_per_feature']} hidden units for each atom"
-        size = units * (config["classifier"] == "elm")
+        size = units if config["classifier"] == "elm" else ""
         cell = config["training"]["cell"]
         learned = cell[:1] if cell else config["grid"]["redundancies"]
         redundancies = listed((f"{each:g}" for each in learned), "or")
         yield (
             f"For the methods of Rolón et al. (2018), dictionaries of redundancy {redundancies} "
             f"were learned by {config['dictionary']['iterations']} iterations of "
-            f"{_PARTS[config['dictionary']['learner']]}, windows were "
-            f"coded by {_PARTS[config['coding']['coder']]}, and the classifier was "
-            f"{_PARTS[config['classifier']]}{size}, "
+            f"{_ALGORITHMS[config['dictionary']['learner']]}, windows were "
+            f"coded by {_ALGORITHMS[config['coding']['coder']]}, and the classifier was "
+            f"{_ALGORITHMS[config['classifier']]}{size}, "
             f"trained {_times(config['training']['repetitions'])}."
         )
-    if any(about.paper == "rolon2017" for about in ours):
+    if any(method.paper == "rolon2017" for method in built_in):
         yield (
             "MDAS and MDCS stand for most discriminative activation selection and column "
             "selection, and CD and OD for a complete and an overcomplete dictionary."
         )
-    if any(about.restarts and about.paper for about in ours):
+    if any(method.restarts and method.paper for method in built_in):
         times = _times(config["training"]["restarts"])
         yield f"In each fold, the published methods' dictionaries were learned {times}."
 
@@ -191,13 +200,15 @@ def _times(count: int) -> str:
 
 
 def _aucs(results: Results, settings: Config) -> Iterator[str]:
+    """Yield the sentences on the AUCs and their confidence intervals."""
     levels = {
         "window_auc": "for windows",
         "minute_auc": "for minutes",
         "night_auc": f"for nights with an AHI of {settings['screening_ahi']:g} or more",
     }
     summary = results.table("summary")
-    if not (given := [text for key, text in levels.items() if summary[key].count()]):
+    given = [text for key, text in levels.items() if summary[key].count()]
+    if not given:
         return
     yield f"We report the area under the ROC curve (AUC) {listed(given)}."
     yield "Cut-offs were fixed on the training subjects, except where marked “as published”."
@@ -216,6 +227,7 @@ def _aucs(results: Results, settings: Config) -> Iterator[str]:
 
 
 def _further_analyses(results: Results) -> Iterator[str]:
+    """Yield the sentences on agreement, sites and subgroups, for those that were analysed."""
     if results.table("agreement")["icc"].notna().any():
         yield (
             "A method's count per hour became an estimated AHI by a linear regression on the "
@@ -245,8 +257,9 @@ def _further_analyses(results: Results) -> Iterator[str]:
 
 
 def _reminders(results: Results) -> Iterator[str]:
+    """Yield what the author must check or add before submitting the manuscript."""
     yield from warnings(results)
-    uncited = [n for n in _cohorts(results) if n not in COHORTS and not is_simulated(n)]
+    uncited = [name for name in _cohorts(results) if name not in COHORTS and not is_simulated(name)]
     if uncited:
         yield f"Add the reference and the acknowledgement for {listed(map(_in_words, uncited))}."
     if any(name in COHORTS for name in _cohorts(results)):

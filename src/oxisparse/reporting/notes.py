@@ -14,6 +14,7 @@ from oxisparse.phrases import counted, listed
 from oxisparse.reporting.labels import cohort_label, is_simulated, title
 from oxisparse.reporting.results import Results
 
+# How to describe each kind of extra, by the key that marks it in ``extra_methods``.
 _KINDS = {
     "class": "the detector “{}”",
     "estimator": "the classifier “{}”",
@@ -22,12 +23,13 @@ _KINDS = {
     "scores": "a set of scores from the folder “{}”",
 }
 _DESIGNED_BY_US = ("screen", "screen-pulse", "conv-sparse")
-_INVERTED_AUC = 0.35
-_ALSO_SEEN = ("ucddb", "tao", "apnea-ecg")
+_INVERTED_AUC = 0.35  # a lower AUC suggests that a method's scores are inverted
+# Besides HuGCDN, some nights of these cohorts shaped the design of our methods.
+_SEEN_IN_DESIGN = ("ucddb", "tao", "apnea-ecg")
 
 
 def warnings(results: Results) -> Iterator[str]:
-    """Yield what a reader must know before believing the finding."""
+    """Yield the warnings that a reader must see before trusting the run's result."""
     yield from results.provenance.get("warnings", ())
     if is_simulated(results.settings["cohort"]):
         yield (
@@ -37,7 +39,9 @@ def warnings(results: Results) -> Iterator[str]:
     if not results.can_compare:
         subjects = counted(results.table("summary")["subjects"].iloc[0], "subject")
         yield f"The test set has only {subjects}, which is too few for an interval to be trusted."
-    if elsewhere := _made_elsewhere(results.settings.get("extra_methods", {})):
+    extras = results.settings.get("extra_methods", {})
+    elsewhere = [name for name, extra in extras.items() if "scores" in extra]
+    if elsewhere:
         yield (
             f"The scores of {listed(elsewhere)} were made elsewhere, so we cannot vouch that they "
             "were made without the test subjects."
@@ -67,23 +71,26 @@ def warnings(results: Results) -> Iterator[str]:
 def notes(
     results: Results, config: Mapping[str, Any], alike: Sequence[Sequence[float]]
 ) -> Iterator[str]:
-    """Yield the facts of the run. `alike` groups the AHI thresholds that split the nights alike."""
+    """Yield the report's notes on how the run was made.
+
+    `alike` groups the AHI thresholds that divide the test nights in the same way.
+    """
     studies = results.table("studies")
     used = studies[studies["status"] == "used"]
     tested = results.table("summary").set_index("method").loc[BASELINE]
     yield f"The run used {len(used):,} of {counted(len(studies), 'study')}."
     extras = config.get("extra_methods", {})
-    but = ""
-    if any("like" not in entry for entry in extras.values()):
-        but = " We cannot see what a user's own code or scores had learned before this run."
+    caveat = ""
+    if any("like" not in extra for extra in extras.values()):
+        caveat = " We cannot see what a user's own code or scores had learned before this run."
     yield (
         f"{how_split(results, config)} The run tested {counted(tested['nights'], 'night')} "
         f"({counted(tested['windows'], 'window')}). No model was fitted on the nights that it was "
         "tested on. This run used the test nights to choose a cut-off or a model only for the "
-        f"results marked “as published”.{but}"
+        f"results marked “as published”.{caveat}"
     )
     if extras:
-        yield f"The methods marked “own” are the user's: {own_methods(extras)}."
+        yield f"The methods marked “own” are the user's: {described_extras(extras)}."
     yield from chosen_on_these_nights(results, config)
     if "hugcdn" in set(results.table("cohorts")["test_cohort"]):
         yield (
@@ -102,14 +109,16 @@ def notes(
         "subjects. Those of AUCs and of decisions on windows also reflect the variation between a "
         "method's trainings."
     )
-    like = {name: entry["like"] for name, entry in extras.items() if "like" in entry}
-    unseeded = {name for name, ours in like.items() if not METHODS[ours].seeded}
-    if once := [title(method) for method in results.trained_once if method not in unseeded]:
+    like = {name: extra["like"] for name, extra in extras.items() if "like" in extra}
+    unseeded = {name for name, built_in in like.items() if not METHODS[built_in].seeded}
+    once = [title(method) for method in results.trained_once if method not in unseeded]
+    if once:
         yield (
             "An interval does not include the variation between trainings if a method was trained "
             f"once, as {'was' if len(once) == 1 else 'were'} {listed(once)}."
         )
-    if sources := list(used["reference_source"].dropna().unique()):
+    sources = list(used["reference_source"].dropna().unique())
+    if sources:
         yield f"The reference AHI is from {'; and from '.join(sources)}."
     else:
         yield "No night has a reference AHI."
@@ -124,44 +133,43 @@ def notes(
 def how_split(results: Results, config: Mapping[str, Any]) -> str:
     """Return a sentence on how the subjects were divided into training and test."""
     folds = set(results.table("studies").query("status == 'used'")["fold"]) - {TRAIN}
-    if by := config["split"]["by"]:
+    by = config["split"]["by"]
+    if by:
         parts = f"{by.lower()}s" if by.lower() in (SITE, COHORT) else f"values of “{by}”"
         return (
             f"Each of the {len(folds)} {parts} was left out in turn, and was tested with "
             "models that were trained on the others."
         )
-    if others := len(as_list(config["test_data"])):
+    n_tested = len(as_list(config["test_data"]))
+    if n_tested:
         names = list(map(cohort_label, results.settings["cohort"].split("+")))
-        trained, tested = listed(names[:-others]), listed(names[-others:])
+        trained, tested = listed(names[:-n_tested]), listed(names[-n_tested:])
         return f"The models were trained on {trained}, and were tested on {tested}."
     if TEST in folds:
         return "The test subjects were held out from all training."
     return f"The subjects were divided into {len(folds)} folds, and each fold was tested in turn."
 
 
-def own_methods(extras: Mapping[str, Any]) -> str:
-    """Return a clause for each entry of ``extra_methods``, which says what that method is."""
-    return "; ".join(f"{name} is {_described(entry)}" for name, entry in extras.items())
+def described_extras(extras: Mapping[str, Any]) -> str:
+    """Return a clause for each of the user's extra methods, which says what that method is."""
+    return "; ".join(f"{name} is {_described(extra)}" for name, extra in extras.items())
 
 
-def _made_elsewhere(extras: Mapping[str, Any]) -> list[str]:
-    return [name for name, entry in extras.items() if "scores" in entry]
-
-
-def _described(entry: Mapping[str, Any]) -> str:
-    """A source is given without its folder, which is not part of the result."""
-    [kind] = entry.keys() & _KINDS.keys()
-    settings = f", with {json.dumps(entry['settings'])}" if entry.get("settings") else ""
-    asked = as_list(entry.get("covariates"))
+def _described(extra: Mapping[str, Any]) -> str:
+    """Describe one extra. Its file is named without the folder, which does not affect results."""
+    [kind] = extra.keys() & _KINDS.keys()
+    settings = f", with {json.dumps(extra['settings'])}" if extra.get("settings") else ""
+    asked = as_list(extra.get("covariates"))
     covariates = f", which was given {listed(asked)}" if asked else ""
-    return _KINDS[kind].format(PurePath(entry[kind]).name) + settings + covariates
+    return _KINDS[kind].format(PurePath(extra[kind]).name) + settings + covariates
 
 
 def chosen_on_these_nights(results: Results, config: Mapping[str, Any]) -> Iterator[str]:
-    """Say which of our own designs have seen a test cohort, and so are not tested blindly on it."""
+    """Yield a caveat for each test cohort that shaped our designs, and so is not a blind test."""
     tested = set(results.table("cohorts")["test_cohort"])
     ours = [title(name) for name in results.methods if name in _DESIGNED_BY_US]
-    if ours and (seen := [cohort_label(name) for name in _ALSO_SEEN if name in tested]):
+    seen = [cohort_label(name) for name in _SEEN_IN_DESIGN if name in tested]
+    if ours and seen:
         yield (
             f"Some nights of {listed(seen)} shaped the design of {listed(ours)}, so the test of "
             f"{'that method' if len(ours) == 1 else 'those methods'} there is not blind."

@@ -7,7 +7,7 @@ import jinja2
 
 @cache
 def templates() -> jinja2.Environment:
-    """The templates' environment."""
+    """Return the Jinja environment that loads the package's templates."""
     return jinja2.Environment(
         loader=jinja2.PackageLoader("oxisparse.reporting"),
         autoescape=True,

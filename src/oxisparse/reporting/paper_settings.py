@@ -1,15 +1,18 @@
-"""The settings at which the papers make their claims. The Snakefile reads this, so it is light."""
+"""Lists the settings at which the papers make their claims, and finds departures from them.
+
+The Snakefile imports this module, so it imports nothing heavy.
+"""
 
 from collections.abc import Container, Mapping
 from dataclasses import dataclass
 from typing import Any
 
-Settings = Mapping[str, Container[Any]]  # a key of the config, and the values that the paper has
+Settings = Mapping[str, Container[Any]]  # the paper's values for each dotted key of the config
 
 
 @dataclass(frozen=True)
 class _StartingAt:
-    """Any list whose smallest value is this one."""
+    """The set of all lists whose smallest value is `least`."""
 
     least: float
 
@@ -69,18 +72,19 @@ ROLON2017_EFFORT: Settings = {
 }
 SCHLOTTHAUER_EFFORT: Settings = {"emd.nights_per_group": [10]}
 
+# The top-level keys of the config that the claims are judged by.
 JUDGED_KEYS = (
-    *("windows", "filter", "evaluation", "dictionary", "coding", "ranking", "grid"),
-    *("classifier", "readout", "training", "elm", "rolon2017", "mlp", "emd"),
-)
+    "windows", "filter", "evaluation", "dictionary", "coding", "ranking", "grid",
+    "classifier", "readout", "training", "elm", "rolon2017", "mlp", "emd",
+)  # fmt: skip
 
 
 def departures(paper: Settings, config: Mapping[str, Any]) -> list[str]:
     """Return each setting of the config that is not the paper's, as ``key: value``."""
-    found = []
+    differing = []
     for key, published in paper.items():
         section, _, name = key.rpartition(".")
         values = config.get(section, {}) if section else config
         if name in values and values[name] not in published:
-            found.append(f"{key}: {str(values[name]).lower().replace('none', 'null')}")
-    return found
+            differing.append(f"{key}: {str(values[name]).lower().replace('none', 'null')}")
+    return differing

@@ -1,4 +1,4 @@
-"""The cohort report: one page that needs no other file."""
+"""Renders a run's report, which is one HTML page that needs no other file."""
 
 import base64
 import textwrap
@@ -21,7 +21,7 @@ from oxisparse.reporting.tables.overview import alike_thresholds
 
 @dataclass(frozen=True)
 class ShownFigure:
-    """A figure as a PNG in base 64. With nothing to show, `left_out` is a sentence on why."""
+    """A figure as a PNG in base 64. If it has nothing to show, `left_out` gives the reason."""
 
     png: str
     left_out: str
@@ -37,7 +37,7 @@ class ShownFigure:
 
 
 def render_report(results: Results) -> str:
-    """Return the page."""
+    """Return the report as HTML. It has only the sections that have something to show."""
     environment = templates()
     environment.filters["for_display"] = for_display
     written = {path.stem: path for path in results.files["tables"]}
@@ -46,15 +46,25 @@ def render_report(results: Results) -> str:
     names = dict.fromkeys([*written, *catalogue.DISPLAYS])
     tables = {name: ShownTable.of(name, results) for name in names}
     figures = {path.stem: ShownFigure.read(path) for path in results.files["figures"]}
-    filled = {each.item.section for each in tables.values() if not isinstance(each.ours, str)}
-    filled |= {each.item.section for each in figures.values() if each.item and not each.left_out}
-    reasons: list[tuple[catalogue.Item | None, str]]
-    reasons = [(each.item, each.ours) for each in tables.values() if isinstance(each.ours, str)]
-    reasons += [(each.item, each.left_out) for each in figures.values()]
+    # A section is filled if it has a table or a figure to show.
+    filled = set()
+    reasons = []
+    for table in tables.values():
+        if isinstance(table.ours, str):
+            reasons.append((table.item.section, table.ours))
+        else:
+            filled.add(table.item.section)
+    for figure in figures.values():
+        if figure.item and figure.left_out:
+            reasons.append((figure.item.section, figure.left_out))
+        elif figure.item:
+            filled.add(figure.item.section)
+    # A filled section gives its reasons in place, and the subgroups have a separate paragraph.
     explained = {*filled, "subgroups"}
-    left_out = [why for item, why in reasons if why and item and item.section not in explained]
+    left_out = [reason for section, reason in reasons if reason and section not in explained]
     subgroups = on_subgroups(results)
-    left_out += [] if "subgroups" in filled else [subgroups]
+    if "subgroups" not in filled:
+        left_out.append(subgroups)
     if not filled & {"claims", "published"}:
         left_out.append("No published claim or result is shown, since the run has none to check.")
     return environment.get_template("report.html").render(
@@ -77,6 +87,6 @@ def render_report(results: Results) -> str:
 
 
 def closing_text(results: Results) -> str:
-    """Return the finding and its warnings, as plain text for the end of a run."""
+    """Return the main result and its warnings, as plain text to print at the end of a run."""
     paragraphs = [f"{results.label}. {headline(results)}", on_sites(results), *warnings(results)]
     return "".join(f"{textwrap.fill(each, 100)}\n" for each in paragraphs if each)

@@ -23,14 +23,15 @@ from oxisparse.reporting.catalogue import TABLES
 from oxisparse.reporting.table_files import csv_text, read_csv
 
 DAMAGED = "it is damaged, or was not written by oxisparse"
+_EXAMPLE_POSITIVE_SHARE = 0.6  # of the windows of the night that the figures show
 
 
 @dataclass(frozen=True)
 class Results:
     """The reader of a results folder.
 
-    A job gives it just its own inputs and settings, so that it can read nothing else.
-    `stages.plumbing.finished_run` gives it a whole folder.
+    A job of the workflow passes only its inputs and settings, so that nothing else can be read.
+    `stages.plumbing.finished_run` passes all the files of a folder.
 
     Attributes
     ----------
@@ -61,17 +62,17 @@ class Results:
 
     @property
     def night_level(self) -> str:
-        """The name of the headline night curve in the ``roc`` table."""
+        """The ``roc`` table's name for the night curve at the AHI threshold for screening."""
         return self.night_levels(self.settings["evaluation"]["screening_ahi"])[0]
 
     def night_levels(self, *thresholds: float) -> list[str]:
-        """The names of the night curves at those of these thresholds that were evaluated."""
+        """Return the ``roc`` table's names for the night curves at these AHIs, where evaluated."""
         evaluated = self.settings["evaluation"]["ahi_thresholds"]
         return [f"nights, AHI ≥ {ahi:g}" for ahi in thresholds if ahi in evaluated]
 
     @cached_property
     def roster(self) -> Roster:
-        """The studies."""
+        """The list of the run's studies."""
         return read_roster(self.files["roster"])
 
     @cached_property
@@ -81,24 +82,24 @@ class Results:
 
     @property
     def can_compare(self) -> bool:
-        """Whether enough subjects were tested for an interval to be believed."""
+        """Whether enough subjects were tested for a confidence interval to be trusted."""
         return self.table("summary")["subjects"].iloc[0] >= MIN_SUBJECTS
 
     @property
     def trained_once(self) -> list[str]:
-        """The methods that may vary with their seed, by more than their intervals show."""
+        """The seeded methods that were trained once, so their intervals omit that variation."""
         once = self.table("summary").query("runs == 1")["method"]
         return [name for name in once if name not in METHODS or METHODS[name].seeded]
 
     @property
     def faulty(self) -> list[str]:
-        """The methods of which some training went wrong."""
+        """The methods for which a training went wrong."""
         summary = self.table("summary")
         return list(summary.query("faults > 0")["method"]) if "faults" in summary else []
 
     @cached_property
     def grid(self) -> pd.DataFrame:
-        """Every cell of every fold."""
+        """The cells of the grid search in every fold, in the order of the methods."""
         return cells_of(map(read_plane, self.files["planes"])).sort_values(
             "method", key=lambda names: names.map(self.methods.index), kind="stable"
         )
@@ -110,47 +111,56 @@ class Results:
 
     @property
     def example(self) -> Entry:
-        """A scored night with plenty of both classes, from those that the first fold trains on."""
-        scored = [e for e in self.roster.fitting(self.first_fold).entries if e.positive_windows]
-        return min(scored, key=lambda e: abs((e.positive_windows or 0) / e.windows - 0.6))
+        """The night that the figures show: a training night with many windows of both classes."""
+
+        def distance(entry: Entry) -> float:
+            return abs((entry.positive_windows or 0) / entry.windows - _EXAMPLE_POSITIVE_SHARE)
+
+        entries = self.roster.fitting(self.first_fold).entries
+        return min((entry for entry in entries if entry.positive_windows), key=distance)
 
     @cached_property
     def digits(self) -> dict[str, Any]:
-        """The trial on handwritten digits."""
+        """The results of the multi-class dictionary on handwritten digits."""
         return storage.load(self.files["digits"], "digits", {})
 
     def detectors(self, method: str) -> dict[str, Any]:
-        """A method's first fitted detector in each fold."""
+        """Return a method's first fitted detector in each fold, by the fold's name."""
         paths = (path for path in self.files["models"] if path.stem == method)
         return {path.parent.name: self._first_detector(path) for path in paths}
 
     def detector(self, method: str) -> Any:
-        """A method's fitted detector in the first fold."""
+        """Return a method's first fitted detector in the first fold."""
         return next(iter(self.detectors(method).values()))
 
     def scores(self) -> Iterator[tuple[str, Sequence[ScoredNight]]]:
-        """Yield each method's test nights, as far as its work files still hold them.
+        """Yield each method's name and scored test nights, if its work file can still be read.
 
-        A folder that has a file for a method does not use an older file of several methods.
+        A method's separate file is preferred to an older file that holds several methods.
         """
         paths = sorted((self.folder / "work/scores").glob("*.h5"))
         waiting = set(self.methods)
         for path in sorted(paths, key=lambda path: path.stem not in waiting):
+            if not waiting:
+                return
             with suppress(InputError, AttributeError):
-                for method, nights in read_scores(path).items() if waiting else ():
+                for method, nights in read_scores(path).items():
                     if method in waiting:
                         waiting.remove(method)
                         yield method, nights
 
     def table(self, name: str) -> pd.DataFrame:
-        """Return a table as its CSV file holds it. One of the papers' is made if it has no file."""
+        """Return a copy of a table as its CSV file holds it.
+
+        A table of `catalogue.TABLES` is made if it has no file.
+        """
         if name not in self._tables:
             source = self.files.get(name) or io.StringIO(self.table_text(name))
             self._tables[name] = read_csv(source)
         return self._tables[name].copy()
 
     def table_text(self, name: str) -> str:
-        """Make one of the papers' tables, and return it as CSV."""
+        """Make a table of `catalogue.TABLES`, and return it as CSV."""
         if name not in self._texts:
             self._texts[name] = csv_text(TABLES[name].make(self), self.settings["cohort"])
         return self._texts[name]
@@ -165,6 +175,7 @@ class Results:
 
     @cached_property
     def _first_detector(self) -> Callable[[Path], Any]:
+        """A function that reads a model file's first detector, and caches it."""
         return cache(lambda path: read_model(path).repetitions[0])
 
 

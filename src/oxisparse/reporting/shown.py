@@ -1,4 +1,4 @@
-"""A table or figure as the report and the manuscript show it, or the reason why they do not."""
+"""Prepares a table for the report and for LaTeX, together with its published counterpart."""
 
 from dataclasses import dataclass
 
@@ -13,7 +13,10 @@ from oxisparse.reporting.tables.published import published_table
 
 @dataclass(frozen=True, eq=False)
 class ShownTable:
-    """Our table, and the paper's own if it has one. With nothing to show, `ours` is a sentence."""
+    """A table of this run, and the published one if there is one.
+
+    If the run has nothing to show, `ours` is a text that gives the reason, or is empty.
+    """
 
     item: catalogue.Item
     ours: pd.DataFrame | str
@@ -22,10 +25,12 @@ class ShownTable:
     @classmethod
     def of(cls, name: str, results: Results) -> "ShownTable":
         """Return the table of this name. The papers' tables are among the files of `results`."""
-        if item := catalogue.DISPLAYS.get(name):
+        if name in catalogue.DISPLAYS:
+            item = catalogue.DISPLAYS[name]
             ours = item.make(results)
         else:
-            item, ours = catalogue.TABLES[name], _from_file(name, results)
+            item = catalogue.TABLES[name]
+            ours = _from_file(name, results)
         if not isinstance(ours, str):
             ours = with_titles(without_empty_columns(ours), results.methods) if len(ours) else ""
         theirs = published_table(name)
@@ -33,10 +38,12 @@ class ShownTable:
 
 
 def _from_file(name: str, results: Results) -> pd.DataFrame:
-    """Of AHI thresholds that split the nights alike, only the last keeps its rows."""
+    """Read a table, and keep only the last of any AHI thresholds that split the nights alike."""
     ours = results.table(name).drop(columns="cohort")
     if "ahi_threshold" not in ours:
         return ours
-    alike = alike_thresholds(results.table("screening"))
-    held = [[ahi for ahi in group if ahi in set(ours["ahi_threshold"])] for group in alike]
-    return ours[~ours["ahi_threshold"].isin([ahi for group in held for ahi in group[:-1]])]
+    present = set(ours["ahi_threshold"])
+    repeated = []
+    for group in alike_thresholds(results.table("screening")):
+        repeated += [ahi for ahi in group if ahi in present][:-1]
+    return ours[~ours["ahi_threshold"].isin(repeated)]

@@ -1,4 +1,7 @@
-"""The one look of all figures, in colours that colour-blind readers can tell apart."""
+"""Holds the style and the drawing functions that all figures share.
+
+The colours are ones that colour-blind readers can tell apart.
+"""
 
 import math
 import textwrap
@@ -26,7 +29,7 @@ _DASHES = ("-", "--", "-.", (0, (4, 1, 1, 1, 1, 1)))
 
 
 def house_style() -> AbstractContextManager[None]:
-    """The context in which figures are drawn and saved."""
+    """Return the context manager within which figures are drawn and saved."""
     settings: Any = {
         "font.size": 9,
         "axes.titlesize": 9.5,
@@ -46,7 +49,7 @@ def house_style() -> AbstractContextManager[None]:
 def panels(
     rows: int, columns: int, width: float, height: float, **sharing: Any
 ) -> tuple[Figure, np.ndarray]:
-    """A figure of this size in inches, and its axes as a rows × columns array."""
+    """Return a figure of this size in inches, and its axes as a rows × columns array."""
     figure = Figure(figsize=(width, height), layout="constrained")
     return figure, figure.subplots(rows, columns, squeeze=False, **sharing)
 
@@ -57,8 +60,8 @@ def method_panels(
     """Return a figure with a titled panel of this size for each method. They share the x axis."""
     columns = min(most_columns, len(methods))
     rows = math.ceil(len(methods) / columns)
-    size = max(width * columns + 1.5, 5), height * rows + 1.1
-    figure, axes = panels(rows, columns, *size, sharex=True, **sharing)
+    total_width, total_height = max(width * columns + 1.5, 5), height * rows + 1.1
+    figure, axes = panels(rows, columns, total_width, total_height, sharex=True, **sharing)
     plots = list(axes.flat[: len(methods)])
     for plot, method in zip(plots, methods, strict=True):
         plot.set_title(title(method))
@@ -90,16 +93,20 @@ def say_left_out(figure: Figure, names: Sequence[str], reason: str) -> None:
 def atom_tiles(
     rows: Mapping[str, Sequence[tuple[Floats, str, str]]], width: float, note: str = ""
 ) -> Figure:
-    """Rows of atoms on one scale, each with its colour and its title. One plot holds them all."""
+    """Draw labelled rows of atoms on one scale, all within a single plot.
+
+    Each atom is given as its waveform, its colour and its title. `note` ends the x axis's label.
+    """
     figure, axes = panels(1, 1, width, 0.95 * len(rows) + 0.4)
     plot = axes[0, 0]
     atoms = [atom for row in rows.values() for atom, _, _ in row]
-    reach, seconds = 2.5 * np.abs(atoms).max(), len(atoms[0])
+    scale = 2.5 * np.abs(atoms).max()  # each atom stays within 0.4 of its row
+    seconds = len(atoms[0])
     for y, row in enumerate(rows.values()):
         for x, (atom, colour, text) in enumerate(row):
             plot.plot([x, x + 0.88], [-y, -y], color="#dddddd", linewidth=0.6)
             plot.plot(
-                np.linspace(x, x + 0.88, seconds), atom / reach - y, color=colour, linewidth=1
+                np.linspace(x, x + 0.88, seconds), atom / scale - y, color=colour, linewidth=1
             )
             plot.text(x, 0.33 - y, text, fontsize=7, color=GREY)
     plot.set(xticks=[], xmargin=0.01, xlabel=f"Each atom spans {seconds} s and has unit norm{note}")
@@ -110,7 +117,7 @@ def atom_tiles(
 
 
 def line_style(method: str, position: int) -> dict[str, Any]:
-    """A line for the method at this position of a comparison. The baseline is black dots."""
+    """Return the line style of the method at this position. The baseline is dotted black."""
     if method == BASELINE:
         return {"color": "black", "linestyle": ":", "linewidth": 1.8, "zorder": 3}
     dashes, colour = divmod(position, len(COLOURS))
@@ -127,26 +134,29 @@ def shade_events(axes: Axes, events: Events | None, first_s: float, last_s: floa
 
 
 def name_cohort(figure: Figure, cohort_label: str, *, inside: bool = False) -> None:
-    """Write the cohort's name under the figure, or in a strip that is cleared at its foot."""
-    strip = 0.2 / figure.get_figheight() * inside
+    """Write the cohort's name under the figure, or with `inside` in a strip at its foot."""
+    strip = 0.2 / figure.get_figheight() if inside else 0.0
     if inside:
         figure.set_layout_engine("constrained", rect=(0, strip, 1, 1 - strip))
     shown = textwrap.shorten(cohort_label, int(14 * figure.get_figwidth()), placeholder=" …")
-    shown += " (simulated)" * (
-        "simulated" in cohort_label.lower() and "simulated" not in shown.lower()
-    )
+    if "simulated" in cohort_label.lower() and "simulated" not in shown.lower():
+        shown += " (simulated)"
     figure.text(0.995, 0.8 * strip, shown, ha="right", va="top", color=GREY, fontsize=8)
 
 
 def save_figure(figure: Figure, paths: Iterable[Path], cohort_label: str) -> None:
-    """Save in each path's format, with the cohort's name under the figure."""
+    """Save a figure to each path in that path's format, with the cohort's name under it.
+
+    A PNG of `nothing_to_show` keeps its sentence as a comment, which the report reads back.
+    """
     name_cohort(figure, cohort_label)
-    if layout := figure.get_layout_engine():  # it is the slow part, so the formats share it
+    layout = figure.get_layout_engine()
+    if layout:  # the layout is the slow part, so it is computed once for all formats
         layout.execute(figure)
         figure.set_layout_engine(None)
     box = Bbox.from_extents(0, -0.2, *figure.get_size_inches())
+    reason = figure.get_label() or None
     for path in paths:
-        is_pdf, reason = path.suffix == ".pdf", figure.get_label() or None
-        metadata = {"CreationDate": None} if is_pdf else {"Comment": reason}
+        metadata = {"CreationDate": None} if path.suffix == ".pdf" else {"Comment": reason}
         with atomic(path) as partial:
             figure.savefig(partial, bbox_inches=box, metadata=metadata)

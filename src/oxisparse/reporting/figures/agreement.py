@@ -1,4 +1,4 @@
-"""How well each method's estimated AHI agrees with the reference."""
+"""Draws how well each method's estimated AHI agrees with the reference."""
 
 import numpy as np
 from matplotlib.figure import Figure
@@ -9,7 +9,7 @@ from oxisparse.detectors.methods import VARIANTS
 from oxisparse.reporting.catalogue import caption
 from oxisparse.reporting.results import Results
 from oxisparse.reporting.style import BLUE, GREY, ORANGE, method_panels, nothing_to_show
-from oxisparse.reporting.tables.agreement import why_not
+from oxisparse.reporting.tables.agreement import why_no_agreement
 
 
 @caption(
@@ -18,18 +18,21 @@ from oxisparse.reporting.tables.agreement import why_not
     "of agreement."
 )
 def bland_altman(results: Results) -> Figure:
-    """Draw a panel for each method."""
-    if reason := why_not(results):
+    """Draw a Bland-Altman plot for each method."""
+    reason = why_no_agreement(results)
+    if reason:
         return nothing_to_show(reason)
     limits = results.table("agreement").dropna(subset="bias").set_index("method")
     nights = results.table("nights").dropna(subset=["estimated_ahi", "reference_ahi"])
-    methods = _shown(list(limits.index))
+    methods = _without_variants(list(limits.index))
     figure, plots = method_panels(methods, 5, 1.9, 1.6, sharey=True)
     for plot, method in zip(plots, methods, strict=True):
-        own = nights[nights["method"] == method]
-        ours, theirs = own["estimated_ahi"], own["reference_ahi"]
+        rows = nights[nights["method"] == method]
+        estimated, reference = rows["estimated_ahi"], rows["reference_ahi"]
         plot.axhline(0, color="#cccccc", linewidth=0.8)
-        plot.plot((ours + theirs) / 2, ours - theirs, "o", ms=3, color=BLUE, alpha=0.6)
+        plot.plot(
+            (estimated + reference) / 2, estimated - reference, "o", ms=3, color=BLUE, alpha=0.6
+        )
         plot.axhline(limits.loc[method, "bias"], color=ORANGE)
         for limit in limits.loc[method, ["limit_low", "limit_high"]]:
             plot.axhline(limit, color=GREY, linestyle="--", linewidth=0.9)
@@ -44,11 +47,12 @@ def bland_altman(results: Results) -> Figure:
     "cell counts test nights, and the outlined cells hold those whose class is right."
 )
 def severity(results: Results) -> Figure:
-    """Draw a panel for each method."""
-    if reason := why_not(results):
+    """Draw a confusion matrix of the severity classes for each method."""
+    reason = why_no_agreement(results)
+    if reason:
         return nothing_to_show(reason)
     table = results.table("severity")
-    methods = _shown(list(table["method"].unique()))
+    methods = _without_variants(list(table["method"].unique()))
     figure, plots = method_panels(methods, 5, 1.9, 1.6, sharey=True)
     for plot, method in zip(plots, methods, strict=True):
         counts = table.loc[table["method"] == method, "nights"].to_numpy().reshape(4, 4)
@@ -67,5 +71,6 @@ def severity(results: Results) -> Figure:
     return figure
 
 
-def _shown(methods: list[str]) -> list[str]:
+def _without_variants(methods: list[str]) -> list[str]:
+    """Return the methods that are not variants, or all of them if every one is a variant."""
     return [name for name in methods if name not in VARIANTS] or methods

@@ -1,4 +1,4 @@
-"""Atoms and their activations, from the first fold's least redundant dictionary."""
+"""Draws atoms of Rolón 2018 and their use, for the first fold's least redundant dictionary."""
 
 import numpy as np
 from matplotlib.figure import Figure
@@ -14,7 +14,8 @@ from oxisparse.sparse.measures import MEASURES, count_activations, dcaf
 _CLASSES = (("With an event", ORANGE), ("Without", BLUE))
 
 
-def _order(results: Results, measure: str) -> Ints:
+def _ranked_atoms(results: Results, measure: str) -> Ints:
+    """Return the atoms' indices from best to worst under a measure."""
     return read_rankings(results.files["rankings"])["orders"][measure][0]
 
 
@@ -22,10 +23,10 @@ def _order(results: Results, measure: str) -> Ints:
     "The coefficient of DCAF's first atom in each window, and its histogram.", source="Figure 2"
 )
 def activations(results: Results) -> Figure:
-    """One atom's coefficient in every window, sorted by class, and their histogram."""
+    """Draw the best atom's coefficient in every window, sorted by class, and its histogram."""
     coded = read_codes(results.files["codes"])
     codes, positive = coded.matrix, coded.positive
-    atom = _order(results, "dcaf")[0]
+    atom = _ranked_atoms(results, "dcaf")[0]
     values = codes[:, [atom]].toarray().ravel()
     figure, axes = panels(1, 2, 9, 3.2, sharey=True, width_ratios=[3, 1])
     series, histogram = axes[0]
@@ -49,24 +50,27 @@ def activations(results: Results) -> Figure:
     source="Figures 3 and 4",
 )
 def conditional_pmfs(results: Results) -> Figure:
-    """The PMFs of the last-ranked atom among the often used half, and of the first-ranked."""
+    """Draw the probability mass function (PMF) of two atoms' coefficients in each class.
+
+    They are the last-ranked atom among the frequently used half, and the first-ranked atom.
+    """
     coded = read_codes(results.files["codes"])
     codes, positive = coded.matrix, coded.positive
     ranking = results.settings["ranking"]
-    order = _order(results, "dcaf")
+    order = _ranked_atoms(results, "dcaf")
     uses = np.bincount(codes.indices, minlength=len(order))
     chosen = [order[uses[order] >= np.median(uses)][-1], order[0]]
-    counted = count_activations(codes[:, chosen], positive, ranking["bin_width"], 0.0)
+    histograms = count_activations(codes[:, chosen], positive, ranking["bin_width"], 0.0)
     figure, axes = panels(2, 3, 9, 4.8, width_ratios=[2, 2, 1.3])
-    for (whole, tails, frequencies), number, atom in zip(axes, chosen, counted, strict=True):
-        reach = max(4, np.quantile(np.abs(codes[:, [number]].data), 0.95)) if uses[number] else 4
+    for (whole, tails, frequencies), number, atom in zip(axes, chosen, histograms, strict=True):
+        limit = max(4, np.quantile(np.abs(codes[:, [number]].data), 0.95)) if uses[number] else 4
         for pmf, (label, colour) in zip(atom.pmfs(), _CLASSES, strict=True):
             whole.plot(atom.centres, pmf, color=colour, label=label)
             tails.plot(atom.centres, np.where(atom.centres == 0, np.nan, pmf), color=colour)
         whole.set(ylabel="Probability", title=f"Atom {number}")
         tails.set(title="Without the bin at zero")
-        for each in (whole, tails):
-            each.set(xlim=(-reach, reach), xlabel="Coefficient (SpO₂ points)")
+        for plot in (whole, tails):
+            plot.set(xlim=(-limit, limit), xlabel="Coefficient (SpO₂ points)")
         labels, colours = zip(*_CLASSES, strict=True)
         frequencies.bar(labels, atom.active / atom.counts.sum(axis=1), color=colours)
         frequencies.set(ylabel="Activation frequency η", title=f"DCAF = {dcaf(atom):.3f}")
@@ -80,12 +84,12 @@ def conditional_pmfs(results: Results) -> Figure:
     source="Figure 7",
 )
 def top_atoms(results: Results) -> Figure:
-    """A row of atoms per measure."""
+    """Draw a row of the best atoms for each measure."""
     atoms = read_dictionary(results.files["dictionary"])
     rows = {
         title(measure): [
-            (atoms[n], ORANGE if n < len(atoms) // 2 else BLUE, str(n))
-            for n in _order(results, measure)[:7]
+            (atoms[i], ORANGE if i < len(atoms) // 2 else BLUE, str(i))
+            for i in _ranked_atoms(results, measure)[:7]
         ]
         for measure in MEASURES
     }

@@ -1,8 +1,9 @@
-"""Our detector and the baselines, on each test cohort."""
+"""Draws the metrics of our detectors and the baselines on each test cohort."""
 
 import numpy as np
 from matplotlib.figure import Figure
 
+from oxisparse.detectors.methods import BASELINE
 from oxisparse.phrases import counted
 from oxisparse.reporting.catalogue import caption
 from oxisparse.reporting.labels import cohort_label, title
@@ -18,9 +19,13 @@ from oxisparse.reporting.style import (
 )
 from oxisparse.reporting.tables.clinics import METRICS, SHOWN
 
-_MARKS = dict(
-    zip(SHOWN, zip("oxv^s", (BLUE, "black", ORANGE, GREEN, "#CC79A7"), strict=True), strict=True)
-)
+_MARKS = {
+    "screen": ("o", BLUE),
+    BASELINE: ("x", "black"),
+    "odi3": ("v", ORANGE),
+    "odi4": ("^", GREEN),
+    "conv-sparse": ("s", "#CC79A7"),
+}
 
 
 @caption(
@@ -30,18 +35,19 @@ _MARKS = dict(
 )
 def by_cohort(results: Results) -> Figure:
     """Draw a row for each cohort, a panel for each metric, and a marker for each method."""
-    found = results.table("cohorts")
-    cohorts = found.drop_duplicates("test_cohort")
+    table = results.table("cohorts")
+    cohorts = table.drop_duplicates("test_cohort")
     methods = [method for method in SHOWN if method in results.methods]
-    shown = found[found["method"].isin(methods)]
-    if not (metrics := {k: label for k, label in METRICS.items() if shown[k].notna().any()}):
+    shown = table[table["method"].isin(methods)]
+    metrics = {name: label for name, label in METRICS.items() if shown[name].notna().any()}
+    if not metrics:
         return nothing_to_show("No metric can be measured on a test cohort of this run.")
-    size = max(2 + 1.5 * len(metrics), 7), 1.4 + 0.65 * len(cohorts)
-    figure, axes = panels(1, len(metrics), *size, sharey=True)
+    width, height = max(2 + 1.5 * len(metrics), 7), 1.4 + 0.65 * len(cohorts)
+    figure, axes = panels(1, len(metrics), width, height, sharey=True)
     for plot, (name, label) in zip(axes[0], metrics.items(), strict=True):
         for i, method in enumerate(methods):
             rows = np.arange(len(cohorts)) + 0.17 * (i - (len(methods) - 1) / 2)
-            values = found.loc[found["method"] == method, name]
+            values = table.loc[table["method"] == method, name]
             mark, colour = _MARKS[method]
             plot.plot(values, rows, mark, color=colour, ms=5, label=title(method), clip_on=False)
         for row in range(1, len(cohorts)):
@@ -53,7 +59,8 @@ def by_cohort(results: Results) -> Figure:
         elif name != "minute_auc":
             plot.set_xlim(0, 1)
     names = [
-        f"{cohort_label(c.test_cohort)}\n{counted(c.nights, 'night')}" for c in cohorts.itertuples()
+        f"{cohort_label(row.test_cohort)}\n{counted(row.nights, 'night')}"
+        for row in cohorts.itertuples()
     ]
     axes[0, 0].set_yticks(range(len(cohorts)), names)
     handles, labels = axes[0, 0].get_legend_handles_labels()

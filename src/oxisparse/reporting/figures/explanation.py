@@ -1,4 +1,6 @@
-"""Why the papers' methods trail, and how convolutional sparse coding reads a night."""
+"""Draws why the papers' methods trail, and how convolutional sparse coding reads a night."""
+
+import math
 
 import numpy as np
 from matplotlib import colormaps
@@ -12,7 +14,9 @@ from oxisparse.reporting.results import Results
 from oxisparse.reporting.style import BLUE, GREY, ORANGE, panels
 from oxisparse.reporting.tables.explanation import steps
 
-_SHOWN_STEPS = 360
+_SHOWN_STEPS = 360  # each is STEP_SECONDS long
+_EVENT_SHARE = 0.45  # the share of the shown stretch that should lie in events
+# One colour for each atom: the ten dark ones of the palette, and then the ten light ones.
 _COLOURS = [colormaps["tab20"](i) for i in (*range(0, 20, 2), *range(1, 20, 2))]
 
 
@@ -22,20 +26,21 @@ _COLOURS = [colormaps["tab20"](i) for i in (*range(0, 20, 2), *range(1, 20, 2))]
     "difference from the row above, and the dotted line is the baseline."
 )
 def one_change_at_a_time(results: Results) -> Figure:
-    """Each level's AUCs, and beside them the gains."""
-    table, summary = steps(results), results.table("summary").set_index("method")
+    """Draw each step's window and minute AUC, and beside each the gain over the step before."""
+    table = steps(results)
+    summary = results.table("summary").set_index("method")
     figure, axes = panels(1, 4, 10.5, 2.4, sharey=True)
-    for (own, gain), level in zip(axes.reshape(2, 2), ("window", "minute"), strict=True):
+    for (auc_plot, gain_plot), level in zip(axes.reshape(2, 2), ("window", "minute"), strict=True):
         rows = table[table["figure"] == f"{level}_auc"]
-        for plot, name, colour in ((own, "auc", BLUE), (gain, "gain", ORANGE)):
+        for plot, name, colour in ((auc_plot, "auc", BLUE), (gain_plot, "gain", ORANGE)):
             plot.hlines(range(len(rows)), rows[f"{name}_low"], rows[f"{name}_high"], colour)
             plot.plot(rows[name], range(len(rows)), "o", ms=4.5, color=colour)
             plot.locator_params(axis="x", nbins=4)
             plot.grid(axis="y", color="#eeeeee")
-        own.axvline(summary.loc[BASELINE, f"{level}_auc"], color=GREY, linestyle=":")
-        gain.axvline(0, color=GREY, linewidth=0.8)
-        own.set_xlabel(f"{level.capitalize()} AUC")
-        gain.set_xlabel("Gain over the row above")
+        auc_plot.axvline(summary.loc[BASELINE, f"{level}_auc"], color=GREY, linestyle=":")
+        gain_plot.axvline(0, color=GREY, linewidth=0.8)
+        auc_plot.set_xlabel(f"{level.capitalize()} AUC")
+        gain_plot.set_xlabel("Gain over the row above")
     axes[0, 0].set_yticks(range(len(STEPS)), map(title, STEPS))
     axes[0, 0].set_ylim(len(STEPS) - 0.4, -0.6)
     return figure
@@ -43,10 +48,10 @@ def one_change_at_a_time(results: Results) -> Figure:
 
 @caption("The atoms of convolutional sparse coding, best first, each with its measure's value.")
 def atoms(results: Results) -> Figure:
-    """On one scale, in the colours that the next figure gives them."""
+    """Draw the atoms on one scale, in the colours that `decomposed_night` gives them."""
     detector = results.detector("conv-sparse")
     columns = min(8, len(detector.atoms))
-    rows = -(-len(detector.atoms) // columns)
+    rows = math.ceil(len(detector.atoms) / columns)
     figure, axes = panels(rows, columns, 10, 0.6 + 1.4 * rows, sharex=True, sharey=True)
     for k, plot in enumerate(axes.flat):
         plot.set_visible(k < len(detector.atoms))
@@ -64,34 +69,28 @@ def atoms(results: Results) -> Figure:
     "sum of the atoms under that baseline; scored events are shaded. The middle panel has each use "
     "of an atom, and a bold one is called an event. The lower panel has the classifier's output."
 )
-def taken_apart(results: Results) -> Figure:
-    """The stretch of which nearly half lies in events."""
-    detector, (night, _) = (
-        results.detector("conv-sparse"),
-        results.roster.used.read(results.example),
-    )
+def decomposed_night(results: Results) -> Figure:
+    """Draw a stretch of the example night, the atoms that code it, and the classifier's output."""
+    detector = results.detector("conv-sparse")
+    night, _ = results.roster.used.read(results.example)
     signal, baseline = falls(night)
     parts = detector.parts(signal)
     chances = detector.chances(parts)
     called = set(detector.events_among(parts, chances)[0])
     scored = (night.scored_kinds()[night.valid][::STEP_SECONDS] > 0).astype(float)  # type: ignore[index]
     share = np.convolve(scored, np.ones(_SHOWN_STEPS) / _SHOWN_STEPS, "valid")
-    first = int(np.abs(share - 0.45).argmin())
-    shown, length = slice(first, first + _SHOWN_STEPS), parts.atoms.shape[1]
+    first = int(np.abs(share - _EVENT_SHARE).argmin())
+    shown = slice(first, first + _SHOWN_STEPS)
+    length = parts.atoms.shape[1]
     minutes = np.arange(len(signal)) * STEP_SECONDS / 60
-    rebuilt = parts.uses._replace(starts=parts.uses.starts + length).rebuilt(
-        parts.atoms, len(signal) + 2 * length
-    )
+    # The sum is padded by an atom's length at each end, for the uses that overhang the night.
+    shifted = parts.uses._replace(starts=parts.uses.starts + length)
+    rebuilt = shifted.rebuilt(parts.atoms, len(signal) + 2 * length)[length:-length]
     figure, axes = panels(3, 1, 10, 5.2, sharex=True)
     whole, apart, output = axes[:, 0]
     whole.plot(minutes[shown], (baseline + signal)[shown], color="black", label="SpO₂")
     whole.plot(minutes[shown], baseline[shown], color=GREY, linestyle=":", label="Baseline")
-    whole.plot(
-        minutes[shown],
-        (baseline + rebuilt[length:-length])[shown],
-        color=BLUE,
-        label="Sum of the atoms",
-    )
+    whole.plot(minutes[shown], (baseline + rebuilt)[shown], color=BLUE, label="Sum of the atoms")
     for use in np.flatnonzero((parts.nadirs >= first) & (parts.nadirs < shown.stop)):
         atom, start, amplitude = (column[use] for column in parts.uses)
         style = {"linewidth": 2} if use in called else {"linewidth": 0.7, "alpha": 0.7}

@@ -1,4 +1,4 @@
-"""The flow of studies, from those that were found to those that were tested."""
+"""Draws the flow of studies, from those that were found to those that were tested."""
 
 import textwrap
 from typing import Any
@@ -10,13 +10,14 @@ from oxisparse.reporting.catalogue import caption
 from oxisparse.reporting.results import Results
 from oxisparse.reporting.style import BLUE, GREY, panels
 
-_LINE = 0.17  # inches, as are all places in this figure
+# All lengths and positions in this figure are in inches.
+_LINE_HEIGHT = 0.17
 _MAIN_X, _SIDE_X = 1.3, 3.0
 
 
 @caption("The flow of studies, from those that were found to the nights that were tested.")
 def flow(results: Results) -> Figure:
-    """Draw three boxes down the left, and between them what was set aside."""
+    """Draw three boxes down the left, and to their right the studies that were set aside."""
     table = results.table("flow")
     steps = table.drop_duplicates("step").set_index("step")
     excluded = table[table["step"] == "excluded"]
@@ -38,7 +39,7 @@ def flow(results: Results) -> Figure:
         "\n".join([f"Excluded: {counted(excluded['studies'].sum(), 'study')}", *reasons]),
         f"Used only for training\n{nights('only trained on')}",
     ]
-    gaps = [0.75 + _LINE * (side.count("\n") + 1) for side in sides]
+    gaps = [0.75 + _LINE_HEIGHT * (side.count("\n") + 1) for side in sides]
     tops = [0, gaps[0], sum(gaps)]
     figure, axes = panels(1, 1, 7, sum(gaps) + 0.8)
     plot = axes[0, 0]

@@ -1,4 +1,4 @@
-"""Maps of the grid search, averaged over folds."""
+"""Draws heat maps of the grid search of Rolón 2018, averaged over the folds."""
 
 from typing import Any
 
@@ -18,23 +18,26 @@ _MAX_LABELLED_CELLS = 20
 
 
 def _accuracies(results: Results) -> pd.Series:
+    """Return each cell's validation accuracy in percent, averaged over the folds."""
     cell = ["method", "redundancy", "sparsity_share", "size_share"]
     return 100 * results.grid.groupby(cell)["accuracy"].mean()
 
 
 def _draw_plane(axes: Axes, plane: pd.Series, **colours: Any) -> AxesImage:
+    """Draw one redundancy's cells as a heat map, with their values if there are few of them."""
     table = plane.unstack()
     image = axes.imshow(table, origin="lower", aspect="auto", **colours)
     axes.set_xticks(range(table.shape[1]), [f"{100 * share:g}" for share in table.columns])
     axes.set_yticks(range(table.shape[0]), [f"{100 * share:g}" for share in table.index])
     if table.size <= _MAX_LABELLED_CELLS:
         for (row, column), value in np.ndenumerate(table):
-            ink = "black" if sum(image.cmap(image.norm(value))[:3]) > 1.4 else "white"
+            brightness = sum(image.cmap(image.norm(value))[:3])  # red + green + blue, up to 3
+            ink = "black" if brightness > 1.4 else "white"
             axes.text(column, row, f"{value:.1f}", ha="center", va="center", color=ink, size=7)
     return image
 
 
-def _label(figure: Figure, image: AxesImage, axes: np.ndarray, quantity: str) -> None:
+def _label_figure(figure: Figure, image: AxesImage, axes: np.ndarray, quantity: str) -> None:
     figure.colorbar(image, ax=axes, label=quantity, aspect=30)
     figure.supxlabel("Sub-dictionary size (% of the dictionary)", fontsize=9)
     figure.supylabel("Sparsity (% of the sub-dictionary)", fontsize=9)
@@ -42,14 +45,14 @@ def _label(figure: Figure, image: AxesImage, axes: np.ndarray, quantity: str) ->
 
 @caption("Validation accuracy (%) of randomly selected sub-dictionaries.", source="Figure 8")
 def random_selection(results: Results) -> Figure:
-    """A plane per redundancy."""
+    """Draw a heat map of random selection's accuracy for each redundancy."""
     planes = _accuracies(results)["random"]
     redundancies = planes.index.unique("redundancy")
     figure, axes = panels(1, len(redundancies), 3 * len(redundancies) + 1, 3, sharey=True)
-    for each, redundancy in zip(axes[0], redundancies, strict=True):
-        image = _draw_plane(each, planes[redundancy], vmin=planes.min(), vmax=planes.max())
-        each.set_title(f"Redundancy ×{redundancy}")
-    _label(figure, image, axes, "Accuracy (%)")
+    for plot, redundancy in zip(axes[0], redundancies, strict=True):
+        image = _draw_plane(plot, planes[redundancy], vmin=planes.min(), vmax=planes.max())
+        plot.set_title(f"Redundancy ×{redundancy}")
+    _label_figure(figure, image, axes, "Accuracy (%)")
     return figure
 
 
@@ -57,17 +60,21 @@ def random_selection(results: Results) -> Figure:
     "Validation accuracy of each measure minus that of random selection.", source="Figures 9 to 11"
 )
 def gains_over_random(results: Results) -> Figure:
-    """A plane per redundancy and measure."""
+    """Draw a heat map of the gain over random selection, for each redundancy and measure."""
     accuracies = _accuracies(results)
-    gains = {m: accuracies[m] - accuracies["random"] for m in results.methods if m in MEASURES}
-    reach = max(0.1, *(gain.abs().max() for gain in gains.values()))
+    gains = {
+        name: accuracies[name] - accuracies["random"]
+        for name in results.methods
+        if name in MEASURES
+    }
+    limit = max(0.1, *(gain.abs().max() for gain in gains.values()))
     redundancies = accuracies.index.unique("redundancy")
     width = 1.9 * len(gains) + 1.5
     height = 1.8 * len(redundancies) + 1
     figure, axes = panels(len(redundancies), len(gains), width, height, sharex=True, sharey=True)
     for row, redundancy in zip(axes, redundancies, strict=True):
-        for each, (method, gain) in zip(row, gains.items(), strict=True):
-            image = _draw_plane(each, gain[redundancy], cmap="RdBu", vmin=-reach, vmax=reach)
-            each.set_title(f"{title(method)}, ×{redundancy}")
-    _label(figure, image, axes, "Gain in accuracy (points)")
+        for plot, (method, gain) in zip(row, gains.items(), strict=True):
+            image = _draw_plane(plot, gain[redundancy], cmap="RdBu", vmin=-limit, vmax=limit)
+            plot.set_title(f"{title(method)}, ×{redundancy}")
+    _label_figure(figure, image, axes, "Gain in accuracy (points)")
     return figure

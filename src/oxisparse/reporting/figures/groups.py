@@ -1,4 +1,4 @@
-"""Results by site, as forest plots, and results by subgroup."""
+"""Draws the results by site, as forest plots, and the results by subgroup."""
 
 import numpy as np
 import pandas as pd
@@ -33,7 +33,7 @@ from oxisparse.reporting.tables.groups import ONE_SITE
     "its interval, and from five sites on, a grey band is the prediction interval."
 )
 def minutes_by_site(results: Results) -> Figure:
-    """Draw a panel for each method."""
+    """Draw a forest plot of the minute AUC for each method."""
     return _forest(results, "minute_auc")
 
 
@@ -44,7 +44,7 @@ def minutes_by_site(results: Results) -> Figure:
     "is the prediction interval. With two or three sites, the pooled interval can be very wide."
 )
 def nights_by_site(results: Results) -> Figure:
-    """Draw a panel for each method."""
+    """Draw a forest plot of the night AUC for each method, if that AUC could be pooled."""
     if len(results.table("sites")) and "night_auc" not in set(results.table("pooled")["metric"]):
         return nothing_to_show(
             "The night AUC is not pooled. That needs two sites that each have 5 subjects with an "
@@ -55,35 +55,41 @@ def nights_by_site(results: Results) -> Figure:
 
 
 def _forest(results: Results, metric: str) -> Figure:
-    if (table := results.table("sites")).empty:
+    """Draw a panel for each method, with a row for each site and one for the pooled estimate."""
+    table = results.table("sites")
+    if table.empty:
         return nothing_to_show(ONE_SITE)
     sites = table.drop_duplicates("site").set_index("site")["subjects"]
-    if (table := table[~table["method"].isin(VARIANTS)].dropna(subset=metric)).empty:
+    table = table[~table["method"].isin(VARIANTS)].dropna(subset=metric)
+    if table.empty:
         return nothing_to_show(f"No site has the labels that the {column_title(metric)} needs.")
     pooled = results.table("pooled").query("metric == @metric").set_index("method")
-    methods, last = list(table["method"].unique()), len(sites) + 0.3
+    methods = list(table["method"].unique())
+    pooled_y = len(sites) + 0.3
     figure, plots = method_panels(methods, 4, 2.2, 0.55 + 0.2 * (len(sites) + 1), sharey=True)
     for plot, method in zip(plots, methods, strict=True):
-        own = table[table["method"] == method].set_index("site").reindex(sites.index)
-        for y, (_, row) in enumerate(own.iterrows()):
+        by_site = table[table["method"] == method].set_index("site").reindex(sites.index)
+        for y, (_, row) in enumerate(by_site.iterrows()):
             is_open = metric == "minute_auc" and row["borrowed"] is True
             plot.plot([row[f"{metric}_low"], row[f"{metric}_high"]], [y, y], color=BLUE)
             plot.plot(row[metric], y, "s", ms=4.5, color=BLUE, mfc="white" if is_open else BLUE)
         if method in pooled.index:
-            _diamond(plot, pooled.loc[method], last)
+            _diamond(plot, pooled.loc[method], pooled_y)
         plot.locator_params(axis="x", nbins=5)
         plot.grid(axis="x", color="#eeeeee")
         plot.tick_params(axis="y", length=0)
     names = [f"{cohort_label(site)} ({n})" for site, n in sites.items()]
-    plots[0].set_yticks([*range(len(sites)), last], [*names, "Pooled"])
+    plots[0].set_yticks([*range(len(sites)), pooled_y], [*names, "Pooled"])
     ends = [table[metric], table[f"{metric}_low"], pooled["pooled_low"].reindex(methods)]
-    margin = 0.04 * (1.001 - (least := pd.concat(ends).min()))
-    plots[0].set(ylim=(last + 0.7, -0.6), xlim=(least - margin, 1 + margin))
+    least = pd.concat(ends).min()
+    margin = 0.04 * (1.001 - least)  # it stays above zero even if every AUC is 1
+    plots[0].set(ylim=(pooled_y + 0.7, -0.6), xlim=(least - margin, 1 + margin))
     figure.supxlabel(cohort_label(column_title(metric)), fontsize=9)
     return figure
 
 
 def _diamond(plot: Axes, row: pd.Series, y: float) -> None:
+    """Draw the pooled estimate as a diamond at height `y`, over its prediction interval."""
     band = [row["prediction_low"], row["prediction_high"]]
     plot.plot(band, [y, y], color="#cccccc", linewidth=4, solid_capstyle="butt")
     corners = [row["pooled_low"], row["pooled"], row["pooled_high"], row["pooled"]]
@@ -100,26 +106,33 @@ def _diamond(plot: Axes, row: pd.Series, y: float) -> None:
 def by_subgroup(results: Results) -> Figure:
     """Draw a row of panels for each variable, and a column for each metric."""
     table = results.table("subgroups").dropna(subset=list(METRICS), how="all")
-    if (table := table[~table["method"].isin(VARIANTS)]).empty:
+    table = table[~table["method"].isin(VARIANTS)]
+    if table.empty:
         return nothing_to_show("No results are shown by subgroup, since none is large enough.")
     methods = list(table["method"].unique())
     metrics = [name for name in METRICS if table[name].notna().any()]
     levels = table.groupby("variable", sort=False)["level"].unique()
     heights = [0.55 + len(methods) * (0.08 + 0.07 * len(each)) for each in levels]
-    size = 4 + 1.7 * len(metrics), sum(heights) + 0.5
+    width, height = 4 + 1.7 * len(metrics), sum(heights) + 0.5
     figure, axes = panels(
-        len(levels), len(metrics), *size, sharex="col", sharey=True, height_ratios=heights
+        len(levels), len(metrics), width, height, sharex="col", sharey=True, height_ratios=heights
     )
     for row, (variable, names) in zip(axes, levels.items(), strict=True):
         for i, level in enumerate(names):
-            own = table.query("variable == @variable and level == @level").set_index("method")
-            label = f"{subgroup_name(variable, level)} ({own['subjects'].iloc[0]})"
-            own = own.reindex(methods)
+            by_method = table.query("variable == @variable and level == @level").set_index("method")
+            label = f"{subgroup_name(variable, level)} ({by_method['subjects'].iloc[0]})"
+            by_method = by_method.reindex(methods)
             y = np.arange(len(methods)) + 0.7 * ((i + 0.5) / len(names) - 0.5)
             colour, mark = COLOURS[i % len(COLOURS)], "os^vD"[i % 5]
             for plot, name in zip(row, metrics, strict=True):
-                plot.hlines(y, own[f"{name}_low"], own[f"{name}_high"], color=colour, linewidth=1)
-                plot.plot(own[name], y, mark, ms=3.5, color=colour, label=label)
+                plot.hlines(
+                    y,
+                    by_method[f"{name}_low"],
+                    by_method[f"{name}_high"],
+                    color=colour,
+                    linewidth=1,
+                )
+                plot.plot(by_method[name], y, mark, ms=3.5, color=colour, label=label)
         row[-1].legend(loc="upper left", bbox_to_anchor=(1, 1), title="Subgroup (subjects)")
     for plot, name in zip(axes[-1], metrics, strict=True):
         plot.set_xlabel(cohort_label(column_title(name)))

@@ -1,4 +1,4 @@
-"""The figures of Lestussi, from the first fold's model."""
+"""Draws our counterparts of the figures of Lestussi, from the first fold's model."""
 
 import numpy as np
 from matplotlib.figure import Figure
@@ -11,13 +11,14 @@ from oxisparse.reporting.results import Results
 from oxisparse.reporting.style import BLUE, GREY, ORANGE, atom_tiles, panels
 from oxisparse.sparse.matching_pursuit import matching_pursuit
 
-_TOP = 32
+_N_KEPT = 32  # the number of coefficients that the pruned code keeps
 
 
 @caption("Some atoms that NOCICA learned.", source="Figure 2")
 def atoms(results: Results) -> Figure:
-    """Figure 2."""
+    """Draw the first 24 atoms, in four rows (Figure 2)."""
     tiles = [(atom, BLUE, "") for atom in results.detector("lestussi").atoms]
+    # The rows have no names, so their keys are blanks of different lengths.
     return atom_tiles({" " * row: tiles[6 * row : 6 * row + 6] for row in range(4)}, 9)
 
 
@@ -27,18 +28,19 @@ def atoms(results: Results) -> Figure:
     source="Figures 3 and 4",
 )
 def reconstruction(results: Results) -> Figure:
-    """Figures 3 and 4, of a frame with large desaturations."""
+    """Draw two reconstructions of a frame with large dips, and their errors (Figures 3 and 4).
+
+    The frame is the one at the 90th percentile of the example night's standard deviations.
+    """
     detector = results.detector("lestussi")
     frames = detector.windowing.cut(results.roster.used.read(results.example)[0]).signals
     frame = frames[np.argsort(frames.std(axis=1))[int(0.9 * len(frames))]]
+    pruned = matching_pursuit(frame[None], detector.atoms, 10 * len(detector.atoms)).toarray()[0]
+    pruned[np.argsort(np.abs(pruned))[:-_N_KEPT]] = 0
     codes = {
         "All atoms": np.linalg.lstsq(detector.atoms.T, frame)[0],
-        f"The {_TOP} atoms with the largest coefficients": matching_pursuit(
-            frame[None], detector.atoms, 10 * len(detector.atoms)
-        ).toarray()[0],
+        f"The {_N_KEPT} atoms with the largest coefficients": pruned,
     }
-    pruned = list(codes.values())[1]
-    pruned[np.argsort(np.abs(pruned))[:-_TOP]] = 0
     figure, axes = panels(2, 2, 9, 4, sharex=True, height_ratios=[2, 1])
     for (signal, error), (name, code) in zip(axes.T, codes.items(), strict=True):
         signal.plot(frame, color=GREY, label="Filtered signal")
@@ -52,7 +54,7 @@ def reconstruction(results: Results) -> Figure:
 
 @caption("All coefficients over an hour. Scored events are shaded.", source="Figure 5")
 def activations(results: Results) -> Figure:
-    """Figure 5."""
+    """Draw the coefficients of all atoms over an hour of the example night (Figure 5)."""
     detector = results.detector("lestussi")
     night = results.roster.used.read(results.example)[0]
     frames = detector.windowing.cut(night)
@@ -67,7 +69,7 @@ def activations(results: Results) -> Figure:
     source="Figure 6",
 )
 def regression(results: Results) -> Figure:
-    """Figure 6. Without exact AHIs there is no line, and the index is shown by group."""
+    """Draw the regression of AHI on the index (Figure 6), or just the index if no line fits."""
     nights = results.table("nights").query("method == 'lestussi'").dropna(subset="reference_ahi")
     if len(nights) < 3 or nights["index"].nunique() < 2:
         return draw_indices(results, ["lestussi"])

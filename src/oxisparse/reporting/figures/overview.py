@@ -1,4 +1,4 @@
-"""Figures that compare methods on the test subjects."""
+"""Draws the ROC curves and the nights' indices, which compare methods on the test subjects."""
 
 import math
 from collections.abc import Sequence
@@ -28,17 +28,18 @@ def draw_roc(results: Results, methods: Sequence[str], levels: Sequence[str]) ->
     shown = [method for method in results.methods if method in (*methods, BASELINE)]
     curves = results.table("roc").query("method in @shown")
     absent = [level for level in levels if level not in set(curves["level"])]
-    if not (levels := [level for level in levels if level not in absent]):
+    levels = [level for level in levels if level not in absent]
+    if not levels:
         return nothing_to_show("No ROC curve can be drawn without test labels of both classes.")
     styles = [line_style(method, position) for position, method in enumerate(shown)]
     figure, axes = panels(1, len(levels), 3.1 * len(levels) + 1.8, 3.5, sharey=True)
-    for each, level in zip(axes[0], levels, strict=True):
+    for plot, level in zip(axes[0], levels, strict=True):
         at_level = curves[curves["level"] == level]
         for method, style in zip(shown, styles, strict=True):
             curve = at_level[at_level["method"] == method]
-            each.plot(curve["false_positive_rate"], curve["sensitivity"], **style)
-        each.set(title=level[0].upper() + level[1:], xlabel="1 − specificity", aspect="equal")
-        each.set(xlim=(-0.02, 1), ylim=(0, 1.02))
+            plot.plot(curve["false_positive_rate"], curve["sensitivity"], **style)
+        plot.set(title=level[0].upper() + level[1:], xlabel="1 − specificity", aspect="equal")
+        plot.set(xlim=(-0.02, 1), ylim=(0, 1.02))
     axes[0, 0].set_ylabel("Sensitivity")
     handles = [Line2D([], [], **style) for style in styles]
     figure.legend(handles, map(title, shown), loc="outside right center")
@@ -51,19 +52,19 @@ def draw_roc(results: Results, methods: Sequence[str], levels: Sequence[str]) ->
     "methods, such as those of one paper, only the one with the highest window AUC is drawn."
 )
 def roc_curves(results: Results) -> Figure:
-    """The best method of each family, at every level."""
+    """Draw the ROC curves of each family's best method, for windows, minutes and nights."""
     summary = results.table("summary").dropna(subset="window_auc").sort_values("window_auc")
-    best = {
-        METHODS[m].module if m in METHODS else (m,): m
-        for m in summary["method"]
-        if m not in VARIANTS
-    }
+    best = {}
+    for method in summary["method"]:  # from worst to best, so a family keeps its best
+        if method not in VARIANTS:
+            family = METHODS[method].module if method in METHODS else (method,)
+            best[family] = method
     return draw_roc(results, list(best.values()), ["windows", "minutes", results.night_level])
 
 
 @caption("ROC curves of the measures, for windows and for nights.", source="Figure 12")
 def selection_roc_curves(results: Results) -> Figure:
-    """The methods of Rolón 2018."""
+    """Draw the ROC curves of the methods of Rolón 2018, for windows and nights."""
     return draw_roc(results, list(SELECTIONS), ["windows", results.night_level])
 
 
@@ -72,7 +73,7 @@ def selection_roc_curves(results: Results) -> Figure:
     "gives only bounds. The index is the mean over the method's trainings."
 )
 def night_indices(results: Results) -> Figure:
-    """Every method's index."""
+    """Draw the nights' indices for every method but the variants."""
     return draw_indices(results, [name for name in results.methods if name not in VARIANTS])
 
 
@@ -82,26 +83,31 @@ def draw_indices(results: Results, methods: Sequence[str]) -> Figure:
     exact = nights["reference_ahi"].notna().any()
     if not exact:
         used = results.roster.used  # an earlier release's roster holds no references
-        groups = {e.study: _group(e.reference or used.read(e)[0].reference) for e in used.entries}
+        groups = {
+            entry.study: _group_label(entry.reference or used.read(entry)[0].reference)
+            for entry in used.entries
+        }
         names = sorted(set(groups.values()))
     figure, plots = method_panels(methods, 5, 1.9, 1.6)
-    for each, method in zip(plots, methods, strict=True):
-        own = nights[nights["method"] == method]
-        across = own["reference_ahi"]
+    for plot, method in zip(plots, methods, strict=True):
+        rows = nights[nights["method"] == method]
+        x = rows["reference_ahi"]
         if not exact:
-            across = [names.index(groups.get(study, names[0])) for study in own["study"]]
-            across += np.random.default_rng(0).uniform(-0.2, 0.2, len(own))
-            each.set_xticks(range(len(names)), names)
-        each.plot(across, own["index"], "o", ms=3, color=BLUE, alpha=0.6)
-        each.locator_params(axis="y", nbins=3)
+            x = [names.index(groups.get(study, names[0])) for study in rows["study"]]
+            x += np.random.default_rng(0).uniform(-0.2, 0.2, len(rows))  # jitter
+            plot.set_xticks(range(len(names)), names)
+        plot.plot(x, rows["index"], "o", ms=3, color=BLUE, alpha=0.6)
+        plot.locator_params(axis="y", nbins=3)
     figure.supxlabel("Reference AHI (events per hour)", fontsize=9)
     figure.supylabel("Index (per hour)", fontsize=9)
-    if exact and (bounded := nights.loc[nights["reference_ahi"].isna(), "study"].nunique()):
-        say_left_out(figure, [counted(bounded, "night")], "no exact reference AHI")
+    n_inexact = nights.loc[nights["reference_ahi"].isna(), "study"].nunique()
+    if exact and n_inexact:
+        say_left_out(figure, [counted(n_inexact, "night")], "no exact reference AHI")
     return figure
 
 
-def _group(reference: ReferenceAhi | None) -> str:
+def _group_label(reference: ReferenceAhi | None) -> str:
+    """Return the label of a reference AHI that is only a bound, such as "< 5" or "≥ 25"."""
     if reference is None:
         return "unknown"
     return f"< {reference.high:g}" if math.isfinite(reference.high) else f"≥ {reference.low:g}"

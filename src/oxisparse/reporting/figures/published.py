@@ -1,4 +1,4 @@
-"""Our results at night level beside the published ones."""
+"""Draws our night-level results beside the published ones."""
 
 import numpy as np
 from matplotlib.figure import Figure
@@ -9,7 +9,7 @@ from oxisparse.reporting.results import Results
 from oxisparse.reporting.style import BLUE, GREY, nothing_to_show, panels
 from oxisparse.reporting.tables.published import beside_ours
 
-_FIGURES = {"auc": "Night AUC", "sensitivity": "Sensitivity (%)", "specificity": "Specificity (%)"}
+_METRICS = {"auc": "Night AUC", "sensitivity": "Sensitivity (%)", "specificity": "Specificity (%)"}
 _TABLES = (
     "rolon2018_table6",
     "rolon2017_table2",
@@ -28,15 +28,16 @@ def ours_and_theirs(results: Results) -> Figure:
     """Draw a row for each method, with a line from the published result to ours."""
     table = beside_ours(results, _TABLES)
     shown = table["ahi_threshold"].fillna(15) == 15
-    table = table[shown & table["figure"].isin(_FIGURES) & table["method"].isin(results.methods)]
-    if not (methods := list(table.dropna(subset="ours")["method"].unique())):
+    table = table[shown & table["figure"].isin(_METRICS) & table["method"].isin(results.methods)]
+    methods = list(table.dropna(subset="ours")["method"].unique())
+    if not methods:
         return nothing_to_show(
             "No method of this run has a night-level result that was also published."
         )
-    figure, axes = panels(1, len(_FIGURES), 10, 1.2 + 0.2 * len(methods), sharey=True)
-    for plot, (name, label) in zip(axes[0], _FIGURES.items(), strict=True):
-        own = table[table["figure"] == name].drop_duplicates("method").set_index("method")
-        theirs, ours = own.reindex(methods)[["published", "ours"]].astype(float).to_numpy().T
+    figure, axes = panels(1, len(_METRICS), 10, 1.2 + 0.2 * len(methods), sharey=True)
+    for plot, (name, label) in zip(axes[0], _METRICS.items(), strict=True):
+        by_method = table[table["figure"] == name].drop_duplicates("method").set_index("method")
+        theirs, ours = by_method.reindex(methods)[["published", "ours"]].astype(float).to_numpy().T
         rows = np.arange(len(methods))
         plot.plot([theirs, ours], [rows, rows], color="#cccccc")
         plot.plot(theirs, rows, "s", ms=4.5, color=GREY, mfc="white", label="Published, on SHHS")

@@ -1,4 +1,8 @@
-"""The figures of Rolón 2017, from the first fold's model."""
+"""Draws our counterparts of the figures of Rolón 2017, from the first fold's model.
+
+The paper ranks an atom by D, the difference between the numbers of positive and of negative
+windows that use it.
+"""
 
 from typing import Any
 
@@ -16,12 +20,12 @@ from oxisparse.reporting.style import BLUE, atom_tiles, panels
 from oxisparse.sparse.batch_omp import omp
 from oxisparse.sparse.measures import best_first
 
-_MAX_NIGHTS = 100
-_MOSTLY_USE = 0.9
+_MAX_NIGHTS = 100  # the atoms' uses are counted on at most this many nights
+_HIGH_CORRELATION = 0.9  # above it, D is said to rank the atoms mostly by their use
 
 
-def _shown(results: Results) -> tuple[str, Any]:
-    """MDCS-OD if it ran, or else the nearest method that did."""
+def _shown_detector(results: Results) -> tuple[str, Any]:
+    """Return the title and the detector of MDCS-OD, or else of the nearest method that ran."""
     method = next(name for name in reversed(ROLON2017) if results.detectors(name))
     return title(method), results.detector(method)
 
@@ -33,9 +37,10 @@ def _shown(results: Results) -> tuple[str, Any]:
     source="Figure 5",
 )
 def ranked_differences(results: Results) -> Figure:
-    """Figure 5, with each atom's use on the same nights beside it."""
-    name, detector = _shown(results)
-    uses, n_windows = np.zeros(len(detector.atoms)), 0
+    """Draw D in falling order (Figure 5), and beside it D against each atom's total use."""
+    name, detector = _shown_detector(results)
+    uses = np.zeros(len(detector.atoms))
+    n_windows = 0
     n_nonzero = detector.settings["rolon2017"]["n_nonzero"]
     for windows in results.roster.fitting(results.first_fold)[:_MAX_NIGHTS].windows():
         uses += (omp(windows.signals, detector.atoms, n_nonzero) != 0).sum(axis=0)
@@ -56,19 +61,19 @@ def what_d_ranks(differences: Floats, uses: Floats) -> str:
     if not (np.ptp(differences) and np.ptp(uses)):
         return "The atoms do not differ"
     r = np.corrcoef(differences, uses)[0, 1]
-    if r > _MOSTLY_USE:
+    if r > _HIGH_CORRELATION:
         return f"Here D mostly ranks atoms by their use (r = {r:.2f})"
     return f"The correlation of D with use is {r:.2f}"
 
 
 @caption("The atoms that D ranks first, in the middle and last.", source="Figure 6")
 def atoms_by_rank(results: Results) -> Figure:
-    """Figure 6."""
-    name, detector = _shown(results)
+    """Draw three atoms each from the top, the middle and the end of the ranking (Figure 6)."""
+    name, detector = _shown_detector(results)
     order = best_first(detector.differences)
     firsts = {"First": 0, "Middle": len(order) // 2, "Last": len(order) - 3}
     rows = {
-        label: [(detector.atoms[order[n]], BLUE, f"Rank {n + 1}") for n in range(first, first + 3)]
+        label: [(detector.atoms[order[i]], BLUE, f"Rank {i + 1}") for i in range(first, first + 3)]
         for label, first in firsts.items()
     }
     return atom_tiles(rows, 7, f"; they are those of {name}")
@@ -76,7 +81,7 @@ def atoms_by_rank(results: Results) -> Figure:
 
 @caption("ROC curves of MDCS-OD and of the rule-based methods.", source="Figure 7")
 def roc_curves(results: Results) -> Figure:
-    """Figure 7, and the windows."""
+    """Draw the ROC curves for nights (Figure 7), and also for windows."""
     return draw_roc(results, ["mdcs-od", *RULES], ["windows", *results.night_levels(10, 15)])
 
 
@@ -84,8 +89,8 @@ def roc_curves(results: Results) -> Figure:
     "The first 16 coefficients by D, over an hour. Scored events are shaded.", source="Figure 8"
 )
 def activations(results: Results) -> Figure:
-    """Figure 8."""
-    name, detector = _shown(results)
+    """Draw the coefficients of the 16 best atoms over an hour of the example night (Figure 8)."""
+    name, detector = _shown_detector(results)
     night, windows = results.roster.used.read(results.example)
     codes = detector.features(windows.signals)[:, :16].toarray()
     return activations_over_time(night, windows, codes, f"Rank in {name}")

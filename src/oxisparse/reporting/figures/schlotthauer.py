@@ -1,4 +1,4 @@
-"""The figures of Schlotthauer 2014."""
+"""Draws our counterparts of the figures of Schlotthauer 2014."""
 
 import numpy as np
 from matplotlib.figure import Figure
@@ -7,23 +7,23 @@ from oxisparse.detectors.methods import RULES
 from oxisparse.detectors.schlotthauer import DURATIONS, FALLS, MODE_SUMS, decompose
 from oxisparse.reporting.catalogue import caption
 from oxisparse.reporting.figures.overview import draw_roc
-from oxisparse.reporting.figures.signal import telling_stretch
+from oxisparse.reporting.figures.signal import example_stretch
 from oxisparse.reporting.results import Results
 from oxisparse.reporting.style import BLUE, GREY, ORANGE, nothing_to_show, panels, shade_events
 
 
 @caption("The low-passed signal and its modes. Scored events are shaded.", source="Figure 2")
 def decomposition(results: Results) -> Figure:
-    """Figure 2."""
+    """Draw a stretch of the example night, and its modes (Figure 2)."""
     night = results.roster.used.read(results.example)[0]
     seconds, modes = decompose(night)
-    stretch = telling_stretch(night, 1500)
+    stretch = example_stretch(night, seconds=1500)
     shown = (seconds >= stretch.start) & (seconds < stretch.stop)
     names = ["SpO₂ (%)", *(f"Mode {k}" for k in range(1, len(modes))), "Residue"]
     figure, axes = panels(len(names), 1, 9, 7.5, sharex=True)
-    for each, name, row in zip(axes.flat, names, [modes.sum(axis=0), *modes], strict=True):
-        each.plot(seconds[shown] / 60, row[shown], color=BLUE if "Mode" in name else GREY)
-        each.set_ylabel(name)
+    for plot, name, row in zip(axes.flat, names, [modes.sum(axis=0), *modes], strict=True):
+        plot.plot(seconds[shown] / 60, row[shown], color=BLUE if "Mode" in name else GREY)
+        plot.set_ylabel(name)
     shade_events(axes[0, 0], night.events, stretch.start, stretch.stop)
     axes[-1, 0].set_xlabel("Time from the start (min); modes are in SpO₂ points")
     figure.align_ylabels()
@@ -35,7 +35,7 @@ def decomposition(results: Results) -> Figure:
     source="Figure 3",
 )
 def parameter_surface(results: Results) -> Figure:
-    """Figure 3, at the first fold's chosen modes."""
+    """Draw the training AUC over τA and τT, for the first fold's chosen modes (Figure 3)."""
     detector = results.detector("emd")
     if detector.surface is None:
         return nothing_to_show("The search over τA and τT is not shown, because none was run.")
@@ -53,5 +53,5 @@ def parameter_surface(results: Results) -> Figure:
 
 @caption("ROC curves of EMD and of the desaturation rules.", source="Figure 4")
 def roc_curves(results: Results) -> Figure:
-    """Figure 4, and the windows."""
+    """Draw the ROC curves for nights (Figure 4), and also for windows."""
     return draw_roc(results, [*RULES, "odi3", "odi4"], ["windows", results.night_level])

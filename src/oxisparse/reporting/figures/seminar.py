@@ -1,4 +1,4 @@
-"""The atoms of the multi-class dictionary."""
+"""Draws the atoms of the multi-class dictionaries, for windows and for handwritten digits."""
 
 import math
 
@@ -11,16 +11,18 @@ from oxisparse.reporting.results import Results
 from oxisparse.reporting.style import BLUE, ORANGE, atom_tiles, panels
 from oxisparse.reporting.tables.seminar import DIGIT_DICTIONARIES
 
-_SHOWN = 6
+_SHOWN_PER_CLASS = 6
 
 
 @caption("The first atoms of each class of window.")
 def window_atoms(results: Results) -> Figure:
-    """A row for each kind of window."""
+    """Draw a row of atoms for each kind of window."""
     learned = results.detector("multiclass").dictionary
     kinds = [Kind(each) for each in learned.classes_]
     rows = {
-        kind.label.capitalize(): [(atom, ORANGE if kind else BLUE, "") for atom in atoms[:_SHOWN]]
+        kind.label.capitalize(): [
+            (atom, ORANGE if kind else BLUE, "") for atom in atoms[:_SHOWN_PER_CLASS]
+        ]
         for kind, atoms in zip(kinds, np.split(learned.components_, len(kinds)), strict=True)
     }
     return atom_tiles(rows, 9)
@@ -28,17 +30,20 @@ def window_atoms(results: Results) -> Figure:
 
 @caption("The first atoms of each digit, and as many atoms of plain K-SVD.")
 def digit_atoms(results: Results) -> Figure:
-    """A column of discriminative atoms for each digit, beside as many of plain K-SVD."""
+    """Draw a column of discriminative atoms for each digit, beside as many of plain K-SVD."""
     figure, axes = panels(1, 2, 9, 3.5)
-    for each, (key, name) in zip(axes[0], DIGIT_DICTIONARIES.items(), strict=True):
+    for plot, (key, name) in zip(axes[0], DIGIT_DICTIONARIES.items(), strict=True):
         atoms = results.digits[key]["atoms"]
         side = math.isqrt(atoms.shape[1])
         atoms = atoms * np.sign(atoms.sum(axis=1, keepdims=True))  # an atom's sign is arbitrary
-        tiles = atoms.reshape(-1, results.digits["atoms_per_class"], side, side)[:, :_SHOWN]
+        tiles = atoms.reshape(-1, results.digits["atoms_per_class"], side, side)[
+            :, :_SHOWN_PER_CLASS
+        ]
         tiles = np.pad(tiles, [(0, 0), (0, 0), (1, 1), (1, 1)])
-        reach = np.abs(tiles).max()
-        each.imshow(np.hstack([np.vstack(t) for t in tiles]), cmap="RdBu", vmin=-reach, vmax=reach)
-        each.set(title=name, xticks=[], yticks=[])
+        limit = np.abs(tiles).max()
+        mosaic = np.hstack([np.vstack(column) for column in tiles])
+        plot.imshow(mosaic, cmap="RdBu", vmin=-limit, vmax=limit)
+        plot.set(title=name, xticks=[], yticks=[])
     axes[0, 0].set_xticks((side + 2) * (np.arange(len(tiles)) + 0.5), range(len(tiles)))
     figure.supxlabel(f"Atoms learned on {results.digits['source']}, not on nights", fontsize=9)
     return figure

@@ -1,4 +1,4 @@
-"""The signal before and after the filter."""
+"""Draws the signal before and after the filter, and picks the stretch that figures show."""
 
 import numpy as np
 from matplotlib.figure import Figure
@@ -10,14 +10,15 @@ from oxisparse.reporting.results import Results
 from oxisparse.reporting.style import BLUE, GREY, panels, shade_events
 
 
-def telling_stretch(night: Night, seconds: int) -> slice:
-    """A stretch with few dropouts, whose events are dense in one half and sparse in the other."""
+def example_stretch(night: Night, seconds: int) -> slice:
+    """Return a stretch with few dropouts, and with many more events in one half than the other."""
     scored = night.scored_kinds()
     half = min(seconds, night.recording_seconds) // 2
     assert scored is not None
     starts = np.arange(0, night.recording_seconds - 2 * half + 1, 30)
     contrast = span_sums(scored > 0, starts, half) - span_sums(scored > 0, starts + half, half)
-    first = starts[np.argmax(np.abs(contrast) - 5 * span_sums(~night.valid, starts, 2 * half))]
+    invalid = span_sums(~night.valid, starts, 2 * half)
+    first = starts[np.argmax(np.abs(contrast) - 5 * invalid)]
     return slice(first, first + 2 * half)
 
 
@@ -26,9 +27,9 @@ def telling_stretch(night: Night, seconds: int) -> slice:
     source="Figure 6 of Rolón 2018",
 )
 def raw_and_filtered(results: Results) -> Figure:
-    """Twenty minutes of one night."""
+    """Draw twenty minutes of the example night, before and after the filter."""
     night, windows = results.roster.used.read(results.example)
-    stretch = telling_stretch(night, 1200)
+    stretch = example_stretch(night, seconds=1200)
     minutes = np.arange(night.recording_seconds)[stretch] / 60
     figure, axes = panels(2, 1, 9, 4, sharex=True)
     raw, filtered = axes[:, 0]
@@ -36,6 +37,6 @@ def raw_and_filtered(results: Results) -> Figure:
     raw.set(ylabel="SpO₂ (%)", title=results.example.study)
     filtered.plot(minutes, windows.filtered[stretch], color=BLUE)
     filtered.set(ylabel="Filtered SpO₂ (points)", xlabel="Time from the start (min)")
-    for each in (raw, filtered):
-        shade_events(each, night.events, stretch.start, stretch.stop)
+    for plot in (raw, filtered):
+        shade_events(plot, night.events, stretch.start, stretch.stop)
     return figure

@@ -1,1 +1,1 @@
-"""A person's pages and files."""
+"""Makes the pages and files that ``oxisparse screen`` writes for a person's nights."""

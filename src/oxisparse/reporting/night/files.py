@@ -1,4 +1,4 @@
-"""One night's scores and events, for other programs."""
+"""Exports one night's scores and events as CSV and EDF+, for other programs."""
 
 from datetime import datetime, timedelta
 from pathlib import Path
@@ -12,12 +12,12 @@ from oxisparse.screening.one_night import EPOCH_SECONDS, Screening
 from oxisparse.storage import atomic
 
 _EVENT_NAME = "Apnea or hypopnea"
-_NO_DATE = datetime(1985, 1, 1)  # EDF's earliest, which stands for none
+_NO_DATE = datetime(1985, 1, 1)  # EDF's earliest date, which stands for an unknown one
 _LAST_EDF_YEAR = 2084
 
 
 def scores_csv(night: Night, result: Screening) -> str:
-    """A row for every 30 s. The last may be shorter."""
+    """Return the scores as CSV, with a row for every 30 s. The last row may span less."""
     lines = ["start_s,end_s,score"]
     for i, score in enumerate(result.scores):
         end = min((i + 1) * EPOCH_SECONDS, night.recording_seconds)
@@ -25,11 +25,14 @@ def scores_csv(night: Night, result: Screening) -> str:
     return "\n".join([*lines, ""])
 
 
-def events_csv(found: Assessment, result: Screening) -> str:
-    """A row per event, which ``--events`` reads back. Its lowest value is one that was measured."""
+def events_csv(assessment: Assessment, result: Screening) -> str:
+    """Return the events as CSV, in a form that ``--events`` reads back.
+
+    An event's lowest SpO2 is taken from the measured values, and never from repaired ones.
+    """
     lines = ["start_s,end_s,duration_s,type,lowest_spo2"]
     for start, end in np.column_stack([result.events.start_s, result.events.end_s]).astype(int):
-        lowest = np.fmin.reduce(found.measured.spo2[start : end + 1])
+        lowest = np.fmin.reduce(assessment.measured.spo2[start : end + 1])
         lines.append(
             f"{start},{end},{end - start},{_EVENT_NAME},"
             + ("" if np.isnan(lowest) else f"{lowest:.0f}")
@@ -38,11 +41,12 @@ def events_csv(found: Assessment, result: Screening) -> str:
 
 
 def write_events_edf(path: Path, night: Night, result: Screening) -> None:
-    """An EDF+ file of annotations only, which starts when the recording does."""
+    """Write the events as an EDF+ file of annotations, which starts when the recording does."""
     start = night.start
     if start is None or not _NO_DATE.year <= start.year <= _LAST_EDF_YEAR:
         start = _NO_DATE + timedelta(seconds=night.clock_s or 0)
-    marks = [edfio.EdfAnnotation(0, None, "Recording start time")]  # readers refuse a file of none
+    # Readers refuse a file without annotations, so there is always one for the start.
+    marks = [edfio.EdfAnnotation(0, None, "Recording start time")]
     for first, last in zip(result.events.start_s, result.events.end_s, strict=True):
         marks.append(edfio.EdfAnnotation(float(first), float(last - first), _EVENT_NAME))
     recording = edfio.Recording(startdate=start.date())

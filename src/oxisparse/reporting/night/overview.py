@@ -1,4 +1,4 @@
-"""The overview of a person's nights: a self-contained page for a doctor, and a table."""
+"""Makes the overview of a person's nights: a self-contained page for a doctor, and a table."""
 
 import math
 from collections.abc import Mapping
@@ -23,7 +23,9 @@ _HEADER = (
     "artifact_seconds low_oxygen t88_minutes"
 )
 COLUMNS = _HEADER.split()
-_TICKS = 5
+_MAX_DATE_TICKS = 5
+# Each chart's y axis reaches at least this far.
+_LEAST_TOPS = {"ahi_high": 35, "odi": 15, "t90_percent": 5}
 
 
 def nights_csv(nights: Nights) -> str:
@@ -37,30 +39,30 @@ def nights_csv(nights: Nights) -> str:
 
 
 def render_overview(nights: Nights) -> str:
-    """Return the page. Positions in its charts are percentages, so that they fit any screen."""
-    rule, typical = nights[0]["rule"], typical_nights(nights)
+    """Return the page as HTML. Positions in its charts are percentages, to fit any screen."""
+    rule = nights[0]["rule"]
+    typical = typical_nights(nights)
     days = sorted(filter(None, map(_evening, nights)))
     span = (days[-1] - days[0]).days + 1 if days else 0
     rows = []
     for night in nights:
         day = _evening(night)
         series = list(typical).index(night["series"])
-        within = (series + 1) / (len(typical) + 1)
+        within_day = (series + 1) / (len(typical) + 1)  # keeps the series' marks apart
         rows.append(
-            dict(night)
-            | {"day": day, "x": 100 * ((day - days[0]).days + within) / span if day else None}
-            | {
+            {
+                **night,
+                "day": day,
+                "x": 100 * ((day - days[0]).days + within_day) / span if day else None,
                 "odi": night[f"odi{rule or 3}"],
                 "shown": night["ahi"] if night["severity"] else None,
                 "mark": series,
                 "link": quote(Path(night["page"]).name),
-            }
-            | {
                 "name": Path(night["file"]).name,
                 "usable": hours_and_minutes(night["valid_seconds"]),
             }
         )
-    ticks = range(0, span, max(1, math.ceil(span / _TICKS)))
+    ticks = range(0, span, max(1, math.ceil(span / _MAX_DATE_TICKS)))
     return (
         templates()
         .get_template("nights.html")
@@ -69,10 +71,7 @@ def render_overview(nights: Nights) -> str:
             days=days,
             span=span,
             ticks=[(100 * (i + 0.5) / span, days[0] + timedelta(i)) for i in ticks],
-            tops={
-                key: _top(rows, key, least)
-                for key, least in {"ahi_high": 35, "odi": 15, "t90_percent": 5}.items()
-            },
+            tops={key: _axis_top(rows, key, least) for key, least in _LEAST_TOPS.items()},
             typical=typical,
             low_oxygen=low_oxygen_over(nights),
             cautions=cautions(nights),
@@ -85,8 +84,10 @@ def render_overview(nights: Nights) -> str:
 
 
 def _evening(night: Mapping[str, Any]) -> date | None:
+    """Return the date of the evening on which a night began, if that is known."""
     return evening_of(datetime.fromisoformat(night["start"])) if night["start"] else None
 
 
-def _top(nights: Nights, key: str, least: int) -> int:
+def _axis_top(nights: Nights, key: str, least: int) -> int:
+    """Return the top of a y axis: the nights' largest value, rounded up to a multiple of 5."""
     return 5 * math.ceil(max(least, *(night[key] or 0 for night in nights)) / 5)

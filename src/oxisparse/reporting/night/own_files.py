@@ -10,6 +10,7 @@ import numpy as np
 
 from oxisparse.night import Night
 
+# What ``screen`` writes: a page, a CSV of scores, a CSV of events, and an EDF+ file of events.
 _PAGE = re.compile(rb"<!DOCTYPE html>.*?<title>Overnight oximetry: .*Made by oxisparse ", re.DOTALL)
 _SCORES = re.compile(rb"start_s,end_s,score\s+(\d+,\d+,\S*\s+)*+")
 _EVENTS = re.compile(
@@ -18,14 +19,15 @@ _EVENTS = re.compile(
 _ANNOTATIONS = re.compile(
     rb"0 {7}X X X X .{236}1   EDF Annotations .*\x14Recording start time\x14", re.DOTALL
 )
+# Parts of a page: its links, the data of its chart, and the start of its recording.
 _LINK = re.compile(r'<a href="([^"]*)"')
 _DATA = re.compile(r'<script type="application/json" id="data">(.*?)</script>', re.DOTALL)
 _START = re.compile(r" · from (\d+-\d\d-\d\d \d\d:\d\d) · ")
-_MAX_BYTES = 50_000_000
+_MAX_BYTES = 50_000_000  # a larger file is taken not to be ours
 
 
 def is_own_result(path: Path) -> bool:
-    """Whether it is a page, or a night's scores or events, that ``screen`` wrote."""
+    """Return whether ``screen`` wrote this file, as a page or as a night's scores or events."""
     content = _content(path)
     if path.suffix == ".csv":
         return bool(_SCORES.fullmatch(content) or _EVENTS.fullmatch(content))
@@ -33,18 +35,24 @@ def is_own_result(path: Path) -> bool:
 
 
 def is_own_table(path: Path, columns: Sequence[str]) -> bool:
-    """Whether it has these columns. An earlier release wrote fewer, and a user would add some."""
+    """Return whether a CSV file starts with the first four of these columns, and has no others.
+
+    An earlier release may have written fewer columns. A further column means that a user added it.
+    """
     header = _content(path).partition(b"\n")[0].decode(errors="replace").strip().split(",")
     return header[:4] == list(columns[:4]) and set(header) <= set(columns)
 
 
 def linked_pages(path: Path) -> set[str]:
-    """The names of the pages that a page of all nights links to."""
+    """Return the names of the pages that an overview of nights links to."""
     return set(map(unquote, _LINK.findall(_content(path).decode(errors="replace"))))
 
 
 def is_page_of(path: Path, night: Night) -> bool:
-    """Whether a page of ours draws this very recording. Two people's files may share a name."""
+    """Return whether a page of ours shows this recording, by its start and its SpO2 values.
+
+    The name is not enough, since two people's files may share one.
+    """
     page = _content(path).decode(errors="replace")
     try:
         data = json.loads(_DATA.findall(page)[-1])
@@ -61,7 +69,7 @@ def is_page_of(path: Path, night: Night) -> bool:
 
 
 def _content(path: Path) -> bytes:
-    """Nothing, if it cannot be ours."""
+    """Return a file's bytes, or no bytes if it is unreadable or too large to be ours."""
     try:
         return path.read_bytes() if path.is_file() and path.stat().st_size < _MAX_BYTES else b""
     except OSError:

@@ -1,4 +1,4 @@
-"""One night's page, for a patient and a doctor. It needs no other file."""
+"""Renders one night's self-contained HTML page, for a patient and a doctor."""
 
 from itertools import pairwise
 
@@ -15,7 +15,7 @@ from oxisparse.screening import wording
 from oxisparse.screening.one_night import Screening
 from oxisparse.version import __version__
 
-_LOST = {
+_LOST_SIGNAL_LABELS = {
     SignalState.DROPOUT: "No signal",
     SignalState.FROZEN: "Frozen signal",
     SignalState.ARTIFACT: "Spikes",
@@ -27,11 +27,20 @@ _BAND_NAMES = (
 )
 
 
-def render_night(name: str, found: Assessment, result: Screening, model_name: str | None) -> str:
+def render_night(
+    name: str, assessment: Assessment, result: Screening, model_name: str | None
+) -> str:
     """Return the page as HTML. `name` is the name of the recording's file."""
-    night, low_oxygen = found.measured, sentences.low_oxygen(found)
+    night = assessment.measured
+    low_oxygen = sentences.low_oxygen(assessment)
     valid = night.spo2[night.valid]
     warnings = [*result.warnings, *filter(_quotes_nothing, night.warnings)]
+    lost = [
+        (state.name.lower(), label, sentences.duration(assessment.seconds(state)))
+        for state, label in _LOST_SIGNAL_LABELS.items()
+        if assessment.seconds(state)
+    ]
+    band_durations = map(sentences.duration, assessment.reported_oxygen.bands)
     return (
         templates()
         .get_template("night.html")
@@ -52,45 +61,46 @@ def render_night(name: str, found: Assessment, result: Screening, model_name: st
             ),
             low_oxygen=low_oxygen,
             warnings=[warning for warning in warnings if warning != low_oxygen],
-            lost=[
-                (mark.name.lower(), label, sentences.duration(seconds))
-                for mark, label in _LOST.items()
-                if (seconds := found.seconds(mark))
-            ],
-            bands=dict(
-                zip(_BAND_NAMES, map(sentences.duration, found.reported_oxygen.bands), strict=True)
-            ),
-            data=_chart_data(found, result),
+            lost=lost,
+            bands=dict(zip(_BAND_NAMES, band_durations, strict=True)),
+            data=_chart_data(assessment, result),
         )
     )
 
 
-def _chart_data(found: Assessment, result: Screening) -> dict[str, object]:
-    """Frozen values are drawn, under their shading, so that a reader can see them stand still."""
-    night, pulse = found.recorded, found.measured.pulse
-    spans = {
-        mark: np.column_stack(runs(found.marks == mark)).tolist() for mark in SignalState if mark
-    }
+def _chart_data(assessment: Assessment, result: Screening) -> dict[str, object]:
+    """Return the data from which the page's script draws its chart.
+
+    Spikes are drawn as they were repaired. Frozen values are drawn as they were recorded, under
+    their shading, so that a reader can see them stand still.
+    """
+    night, pulse = assessment.recorded, assessment.measured.pulse
+    spo2 = np.where(assessment.marks == SignalState.ARTIFACT, assessment.repaired.spo2, night.spo2)
+    hour_starts = range(0, night.recording_seconds, 3600)
+
+    def spans(state: SignalState) -> list[list[int]]:
+        return np.column_stack(runs(assessment.marks == state)).tolist()
+
     return {
-        "spo2": _whole(
-            np.where(found.marks == SignalState.ARTIFACT, found.repaired.spo2, night.spo2)
-        ),
-        "pulse": None if pulse is None else _whole(pulse),
+        "spo2": _rounded(spo2),
+        "pulse": None if pulse is None else _rounded(pulse),
         "clock": night.clock_s,
         "events": np.column_stack([result.events.start_s, result.events.end_s]).tolist(),
-        "dropouts": spans[SignalState.DROPOUT],
-        "frozen": spans[SignalState.FROZEN],
-        "artifacts": spans[SignalState.ARTIFACT],
-        "counted": np.add.reduceat(
-            found.repaired.valid, range(0, night.recording_seconds, 3600), dtype=int
-        ).tolist(),
+        "dropouts": spans(SignalState.DROPOUT),
+        "frozen": spans(SignalState.FROZEN),
+        "artifacts": spans(SignalState.ARTIFACT),
+        "counted": np.add.reduceat(assessment.repaired.valid, hour_starts, dtype=int).tolist(),
     }
 
 
-def _whole(signal: Floats) -> list[int]:
+def _rounded(signal: Floats) -> list[int]:
+    """Return a signal as whole numbers, with 0 for a missing value."""
     return [*np.nan_to_num(signal).round().astype(int).tolist()]
 
 
 def _quotes_nothing(warning: str) -> bool:
-    """Labels and annotations in a file may hold a person's name, which the page must not carry."""
+    """Return whether a warning quotes no text from the recording's file.
+
+    Labels and annotations in a file may hold a person's name, which the page must not carry.
+    """
     return not any(mark in warning for mark in ("'", '"', "not counted"))

@@ -7,8 +7,8 @@ from oxisparse.reporting.catalogue import caption
 from oxisparse.reporting.results import Results
 
 
-def why_not(results: Results) -> str:
-    """Return why agreement cannot be measured, or nothing if it can."""
+def why_no_agreement(results: Results) -> str:
+    """Return why agreement cannot be measured, or an empty text if it can."""
     table = results.table("agreement")
     if table["mean_absolute_error"].notna().any():
         return ""
@@ -23,7 +23,7 @@ def why_not(results: Results) -> str:
 def agreement(results: Results) -> pd.DataFrame | str:
     """Return a row for each method that estimates an AHI."""
     table = results.table("agreement").dropna(subset="mean_absolute_error")
-    return why_not(results) or table.drop(columns=["note", "cohort"])
+    return why_no_agreement(results) or table.drop(columns=["note", "cohort"])
 
 
 @caption(
@@ -31,8 +31,9 @@ def agreement(results: Results) -> pd.DataFrame | str:
     "class, by the class that the method estimated."
 )
 def severity(results: Results) -> pd.DataFrame | str:
-    """Return four rows for each method."""
-    if reason := why_not(results):
+    """Return a row for each method and reference class, and a column for each estimated class."""
+    reason = why_no_agreement(results)
+    if reason:
         return reason
     counts = results.table("severity").pivot_table(
         "nights", ["method", "reference"], "estimated", "sum", sort=False

@@ -1,4 +1,4 @@
-"""What each fold's search chose."""
+"""The tables of the hyperparameters that each fold's search chose."""
 
 import pandas as pd
 
@@ -13,7 +13,8 @@ from oxisparse.reporting.results import Results
     source="Table 1",
 )
 def networks(results: Results) -> pd.DataFrame:
-    """Rolón 2017, Table 1."""
+    """Return the best network of each method and fold (Rolón 2017, Table 1)."""
+    # A row of a search holds the number of features, the hidden units and the accuracy.
     rows = [
         (method, fold, *max(detector.search, key=lambda row: row[2]))
         for method in results.methods
@@ -27,7 +28,7 @@ def networks(results: Results) -> pd.DataFrame:
 
 @caption("The modes, τA and τT of each fold, with their training AUC where a search chose them.")
 def emd_parameters(results: Results) -> pd.DataFrame:
-    """Schlotthauer 2014, section 4.1."""
+    """Return the EMD detector's parameters in each fold (Schlotthauer 2014, section 4.1)."""
     return pd.DataFrame(
         {
             "fold": fold,

@@ -1,4 +1,4 @@
-"""Our detector and the baselines, on each test cohort."""
+"""The tables of the metrics of our detectors and the baselines on each test cohort."""
 
 import pandas as pd
 
@@ -28,10 +28,10 @@ _STYLES = {
 @caption("Each test cohort on its own, with a column for each metric of each method.")
 def by_cohort(results: Results) -> pd.DataFrame:
     """Return a row for each cohort."""
-    found = results.table("cohorts").set_index("test_cohort")
-    of = {method: found[found["method"] == method] for method in SHOWN if method in results.methods}
-    columns = {f"{name}_{method}": of[method][name] for name in METRICS for method in of}
-    return of[BASELINE][["nights", "rule"]].assign(**columns).reset_index()
+    table = results.table("cohorts").set_index("test_cohort")
+    rows_of = {name: table[table["method"] == name] for name in SHOWN if name in results.methods}
+    columns = {f"{name}_{method}": rows_of[method][name] for name in METRICS for method in rows_of}
+    return rows_of[BASELINE][["nights", "rule"]].assign(**columns).reset_index()
 
 
 @caption(
@@ -41,10 +41,11 @@ def by_cohort(results: Results) -> pd.DataFrame:
 )
 def side_by_side(results: Results) -> pd.DataFrame:
     """Return a row for each metric that a cohort has, and a column for each method."""
+    methods = [method for method in SHOWN if method in results.methods]
     rows = []
-    for cohort, own in results.table("cohorts").groupby("test_cohort", sort=False):
-        label = f"{cohort_label(cohort)}, {counted(own['nights'].iloc[0], 'night')}"
-        shown = own.set_index("method").loc[[m for m in SHOWN if m in results.methods]]
+    for cohort, table in results.table("cohorts").groupby("test_cohort", sort=False):
+        label = f"{cohort_label(cohort)}, {counted(table['nights'].iloc[0], 'night')}"
+        shown = table.set_index("method").loc[methods]
         for name, metric in METRICS.items():
             if shown[name].notna().any():
                 cells = shown[name].map(_STYLES.get(name, "{:.3f}").format, na_action="ignore")

@@ -22,10 +22,11 @@ def participants(results: Results) -> pd.DataFrame:
     """Return a row for each characteristic, and a column for each group."""
     table = results.table("participants")
     columns = {}
-    for (grouped_by, group), own in table.groupby(["grouped_by", "group"], sort=False):
+    for (grouped_by, group), members in table.groupby(["grouped_by", "group"], sort=False):
         name = cohort_label(group) if grouped_by in ("all", "site", "cohort", "split") else group
-        name = name if name not in columns else f"{name} ({grouped_by})"
-        columns[name] = {_characteristic(row): _summary(row) for _, row in own.iterrows()}
+        if name in columns:
+            name = f"{name} ({grouped_by})"
+        columns[name] = {_characteristic(row): _summary(row) for _, row in members.iterrows()}
     order = {name: i for i, name in enumerate(table["variable"].unique())}
     in_order = table.sort_values("variable", key=lambda names: names.map(order), kind="stable")
     rows = list(dict.fromkeys(_characteristic(row) for _, row in in_order.iterrows()))
@@ -34,12 +35,14 @@ def participants(results: Results) -> pd.DataFrame:
 
 
 def _characteristic(row: pd.Series) -> str:
+    """Return a row's label: its variable, with the unit or the category."""
     if pd.isna(row["level"]) or row["level"] == "median":
         return _UNITS.get(row["variable"], column_title(row["variable"]))
     return f"{column_title(row['variable'])}: {row['level']}"
 
 
 def _summary(row: pd.Series) -> str:
+    """Return a row's cell: a count, a count with its percentage, or a median with quartiles."""
     if pd.isna(row["level"]):
         return f"{row['n']:,}"
     if row["level"] != "median":
@@ -52,19 +55,20 @@ def _summary(row: pd.Series) -> str:
 
 @caption("The studies that were excluded, each with its reason.")
 def excluded(results: Results) -> pd.DataFrame | str:
-    """Return a row for each."""
+    """Return a row for each excluded study, or a sentence if there is none."""
     table = results.table("studies").query("status == 'excluded'")
     return table[["study", "reason"]] if len(table) else "No study was excluded."
 
 
 @caption("The studies that were used although something about them is in doubt.")
 def doubts(results: Results) -> pd.DataFrame:
-    """Return their warnings, except the lists of annotations that are not events."""
-    rows = [
-        (entry.study, "; ".join(w for w in entry.warnings if not w.startswith("not counted")))
-        for entry in results.roster.used.entries
-    ]
-    return pd.DataFrame([row for row in rows if row[1]], columns=["study", "doubts"])
+    """Return each used study's warnings, except those on annotations that are not events."""
+    rows = []
+    for entry in results.roster.used.entries:
+        text = "; ".join(each for each in entry.warnings if not each.startswith("not counted"))
+        if text:
+            rows.append((entry.study, text))
+    return pd.DataFrame(rows, columns=["study", "doubts"])
 
 
 @caption(
@@ -72,7 +76,7 @@ def doubts(results: Results) -> pd.DataFrame:
     "reading.event_names can make them count."
 )
 def uncounted(results: Results) -> pd.DataFrame:
-    """Return the most frequent first."""
+    """Return a row for each name that was not counted, with the most frequent first."""
     rows = [item for entry in results.roster.entries for item in entry.uncounted.items()]
     names = pd.DataFrame(rows, columns=["name", "times"]).groupby("name")["times"]
     return (
@@ -82,6 +86,6 @@ def uncounted(results: Results) -> pd.DataFrame:
 
 @caption("Every study, with the fold that tests it, its valid time and its signal quality.")
 def studies(results: Results) -> pd.DataFrame:
-    """Return a row for each."""
+    """Return a row for each study."""
     columns = ["study", "status", "fold", "recording_hours", "valid_hours", "quality"]
     return results.table("studies")[columns]

@@ -1,4 +1,4 @@
-"""Why the papers' methods trail: one change at a time, and what the ranking of atoms is worth."""
+"""The tables on why the papers' methods trail, and on what the ranking of atoms is worth."""
 
 import pandas as pd
 
@@ -20,13 +20,13 @@ _AGAINST_RANDOM = {
 )
 def steps(results: Results) -> pd.DataFrame:
     """Return a row for each step and level."""
-    summary, rows = results.table("summary").set_index("method"), []
-    for figure in ("window_auc", "minute_auc"):
+    summary = results.table("summary").set_index("method")
+    rows = []
+    for metric in ("window_auc", "minute_auc"):
         for before, method in zip((None, *STEPS), STEPS, strict=False):
-            own = {"auc" + end: summary.loc[method, figure + end] for end in ("", "_low", "_high")}
-            rows.append(
-                {"method": method, "figure": figure} | own | _gain(results, method, before, figure)
-            )
+            auc = {"auc" + end: summary.loc[method, metric + end] for end in ("", "_low", "_high")}
+            gain = _gain(results, method, before, metric)
+            rows.append({"method": method, "figure": metric} | auc | gain)
     return pd.DataFrame(rows)
 
 
@@ -34,7 +34,7 @@ def steps(results: Results) -> pd.DataFrame:
     "Whether the ranking of atoms matters: the window AUC of DCAF minus that of random selection."
 )
 def worth_of_ranking(results: Results) -> pd.DataFrame:
-    """Return a row for each pair that ran."""
+    """Return a row for each pair of DCAF and random selection that ran."""
     return pd.DataFrame(
         {"codes": name} | _gain(results, *pair, "window_auc")
         for name, pair in _AGAINST_RANDOM.items()
@@ -42,8 +42,9 @@ def worth_of_ranking(results: Results) -> pd.DataFrame:
     )
 
 
-def _gain(results: Results, method: str, versus: str | None, figure: str) -> dict[str, float]:
-    gap = difference(results, method, versus, figure) if versus else None
+def _gain(results: Results, method: str, versus: str | None, metric: str) -> dict[str, float]:
+    """Return a method's paired gain over another with its interval, or NaNs if there is none."""
+    gap = difference(results, method, versus, metric) if versus else None
     return {
         f"gain{end}": float("nan") if gap is None else gap[f"difference{end}"]
         for end in ("", "_low", "_high")

@@ -5,7 +5,7 @@ import pandas as pd
 from oxisparse.evaluation.subgroups import METRICS
 from oxisparse.reporting.catalogue import caption
 from oxisparse.reporting.display import column_title
-from oxisparse.reporting.findings import with_interval
+from oxisparse.reporting.findings import STAR, with_interval
 from oxisparse.reporting.group_findings import subgroup_name
 from oxisparse.reporting.labels import cohort_label
 from oxisparse.reporting.results import Results
@@ -22,7 +22,8 @@ ONE_SITE = "No results are given by site, because only one site is known among t
 )
 def sites(results: Results) -> pd.DataFrame | str:
     """Return a row for each method and site."""
-    if (table := results.table("sites")).empty:
+    table = results.table("sites")
+    if table.empty:
         return ONE_SITE
     return pd.DataFrame(
         {
@@ -31,7 +32,7 @@ def sites(results: Results) -> pd.DataFrame | str:
             "subjects": row["subjects"],
             "positive / negative nights": f"{row['positive_nights']} / {row['negative_nights']}",
         }
-        | _at_a_site(row)
+        | _site_metrics(row)
         for _, row in table.iterrows()
     )
 
@@ -100,14 +101,22 @@ def subgroup_differences(results: Results) -> pd.DataFrame:
 
 
 def _metrics(row: pd.Series) -> dict[str, str]:
-    return {m: with_interval(row, m, ".3f" if m == "minute_auc" else ".2f") for m in METRICS}
+    """Return each metric of a row as text, with its interval."""
+    return {
+        name: with_interval(row, name, ".3f" if name == "minute_auc" else ".2f") for name in METRICS
+    }
 
 
-def _at_a_site(row: pd.Series) -> dict[str, str]:
-    """A share of one or two nights would look like a firm result, so it is given as a count."""
+def _site_metrics(row: pd.Series) -> dict[str, str]:
+    """Return a site's metrics as text.
+
+    A share of very few nights would look like a firm result, so it is given as a count.
+    """
     cells = _metrics(row)
-    cells["minute_auc"] += "\u00a0*" * (row["borrowed"] is True)
-    cells["night_auc"] *= pd.notna(row["night_auc_low"])
+    if row["borrowed"] is True:
+        cells["minute_auc"] += STAR
+    if pd.isna(row["night_auc_low"]):
+        cells["night_auc"] = ""
     for name, side in (("night_sensitivity", "positive"), ("night_specificity", "negative")):
         if cells[name] and pd.isna(row[f"{name}_low"]):
             nights = row[f"{side}_nights"]
@@ -116,6 +125,7 @@ def _at_a_site(row: pd.Series) -> dict[str, str]:
 
 
 def _starred(row: pd.Series, name: str) -> str:
+    """Return a difference with its interval, and a star if its joint interval excludes zero."""
     is_clear = row[f"{name}_joint_low"] > 0 or row[f"{name}_joint_high"] < 0
     style = "+.3f" if name.startswith("minute") else "+.2f"
-    return with_interval(row, name, style) + "\u00a0*" * bool(is_clear)
+    return with_interval(row, name, style) + (STAR if is_clear else "")

@@ -1,4 +1,4 @@
-"""The report's own tables, which cover all methods."""
+"""The report's general tables, which cover all methods."""
 
 import math
 
@@ -13,9 +13,10 @@ from oxisparse.reporting.catalogue import caption
 from oxisparse.reporting.display import without_empty_columns
 from oxisparse.reporting.findings import (
     LEVELS,
+    STAR,
     difference,
     joint_interval,
-    ranked_figure,
+    ranking_metric,
     with_interval,
 )
 from oxisparse.reporting.results import Results
@@ -28,21 +29,22 @@ from oxisparse.reporting.results import Results
 )
 def leaderboard(results: Results) -> pd.DataFrame:
     """Return the methods from best to worst, each with its paired differences from the baseline."""
-    figure, rows = ranked_figure(results) or "window_auc", []
-    for _, row in results.table("summary").sort_values(figure, ascending=False).iterrows():
+    metric = ranking_metric(results) or "window_auc"
+    rows = []
+    for _, row in results.table("summary").sort_values(metric, ascending=False).iterrows():
         cells = {level: with_interval(row, name) for name, level in LEVELS.items()}
         cells["event F1"] = with_interval(row, "event_f1")
-        for name in dict.fromkeys([figure, "minute_auc"]):
+        for name in dict.fromkeys([metric, "minute_auc"]):
             gap = difference(results, row["method"], BASELINE, name)
-            cells[f"{LEVELS[name]} − baseline"] = "" if gap is None else _lead(gap)
+            cells[f"{LEVELS[name]} − baseline"] = "" if gap is None else _starred(gap)
         rows.append({"method": row["method"], **cells})
     return without_empty_columns(pd.DataFrame(rows))
 
 
-def _lead(gap: pd.Series) -> str:
-    """A star marks a difference whose joint interval excludes zero."""
-    clear = (limits := joint_interval(gap))[0] > 0 or limits[1] < 0
-    return with_interval(gap, "difference", "+.3f") + "\u00a0*" * bool(clear)
+def _starred(gap: pd.Series) -> str:
+    """Return a difference with its interval, and a star if its joint interval excludes zero."""
+    low, high = joint_interval(gap)
+    return with_interval(gap, "difference", "+.3f") + (STAR if low > 0 or high < 0 else "")
 
 
 @caption(
@@ -73,7 +75,8 @@ def alike_thresholds(screening: pd.DataFrame) -> list[list[float]]:
 )
 def night_cutoffs(results: Results) -> pd.DataFrame | str:
     """Return the decisions at both cut-offs, or the reason why there are none."""
-    screening, parts = results.table("screening"), []
+    screening = results.table("screening")
+    parts = []
     for thresholds in alike_thresholds(screening):
         rows = screening[screening["ahi_threshold"] == thresholds[0]].dropna(subset="cutoff")
         shown = {
@@ -82,7 +85,8 @@ def night_cutoffs(results: Results) -> pd.DataFrame | str:
         }
         table = rows[["method", "cutoff_rule"]].assign(**shown, cutoff=rows["cutoff"])
         table.insert(0, "AHI", "≥ " + " or ".join(f"{each:g}" for each in thresholds))
-        parts += [table] if len(table) else []
+        if len(table):
+            parts.append(table)
     if not parts:
         return f"Screening of nights cannot be judged, because {screening['note'].iloc[0]}."
     return pd.concat(parts).rename(columns={"cutoff_rule": "chosen", "cutoff": "cut-off"})
@@ -97,7 +101,10 @@ def chosen_cells(results: Results) -> pd.DataFrame | str:
     if "planes" not in results.files or results.settings["training"]["cell"]:
         return ""
     best = best_cells(results.grid, results.settings["grid"]["select_by"])
-    cells = [f"×{c.redundancy}, {c.n_atoms} atoms, {c.n_nonzero} used" for c in best.itertuples()]
+    cells = [
+        f"×{cell.redundancy}, {cell.n_atoms} atoms, {cell.n_nonzero} used"
+        for cell in best.itertuples()
+    ]
     table = best.assign(cell=cells).pivot(index="method", columns="fold", values="cell")
     return table.loc[results.grid["method"].unique()].add_prefix("fold ").reset_index()
 
@@ -115,7 +122,8 @@ def faults(results: Results) -> pd.DataFrame:
 def biomarkers(results: Results) -> pd.DataFrame:
     """Return a row for each biomarker, and a column for each reference class."""
     table = results.table("biomarkers")
-    measures = (
+    # The biomarkers are the columns from AV up to, but not including, valid_hours.
+    values = (
         table.loc[:, "AV":"valid_hours"]
         .drop(columns="valid_hours")
         .dropna(axis="columns", how="all")
@@ -123,15 +131,17 @@ def biomarkers(results: Results) -> pd.DataFrame:
     groups = list(map(_class_name, table["reference_low"], table["reference_high"]))
     columns = {}
     for name in table.assign(group=groups).sort_values("reference_low")["group"].unique():
-        own = measures[[group == name for group in groups]]
-        quartiles = own.quantile([0.5, 0.25, 0.75]).T.itertuples(index=False)
-        columns[f"{name}, {counted(len(own), 'night')}"] = [
-            "" if pd.isna(q[0]) else "{:.4g} ({:.4g} to {:.4g})".format(*q) for q in quartiles
+        of_class = values[[group == name for group in groups]]
+        quartiles = of_class.quantile([0.5, 0.25, 0.75]).T.itertuples(index=False)
+        columns[f"{name}, {counted(len(of_class), 'night')}"] = [
+            "" if pd.isna(median) else f"{median:.4g} ({lower:.4g} to {upper:.4g})"
+            for median, lower, upper in quartiles
         ]
-    return pd.DataFrame({"biomarker": measures.columns, **columns})
+    return pd.DataFrame({"biomarker": values.columns, **columns})
 
 
 def _class_name(low: float, high: float) -> str:
+    """Return the severity class of an exact reference AHI, or the bound of an inexact one."""
     if pd.isna(low):
         return "no reference"
     if low == high:

@@ -1,4 +1,8 @@
-"""Every published result beside ours."""
+"""Sets every published result beside ours.
+
+The papers' numbers are in the folder ``reporting/published``, in CSV files that are named after the
+tables of `catalogue.TABLES`. A published row is matched to ours by its methods and AHI threshold.
+"""
 
 from pathlib import Path
 
@@ -11,12 +15,12 @@ from oxisparse.reporting.results import Results
 
 _FOLDER = Path(__file__).parents[1] / "published"
 _KEYS = ("method", "versus", "ahi_threshold")
-_AT_90_PERCENT = ("auc_low", "auc_high")  # ours are at another confidence
+_AT_90_PERCENT = ("auc_low", "auc_high")  # not compared, since our intervals are at another level
 _COLUMNS = ["table", *_KEYS, "figure", "published", "ours"]
 
 
 def published_table(name: str) -> pd.DataFrame | None:
-    """Return the papers' own results for one of our tables, if they have them."""
+    """Return the published counterpart of one of our tables, or None if there is none."""
     path = _FOLDER / f"{name}.csv"
     return pd.read_csv(path) if path.exists() else None
 
@@ -26,29 +30,27 @@ def published_table(name: str) -> pd.DataFrame | None:
     "is 1 or 0."
 )
 def beside_ours(results: Results, prefixes: tuple[str, ...] = ("",)) -> pd.DataFrame:
-    """Return a row for each result. Where our table has a row for each fold, ours is their mean."""
+    """Return a row for each published result, of the tables whose names have these prefixes.
+
+    Where our table has a row for each fold, our value is their mean.
+    """
     rows = []
     for name, item in available(TABLES, results.methods).items():
-        if not name.startswith(prefixes) or (theirs := published_table(name)) is None:
+        theirs = published_table(name) if name.startswith(prefixes) else None
+        if theirs is None:
             continue
         ours = item.make(results)
         if "versus" in ours:  # a pair may come in either order
             ours = pd.concat([ours, ours.rename(columns={"method": "versus", "versus": "method"})])
         keys = [key for key in _KEYS if key in theirs]
         for _, row in theirs.iterrows():
-            own = ours[(ours[keys] == row[keys]).all(axis="columns")]
-            for figure, value in row.drop(keys).dropna().items():
-                if not isinstance(value, str) and figure not in _AT_90_PERCENT:
-                    found = own[figure].astype(float).mean() if figure in own else None
-                    rows.append(
-                        {
-                            "table": name,
-                            **row[keys],
-                            "figure": figure,
-                            "published": float(value),
-                            "ours": found,
-                        }
-                    )
+            matching = ours[(ours[keys] == row[keys]).all(axis="columns")]
+            for metric, value in row.drop(keys).dropna().items():
+                if isinstance(value, str) or metric in _AT_90_PERCENT:
+                    continue
+                mean = matching[metric].astype(float).mean() if metric in matching else None
+                values = {"figure": metric, "published": float(value), "ours": mean}
+                rows.append({"table": name, **row[keys], **values})
     return pd.DataFrame(rows, columns=_COLUMNS)
 
 
@@ -57,16 +59,17 @@ def beside_ours(results: Results, prefixes: tuple[str, ...] = ("",)) -> pd.DataF
     "of significance is 1 or 0."
 )
 def side_by_side(results: Results) -> pd.DataFrame:
-    """Return the same rows in five columns, without those that this run has no result for."""
+    """Return the rows of `beside_ours` as text, without those that this run has no result for."""
     rows = []
     for row in results.table("published").dropna(subset="ours").itertuples():
         item = TABLES[row.table]
         source = [SECTIONS[item.section].partition(":")[0], item.source.replace(" ", "\u00a0")]
         at = "" if pd.isna(row.ahi_threshold) else f" at AHI {row.ahi_threshold:g}"
+        methods = [title(method) for method in (row.method, row.versus) if pd.notna(method)]
         rows.append(
             {
                 "source": ", ".join(filter(None, source)),
-                "method": " vs. ".join(title(m) for m in (row.method, row.versus) if pd.notna(m)),
+                "method": " vs. ".join(methods),
                 "metric": column_title(row.figure) + at,
                 "published": f"{row.published:.4g}",
                 "this run": f"{row.ours:.4g}",

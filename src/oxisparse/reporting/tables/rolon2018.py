@@ -1,4 +1,4 @@
-"""Our counterparts of Tables 1 to 6 of Rolón 2018. The baseline joins those on test subjects."""
+"""Our counterparts of Tables 1 to 6 of Rolón 2018. Tables 3 to 6 also include the baseline."""
 
 from itertools import combinations
 from statistics import NormalDist
@@ -10,7 +10,8 @@ from oxisparse.evaluation.significance import repetitions_z
 from oxisparse.reporting.catalogue import caption
 from oxisparse.reporting.results import Results
 
-_ALPHA = 0.01
+_ALPHA = 0.01  # the significance level of Table 4
+# The columns of Tables 5 and 6, by their names in the table of repetitions.
 _SCREENING = {
     "night_corner_distance": "d_min",
     "night_sensitivity_as_published": "sensitivity",
@@ -21,12 +22,13 @@ _SCREENING = {
 
 
 def _cells(results: Results) -> pd.DataFrame:
-    """Accuracy in percent, averaged over folds."""
+    """Return each grid cell's validation accuracy in percent, averaged over the folds."""
     cell = ["method", "redundancy", "size_share", "sparsity_share"]
     return (100 * results.grid.groupby(cell, sort=False)["accuracy"].mean()).reset_index()
 
 
 def _repetitions(results: Results) -> pd.DataFrame:
+    """Return a row for each repetition of the paper's methods and of the baseline."""
     table = results.table("repetitions")
     return table[table["method"].isin([*SELECTIONS, BASELINE])]
 
@@ -37,7 +39,10 @@ def _repetitions(results: Results) -> pd.DataFrame:
     source="Table 1",
 )
 def smallest_subdictionary(results: Results) -> pd.DataFrame:
-    """Table 1. The full dictionary has its one size."""
+    """Return the accuracy at each method's smallest size (Table 1).
+
+    The full dictionary has only one size, and is shown at that.
+    """
     cells = _cells(results)
     cells = cells[cells["size_share"] == cells.groupby("method")["size_share"].transform("min")]
     columns = {
@@ -52,7 +57,7 @@ def smallest_subdictionary(results: Results) -> pd.DataFrame:
     "Validation accuracy (%) at the lowest sparsity share, averaged over sizes.", source="Table 2"
 )
 def lowest_sparsity(results: Results) -> pd.DataFrame:
-    """Table 2."""
+    """Return the accuracy at the lowest sparsity, by method and redundancy (Table 2)."""
     cells = _cells(results).query("method != 'full' and sparsity_share == sparsity_share.min()")
     table = cells.pivot_table("accuracy", "method", "redundancy", sort=False)
     return table.add_prefix("x").reset_index()
@@ -66,17 +71,17 @@ def lowest_sparsity(results: Results) -> pd.DataFrame:
     source="Table 3",
 )
 def test_accuracy(results: Results) -> pd.DataFrame:
-    """Table 3.
+    """Return each method's accuracy on the test windows, over its repetitions (Table 3).
 
     `sd` is the classifier's alone, on the same atoms, as the paper's σ is. It is empty unless some
     atoms have two repetitions. `sd_between_runs` is that between dictionaries or random draws.
     """
-    table = _repetitions(results).assign(accuracy=lambda t: 100 * t["window_accuracy"])
-    found = table.groupby("method", sort=False)["accuracy"].agg(["min", "max", "mean"])
+    table = _repetitions(results).assign(accuracy=lambda rows: 100 * rows["window_accuracy"])
+    by_method = table.groupby("method", sort=False)["accuracy"].agg(["min", "max", "mean"])
     runs = table.groupby(["method", "run"])["accuracy"]
     within = runs.var().groupby("method").mean() ** 0.5
     between = runs.mean().groupby("method").std()
-    return found.assign(sd=within, sd_between_runs=between).reset_index()
+    return by_method.assign(sd=within, sd_between_runs=between).reset_index()
 
 
 @caption(
@@ -87,16 +92,17 @@ def test_accuracy(results: Results) -> pd.DataFrame:
     source="Table 4",
 )
 def significance(results: Results) -> pd.DataFrame:
-    """Table 4, as a row per pair."""
+    """Return the difference in accuracy and its tests, for each pair of methods (Table 4)."""
     pairs = set(combinations(_repetitions(results)["method"].unique(), 2))
     table = results.table("comparisons").query("figure == 'window_accuracy'")
     table = table[table.set_index(["method", "versus"]).index.isin(pairs)]
     runs = test_accuracy(results).set_index("method")[["mean", "sd"]]
     runs.loc[BASELINE, "sd"] = 0.0  # nothing in it is random
+    critical_z = NormalDist().inv_cdf(1 - _ALPHA / 2)
     z = pd.Series(
         [
-            repetitions_z(*runs.loc[a], *runs.loc[b])
-            for a, b in zip(table["method"], table["versus"], strict=True)
+            repetitions_z(*runs.loc[method], *runs.loc[versus])
+            for method, versus in zip(table["method"], table["versus"], strict=True)
         ],
         table.index,
         float,
@@ -104,7 +110,7 @@ def significance(results: Results) -> pd.DataFrame:
     return table[["method", "versus"]].assign(
         difference=100 * table["difference"],
         z_repetitions=z,
-        significant_as_published=(z.astype("Float64").abs() > NormalDist().inv_cdf(1 - _ALPHA / 2)),
+        significant_as_published=z.astype("Float64").abs() > critical_z,
         p_windows=table["p_windows"],
         p_subjects=table["p_subjects"],
         significant_by_subject=table["p_subjects"].astype("Float64") < _ALPHA,
@@ -117,7 +123,7 @@ def significance(results: Results) -> pd.DataFrame:
     source="Table 5",
 )
 def best_screening(results: Results) -> pd.DataFrame:
-    """Table 5: the repetition whose cut-off is nearest to the corner."""
+    """Return each method's repetition that is nearest to the ROC curve's corner (Table 5)."""
     table = _repetitions(results)
     best = table.sort_values("night_corner_distance", kind="stable").drop_duplicates("method")
     return _screening(best.sort_index())
@@ -129,11 +135,12 @@ def best_screening(results: Results) -> pd.DataFrame:
     source="Table 6",
 )
 def mean_screening(results: Results) -> pd.DataFrame:
-    """Table 6."""
+    """Return each method's night-level metrics, averaged over its repetitions (Table 6)."""
     return _screening(_repetitions(results))
 
 
 def _screening(repetitions: pd.DataFrame) -> pd.DataFrame:
+    """Return each method's mean night-level metrics over these repetitions, shares in percent."""
     table = repetitions.groupby("method", sort=False)[list(_SCREENING)].mean()
     table = table.rename(columns=_SCREENING)
     table[["sensitivity", "specificity", "balanced_accuracy"]] *= 100
