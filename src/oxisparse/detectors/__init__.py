@@ -1,1 +1,1 @@
-"""Each method as a detector: fit on nights; for a night, give scores, events and an index."""
+"""The detectors, which are fitted on nights and then give a night's scores, events and index."""

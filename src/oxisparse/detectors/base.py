@@ -1,4 +1,4 @@
-"""The interface that every method has."""
+"""The interface that all detectors share: their training nights, their output, and their class."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
@@ -13,15 +13,24 @@ from oxisparse.arrays import Floats, Ints, span_sums
 from oxisparse.markers.dips import Desaturations
 from oxisparse.night import Events, Night
 
-_SMALL_SCORE, _TINIEST = 1e-4, 1e-290  # between these, scores are rounded by their own size
+# If a night's largest score lies between these two, its scores are rounded to more decimals.
+_TINY_SCORE = 1e-290
+_SMALL_SCORE = 1e-4
 
 
 @dataclass(frozen=True, eq=False)
 class Training:
-    """The training nights. A search fits on `fitting` and compares on `validation`.
+    """The training nights of one fold. Iterating over it yields all of them.
 
-    Where no nights are set aside for that, it compares on those that it fits on; or it takes
-    `search_parts`, which divides them by subject into some to fit on and some to compare on.
+    Attributes
+    ----------
+    fitting
+        The nights on which a search fits its candidates.
+    validation
+        The nights on which it compares them. This is empty if no subjects were set aside.
+    search_parts
+        A division of the nights, by subject, into some to fit on and some to compare on. A search
+        can use it even if `validation` is empty.
     """
 
     fitting: Sequence[Night]
@@ -36,28 +45,40 @@ class Training:
 
     @property
     def judges(self) -> Sequence[Night]:
-        """The nights that a search compares on."""
+        """The validation nights, or the fitting nights if there are none."""
         return self.validation or self.fitting
 
 
 @dataclass(frozen=True, eq=False)
 class Detection:
-    """What a detector finds in a night.
+    """The output of a detector for one night.
 
     Attributes
     ----------
     starts, seconds, scores
-        A score for each step ``[start, start + seconds)``; higher means more like an event.
+        The detector scores the night in steps. Step ``i`` begins at second ``starts[i]``, lasts
+        `seconds`, and has the score ``scores[i]``. A higher score means more like an event.
     events
-        The stretches that it calls events.
+        The detected events.
     index
-        What it counts, per hour of valid recording. It need not be on the scale of an AHI.
+        What the detector counts, per hour of valid recording. It need not be on an AHI's scale.
     kinds
-        The `Kind` of each step, from a detector that tells kinds apart.
+        The `Kind` of each step, if the detector tells apneas from hypopneas.
     dips, chances
-        From a detector that weighs dips: those, and each one's chance of being a scored event.
+        The dips of SpO2, and each one's probability of being a scored event, if the detector
+        estimates those.
     is_scores_only
-        Whether its events and its index are still to be found from its scores.
+        Whether the events and the index still have to be derived from the scores.
+
+    Examples
+    --------
+    Score three steps of 30 s, and then average the scores over a minute:
+
+    >>> import numpy as np
+    >>> from oxisparse import Detection
+    >>> detection = Detection.from_scores(starts=[0, 30, 60], seconds=30, scores=[0, 1, 4])
+    >>> detection.over(np.array([30]), seconds=60)
+    array([2.5])
     """
 
     starts: Ints
@@ -72,7 +93,9 @@ class Detection:
 
     @classmethod
     def from_scores(cls, starts: ArrayLike, seconds: int, scores: ArrayLike) -> Self:
-        """Return a detection of scores alone. The threshold, events and index are found for it.
+        """Return a detection that holds only scores.
+
+        The evaluation chooses a threshold, and derives the events and the index from the scores.
 
         Parameters
         ----------
@@ -83,35 +106,69 @@ class Detection:
         scores
             A finite number for each step; higher means more like an event.
         """
-        steps = np.asarray(starts), seconds, np.asarray(scores, dtype=float)
-        return cls(*steps, Events.of([], []), np.nan, is_scores_only=True)
+        return cls(
+            starts=np.asarray(starts),
+            seconds=seconds,
+            scores=np.asarray(scores, dtype=float),
+            events=Events.of([], []),
+            index=np.nan,
+            is_scores_only=True,
+        )
 
     def over(self, starts: Ints, seconds: int) -> Floats:
-        """Scores for other spans of the night: the one rule that makes methods comparable.
+        """Return the scores of other spans of the night, so that all methods can be compared.
 
-        Spans that are the detector's own steps keep their scores. Otherwise each second takes the
+        Spans that are the detector's steps keep their scores. Otherwise each second takes the
         score of the step whose centre is nearest, and a span takes the mean of its seconds.
         """
         if not len(starts) or not len(self.starts):
             return np.full(len(starts), np.nan)
-        own = np.searchsorted(self.starts, starts).clip(max=len(self.starts) - 1)
-        if seconds == self.seconds and np.array_equal(self.starts[own], starts):
-            return self.scores[own]
+        steps = np.searchsorted(self.starts, starts).clip(max=len(self.starts) - 1)
+        if seconds == self.seconds and np.array_equal(self.starts[steps], starts):
+            return self.scores[steps]
         # Each step's seconds end halfway to the next step's centre.
         length = starts.max() + seconds
         ends = (self.starts[1:] + self.starts[:-1] + self.seconds - 1) // 2 + 1
-        each = self.scores.repeat(np.diff(np.minimum(ends, length), prepend=0, append=length))
+        by_second = self.scores.repeat(np.diff(np.minimum(ends, length), prepend=0, append=length))
         # Rounding keeps spans of equal score tied, whatever the running sum's round-off.
         largest = np.abs(self.scores).max()
-        decimals = 9 - (int(np.log10(largest)) if _TINIEST < largest < _SMALL_SCORE else 0)
-        return np.round(span_sums(each, starts, seconds) / seconds, decimals)
+        decimals = 9
+        if _TINY_SCORE < largest < _SMALL_SCORE:
+            decimals -= int(np.log10(largest))
+        return np.round(span_sums(by_second, starts, seconds) / seconds, decimals)
 
 
 class Detector(ABC):
-    """What every method is. A window whose score is at least `threshold` counts as positive.
+    """The base class of all detectors.
 
-    A class of your own needs only `fit` and `detect`. Unless `fit` sets `threshold`, it is chosen
-    on the training nights.
+    A subclass needs only `fit` and `detect`.
+
+    Attributes
+    ----------
+    threshold
+        The score from which a window counts as positive. Unless `fit` sets it, the evaluation
+        chooses it on the training nights.
+    counts_events
+        Whether the index counts events, and so is on the scale of an AHI.
+    is_storable
+        Whether the detector can be written to a model file. Only the built-in ones can.
+
+    Examples
+    --------
+    This detector learns nothing, and scores each second by how far SpO2 lies under its median:
+
+    >>> import numpy as np
+    >>> from oxisparse import Detection, Detector, Night
+    >>> class BelowMedian(Detector):
+    ...     def fit(self, training):
+    ...         return self
+    ...
+    ...     def detect(self, night):
+    ...         seconds = np.flatnonzero(night.valid)
+    ...         spo2 = night.spo2[seconds]
+    ...         return Detection.from_scores(seconds, 1, np.median(spo2) - spo2)
+    >>> BelowMedian().detect(Night(np.array([96.0, 96.0, 92.0, 95.0, 96.0]))).scores
+    array([0., 0., 4., 1., 0.])
     """
 
     counts_events: ClassVar[bool] = False  # whether its index is on the scale of an AHI
@@ -120,13 +177,13 @@ class Detector(ABC):
 
     @abstractmethod
     def fit(self, training: Training) -> Self:
-        """Learn from the training nights."""
+        """Learn from the training nights, and return the detector itself."""
 
     @abstractmethod
     def detect(self, night: Night) -> Detection:
-        """Score a night. It comes without its events, stages and reference AHI."""
+        """Score a night, which is passed without its events, sleep stages and reference AHI."""
 
 
 def per_valid_hour(count: float, night: Night) -> float:
-    """A count as a rate; NaN for a night with no valid second."""
+    """Divide a count by the night's valid hours. Return NaN if it has no valid second."""
     return count / night.valid_hours if night.valid_hours else np.nan

@@ -13,20 +13,20 @@ from oxisparse.detectors.method import SingleStep
 from oxisparse.markers.dips import find_desaturations
 from oxisparse.night import Events, Night
 
-_FALL_POINTS = 4
-_VAZQUEZ_SECONDS = 300
+_FALL_POINTS = 4  # the depth that both Chiner's and Vázquez's rule require
+_VAZQUEZ_BASELINE_SECONDS = 300
 _VAZQUEZ_TOP_SHARE = 0.05
-_VAZQUEZ_FALLS = 3
+_VAZQUEZ_MIN_FALLS = 3
 
 
 @dataclass(eq=False)
 class OdiDetector(EventDetector):
-    """The standard ODI: falls of at least `min_depth` points, by `find_desaturations`."""
+    """The standard ODI, which counts the dips of at least `min_depth` points."""
 
     min_depth: int
 
     def measure(self, night: Night) -> Measured:
-        """Every dip, however shallow."""
+        """Measure every dip, and keep those that are deep enough as events."""
         dips = find_desaturations(night, 0)
         return Measured.of(
             Events.of(dips.start_s, dips.end_s), dips.depth, dips.depth >= self.min_depth, night
@@ -35,12 +35,15 @@ class OdiDetector(EventDetector):
 
 @dataclass(eq=False)
 class ChinerDetector(EventDetector):
-    """Chiner 1999: a stretch more than 4 points under the mean of the seconds before."""
+    """The rule of Chiner 1999: SpO2 is more than 4 points under its baseline.
+
+    The baseline is the mean of the valid values in the preceding `baseline_seconds`.
+    """
 
     baseline_seconds: int
 
     def measure(self, night: Night) -> Measured:
-        """Each run of such seconds."""
+        """Measure each second's fall, and make an event of each run that is deep enough."""
         spo2 = night.spo2.round()
         seconds = np.arange(night.recording_seconds)
         total, count = (
@@ -55,25 +58,28 @@ class ChinerDetector(EventDetector):
 
 @dataclass(eq=False)
 class VazquezDetector(EventDetector):
-    """Vázquez 2000: three or more successive falls, ended by a rise, that reach 4 points down.
+    """The rule of Vázquez 2000: three or more falls in a row reach 4 points down, then SpO2 rises.
 
     The baseline is the mean of the top 5% of the 5 minutes before the first fall. Seconds that
     repeat a value neither add a fall nor end a run of them; a dropout ends it with no event.
     """
 
     def measure(self, night: Night) -> Measured:
-        """Each run of falls, from the first to the rise."""
+        """Measure each run of falls, from its first fall to the rise that ends it."""
         spo2 = night.spo2.round()
         changes = np.flatnonzero(np.diff(spo2) != 0) + 1
         moves = np.r_[spo2[changes] - spo2[changes - 1], 0]
-        firsts, pasts = runs(moves < 0)
-        firsts, pasts = firsts[moves[pasts] > 0], pasts[moves[pasts] > 0]
-        starts, ends = changes[firsts], changes[pasts]
-        padded = np.r_[np.zeros(_VAZQUEZ_SECONDS), np.nan_to_num(spo2)]
-        before = -np.sort(-sliding_window_view(padded, _VAZQUEZ_SECONDS)[starts])
-        top = np.ceil(_VAZQUEZ_TOP_SHARE * (before > 0).sum(axis=1)).astype(int)
-        depths = before.cumsum(axis=1)[np.arange(len(top)), top - 1] / top - spo2[ends - 1]
-        kept = (pasts - firsts >= _VAZQUEZ_FALLS) & (depths >= _FALL_POINTS)
+        first_falls, next_moves = runs(moves < 0)
+        ends_in_rise = moves[next_moves] > 0
+        first_falls, rises = first_falls[ends_in_rise], next_moves[ends_in_rise]
+        starts, ends = changes[first_falls], changes[rises]
+        # Each row of `before` is sorted from high to low, with its invalid seconds last, as zeros.
+        padded = np.r_[np.zeros(_VAZQUEZ_BASELINE_SECONDS), np.nan_to_num(spo2)]
+        before = -np.sort(-sliding_window_view(padded, _VAZQUEZ_BASELINE_SECONDS)[starts])
+        n_top = np.ceil(_VAZQUEZ_TOP_SHARE * (before > 0).sum(axis=1)).astype(int)
+        baselines = before.cumsum(axis=1)[np.arange(len(n_top)), n_top - 1] / n_top
+        depths = baselines - spo2[ends - 1]
+        kept = (rises - first_falls >= _VAZQUEZ_MIN_FALLS) & (depths >= _FALL_POINTS)
         return Measured.of(Events.of(starts, ends), depths, kept, night)
 
 
@@ -88,7 +94,7 @@ class Odi3(SingleStep):
 
 
 class Odi4(Odi3):
-    """The same at 4 points."""
+    """The oxygen desaturation index at 4 points."""
 
     min_depth = 4
 

@@ -1,4 +1,7 @@
-"""The field's usual rival: a ridge regression on a night's 44 biomarkers. It scores no window."""
+"""A ridge regression on a night's 44 oximetry biomarkers, the field's usual kind of method.
+
+It gives an index for the whole night, and scores no windows.
+"""
 
 import logging
 import math
@@ -17,15 +20,17 @@ from oxisparse.night import Events, Night
 
 _PENALTIES = np.logspace(-1, 4, 21)
 _MIN_NIGHTS = 3
+_MIN_SPREAD = 1e-9  # a biomarker that varies less between the training nights is ignored
 logger = logging.getLogger(__name__)
 
 
 @dataclass(eq=False)
 class BiomarkerDetector(Detector):
-    """It learns the root of the AHI, and its index is an AHI.
+    """A ridge regression from the biomarkers to the square root of the AHI. Its index is an AHI.
 
-    Where most nights have only bounds, it learns their side of `screening_ahi`, and its index is
-    only a score. The penalty is chosen by leaving out one training night at a time.
+    Unless most training nights have an exact AHI, it learns instead whether the AHI reaches
+    `screening_ahi`, and its index is only a score. The penalty is chosen by leaving out one
+    training night at a time.
     """
 
     screening_ahi: float
@@ -36,7 +41,7 @@ class BiomarkerDetector(Detector):
     learned_ahi: bool = field(init=False)
 
     def fit(self, training: Training) -> Self:
-        """With too few nights of known AHI, every night gets the same index."""
+        """Fit the regression. With too few nights of known AHI, the index is a constant."""
         from sklearn.linear_model import RidgeCV  # slow to import, and scoring does without
 
         known = [(features(night), night.reference) for night in training if night.reference]
@@ -51,11 +56,12 @@ class BiomarkerDetector(Detector):
         self.centre = np.zeros(len(NAMES))
         self.weights = np.zeros(len(NAMES))
         self.intercept = 1.0
-        if (usable := ~np.isnan(targets)).sum() >= _MIN_NIGHTS:
+        usable = ~np.isnan(targets)
+        if usable.sum() >= _MIN_NIGHTS:
             rows = np.ma.masked_invalid([row for row, _ in known])[usable]
             self.centre = rows.mean(axis=0).filled(0)
             spread = rows.std(axis=0).filled(0)
-            spread = np.where(spread > 1e-9, spread, np.inf)
+            spread = np.where(spread > _MIN_SPREAD, spread, np.inf)
             ridge = RidgeCV(_PENALTIES).fit(
                 (rows - self.centre).filled(0) / spread, np.sqrt(targets[usable])
             )
@@ -65,33 +71,38 @@ class BiomarkerDetector(Detector):
         return self
 
     def detect(self, night: Night) -> Detection:
-        """A measure that the night lacks counts as the training nights' mean."""
+        """Predict the night's index. A missing biomarker takes the training nights' mean."""
         output = self.intercept + float(np.nan_to_num(features(night) - self.centre) @ self.weights)
+        # Undo the square root of an AHI, or else squash the score into the range from 0 to 1.
         index = max(output, 0) ** 2 if self.learned_ahi else (1 + math.tanh(2 * output - 1)) / 2
         return Detection(np.empty(0, dtype=np.int64), 1, np.empty(0), Events.of([], []), index)
 
 
 def features(night: Night) -> Floats:
-    """The biomarkers, with long tails drawn in. None tells how long the night is."""
-    found = {
-        name: np.nan if isinstance(x, Missing) else x
-        for name, x in levy_biomarkers(night, night.valid, night.valid).items()
+    """Return the biomarkers on an arcsinh scale, normalised for the night's length."""
+    values = {
+        name: np.nan if isinstance(value, Missing) else value
+        for name, value in levy_biomarkers(night, night.valid, night.valid).items()
     }
     seconds = max(2, int(night.valid.sum()))
-    found["ZC"] *= 3600 / seconds
-    found["LZ"] = _phrase_rate(night)
-    for level in ("AV", "MED", "Min", "P"):
-        found[level] = 100 - found[level]
-    return np.arcsinh(list(found.values()))
+    values["ZC"] *= 3600 / seconds  # crossings of the mean, per hour
+    values["LZ"] = _phrase_rate(night)
+    for level in ("AV", "MED", "Min", "P"):  # the mean, median, minimum and 1st percentile of SpO2
+        values[level] = 100 - values[level]
+    return np.arcsinh(list(values.values()))
 
 
 def _phrase_rate(night: Night) -> float:
-    """The mean of half hours, since no scaling of a night's count of phrases undoes its length."""
-    if not len(seconds := np.flatnonzero(night.valid)):
+    """Return the normalised Lempel-Ziv complexity, averaged over half hours.
+
+    A whole night's count of phrases depends on the night's length, however it is scaled.
+    """
+    seconds = np.flatnonzero(night.valid)
+    if not len(seconds):
         return np.nan
-    parts = np.array_split(seconds, max(1, round(2 * night.valid_hours)))
-    counts = [lempel_ziv(night.spo2[part[0] : part[-1] + 1]) for part in parts]
-    return float(np.mean(counts)) * math.log2(len(parts[0])) / len(parts[0])
+    half_hours = np.array_split(seconds, max(1, round(2 * night.valid_hours)))
+    counts = [lempel_ziv(night.spo2[part[0] : part[-1] + 1]) for part in half_hours]
+    return float(np.mean(counts)) * math.log2(len(half_hours[0])) / len(half_hours[0])
 
 
 class BiomarkerSettings(TypedDict):
@@ -103,7 +114,7 @@ class BiomarkerSettings(TypedDict):
 
 @dataclass(frozen=True)
 class BiomarkerRidge(SingleStep):
-    """The ridge regression."""
+    """The method that estimates the AHI from the biomarkers by ridge regression."""
 
     biomarkers: BiomarkerSettings
 

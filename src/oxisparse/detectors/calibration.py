@@ -1,4 +1,4 @@
-"""What a model remembers of its training nights: their AHIs, and what their signals were like."""
+"""What a model keeps of its training nights: their indices, AHIs and range of signal traits."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -16,7 +16,7 @@ _MIN_CALIBRATION_NIGHTS = 3
 
 
 class Line(NamedTuple):
-    """AHI on index, with the standard deviation of its errors on so many nights."""
+    """A regression line of AHI on index, with its residuals' standard deviation and sample size."""
 
     slope: float
     intercept: float
@@ -26,10 +26,10 @@ class Line(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Calibration:
-    """The index and the reference AHI of each training night that has one.
+    """The index and the reference AHI of each training night that has a reference.
 
-    `indices` are the means over the model's repetitions. `by_repetition` has a row for each of
-    those, and is None in a model of format 1 or 2.
+    `indices` are the means over the model's repetitions. `by_repetition` has a row of indices for
+    each repetition, and is None in a model file of format 1 or 2.
     """
 
     indices: Floats
@@ -40,13 +40,14 @@ class Calibration:
     def of(
         cls, indices: Sequence[Sequence[float]], references: Sequence[ReferenceAhi], count: int
     ) -> Self:
-        """From each night's indices under `count` repetitions."""
+        """Build the calibration from each night's indices under `count` repetitions."""
         by_night = np.reshape(np.array(indices, dtype=float), (len(references), count))
         return cls(by_night.mean(axis=1), tuple(references), np.ascontiguousarray(by_night.T))
 
     @property
     def rule(self) -> int | None:
-        """The rule of those AHIs, if they share a known one. Format 1 has only their source."""
+        """The hypopnea rule (3 or 4) of the reference AHIs, or None unless they all share one."""
+        # A model file of format 1 stores no rule, so it is read from the name of the source.
         rules = {each.rule or rule_named_in(each.source) for each in self.references}
         return rules.pop() if len(rules) == 1 else None
 
@@ -62,9 +63,10 @@ class Calibration:
         return Line(slope, intercept, float((ahis - slope * indices).std(ddof=2)), len(exact))
 
     def cutoffs(self, ahi: float) -> Floats | None:
-        """Return each repetition's index that best tells the nights at or over this AHI.
+        """Return each repetition's cut-off on the index for detecting an AHI of at least `ahi`.
 
-        There is none unless nights of both kinds were seen. An older model has one for all.
+        Return None unless there were training nights on both sides of that AHI. A model without
+        `by_repetition` has a single cut-off for all its repetitions.
         """
         known = [i for i, each in enumerate(self.references) if each.reaches(ahi) is not None]
         positive = np.array([self.references[i].reaches(ahi) for i in known], dtype=bool)
@@ -75,7 +77,11 @@ class Calibration:
 
 
 def traits(night: Night) -> Floats:
-    """The resting SpO2 (its 90th percentile), its mean move in 4 s, and its mean bend in 1 s."""
+    """Return three traits by which a night's signal is compared with the training nights.
+
+    They are the resting SpO2 (the 90th percentile), the mean absolute change over 4 s, and the
+    mean absolute second difference.
+    """
     spo2 = night.spo2[night.valid].round()
     move = np.abs(spo2[4:] - spo2[:-4])
     bend = np.abs(np.diff(spo2, 2))
@@ -91,5 +97,5 @@ class Familiar:
 
     @classmethod
     def of(cls, training_traits: Sequence[Floats]) -> Self:
-        """From each training night's traits."""
+        """Find the range of each trait, given the traits of each training night."""
         return cls(np.min(training_traits, axis=0), np.max(training_traits, axis=0))

@@ -1,4 +1,4 @@
-"""A released name of `oxisparse.detectors.rolon2018.class_dictionaries`."""
+"""The former path of `oxisparse.detectors.rolon2018.class_dictionaries`, kept for old imports."""
 
 from oxisparse.detectors.rolon2018.class_dictionaries import learn_class_dictionaries
 

@@ -17,13 +17,13 @@ from oxisparse.sparse.subspace import row_space
 
 
 class SmoothedSdDetector(SdDetector):
-    """The baseline's score, as a mean over the neighbouring windows."""
+    """The baseline detector, with each score averaged over the neighbouring windows."""
 
     context_seconds = 64
 
 
 class SdSmoothed(SingleStep):
-    """The control for context."""
+    """The control that shows how much is gained by averaging over neighbouring windows."""
 
     def build(self, seed: int) -> Detector:
         """Return the unfitted detector."""
@@ -32,7 +32,7 @@ class SdSmoothed(SingleStep):
 
 @dataclass(eq=False)
 class RawMlpDetector(WindowDetector):
-    """A network on each window's coordinates in the subspace that the filter leaves."""
+    """A network that classifies a window by its coordinates in the span of the filtered windows."""
 
     windowing: Windowing
     network: MLPClassifier
@@ -43,7 +43,8 @@ class RawMlpDetector(WindowDetector):
 
     def fit(self, training: Training) -> Self:
         """Train the network on equally many windows of each class."""
-        windows, rng = map(self.windowing.labelled, training), derive_rng(self.seed)
+        windows = map(self.windowing.labelled, training)
+        rng = derive_rng(self.seed)
         sample = sample_classes(windows, self.max_windows_per_class, rng, balanced=True)
         self.basis = row_space(sample.signals)
         self.network.fit(sample.signals @ self.basis.T, sample.positive)
@@ -56,7 +57,7 @@ class RawMlpDetector(WindowDetector):
 
 @dataclass(frozen=True)
 class RawMlp(SingleStep):
-    """The control for the classifier: that of Rolón 2017, with no sparse code before it."""
+    """The control that gives the windows to the network of Rolón 2017 without sparse coding."""
 
     mlp: Mapping[str, Any]
     training: Mapping[str, Any]

@@ -14,7 +14,15 @@ from oxisparse.preprocessing.windows import Windowing
 
 
 class Measured(NamedTuple):
-    """A rule's events with their depths in points, and each second's fall before any threshold."""
+    """The result of applying a rule to a night.
+
+    Attributes
+    ----------
+    events, depths
+        The falls that pass the rule, and the depth of each in points.
+    falls
+        The depth of the fall at each second, whether or not that fall passes the rule.
+    """
 
     events: Events
     depths: Floats
@@ -22,16 +30,17 @@ class Measured(NamedTuple):
 
     @classmethod
     def of(cls, candidates: Events, depths: Floats, kept: Bools, night: Night) -> Self:
-        """From all the falls that a rule looks at, in order, and those that pass it."""
+        """Build the result from all candidate falls, in time order. `kept` marks the events."""
         events = Events.of(candidates.start_s[kept], candidates.end_s[kept])
         return cls(events, depths[kept], candidates.paint(depths, night.recording_seconds))
 
 
 @dataclass(eq=False)
 class EventDetector(Detector):
-    """Each second scores the fall that the rule measures there, whether or not it is an event.
+    """A detector that counts the events of a rule.
 
-    Without `continuous`, as in format 1, it scores the depth of the event that it lies in, or 0.
+    A second's score is the depth of the fall that the rule measures there, even if that fall is no
+    event. If `continuous` is false, as in model files of format 1, seconds outside events score 0.
     `windowing` serves only to choose the threshold at which a window counts as positive.
     """
 
@@ -45,7 +54,7 @@ class EventDetector(Detector):
         """Apply the rule."""
 
     def find(self, night: Night) -> tuple[Events, Floats]:
-        """The events, and each one's depth in points."""
+        """Return the events, and each one's depth in points."""
         return self.measure(night)[:2]
 
     def fit(self, training: Training) -> Self:
@@ -54,7 +63,7 @@ class EventDetector(Detector):
         return self
 
     def detect(self, night: Night) -> Detection:
-        """Find the events."""
+        """Find the events, count them per hour, and score each valid second."""
         events, depths, falls = self.measure(night)
         seconds = np.flatnonzero(night.valid)
         scores = falls if self.continuous else events.paint(depths, night.recording_seconds)

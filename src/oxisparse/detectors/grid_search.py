@@ -1,4 +1,4 @@
-"""A released name of `oxisparse.detectors.rolon2018.grid_search`."""
+"""The former path of `oxisparse.detectors.rolon2018.grid_search`, kept for old imports."""
 
 from oxisparse.detectors.rolon2018.grid_search import (
     Cell,

@@ -1,4 +1,9 @@
-"""Lestussi: a high-pass filter, NOCICA, matching pursuit, a network, and the 10-second rule."""
+"""The sparse method of Lestussi and others.
+
+The signal is high-pass filtered and cut into frames, which is the paper's word for windows. Each
+frame is coded by matching pursuit on a NOCICA dictionary, and a network classifies the code.
+A run of high outputs that lasts more than 10 s is an event.
+"""
 
 import logging
 from dataclasses import dataclass, field, replace
@@ -40,7 +45,7 @@ class LestussiSettings(TypedDict):
 
 @dataclass(eq=False)
 class LestussiDetector(Detector):
-    """Frames slide by `windowing.hop_seconds`. An event is a long enough run of high outputs."""
+    """A detector that classifies sliding frames, and calls a long run of high outputs an event."""
 
     windowing: Windowing
     settings: LestussiSettings
@@ -51,34 +56,36 @@ class LestussiDetector(Detector):
 
     def fit(self, training: Training) -> Self:
         """Learn the dictionary and the network from the same frames."""
-        rng, own = derive_rng(self.seed), self.settings
+        settings = self.settings
+        rng = derive_rng(self.seed)
         nights = balanced_nights(
-            training, lambda n: n.events is not None, own["nights_per_group"], rng
+            training, lambda night: night.events is not None, settings["nights_per_group"], rng
         )
-        parts = [self._frames(night, rng) for night in nights]
-        signals, positive = (np.concatenate(column) for column in zip(*parts, strict=True))
+        by_night = [self._frames(night, rng) for night in nights]
+        signals, positive = (np.concatenate(column) for column in zip(*by_night, strict=True))
         if not has_both_classes(positive):
             raise InputError("lestussi: the training frames are all of one class")
-        logger.info("%d frames of %d nights", len(signals), len(parts))
+        logger.info("%d frames of %d nights", len(signals), len(by_night))
         learner = NOCICA(
             self.windowing.seconds,
-            max_iter=own["iterations"],
-            learning_rate=own["learning_rate"],
+            max_iter=settings["iterations"],
+            learning_rate=settings["learning_rate"],
             random_state=self.seed,
         )
         self.atoms = learner.fit(signals).components_
         self.network = MLPClassifier(
-            own["hidden_units"],
+            settings["hidden_units"],
             solver="lm",
             single_precision=True,
-            steps=own["training_steps"],
+            steps=settings["training_steps"],
             random_state=self.seed,
-        ).fit(matching_pursuit(signals, self.atoms, own["pursuit_steps"]), positive)
+        ).fit(matching_pursuit(signals, self.atoms, settings["pursuit_steps"]), positive)
         return self
 
     def detect(self, night: Night) -> Detection:
         """Score every frame that touches no invalid second."""
-        frames, scores = cut_windows(night, self.windowing), np.empty(0)
+        frames = cut_windows(night, self.windowing)
+        scores = np.empty(0)
         if len(frames.starts):
             codes = matching_pursuit(frames.signals, self.atoms, self.settings["pursuit_steps"])
             scores = self.network.decision_function(codes)
@@ -93,18 +100,22 @@ class LestussiDetector(Detector):
         return Detection(frames.starts, frames.seconds, scores, events, index)
 
     def _frames(self, night: Night, rng: np.random.Generator) -> tuple[Floats, Bools]:
-        """Frames that do not overlap: those with over 10 s of event first, then random others."""
+        """Draw a night's training frames, which do not overlap, and return them with their labels.
+
+        A frame is positive if it holds more than 10 s of event. Positive frames are taken first.
+        """
         frames = replace(self.windowing, hop_seconds=self.windowing.seconds).labelled(night)
         scored = night.scored_kinds()
         assert scored is not None
         positive = span_sums(scored > 0, frames.starts, frames.seconds) > _MIN_EVENT_SECONDS
+        # Subtracting the label from a random key shuffles the frames, with the positive ones first.
         rows = np.argsort(rng.random(len(positive)) - positive)[: self.settings["frames_per_night"]]
         return frames.signals[rows], positive[rows]
 
 
 @dataclass(frozen=True)
 class Lestussi(SingleStep):
-    """The paper's method. Its filter zeroes only the approximation."""
+    """The paper's method. Its filter removes only the wavelet approximation, so it is high-pass."""
 
     lestussi: LestussiSettings
 

@@ -27,14 +27,15 @@ class Restarts:
 
     def seeds(self) -> list[int]:
         """Return a seed for each restart."""
-        # A final model has a hold-out's training nights, so it is the one that was tested.
+        # A hold-out and the final model have the same training nights. They share a seed too, so
+        # that the final model is the one that was tested.
         seed = derive_seed(self.seed, "train", ALL if self.fold == TEST else self.fold)
         return [seed, *(derive_seed(seed, i) for i in range(1, self.count))]
 
 
 @dataclass(frozen=True)
 class Method(ABC):
-    """A method with its settings. Each field of a subclass is the config's key of that name."""
+    """A method with its settings. Each field of a subclass holds the config section of its name."""
 
     windowing: Windowing
 
@@ -45,7 +46,7 @@ class Method(ABC):
 
 @dataclass(frozen=True)
 class SingleStep(Method):
-    """A method whose detector learns all that it needs in its own `fit`."""
+    """A method that needs no earlier stage, because its detector's `fit` learns everything."""
 
     @abstractmethod
     def build(self, seed: int) -> Detector:
@@ -59,5 +60,5 @@ class SingleStep(Method):
 def load_method(location: str, config: Mapping[str, Any]) -> Method:
     """Import a method by its `BuiltIn.location`, and give it the settings of a checked config."""
     method_class = resolve_name(f"oxisparse.detectors.{location}")
-    sections = [config[field.name] for field in fields(method_class)[1:]]
+    sections = [config[field.name] for field in fields(method_class)[1:]]  # all but `windowing`
     return method_class(Windowing.from_config(config), *sections)

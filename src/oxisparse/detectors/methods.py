@@ -32,7 +32,7 @@ class BuiltIn:
     nocica_kind
         The NOCICA dictionary that it shares with other methods, if any.
     varies, overrides
-        A variant is the method that it `varies`, with `overrides` laid over the config.
+        For a variant, the name of the method that it is based on, and the settings that differ.
     """
 
     title: str
@@ -52,12 +52,21 @@ class BuiltIn:
         return f"detectors.{self.location.partition(':')[0]}"
 
 
+# Each of these fills in the fields that a family of methods shares.
 _selection = partial(
     BuiltIn,
     location="rolon2018.detector",
     sections=(
-        *("dictionary", "coding", "ranking", "grid", "readout", "training"),
-        *("classifier", "elm", "mlp", "svm"),
+        "dictionary",
+        "coding",
+        "ranking",
+        "grid",
+        "readout",
+        "training",
+        "classifier",
+        "elm",
+        "mlp",
+        "svm",
     ),
     paper="rolon2018",
     restarts=True,
@@ -116,6 +125,7 @@ BASELINE = "sd"
 
 
 def _variant(name: str, title: str, **overrides: Any) -> BuiltIn:
+    """Describe a variant of the method `name`, with these sections of the config overridden."""
     return replace(
         METHODS[name], title=title, paper="", group="variant", varies=name, overrides=overrides
     )
@@ -124,7 +134,7 @@ def _variant(name: str, title: str, **overrides: Any) -> BuiltIn:
 _MAGNITUDES = {"readout": {"magnitudes": True}}
 _AS_PUBLISHED: dict[str, Any] = {
     "classifier": "elm",
-    "training": {"cell": [1, 12, 1], "balanced": False},
+    "training": {"cell": [1, 12, 1], "balanced": False},  # redundancy, atoms and sparsity
     "readout": {"magnitudes": False, "context_seconds": 0},
 }
 _SCALED = _AS_PUBLISHED | {"elm": {"input_norm": 3}}
@@ -149,6 +159,7 @@ METHODS |= {
     ),
     "step-random": _variant("random", "With magnitudes, on random atoms", **_UNSIGNED),
 }
+# The steps that lead from DCAF as published to our convolutional method.
 STEPS = ("step-published", "step-scaled", "step-magnitudes", "step-context", "conv-sparse")
 
 
@@ -157,7 +168,7 @@ def of_paper(paper: str) -> tuple[str, ...]:
     return tuple(name for name, method in METHODS.items() if method.paper == paper)
 
 
-SELECTIONS = of_paper("rolon2018")
+SELECTIONS = of_paper("rolon2018")  # the ways to select a dictionary's atoms
 ROLON2017 = tuple(name for name in of_paper("rolon2017") if "mlp" in METHODS[name].sections)
 RULES = of_paper("schlotthauer")  # the rule-based methods that the papers compare
 VARIANTS = tuple(name for name, method in METHODS.items() if method.varies)

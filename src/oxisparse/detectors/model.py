@@ -21,7 +21,11 @@ logger = logging.getLogger(__name__)
 
 @dataclass(frozen=True, eq=False)
 class Model:
-    """One detector per repetition of the training. A night's index is the mean of theirs."""
+    """A trained method, with a detector for each repetition of the training.
+
+    A night's index is the mean of the detectors' indices. `familiar` is the range of the training
+    nights' signal traits.
+    """
 
     method: str
     repetitions: tuple[Detector, ...]
@@ -39,16 +43,18 @@ class Model:
         per_sleep_hour: bool,
     ) -> Self:
         """Calibrate fitted detectors on their training nights."""
-        indices, references, seen = [], [], []
+        indices, references, night_traits = [], [], []
         for night in nights:
-            seen.append(traits(night))
+            night_traits.append(traits(night))
             if night.reference is not None:
                 references.append(night.reference)
                 detections = _detections(repetitions, night, per_sleep_hour=per_sleep_hour)
                 indices.append([each.index for each in detections])
         logger.info("calibrated on %d nights", len(references))
         calibration = Calibration.of(indices, references, len(repetitions))
-        return cls(method, tuple(repetitions), per_sleep_hour, calibration, Familiar.of(seen))
+        return cls(
+            method, tuple(repetitions), per_sleep_hour, calibration, Familiar.of(night_traits)
+        )
 
     @cached_property
     def draws(self) -> Ints:
@@ -60,7 +66,8 @@ class Model:
             each.atoms.tobytes() if hasattr(each, "atoms") else i
             for i, each in enumerate(self.repetitions)
         ]
-        return np.array([list(dict.fromkeys(atoms)).index(each) for each in atoms])
+        distinct = list(dict.fromkeys(atoms))
+        return np.array([distinct.index(each) for each in atoms])
 
     @property
     def atoms(self) -> Floats:
@@ -73,7 +80,7 @@ class Model:
         raise AttributeError(f"{self.method} has no dictionary of atoms")
 
     def save(self, path: str | PathLike[str]) -> None:
-        """Write it as a file that ``oxisparse screen --model`` reads."""
+        """Write the model to a file that ``oxisparse screen --model`` reads."""
         from oxisparse.detectors.model_file import write_model  # that module imports this one
 
         if not self.repetitions[0].is_storable:
@@ -84,15 +91,16 @@ class Model:
         write_model(Path(path).expanduser(), self, {})
 
     def detections(self, night: Night) -> list[Detection]:
-        """What each repetition finds."""
+        """Return each repetition's detection for a night."""
         return _detections(self.repetitions, night, per_sleep_hour=self.per_sleep_hour)
 
 
 def _detections(
     detectors: Sequence[Detector], night: Night, *, per_sleep_hour: bool
 ) -> list[Detection]:
-    found = [detector.detect(night.signals_only) for detector in detectors]
+    """Run each detector on the night's signals, and rescale its index to sleep time if asked to."""
+    detections = [detector.detect(night.signals_only) for detector in detectors]
     if per_sleep_hour and night.sleep_hours:
         ratio = night.valid_hours / night.sleep_hours
-        return [replace(each, index=each.index * ratio) for each in found]
-    return found
+        return [replace(each, index=each.index * ratio) for each in detections]
+    return detections

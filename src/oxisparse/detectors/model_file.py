@@ -1,4 +1,4 @@
-"""``models/<fold>/<method>.h5``: a trained model, as data only."""
+"""Reads and writes ``models/<fold>/<method>.h5``, which holds a trained model as data only."""
 
 from collections.abc import Mapping
 from pathlib import Path

@@ -1,4 +1,8 @@
-"""The seminar's discriminative dictionary and DAS-KSVD, on normal, apnea and hypopnea windows."""
+"""Two methods that classify windows as normal, apnea or hypopnea.
+
+Both learn a dictionary with discriminative atoms for each class, and train a network on the codes.
+`Multiclass` follows the seminar, and `DasKsvd` is discriminant atom selection with K-SVD.
+"""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
@@ -21,19 +25,24 @@ from oxisparse.preprocessing.windows import Windowing
 from oxisparse.sparse.batch_omp import Pursuit
 from oxisparse.sparse.discriminative import DiscriminativeKSVD
 
-_MIN_PER_CLASS = 100
+_MIN_PER_CLASS = 100  # the fewest windows of each class that `sample_share` asks for
 
 
 @dataclass(eq=False)
 class MulticlassDetector(CodingDetector):
-    """Its classes are the kinds of window in the training nights: two, where events are untyped."""
+    """A detector that classifies each window's code by `Kind`.
+
+    Its classes are the kinds in the training nights. If any event is untyped, they are just normal
+    and event. `sample_share` is the share of the windows that each round of dictionary learning
+    draws. If it is None, the dictionary's `signals_per_class` is left as it is.
+    """
 
     windowing: Windowing
     dictionary: DiscriminativeKSVD
     classifier: SignedClassifier
     max_windows_per_class: int
     seed: int
-    sample_share: float | None = None  # of the windows, in each round; or as the dictionary says
+    sample_share: float | None = None
     threshold: float = field(default=0.0, init=False)
 
     def fit(self, training: Training) -> Self:
@@ -56,12 +65,13 @@ class MulticlassDetector(CodingDetector):
         return self._pursuit(signals, self.dictionary.n_nonzero)
 
     def score_windows(self, signals: Floats) -> Floats:
-        """The output of the likelier kind of event, less the output for none."""
+        """Return the output for the likelier kind of event, minus the output for no event."""
         return self._scores_and_kinds(signals)[0]
 
     def detect(self, night: Night) -> Detection:
-        """Also give each window's kind."""
-        if not len((windows := self.windowing.cut(night)).starts):
+        """Score every window, and predict its kind."""
+        windows = self.windowing.cut(night)
+        if not len(windows.starts):
             return super().detect(night)
         scores, kinds = self._scores_and_kinds(windows.signals)
         return replace(self.detection(night, windows, scores), kinds=kinds)
@@ -72,7 +82,7 @@ class MulticlassDetector(CodingDetector):
 
     def _scores_and_kinds(self, signals: Floats) -> tuple[Floats, Ints]:
         outputs = self.classifier.decision_function(self.features(signals))
-        if outputs.ndim == 1:
+        if outputs.ndim == 1:  # two classes have a single output
             return outputs, self.classifier.classes_[(outputs > 0).astype(int)]
         scores = outputs[:, 1:].max(axis=1) - outputs[:, 0]
         return scores, self.classifier.classes_[outputs.argmax(1)]
@@ -103,51 +113,54 @@ class DasKsvdSettings(TypedDict):
 
 
 @dataclass(frozen=True)
-class _Seminar(SingleStep):
+class Multiclass(SingleStep):
+    """The seminar's discriminative dictionary, with a network on its codes."""
+
     mlp: Mapping[str, Any]
-
-
-@dataclass(frozen=True)
-class Multiclass(_Seminar):
-    """The seminar's dictionary."""
-
     multiclass: MulticlassSettings
 
     def build(self, seed: int) -> Detector:
         """Return the unfitted detector."""
-        own = self.multiclass
+        settings = self.multiclass
         dictionary = DiscriminativeKSVD(
-            atoms_per_class=own["atoms_per_class"],
-            n_candidates=own["n_candidates"],
-            n_nonzero=own["n_nonzero"],
-            signals_per_class=own["signals_per_class"],
+            atoms_per_class=settings["atoms_per_class"],
+            n_candidates=settings["n_candidates"],
+            n_nonzero=settings["n_nonzero"],
+            signals_per_class=settings["signals_per_class"],
             random_state=seed,
         )
         network = MLPClassifier(**self.mlp, random_state=seed)
         return MulticlassDetector(
-            self.windowing, dictionary, network, own["max_windows_per_class"], seed
+            self.windowing, dictionary, network, settings["max_windows_per_class"], seed
         )
 
 
 @dataclass(frozen=True)
-class DasKsvd(_Seminar):
-    """DAS-KSVD, with its own measure and size of network."""
+class DasKsvd(SingleStep):
+    """DAS-KSVD, which differs from `Multiclass` in its measure of atoms and its network's size."""
 
+    mlp: Mapping[str, Any]
     das_ksvd: DasKsvdSettings
 
     def build(self, seed: int) -> Detector:
         """Return the unfitted detector."""
-        own = self.das_ksvd
+        settings = self.das_ksvd
         dictionary = DiscriminativeKSVD(
-            atoms_per_class=own["atoms_per_class"],
-            n_candidates=own["n_candidates"],
-            n_nonzero=own["n_nonzero"],
-            max_iter=own["iterations"],
-            measure=(own["alpha"], own["beta"]),
+            atoms_per_class=settings["atoms_per_class"],
+            n_candidates=settings["n_candidates"],
+            n_nonzero=settings["n_nonzero"],
+            max_iter=settings["iterations"],
+            measure=(settings["alpha"], settings["beta"]),
             random_state=seed,
         )
         network = MLPClassifier(**self.mlp, random_state=seed).set_params(
-            hidden_units=own["hidden_units"]
+            hidden_units=settings["hidden_units"]
         )
-        size, share = own["max_windows_per_class"], own["sample_share"]
-        return MulticlassDetector(self.windowing, dictionary, network, size, seed, share)
+        return MulticlassDetector(
+            self.windowing,
+            dictionary,
+            network,
+            settings["max_windows_per_class"],
+            seed,
+            sample_share=settings["sample_share"],
+        )

@@ -1,4 +1,10 @@
-"""Rolón 2017: the full code, its most discriminative activations, or columns (Algorithms 1, 2)."""
+"""The methods of Rolón 2017 (Algorithms 1 and 2), which classify a window by its sparse code.
+
+The atoms are ranked by how differently often the two classes use them. MDAS (most discriminative
+activation selection) keeps the coefficients of the best atoms, MDCS (most discriminative column
+selection) codes the window again on those atoms alone, and FULL keeps the whole code. A search
+chooses the number of features, F in the paper, and the number of hidden units, NHL.
+"""
 
 import logging
 from collections.abc import Iterator, Mapping, Sequence
@@ -27,12 +33,18 @@ logger = logging.getLogger(__name__)
 
 
 def activation_differences(codes: csr_array, positive: Bools) -> Floats:
-    """D(j) = |η₁ - η₂|, of raw counts (Algorithm 1, line 6)."""
+    """Return D(j) = |η₁ - η₂| for each atom j (Algorithm 1, line 6).
+
+    η₁ and η₂ are the raw counts of the positive and of the negative windows that use the atom.
+    """
     return np.abs((codes != 0).T @ np.where(positive, 1.0, -1.0))
 
 
 def top_of_each_class(differences: Floats, count: int) -> Ints:
-    """In turn, the best atoms of each class's half of the dictionary, as in the authors' code."""
+    """Return the best atoms, alternating between the two classes' halves of the dictionary.
+
+    The authors' code selects them in this way.
+    """
     first, second = (best_first(half) for half in np.split(differences, 2))
     return np.column_stack([first, len(first) + second]).ravel()[:count]
 
@@ -48,22 +60,32 @@ def mdcs(signals: Floats, atoms: Floats, top: Ints, n_nonzero: int) -> csr_array
 
 
 def _code(signals: Floats, atoms: Floats, n_nonzero: int) -> csr_array:
-    """OMP. Laying out a dictionary takes as long as coding a night, so the last few are kept."""
+    """Code the signals by orthogonal matching pursuit."""
     signals, atoms = as_problem(signals, atoms, n_nonzero, check_signals=False)
     return _pursuit(atoms.tobytes(), atoms.shape[1])(signals, n_nonzero)
 
 
 @lru_cache(maxsize=64)
 def _pursuit(atoms: bytes, length: int) -> Pursuit:
+    """Prepare a dictionary for coding. It is cached, since that takes as long as coding a night."""
     return Pursuit(np.frombuffer(atoms).reshape(-1, length))
 
 
 @dataclass(eq=False)
 class Rolon2017Detector(CodingDetector):
-    """The dictionary is given. `selection` is full, mdas or mdcs, and `kind` is mlp or svm.
+    """A detector that selects atoms from a given dictionary, and classifies the codes on them.
 
-    `search` has a row for each configuration tried: F, NHL (0 for the SVM), and the balanced
-    accuracy on the validation windows, which is NaN where there was nothing to choose.
+    Attributes
+    ----------
+    selection
+        "full", "mdas" or "mdcs".
+    kind
+        The kind of classifier, "mlp" or "svm".
+    differences, top
+        Each atom's `activation_differences`, and the indices of the selected atoms.
+    search
+        A row for each configuration that was tried: F, NHL (0 for the SVM), and the balanced
+        accuracy on the validation windows, which is NaN if there was nothing to choose.
     """
 
     windowing: Windowing
@@ -78,40 +100,42 @@ class Rolon2017Detector(CodingDetector):
     classifier: SignedClassifier = field(init=False)
 
     def fit(self, training: Training) -> Self:
-        """Rank and search on the fitting nights; then train the best on all training nights."""
-        own = self.settings["rolon2017"]
+        """Rank the atoms, search for the best sizes, and train with those on all the nights."""
+        section = self.settings["rolon2017"]
         fitting, validation, final = _samples(
-            training, self.windowing, own["max_windows_per_class"], self.settings["seed"]
+            training, self.windowing, section["max_windows_per_class"], self.settings["seed"]
         )
         self.differences = activation_differences(
-            omp(fitting.signals, self.atoms, own["n_nonzero"]), fitting.positive
+            omp(fitting.signals, self.atoms, section["n_nonzero"]), fitting.positive
         )
-        fitting, rows = fitting.balanced(), []
-        for count, sizes in self._candidates().items():
-            self._select(count)
-            if len(self._candidates()) == len(sizes) == 1:
-                rows.append((count, sizes[0], np.nan))
+        fitting = fitting.balanced()
+        candidates = self._candidates()
+        rows = []
+        for n_features, hidden_sizes in candidates.items():
+            self._select(n_features)
+            if len(candidates) == len(hidden_sizes) == 1:  # there is nothing to choose
+                rows.append((n_features, hidden_sizes[0], np.nan))
                 continue
             inputs = self.features(fitting.signals)
-            unseen = self.features(validation.signals)
-            for hidden in sizes:
-                scores = self._train(inputs, fitting, hidden).decision_function(unseen)
+            validation_inputs = self.features(validation.signals)
+            for hidden in hidden_sizes:
+                scores = self._train(inputs, fitting, hidden).decision_function(validation_inputs)
                 point = OperatingPoint.at(validation.positive, scores, self.threshold)
-                rows.append((count, hidden, point.balanced_accuracy))
+                rows.append((n_features, hidden, point.balanced_accuracy))
                 logger.info("F %d, NHL %d: balanced accuracy %.4f", *rows[-1])
         self.search = np.array(rows)
-        count, hidden, _ = max(rows, key=lambda row: row[2])
-        self._select(count)
+        n_features, hidden, _ = max(rows, key=lambda row: row[2])
+        self._select(n_features)
         self.classifier = self._train(self.features(final.signals), final, hidden)
         return self
 
     def features(self, signals: Floats) -> csr_array:
-        """The classifier's inputs, in the order of the ranking. FULL is `mdas` with every atom."""
+        """Return the selected atoms' coefficients, best atom first. FULL is `mdas` on all atoms."""
         select = mdcs if self.selection == "mdcs" else mdas
         return select(signals, self.atoms, self.top, self.settings["rolon2017"]["n_nonzero"])
 
     def score_windows(self, signals: Floats) -> Floats:
-        """The classifier's output."""
+        """Return the classifier's output for each window."""
         return self.classifier.decision_function(self.features(signals))
 
     @property
@@ -119,28 +143,29 @@ class Rolon2017Detector(CodingDetector):
         return len(self.atoms) == 2 * self.windowing.seconds
 
     def _candidates(self) -> dict[int, Sequence[int]]:
-        """The numbers of hidden units to try with each number of features."""
-        own = self.settings["rolon2017"]
-        counts, sizes = own["feature_counts"], own["hidden_units"]
-        if own["published_sizes"]:
+        """Return the numbers of hidden units to try with each number of features."""
+        section = self.settings["rolon2017"]
+        feature_counts, hidden_sizes = section["feature_counts"], section["hidden_units"]
+        if section["published_sizes"]:
             small = self.selection == "mdas" and self._overcomplete  # Table 1
-            counts, sizes = ([32], [16]) if small else ([64], [32])
-        counts = [len(self.atoms)] if self.selection == "full" else sorted(counts)
+            feature_counts, hidden_sizes = ([32], [16]) if small else ([64], [32])
+        feature_counts = [len(self.atoms)] if self.selection == "full" else sorted(feature_counts)
         return {
-            min(count, len(self.atoms)): sizes if self.kind == "mlp" else [0] for count in counts
+            min(count, len(self.atoms)): hidden_sizes if self.kind == "mlp" else [0]
+            for count in feature_counts
         }
 
     def _select(self, count: int) -> None:
+        """Set `top` to the best `count` atoms."""
         by_class = (
             self.selection == "mdcs"
             and self._overcomplete
             and self.settings["rolon2017"]["rank_by_class"]
         )
-        self.top = (
-            top_of_each_class(self.differences, count)
-            if by_class
-            else best_first(self.differences)[:count]
-        )
+        if by_class:
+            self.top = top_of_each_class(self.differences, count)
+        else:
+            self.top = best_first(self.differences)[:count]
 
     def _train(self, inputs: csr_array, sample: Sample, hidden: int) -> SignedClassifier:
         classifier = make_classifier(self.kind, self.settings, self.settings["seed"])
@@ -150,7 +175,7 @@ class Rolon2017Detector(CodingDetector):
 
 
 def _samples(training: Training, windowing: Windowing, size: int, seed: int) -> tuple[Sample, ...]:
-    """Windows to rank and fit on, to judge on, and to train the final classifier on."""
+    """Draw the windows for fitting, for validation, and for training the final classifier."""
     rng = derive_rng(seed)
     return (
         sample_windows(map(windowing.labelled, training.fitting), 2 * size, rng),
@@ -172,7 +197,7 @@ class Rolon2017Settings(TypedDict):
 
 @dataclass(frozen=True)
 class Rolon2017(Method):
-    """A selection on a shared dictionary. A restart keeps the sizes that the first search chose."""
+    """A method of Rolón 2017. Later restarts reuse the sizes that the first restart chose."""
 
     selection: ClassVar[str]
     classifier: ClassVar[str]
@@ -181,7 +206,8 @@ class Rolon2017(Method):
 
     def fit(self, training: Training, restarts: Restarts) -> Iterator[Detector]:
         """Yield a fitted detector for each restart's dictionary."""
-        section, kind = self.rolon2017, self.classifier
+        section = self.rolon2017
+        kind = self.classifier
         for atoms, seed in zip(restarts.dictionaries, restarts.seeds(), strict=True):
             settings = {"rolon2017": section, kind: getattr(self, kind), "seed": seed}
             detector = Rolon2017Detector(self.windowing, atoms, self.selection, kind, settings)

@@ -1,4 +1,9 @@
-"""Schlotthauer 2014: falls in a sum of EMD modes, which need no baseline."""
+"""The method of Schlotthauer 2014, which finds desaturations without a baseline.
+
+Empirical mode decomposition (EMD) splits the low-pass filtered SpO2 into modes, and the sum of a
+few of them is the auxiliary signal. A fall from one of its maxima to the next minimum is an event
+if it is deeper than τA and lasts longer than τT.
+"""
 
 import logging
 from collections.abc import Sequence
@@ -17,7 +22,8 @@ from oxisparse.numerics.emd import emd, ensemble_emd, extrema
 from oxisparse.numerics.roc import has_both_classes
 from oxisparse.numerics.seeds import derive_rng
 
-# The search of section 4.1: two to four consecutive modes of 2 to 6, τA and τT.
+# The values that the search of section 4.1 tries: sums of two to four consecutive modes among the
+# modes 2 to 6, τA in points, and τT in seconds.
 MODE_SUMS = [tuple(range(low, low + n)) for n in (2, 3, 4) for low in range(2, 8 - n)]
 FALLS = np.arange(10, 41) / 10
 DURATIONS = np.arange(10, 31)
@@ -28,9 +34,10 @@ logger = logging.getLogger(__name__)
 
 
 def decompose(night: Night, trials: int = 1, noise: float = 0.0) -> tuple[Ints, Floats]:
-    """The valid seconds, and the modes of the low-passed signal that joins them (section 3.1).
+    """Return the valid seconds, and the modes of their low-pass filtered SpO2 (section 3.1).
 
-    With several `trials` it is an ensemble, whose noise is the same at every call.
+    Dropouts are cut out. With several `trials` it uses ensemble EMD, whose noise is the same at
+    every call.
     """
     seconds = np.flatnonzero(night.valid)
     if not len(seconds):
@@ -44,7 +51,10 @@ def decompose(night: Night, trials: int = 1, noise: float = 0.0) -> tuple[Ints, 
 
 
 def falls(modes: Floats, summed: Sequence[int]) -> tuple[Ints, Ints, Floats]:
-    """Each maximum of the auxiliary signal, the minimum after it, and ΔA (section 3.3)."""
+    """Return each maximum of the auxiliary signal, the next minimum, and the fall ΔA (section 3.3).
+
+    `summed` holds the numbers of the modes that make up the auxiliary signal, counted from 1.
+    """
     auxiliary = modes[np.array(summed) - 1].sum(axis=0)
     maxima, minima = extrema(auxiliary)
     minima = minima[minima > maxima[0]] if len(maxima) else maxima
@@ -54,12 +64,12 @@ def falls(modes: Floats, summed: Sequence[int]) -> tuple[Ints, Ints, Floats]:
 
 @dataclass(eq=False)
 class EmdDetector(EventDetector):
-    """An event is a fall of more than `min_fall` (τA) that lasts over `min_seconds` (τT).
+    """A detector of falls that are deeper than `min_fall` (τA) and longer than `min_seconds` (τT).
 
-    With `search`, `fit` replaces those and `modes` by the values whose index best tells the nights
-    at or over `screening_ahi`. A few nights let many values tie, so of those it takes the one that
-    sets the two sides furthest apart, in standard deviations of the index's square root.
-    `surface` then holds that AUC for each of `MODE_SUMS` × `FALLS` × `DURATIONS`.
+    With `search`, `fit` replaces those two and `modes` by the values that give the highest night
+    AUC at `screening_ahi`. With few nights many values tie, and it then takes those that set the
+    two classes furthest apart, in standard deviations of the index's square root. `surface` holds
+    the AUC for each of `MODE_SUMS` × `FALLS` × `DURATIONS`.
     """
 
     modes: Sequence[int]
@@ -74,35 +84,37 @@ class EmdDetector(EventDetector):
     noise: float = 0.0
 
     def measure(self, night: Night) -> Measured:
-        """The falls, at their times in the recording."""
+        """Measure the falls of the auxiliary signal, at their times in the recording."""
         seconds, modes = decompose(night, self.trials, self.noise)
         tops, bottoms, depths = falls(modes, self.modes)
         kept = (depths > self.min_fall) & (bottoms - tops > self.min_seconds)
         return Measured.of(Events.of(seconds[tops], seconds[bottoms]), depths, kept, night)
 
     def fit(self, training: Training) -> Self:
-        """Search, if asked to and if the training nights lie on both sides."""
+        """Search for the rule's parameters if `search` is set, and choose the window threshold."""
         if self.search:
             self._search(training)
         logger.info("modes %s, τA %g, τT %g", self.modes, self.min_fall, self.min_seconds)
         return super().fit(training)
 
-    def _side(self, night: Night) -> bool | None:
+    def _is_positive(self, night: Night) -> bool | None:
         return night.reference.reaches(self.screening_ahi) if night.reference else None
 
     def _search(self, training: Training) -> None:
+        """Set the best parameters, unless all nights lie on one side of `screening_ahi`."""
         nights = balanced_nights(
             training,
-            lambda n: self._side(n) is not None,
+            lambda night: self._is_positive(night) is not None,
             self.nights_per_group,
             derive_rng(self.seed),
         )
-        results = [(self._side(night), self._all_indices(night)) for night in nights]
+        results = [(self._is_positive(night), self._all_indices(night)) for night in nights]
         positive = np.array([side for side, _ in results], dtype=bool)
         if not has_both_classes(positive):
             return
         roots = np.sqrt([indices for _, indices in results])
         ill, well = roots[positive], roots[~positive]
+        # The AUC is the share of pairs in which the ill night ranks higher. Ties count half.
         self.surface = np.mean([np.sign(each - well).mean(axis=0) + 1 for each in ill], axis=0) / 2
         gap = (ill.mean(axis=0) - well.mean(axis=0)) / np.sqrt(
             ill.var(axis=0) + well.var(axis=0) + 1e-9
@@ -114,11 +126,15 @@ class EmdDetector(EventDetector):
         self.min_seconds = int(DURATIONS[seconds])
 
     def _all_indices(self, night: Night) -> Floats:
-        modes, planes = decompose(night, self.trials, self.noise)[1], []
+        """Return the night's index for each of `MODE_SUMS` × `FALLS` × `DURATIONS`."""
+        _, modes = decompose(night, self.trials, self.noise)
+        counts = []
         for summed in MODE_SUMS:
             tops, bottoms, depths = falls(modes, summed)
-            planes.append((depths > FALLS[:, None]) * 1.0 @ ((bottoms - tops)[:, None] > DURATIONS))
-        return np.array(planes) / night.valid_hours
+            is_deep = depths > FALLS[:, None]
+            is_long = (bottoms - tops)[:, None] > DURATIONS
+            counts.append(is_deep.astype(float) @ is_long)
+        return np.array(counts) / night.valid_hours
 
 
 class EmdSettings(TypedDict):

@@ -15,7 +15,7 @@ from oxisparse.preprocessing.windows import Windowing
 
 @dataclass
 class SdDetector(WindowDetector):
-    """Only its threshold is learned."""
+    """A detector that scores a window by its standard deviation, and learns only a threshold."""
 
     windowing: Windowing
     threshold: float = np.inf
@@ -26,7 +26,7 @@ class SdDetector(WindowDetector):
         return self
 
     def score_windows(self, signals: Floats) -> Floats:
-        """The standard deviation, in SpO2 points."""
+        """Return each window's standard deviation, in SpO2 points."""
         return signals.std(axis=1)
 
 

@@ -9,21 +9,24 @@ from oxisparse.detectors.base import Training
 from oxisparse.night import Night
 
 _GROUP_EDGES = (5, 10, 15)
+_UNKNOWN_GROUP = -1
 
 
 def balanced_nights(
     training: Training, usable: Callable[[Night], bool], per_group: int, rng: np.random.Generator
 ) -> Iterator[Night]:
-    """Equally many usable nights from each AHI group: under 5, to 10, to 15, and over.
+    """Draw equally many usable nights from each AHI group: under 5, 5 to 10, 10 to 15, and over.
 
-    That is `per_group`, or the median group's size if it is smaller. A rarer group gives all that
-    it has, so that it does not shrink the whole set. Nights of unknown AHI count as a group.
+    Each group gives `per_group` nights, or as many as the median group has if that is fewer. A
+    smaller group gives all its nights, so that it does not shrink the whole set. Nights of unknown
+    AHI form one more group.
     """
     groups = defaultdict(list)
     for i, night in enumerate(training):
         if usable(night):
             ahi = night.reference
-            groups[sum(ahi.low >= edge for edge in _GROUP_EDGES) if ahi else -1].append(i)
+            group = sum(ahi.low >= edge for edge in _GROUP_EDGES) if ahi else _UNKNOWN_GROUP
+            groups[group].append(i)
     sizes = sorted(map(len, groups.values())) or [0]
     count = min(per_group, sizes[(len(sizes) - 1) // 2])
     chosen = {i for members in groups.values() for i in rng.permutation(members)[:count]}

@@ -24,7 +24,11 @@ class NocicaSettings(TypedDict):
 def learn_shared(
     nights: Iterable[Windows], kind: str, settings: NocicaSettings, restarts: Restarts
 ) -> list[Floats]:
-    """Return one for each restart. The complete one ignores the classes; the other joins theirs."""
+    """Learn a NOCICA dictionary for each restart.
+
+    The complete dictionary (`kind` "cd") is learned from windows of both classes. The overcomplete
+    one joins a dictionary of the positive windows and one of the negative windows.
+    """
     sample = sample_windows(
         nights, settings["max_windows"], derive_rng(restarts.seed, "nocica", restarts.fold)
     )

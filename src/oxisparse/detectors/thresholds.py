@@ -13,7 +13,7 @@ from oxisparse.preprocessing.windows import Windowing
 def fit_window_threshold(
     detector: Detector, nights: Iterable[Night], windowing: Windowing
 ) -> float:
-    """The cut-off nearest to the ROC's corner, on the windows of the scored nights."""
+    """Return the threshold nearest to the ideal corner of the scored windows' ROC curve."""
     scores, positive = [], []
     for night in nights:
         if night.events is not None:

@@ -15,14 +15,17 @@ if TYPE_CHECKING:
 
 
 class WindowDetector(Detector):
-    """Its index is the papers' AHI_est, positive windows per hour; its events are their runs."""
+    """A detector that scores windows, and calls each run of positive windows an event.
+
+    Its index is the number of positive windows per hour, which the papers call AHI_est.
+    """
 
     windowing: Windowing
-    context_seconds = 0  # a score is the mean of those of the windows that start this near
+    context_seconds = 0  # each score is averaged over the windows that start within this time
 
     @abstractmethod
     def score_windows(self, signals: Floats) -> Floats:
-        """A score for each row."""
+        """Return a score for each window, given one window to a row."""
 
     def detect(self, night: Night) -> Detection:
         """Score every window that touches no invalid second."""
@@ -32,18 +35,22 @@ class WindowDetector(Detector):
             first = np.searchsorted(windows.starts, windows.starts - self.context_seconds)
             past = np.searchsorted(windows.starts, windows.starts + self.context_seconds, "right")
             sums = np.r_[0, scores.cumsum()]
-            scores = ((sums[past] - sums[first]) / (past - first)).round(9)  # so that ties stay
+            # Rounding keeps equal means tied, whatever the running sum's round-off.
+            scores = ((sums[past] - sums[first]) / (past - first)).round(9)
         return self.detection(night, windows, scores)
 
     def detection(self, night: Night, windows: Windows, scores: Floats) -> Detection:
-        """What these scores of the night's windows amount to."""
+        """Apply the threshold to the windows' scores, and return the resulting detection."""
         hits = windows.starts[scores >= self.threshold]
-        counted = events_and_index(hits, night, self.windowing)
-        return Detection(windows.starts, windows.seconds, scores, *counted)
+        events, index = events_and_index(hits, night, self.windowing)
+        return Detection(windows.starts, windows.seconds, scores, events, index)
 
 
 def events_and_index(hits: Ints, night: Night, windowing: Windowing) -> tuple[Events, float]:
-    """Return the runs of the positive windows that start at `hits`, and their count per hour."""
+    """Return the runs of positive windows as events, and the number of those windows per hour.
+
+    `hits` holds the first second of each positive window.
+    """
     marked = windowing.middles(hits, night.recording_seconds)
     return Events.of(*runs(marked)), per_valid_hour(len(hits), night)
 

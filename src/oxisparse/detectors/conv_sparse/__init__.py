@@ -1,1 +1,1 @@
-"""Our own sparse method: the papers' idea, with a dictionary that is shift-invariant."""
+"""Our sparse method, which applies the papers' idea with a shift-invariant dictionary."""

@@ -1,4 +1,8 @@
-"""A night taken apart into shifted atoms, and the classifier's inputs that those give."""
+"""Decomposes a night into shifted atoms, and computes the classifier's features from them.
+
+Time is counted in steps of `STEP_SECONDS`, with the dropouts cut out. A *use* is one copy of an
+atom, with its position and its amplitude.
+"""
 
 from dataclasses import dataclass
 from typing import Self
@@ -13,14 +17,20 @@ from oxisparse.sparse.shift_pursuit import Placements, shift_pursuit
 
 STEP_SECONDS = 2
 _BASELINE_STEPS = 31  # a dip that lasts over a minute is taken for a change of the baseline
-_LEAST_FALL, _APART_STEPS = 1.5, 8
-_UNIT_AMPLITUDE, _AMPLITUDE_POWER = 5, 1.5
-_LAGS_SECONDS, _LAG_WIDTH_SECONDS = (-40, -20, 0, 20, 40, 60), 10
+_LEAST_FALL = 1.5  # how many points under the baseline a dip must reach
+_APART_STEPS = 8  # the lowest points of two dips are further apart than this
+# A use adds (amplitude / unit) ** power to its atom's activity.
+_UNIT_AMPLITUDE = 5
+_AMPLITUDE_POWER = 1.5
+# The activity is smoothed by Gaussians. A narrow one is read at several lags, and three wide ones
+# give the context. The widths are standard deviations.
+_LAGS_SECONDS = (-40, -20, 0, 20, 40, 60)
+_LAG_WIDTH_SECONDS = 10
 _CONTEXTS_SECONDS = (30, 90, 300)
 
 
 def falls(night: Night) -> tuple[Floats, Floats]:
-    """Return SpO2 less its baseline, and that baseline, for every step of the valid time.
+    """Return SpO2 minus its baseline, and that baseline, for every step of the valid time.
 
     The baseline is the signal with its dips filled in, so a dip is a plain hollow under zero.
     """
@@ -32,7 +42,7 @@ def falls(night: Night) -> tuple[Floats, Floats]:
 
 @dataclass(frozen=True, eq=False)
 class Parts:
-    """Each use of an atom in a night. Times are in steps of the valid time."""
+    """A night's signal, the atoms, and the uses of those atoms that approximate the signal."""
 
     signal: Floats
     atoms: Floats
@@ -40,7 +50,7 @@ class Parts:
 
     @classmethod
     def of(cls, signal: Floats, atoms: Floats, threshold: float) -> Self:
-        """An atom may reach past either end of the night."""
+        """Code the signal by shift pursuit. An atom may reach past either end of the night."""
         margin = atoms.shape[1] // 2
         uses = shift_pursuit(np.pad(signal, margin), atoms, threshold)
         return cls(signal, atoms, uses._replace(starts=uses.starts - margin))
@@ -53,7 +63,9 @@ class Parts:
 
     def dips(self) -> Ints:
         """Return the uses that stand for a dip: each is the strongest near a fall of SpO2."""
-        nadirs, dips, taken = self.nadirs, [], np.zeros(len(self.signal), dtype=bool)
+        nadirs = self.nadirs
+        taken = np.zeros(len(self.signal), dtype=bool)
+        dips = []
         for use in np.argsort(-self.uses.amplitudes, kind="stable"):
             if not taken[nadirs[use]] and self.signal[nadirs[use]] <= -_LEAST_FALL:
                 taken[max(0, nadirs[use] - _APART_STEPS) : nadirs[use] + _APART_STEPS + 1] = True
@@ -61,7 +73,7 @@ class Parts:
         return np.array(dips, dtype=np.int64)
 
     def features(self) -> Floats:
-        """Return a row a step: each atom's activity at some lags, and over longer stretches."""
+        """Return a row for each step, with each atom's activity at several lags and time scales."""
         activity = np.zeros((len(self.signal), len(self.atoms)))
         strengths = (self.uses.amplitudes / _UNIT_AMPLITUDE) ** _AMPLITUDE_POWER
         np.add.at(activity, (self.nadirs, self.uses.atoms), strengths)
@@ -69,16 +81,22 @@ class Parts:
         def pooled(seconds: int, gain: float) -> Floats:
             return np.log1p(gain * _blurred(activity, seconds // STEP_SECONDS))
 
-        near, steps = pooled(_LAG_WIDTH_SECONDS, 20), np.arange(len(activity))
+        near = pooled(_LAG_WIDTH_SECONDS, gain=20)
+        steps = np.arange(len(activity))
         lagged = (near[(steps + lag // STEP_SECONDS).clip(0, steps[-1])] for lag in _LAGS_SECONDS)
-        return np.hstack([*lagged, *(pooled(seconds, 60) for seconds in _CONTEXTS_SECONDS)])
+        contexts = (pooled(seconds, gain=60) for seconds in _CONTEXTS_SECONDS)
+        return np.hstack([*lagged, *contexts])
 
 
 def _blurred(columns: Floats, deviation: int) -> Floats:
-    """``gaussian_filter1d`` of each column, by FFT, since its kernel can be 1,200 steps long."""
+    """Smooth each column as ``gaussian_filter1d`` does, but by FFT.
+
+    The FFT is used because the kernel can be 1,200 steps long.
+    """
     reach = 4 * deviation
     kernel = np.exp(-0.5 * (np.arange(-reach, reach + 1) / deviation) ** 2)
     rows = np.pad(columns.T, ((0, 0), (reach, reach)), "symmetric")
     size = fft.next_fast_len(rows.shape[1], real=True)
     blurred = fft.irfft(fft.rfft(rows, size) * fft.rfft(kernel / kernel.sum(), size), size)
-    return blurred[:, 2 * reach : 2 * reach + len(columns)].T.round(12)  # so that calm ties stay
+    # Rounding removes the FFT's round-off, so that steps with no activity stay tied.
+    return blurred[:, 2 * reach : 2 * reach + len(columns)].T.round(12)

@@ -1,4 +1,8 @@
-"""The grid's results as a table, and the cell that a method is trained at."""
+"""Tabulates the results of the grid search, and chooses the cell at which a method is trained.
+
+A cell is one combination of redundancy, sub-dictionary size and sparsity. A plane holds all cells
+of one redundancy, for one measure or one random draw.
+"""
 
 from collections.abc import Iterable, Sequence
 from pathlib import Path
@@ -14,20 +18,20 @@ def read_plane(path: Path) -> pd.DataFrame:
 
 
 def cells_of(planes: Iterable[pd.DataFrame]) -> pd.DataFrame:
-    """A row for each cell, from the smallest up. Random selection's is the mean of its draws."""
+    """Join planes into one table of cells, smallest first, and average over random draws."""
     return pd.concat(planes).drop(columns="draw").groupby(_CELL).mean().reset_index()
 
 
 def chosen_cell(
-    selection: str, given: Sequence[int] | None, planes: Iterable[pd.DataFrame], figure: str
+    selection: str, given: Sequence[int] | None, planes: Iterable[pd.DataFrame], metric: str
 ) -> tuple[float, int | None, int]:
-    """Return the redundancy, the count of atoms and the sparsity: as given, or the best."""
+    """Return the redundancy, number of atoms and sparsity of the given cell, or else the best."""
     if given:
         return given[0], None if selection == "full" else given[1], given[2]
-    best = best_cells(cells_of(planes), figure).iloc[0]
+    best = best_cells(cells_of(planes), metric).iloc[0]
     return float(best["redundancy"]), int(best["n_atoms"]), int(best["n_nonzero"])
 
 
-def best_cells(cells: pd.DataFrame, figure: str) -> pd.DataFrame:
-    """Each method's in each fold. Of cells that are equal but for round-off, the smallest."""
-    return cells.loc[cells[figure].round(4).groupby([cells["method"], cells["fold"]]).idxmax()]
+def best_cells(cells: pd.DataFrame, metric: str) -> pd.DataFrame:
+    """Return each method's best cell in each fold. A tie to four decimals goes to the smallest."""
+    return cells.loc[cells[metric].round(4).groupby([cells["method"], cells["fold"]]).idxmax()]

@@ -22,17 +22,17 @@ logger = logging.getLogger(__name__)
 def learn_from_nights(
     nights: Iterable[Windows], settings: DictionarySettings, key: DictionaryKey
 ) -> Floats:
-    """Return the atoms that a sample of each class's windows gives."""
+    """Sample each class's windows from the nights, and learn the dictionary from them."""
     seed = derive_seed(key.seed, "dictionary", key.fold, key.redundancy, key.restart)
-    size, rng = settings["max_windows_per_class"], derive_rng(seed, "windows")
-    sample = sample_classes(nights, size, rng, balanced=False)
+    rng = derive_rng(seed, "windows")
+    sample = sample_classes(nights, settings["max_windows_per_class"], rng, balanced=False)
     return learn_class_dictionaries(sample, key.redundancy, settings, seed)
 
 
 def learn_class_dictionaries(
     sample: Sample, redundancy: float, settings: DictionarySettings, seed: int
 ) -> Floats:
-    """Half of the atoms from windows with an event, then half from windows without."""
+    """Learn the first half of the atoms from positive windows, and the rest from negative ones."""
     n_atoms = max(1, int(redundancy * sample.signals.shape[1] / 2))
     parts = []
     for name, rows in (("event", sample.positive), ("normal", ~sample.positive)):

@@ -21,7 +21,7 @@ from oxisparse.sparse.coders import prepared
 
 @dataclass(eq=False)
 class SparseDetector(CodingDetector):
-    """The dictionary is given; `fit` trains the classifier."""
+    """A detector that codes each window on given atoms, and learns to classify the code."""
 
     windowing: Windowing
     atoms: Floats
@@ -40,17 +40,17 @@ class SparseDetector(CodingDetector):
         return fit_together([self], training)[0]
 
     def score_windows(self, signals: Floats) -> Floats:
-        """The classifier's output, which aims at +1 for an event and -1 for none."""
+        """Return the classifier's output, whose target is +1 for an event and -1 for none."""
         return self.classifier.decision_function(self.features(signals))
 
     def features(self, signals: Floats) -> csr_array:
-        """Return the codes, or their magnitudes, which a window's arbitrary phase moves less."""
+        """Return the codes, or their magnitudes, which depend less on a window's phase."""
         codes = self.code(signals, self.n_nonzero)
         return abs(codes) if self.magnitudes else codes
 
     @cached_property
     def code(self) -> Callable[[Floats, int], csr_array]:
-        """Signals and a sparsity to codes."""
+        """The coder for these atoms, as a function from signals and a sparsity to codes."""
         return prepared(self.coder, self.atoms)
 
 
@@ -58,7 +58,10 @@ Fitted = TypeVar("Fitted", bound=SparseDetector)
 
 
 def fit_together(detectors: Sequence[Fitted], training: Training) -> Sequence[Fitted]:
-    """Train all on the first one's sample of windows. Neighbours with equal atoms share codes."""
+    """Train the detectors' classifiers on one sample of windows, drawn as the first one would.
+
+    Consecutive detectors with the same atoms and sparsity share their codes.
+    """
     first = detectors[0]
     sample = sample_for_training(
         map(first.windowing.labelled, training),
@@ -77,7 +80,11 @@ def fit_together(detectors: Sequence[Fitted], training: Training) -> Sequence[Fi
 def subdictionaries(
     dictionaries: Sequence[Floats], orders: Sequence[Ints], n_atoms: int | None
 ) -> list[Floats]:
-    """Return one from each restart's dictionary, or one for each random draw, from them in turn."""
+    """Return the first `n_atoms` atoms of each ranking, for each restart or each random draw.
+
+    `orders` holds each dictionary's rankings, with a row for each draw. If there are more draws
+    than restarts, the draws take the restarts' dictionaries in turn.
+    """
     restarts, draws = len(dictionaries), len(orders[0])
     return [
         dictionaries[i % restarts][orders[i % restarts][i % draws, :n_atoms]]

@@ -34,7 +34,11 @@ class Codes:
 
 
 class Rankings(TypedDict):
-    """Each measure's value of each atom, and each selection's orders of the atoms, one to a row."""
+    """The rankings of one dictionary's atoms.
+
+    `values` holds each measure's value for every atom. `orders` holds each selection's atom
+    indices, best first, with a row for each draw.
+    """
 
     values: dict[str, Floats]
     orders: dict[str, Ints]

@@ -33,12 +33,15 @@ class Cell:
 
 
 def subdictionary_size(share: float, n_atoms: int) -> int:
-    """An even count, which gives the paper's 12, 24 and 50 atoms at 10%."""
+    """Return a share of the atoms, rounded down to an even number and at least two.
+
+    This rounding gives the paper's 12, 24 and 50 atoms at 10%.
+    """
     return max(2, 2 * math.floor(share * n_atoms / 2 + 1e-9))
 
 
 def sparsity(share: float, n_atoms: int) -> int:
-    """The nearest whole number of atoms, and at least one."""
+    """Return a share of the atoms, rounded to the nearest whole number and at least one."""
     return max(1, math.floor(share * n_atoms + 0.5))
 
 
@@ -54,45 +57,48 @@ def search_plane(
     *,
     magnitudes: bool = False,
 ) -> Iterator[tuple[Cell, Floats]]:
-    """Every size × sparsity, and how many windows of each validation night it gets right.
+    """Yield each size × sparsity cell, with its count of correct windows in each validation night.
 
-    Results are means over the rows of `orders` and over each one's classifiers. With OMP, one
-    pursuit serves all sparsities, and those past the dictionary's rank are one cell.
+    Results are means over the rankings in the rows of `orders`, and over the classifiers that
+    `classifiers` returns for each row's number. With OMP, one pursuit serves all sparsities, and
+    those above the dictionary's rank share one result.
     """
-    limit = len(row_space(atoms)) if coder == "omp" else len(atoms)
+    max_nonzero = len(row_space(atoms)) if coder == "omp" else len(atoms)
     signals = np.vstack([fitting.signals, validation.signals])
     n_fitting = len(fitting.signals)
     for size_share in size_shares:
         size = subdictionary_size(size_share, len(atoms))
-        reached = [min(sparsity(share, size), limit) for share in sparsity_shares]
-        results: dict[int, list[Floats]] = {n_nonzero: [] for n_nonzero in reached}
+        sparsities = [min(sparsity(share, size), max_nonzero) for share in sparsity_shares]
+        results: dict[int, list[Floats]] = {n_nonzero: [] for n_nonzero in sparsities}
         for draw, order in enumerate(orders):
             path = code_path(coder, signals, atoms[order[:size]], list(results))
-            for n_nonzero, codes in zip(
-                results, map(abs, path) if magnitudes else path, strict=True
-            ):
-                parts = codes[:n_fitting], fitting.positive, codes[n_fitting:]
-                for scores in _outputs(classifiers(draw), *parts):
+            features = map(abs, path) if magnitudes else path
+            for n_nonzero, codes in zip(results, features, strict=True):
+                seen, unseen = codes[:n_fitting], codes[n_fitting:]
+                for scores in _outputs(classifiers(draw), seen, fitting.positive, unseen):
                     results[n_nonzero].append(_judge(validation, scores))
-        for share, n_nonzero in zip(sparsity_shares, reached, strict=True):
-            figures, right = np.split(np.mean(results[n_nonzero], axis=0), [3])
-            cell = Cell(size_share, share, size, n_nonzero, *figures)
+        for share, n_nonzero in zip(sparsity_shares, sparsities, strict=True):
+            metrics, n_correct = np.split(np.mean(results[n_nonzero], axis=0), [3])
+            cell = Cell(size_share, share, size, n_nonzero, *metrics)
             logger.info("%d atoms, sparsity %d: AUC %.4f", size, n_nonzero, cell.auc)
-            yield cell, right
+            yield cell, n_correct
 
 
 def _outputs(
     classifiers: Sequence[SignedClassifier], codes: csr_array, positive: Bools, unseen: csr_array
 ) -> Iterable[Floats]:
-    """Each one's outputs. Many ELMs share one pass, which costs as much as 16 of their own."""
+    """Fit each classifier on the codes, and return its outputs on the `unseen` codes.
+
+    Many ELMs are fitted in one pooled pass, which costs as much as 16 separate fits.
+    """
     if isinstance(classifiers[0], ELMClassifier) and len(classifiers) > POOLED_LAYERS**2:
         return pooled_repetitions(classifiers[0], len(classifiers), codes, positive, unseen)
     return (each.fit(codes, positive).decision_function(unseen) for each in classifiers)
 
 
 def _judge(validation: Sample, scores: Floats) -> Floats:
-    """A cell's three figures, then each night's count of right calls."""
+    """Return the accuracy, balanced accuracy and AUC, and then each night's correct windows."""
     point = OperatingPoint.at(validation.positive, scores, 0.0)
     auc = Roc.of(validation.positive, scores).auc
-    right = np.bincount(validation.nights, (scores >= 0) == validation.positive)
-    return np.r_[point.accuracy, point.balanced_accuracy, auc, right]
+    n_correct = np.bincount(validation.nights, (scores >= 0) == validation.positive)
+    return np.r_[point.accuracy, point.balanced_accuracy, auc, n_correct]

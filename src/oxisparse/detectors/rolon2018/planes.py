@@ -1,4 +1,7 @@
-"""One fold's grid, a plane at a time. A plane is a selection, and one of its draws."""
+"""Searches one fold's grid, a plane at a time.
+
+A plane holds all sizes and sparsities of one redundancy, for one measure or one random draw.
+"""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
@@ -34,9 +37,10 @@ class Grid:
         settings: Mapping[str, Any],
         fold: str,
     ) -> Self:
-        """Draw the windows from these nights."""
+        """Draw the fitting windows from `learners`, and the validation windows from `judges`."""
         seed = derive_seed(settings["seed"], "grid", fold)
-        size, rng = settings["grid"]["max_windows_per_class"], derive_rng(seed)
+        size = settings["grid"]["max_windows_per_class"]
+        rng = derive_rng(seed)
         validation = sample_windows(judges, 2 * size, rng)
         fitting = sample_for_training(
             learners, size, rng, balanced=settings["training"]["balanced"]
@@ -46,29 +50,29 @@ class Grid:
     def search(
         self, dictionaries: Sequence[Floats], orders: Sequence[Ints], selection: str, draw: int
     ) -> Iterator[tuple[pd.DataFrame, Floats]]:
-        """Yield each restart's cells, and how many windows of each night its smallest gets right.
+        """Yield each restart's cells, and the smallest cell's correct windows in each night.
 
-        The first dictionary gets the whole plane. Under a measure, the other restarts get only the
-        smallest cell.
+        The first restart searches the whole plane. The other restarts try only the smallest cell,
+        and are skipped for the selections "random" and "full".
         """
         grid = self.settings["grid"]
         sizes = [1.0] if selection == "full" else sorted(grid["size_shares"])
         restarts = dictionaries[:1] if selection in ("random", "full") else dictionaries
         for restart, atoms in enumerate(restarts):
-            last = 1 if restart else None
+            n_tried = 1 if restart else None
             plane = search_plane(
                 atoms,
                 orders[restart][[draw]],
                 self.settings["coding"]["coder"],
-                sizes[:last],
-                sorted(grid["sparsity_shares"])[:last],
+                sizes[:n_tried],
+                sorted(grid["sparsity_shares"])[:n_tried],
                 self.fitting,
                 self.validation,
                 partial(self._classifiers, derive_seed(self.seed, restart, draw)),
                 magnitudes=self.settings["readout"]["magnitudes"],
             )
-            cells, rights = zip(*plane, strict=True)
-            yield pd.DataFrame(cells), np.asarray(rights[0])
+            cells, n_correct = zip(*plane, strict=True)
+            yield pd.DataFrame(cells), np.asarray(n_correct[0])
 
     def _classifiers(self, seed: int, row: int) -> list[SignedClassifier]:
         seeds = (derive_seed(seed, row, i) for i in range(self.settings["grid"]["repetitions"]))

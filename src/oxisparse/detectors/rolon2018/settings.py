@@ -6,7 +6,7 @@ from typing import TypedDict
 
 @dataclass(frozen=True)
 class DictionaryKey:
-    """Which of a run's dictionaries a step works on. With the seed, it fixes the step's draws."""
+    """The identity of one dictionary in a run, from which its stages derive their seeds."""
 
     seed: int
     fold: str

@@ -1,1 +1,1 @@
-"""Our own detector: its inputs, network and training."""
+"""The detector behind ``oxisparse screen``: its inputs, its network and its training."""

@@ -1,4 +1,4 @@
-"""Our own detector: a temporal network says how likely each dip is to be a scored event."""
+"""The method `screen`, in which a network estimates how likely each dip is to be a scored event."""
 
 import logging
 import zlib
@@ -20,8 +20,8 @@ from oxisparse.night import Events, Night
 from oxisparse.numerics.seeds import derive_rng
 from oxisparse.preprocessing.windows import Windowing
 
-_MIN_DEPTH = 2
-_BEFORE_NADIR_SECONDS = 10
+_MIN_DEPTH = 2  # in points; shallower dips are ignored
+_BEFORE_NADIR_SECONDS = 10  # a dip's probability is the score this long before its lowest point
 
 logger = logging.getLogger(__name__)
 
@@ -38,10 +38,11 @@ class ScreenSettings(TypedDict):
 
 @dataclass(eq=False)
 class ScreenDetector(Detector):
-    """Its index is the expected number of events an hour: the sum of the dips' probabilities.
+    """An ensemble of temporal networks that gives each dip a probability of being an event.
 
-    So the scale needs no night with a known AHI. Its events are that many of the likeliest dips.
-    `windowing` serves only to choose the threshold at which a window counts as positive.
+    The sum of the probabilities is the expected number of events, and that many of the likeliest
+    dips are called events. The index is that number per hour, so it is on the scale of an AHI
+    without any calibration. `windowing` serves only to choose the window threshold.
     """
 
     counts_events = True
@@ -55,36 +56,35 @@ class ScreenDetector(Detector):
 
     def fit(self, training: Training) -> Self:
         """Train each network of the ensemble on the scored nights."""
-        from oxisparse.detectors.screen.optimiser import trained  # screening does without numba
+        from oxisparse.detectors.screen.optimiser import trained  # only training needs numba
 
-        nights = [
-            # Half precision holds whole points exactly, and all of SHHS in under a gigabyte.
-            Example(
-                night.spo2[used].round().astype(np.float16),
-                self._pulse(night, used, np.float16),
-                scored[used] > 0,
-            )
-            for night in training
-            if (scored := night.scored_kinds()) is not None
-            and (used := night.valid & night.labelled).any()
-        ]
-        # In an order of their own, so that it makes no difference which of them validate.
+        nights = []
+        for night in training:
+            kinds = night.scored_kinds()
+            used = night.valid & night.labelled
+            if kinds is not None and used.any():
+                # Half precision holds whole points exactly, and all of SHHS in under a gigabyte.
+                spo2 = night.spo2[used].round().astype(np.float16)
+                nights.append(Example(spo2, self._pulse(night, used, np.float16), kinds[used] > 0))
+        # Sorting by content makes the result independent of which nights are validation nights.
         nights.sort(key=lambda night: zlib.crc32(night.spo2.tobytes()))
-        own = self.settings
+        settings = self.settings
         networks = []
-        n_inputs = 5 if self.uses_pulse else 3
-        for member in range(own["networks"]):
+        n_inputs = 5 if self.uses_pulse else 3  # the columns of `all_inputs`
+        for member in range(settings["networks"]):
             rng = derive_rng(self.seed, member)
-            network = TemporalNetwork.random(n_inputs, own["width"], own["depth"], rng)
-            batches = training_batches(nights, own["batches"], rng)
-            networks.append(trained(network, batches, own["batches"], own["learning_rate"]))
-            logger.info("trained network %d of %d", member + 1, own["networks"])
+            network = TemporalNetwork.random(n_inputs, settings["width"], settings["depth"], rng)
+            batches = training_batches(nights, settings["batches"], rng)
+            networks.append(
+                trained(network, batches, settings["batches"], settings["learning_rate"])
+            )
+            logger.info("trained network %d of %d", member + 1, settings["networks"])
         self.networks = networks
         self.threshold = fit_window_threshold(self, training, self.windowing)
         return self
 
     def detect(self, night: Night) -> Detection:
-        """Score each valid second, with the dropouts cut out; and weigh each dip."""
+        """Score each valid second, and give each dip its probability of being a scored event."""
         seconds = np.flatnonzero(night.valid)
         scores = self._probabilities(night) if len(seconds) else np.empty(0)
         dips = find_desaturations(night, _MIN_DEPTH)
@@ -94,16 +94,16 @@ class ScreenDetector(Detector):
         index = per_valid_hour(float(chances.sum()), night)
         return Detection(seconds, 1, scores, events, index, dips=dips, chances=chances)
 
-    def _pulse(self, night: Night, used: Bools, kind: type) -> np.ndarray | None:
+    def _pulse(self, night: Night, used: Bools, dtype: type) -> np.ndarray | None:
+        """Return the pulse at the `used` seconds, or None if the networks take no pulse."""
         if not self.uses_pulse:
             return None
-        return (
-            np.full(used.sum(), np.nan, kind)
-            if night.pulse is None
-            else night.pulse[used].astype(kind)
-        )
+        if night.pulse is None:
+            return np.full(used.sum(), np.nan, dtype)
+        return night.pulse[used].astype(dtype)
 
     def _probabilities(self, night: Night) -> Floats:
+        """Return the ensemble's probability for each valid second, with the dropouts cut out."""
         spo2 = night.spo2[night.valid]
         inputs = all_inputs(spo2, self._pulse(night, night.valid, float))
         reach = self.networks[0].reach
@@ -115,7 +115,7 @@ class ScreenDetector(Detector):
 
 @dataclass(frozen=True)
 class Screen(SingleStep):
-    """From SpO2 alone, as ``oxisparse screen`` ships it."""
+    """The method that uses SpO2 alone, as the model of ``oxisparse screen`` does."""
 
     uses_pulse = False
 
@@ -127,6 +127,6 @@ class Screen(SingleStep):
 
 
 class ScreenWithPulse(Screen):
-    """The same with the pulse as a further input."""
+    """The method that uses the pulse as well as SpO2."""
 
     uses_pulse = True

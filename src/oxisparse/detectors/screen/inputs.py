@@ -1,4 +1,10 @@
-"""What the screening network sees of a night."""
+"""Computes the input channels of the screening network from SpO2 and the pulse.
+
+There is a row for each step of `STEP_SECONDS`. The scale factors bring each channel to about unit
+size, and arcsinh compresses large values.
+"""
+
+import math
 
 import numpy as np
 
@@ -8,10 +14,11 @@ from oxisparse.detectors.screen.network import Singles
 STEP_SECONDS = 2
 
 
-def network_inputs(spo2: Floats) -> Singles:
-    """A row for every second step of a signal with no gaps. Each channel is of about unit size.
+def spo2_inputs(spo2: Floats) -> Singles:
+    """Return the swing of SpO2 about its 2-minute mean, its slope, and its 10-minute mean.
 
-    Rounding comes first, so the way that a file stores whole points makes no difference.
+    The signal must have no gaps. It is rounded first, so the way that a file stores whole points
+    makes no difference.
     """
     level = moving_mean(moving_mean(spo2.round(), STEP_SECONDS), 3)[::STEP_SECONDS]
     swing = level - moving_mean(level, 121 // STEP_SECONDS + 1)
@@ -24,12 +31,13 @@ def network_inputs(spo2: Floats) -> Singles:
 
 
 def pulse_inputs(pulse: Floats) -> Singles:
-    """The same rows for the pulse: its swing about the 2-minute mean, and its slope.
+    """Return the swing of the log pulse about its 2-minute mean, and its slope.
 
-    Where it is NaN they are zero, as they are for a steady one.
+    Both are zero where the pulse is NaN, as they are for a steady pulse.
     """
-    if not (known := ~np.isnan(pulse)).any():
-        return np.zeros((-(-len(pulse) // STEP_SECONDS), 2), np.float32)
+    known = ~np.isnan(pulse)
+    if not known.any():
+        return np.zeros((math.ceil(len(pulse) / STEP_SECONDS), 2), np.float32)
     bridged = np.interp(np.arange(len(pulse)), np.flatnonzero(known), pulse[known])
     level = moving_mean(np.log(bridged), 4)[::STEP_SECONDS]
     swing = level - moving_mean(level, 121 // STEP_SECONDS + 1)
@@ -41,9 +49,7 @@ def pulse_inputs(pulse: Floats) -> Singles:
 
 
 def all_inputs(spo2: Floats, pulse: Floats | None) -> Singles:
-    """Of SpO2, and of the pulse if the network takes one."""
-    return (
-        network_inputs(spo2)
-        if pulse is None
-        else np.hstack([network_inputs(spo2), pulse_inputs(pulse)])
-    )
+    """Return the channels of SpO2, followed by those of the pulse if one is given."""
+    if pulse is None:
+        return spo2_inputs(spo2)
+    return np.hstack([spo2_inputs(spo2), pulse_inputs(pulse)])

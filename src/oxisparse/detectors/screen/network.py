@@ -1,4 +1,4 @@
-"""A small temporal convolutional network in NumPy: a logit for each step of a sequence."""
+"""A small temporal convolutional network in NumPy, which gives a logit for each step."""
 
 from dataclasses import dataclass
 from typing import Self
@@ -11,10 +11,11 @@ Singles = NDArray[np.float32]
 
 @dataclass(eq=False)
 class TemporalNetwork:
-    """Residual layers, each a ReLU of three taps that are twice as far apart as the last one's.
+    """A stack of residual layers, each a dilated convolution with three taps and a ReLU.
 
-    A sequence is taken as a ring, so a caller pads it by `reach` steps at each end.
-    `weights` are the input layer's, then each layer's, then the output's; `biases` match them.
+    The distance between the taps doubles from layer to layer. The convolutions are circular, so a
+    caller pads a sequence by `reach` steps at each end. `weights` and `biases` hold the parameters
+    of the input layer, of each residual layer, and of the output layer, in that order.
     """
 
     weights: list[Singles]
@@ -22,21 +23,22 @@ class TemporalNetwork:
 
     @classmethod
     def random(cls, n_inputs: int, width: int, depth: int, rng: np.random.Generator) -> Self:
-        """An untrained network."""
+        """Return an untrained network with random weights."""
         shapes = [(n_inputs, width), *[(3 * width, width)] * depth, (width, 1)]
         gains = [1.0, *[0.5] * depth, 0.1]
-        weights = [rng.normal(0, g * s[0] ** -0.5, s) for g, s in zip(gains, shapes, strict=True)]
-        return cls(
-            [w.astype(np.float32) for w in weights], [np.zeros(s[1], np.float32) for s in shapes]
-        )
+        weights = [
+            rng.normal(0, gain * shape[0] ** -0.5, shape).astype(np.float32)
+            for gain, shape in zip(gains, shapes, strict=True)
+        ]
+        return cls(weights, [np.zeros(n_outputs, np.float32) for _, n_outputs in shapes])
 
     @property
     def reach(self) -> int:
-        """How many steps to each side a logit depends on."""
+        """The number of steps to each side on which a logit depends."""
         return 2 ** (len(self.weights) - 2) - 1
 
     def logits(self, inputs: Singles) -> Singles:
-        """One for each row."""
+        """Return a logit for each step, given a row of inputs for each step."""
         # Here a row is a channel, so that a shift in time is a slice of consecutive memory.
         state = self.weights[0].T @ inputs.T + self.biases[0][:, None]
         for k, bias in enumerate(self.biases[1:-1]):
@@ -51,5 +53,5 @@ class TemporalNetwork:
 
 
 def sigmoid(logits: np.ndarray) -> np.ndarray:
-    """The logistic function, in a form that cannot overflow."""
+    """Return the logistic function of the logits, in a form that cannot overflow."""
     return (1 + np.tanh(logits / 2)) / 2

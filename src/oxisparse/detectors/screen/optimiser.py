@@ -15,7 +15,11 @@ _WARM_UP_SHARE = 0.05
 def trained(
     start: TemporalNetwork, batches: Iterable[Batch], n_batches: int, learning_rate: float
 ) -> TemporalNetwork:
-    """Minimise the cross-entropy, with a rate that rises briefly and falls to zero."""
+    """Return a copy of the network that is trained to minimise the cross-entropy.
+
+    The learning rate rises linearly during a short warm-up, and then falls linearly to zero.
+    """
+    # The network's arrays are views of one flat vector, which the steps below update in place.
     arrays = [*start.weights, *start.biases]
     parameters = np.concatenate(arrays, axis=None)
     parts = np.split(parameters, np.cumsum([each.size for each in arrays[:-1]]))
@@ -26,6 +30,7 @@ def trained(
         done = step / n_batches
         rate = learning_rate * min(done / _WARM_UP_SHARE, (1 - done) / (1 - _WARM_UP_SHARE))
         gradient = np.concatenate(gradients(network, *batch), axis=None)
+        # These are Adam's two moments, with β₁ = 0.9 and β₂ = 0.99.
         mean += 0.1 * (gradient - mean)
         square += 0.01 * (gradient**2 - square)
         move = mean / (1 - 0.9**step) / (np.sqrt(square / (1 - 0.99**step)) + 1e-8)
