@@ -11,7 +11,7 @@ import pandas as pd
 
 from oxisparse.evaluation.intervals import SpanBootstrap
 from oxisparse.evaluation.scoring import read_scores
-from oxisparse.evaluation.span_level import span_figures
+from oxisparse.evaluation.span_level import span_metrics
 
 rows = {}
 for folder in map(Path, sys.argv[1:]):
@@ -30,7 +30,7 @@ for folder in map(Path, sys.argv[1:]):
             bootstrap = SpanBootstrap(
                 (night.subject for night in own), 1000, np.random.default_rng(0)
             )
-            aucs[method] = span_figures(own, bootstrap)[0]["minute_auc"]
+            aucs[method] = span_metrics(own, bootstrap)[0]["minute_auc"]
         gain = (aucs["screen-pulse"] - aucs["screen"]).columns("gain", 0.95, signed=True)
         rows[folder.name, group] = (
             {"nights": len(own)} | {m: a.value for m, a in aucs.items()} | gain

@@ -1,1 +1,1 @@
-"""Splits, scores on test nights, and the figures of merit that all methods share."""
+"""The splits, the scoring of test nights, and the metrics that all methods share."""

@@ -12,10 +12,14 @@ from oxisparse.evaluation.scoring import ScoredNight
 from oxisparse.night import estimated_class, severity_class
 
 _MIN_NIGHTS = 3
+_LIMIT_SDS = 1.96  # Bland and Altman's 95% limits of agreement, in standard deviations
 
 
 def intraclass_correlation(ratings: Floats) -> float:
-    """Return ICC(2,1), of absolute agreement. A row is a night, and a column is a rater."""
+    """Return the intraclass correlation of absolute agreement, ICC(2,1).
+
+    `ratings` has a row for each night and a column for each rater.
+    """
     n, k = ratings.shape
     between_nights = k * ratings.mean(axis=1).var(ddof=1)
     between_raters = n * ratings.mean(axis=0).var(ddof=1)
@@ -42,8 +46,8 @@ def agreement(nights: Sequence[ScoredNight]) -> dict[str, Any]:
         "icc": intraclass_correlation(pairs),
         "mean_absolute_error": np.abs(errors).mean(),
         "bias": errors.mean(),
-        "limit_low": errors.mean() - 1.96 * errors.std(ddof=1),
-        "limit_high": errors.mean() + 1.96 * errors.std(ddof=1),
+        "limit_low": errors.mean() - _LIMIT_SDS * errors.std(ddof=1),
+        "limit_high": errors.mean() + _LIMIT_SDS * errors.std(ddof=1),
         "kappa": cohen_kappa_score(true, called) if varied else np.nan,
         "macro_f1": f1_score(true, called, average="macro", zero_division=0),
     }
@@ -53,7 +57,9 @@ def severity_counts(nights: Sequence[ScoredNight]) -> Iterator[dict[str, Any]]:
     """Yield the confusion matrix of the severity classes, cell by cell, where the AHI is exact."""
     pairs = _pairs(nights)
     called, true = _classes(pairs[~np.isnan(pairs).any(axis=1)])
-    for i, j in np.ndindex(4, 4) if len(true) >= _MIN_NIGHTS else ():
+    if len(true) < _MIN_NIGHTS:
+        return
+    for i, j in np.ndindex(len(SEVERITIES), len(SEVERITIES)):
         count = int(((true == i) & (called == j)).sum())
         yield {"reference": SEVERITIES[i], "estimated": SEVERITIES[j], "nights": count}
 
@@ -72,31 +78,39 @@ def _pairs(nights: Sequence[ScoredNight]) -> Floats:
 
 def correlation(nights: Sequence[ScoredNight], repetition: int) -> float:
     """Return Pearson's r of one repetition's index with the AHI, where that is exact."""
-    exact = [night for night in nights if night.reference and night.reference.value is not None]
-    pairs = np.array([(n.indices[repetition], n.reference and n.reference.value) for n in exact])
+    pairs = np.array(
+        [
+            (night.indices[repetition], night.reference.value)
+            for night in nights
+            if night.reference and night.reference.value is not None
+        ]
+    )
     if len(pairs) < _MIN_NIGHTS or not np.ptp(pairs, axis=0).all():
         return np.nan
     return float(np.corrcoef(pairs.T)[0, 1])
 
 
 def against_the_lab(nights: Sequence[ScoredNight]) -> dict[str, float]:
-    """Return the errors and the range's coverage, and the share of severity classes right.
+    """Compare the estimated AHIs with the sleep lab's.
 
-    Where only its bounds are known, a class is right if it can hold such an AHI.
+    Return the mean absolute error, the bias, the share of nights whose estimated range covers the
+    lab's AHI, and the share with the right severity class. If only bounds on the lab's AHI are
+    known, any class that overlaps them counts as right.
     """
     errors, covered, right = [], [], []
     for night in nights:
         if night.reference and night.ahi_range and night.estimated_ahi is not None:
             low, high = night.reference.low, night.reference.high
+            # The upper bound is exclusive, unless the AHI is exact.
             least, most = severity_class([low, max(low, np.nextafter(high, 0))])
             right.append(least <= estimated_class(night.estimated_ahi) <= most)
             if night.reference.value is not None:
                 errors.append(night.estimated_ahi - low)
                 covered.append(night.ahi_range[0] <= low <= night.ahi_range[1])
-    found = {
+    by_night = {
         "mean_absolute_error": np.abs(errors),
         "bias": np.array(errors),
         "coverage": np.array(covered),
         "classes_right": np.array(right),
     }
-    return {name: float(values.mean()) for name, values in found.items() if len(values)}
+    return {name: float(values.mean()) for name, values in by_night.items() if len(values)}

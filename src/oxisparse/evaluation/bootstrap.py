@@ -1,4 +1,8 @@
-"""The bootstrap over subjects. All methods share its draws, so their differences are paired."""
+"""The bootstrap over subjects, from which the confidence intervals come.
+
+Subjects are resampled as a whole, with all their items (windows, minutes or nights). All methods
+share the same resamples, so their differences are paired.
+"""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import KW_ONLY, dataclass, replace
@@ -11,21 +15,25 @@ from oxisparse.arrays import Bools, Floats, Ints
 from oxisparse.numerics.roc import Roc
 
 MIN_SUBJECTS = 10  # with fewer, no interval is printed and no difference is called significant
-_SCORE_BINS = 1024
+_SCORE_BINS = 1024  # the most bins in the histograms from which an AUC is resampled
 
 
 @dataclass(frozen=True, eq=False)
 class Estimate:
-    """A figure on the test subjects, and on each resample of them (NaN where it is undefined).
+    """A metric on the test subjects, and on each resample of them.
 
     Attributes
     ----------
+    value
+        The metric on the test subjects.
+    resampled
+        The metric on each resample, or NaN where it is undefined.
     subjects_df
-        The degrees of freedom of the spread that the subjects give.
+        The degrees of freedom of the variance between subjects.
     trainings
-        The variance and the degrees of freedom of each mean over trainings that it holds.
+        The variance and the degrees of freedom of each mean over trainings that enters the metric.
     training_errors
-        What those add to each resample.
+        The random error that the trainings contribute to each value of `resampled`.
     """
 
     value: float
@@ -37,13 +45,11 @@ class Estimate:
 
     @classmethod
     def mean(cls, estimates: Sequence[Self]) -> Self:
-        """The mean over repetitions."""
-        values = [e.value for e in estimates]
-        resampled = [e.resampled for e in estimates]
+        """Return the mean of several estimates, such as those of a method's repetitions."""
         return cls(
-            float(np.mean(values)),
-            np.mean(resampled, axis=0),
-            subjects_df=min(e.subjects_df for e in estimates),
+            float(np.mean([each.value for each in estimates])),
+            np.mean([each.resampled for each in estimates], axis=0),
+            subjects_df=min(each.subjects_df for each in estimates),
         )
 
     def __sub__(self, other: Self) -> "Estimate":
@@ -56,7 +62,10 @@ class Estimate:
         )
 
     def with_training_spread(self, runs: Floats, rng: np.random.Generator) -> "Estimate":
-        """Add the error of a mean over these independent runs, by Student's t."""
+        """Add the uncertainty of training to the resamples, given the metric of each run.
+
+        The error of the mean over the independent runs is drawn from Student's t.
+        """
         if len(runs) < 2:
             return self
         error = runs.std(ddof=1) / np.sqrt(len(runs))
@@ -69,7 +78,7 @@ class Estimate:
         )
 
     def interval(self, confidence: float) -> tuple[float, float]:
-        """The percentile interval."""
+        """Return the percentile interval of the resamples."""
         defined = self.resampled[~np.isnan(self.resampled)]
         if not len(defined):
             return np.nan, np.nan
@@ -77,10 +86,10 @@ class Estimate:
         return float(low), float(high)
 
     def joint_interval(self, confidence: float, count: int) -> tuple[float, float]:
-        """Return an interval that holds together with those of `count` estimates, by Bonferroni.
+        """Return an interval that holds jointly for `count` estimates, by Bonferroni's correction.
 
-        So far out the resamples are too few to give a quantile. The plain interval is widened as
-        Student's t is instead, at Welch and Satterthwaite's degrees of freedom.
+        There are too few resamples for such extreme quantiles. The plain interval is therefore
+        widened by a ratio of Student's t quantiles, with Welch-Satterthwaite degrees of freedom.
         """
         low, high = self.interval(confidence)
         if not low < high:
@@ -94,13 +103,16 @@ class Estimate:
         return centre - factor * (centre - low), centre + factor * (high - centre)
 
     def columns(self, name: str, confidence: float, *, signed: bool = False) -> dict[str, float]:
-        """A share, or a difference of two, and its interval, as a table's cells."""
+        """Return the value and its interval as the cells `name`, `name_low` and `name_high`.
+
+        The interval is clipped to [0, 1], or to [-1, 1] for a `signed` difference.
+        """
         low, high = np.clip(self.interval(confidence), -1 if signed else 0, 1)
         return {name: self.value, f"{name}_low": low, f"{name}_high": high}
 
     @property
     def p_value(self) -> float:
-        """Of a difference: twice the share of resamples on the rarer side of zero."""
+        """A difference's p-value: twice the share of resamples on the rarer side of zero."""
         defined = self.resampled[~np.isnan(self.resampled)]
         if not len(defined):
             return np.nan
@@ -109,44 +121,55 @@ class Estimate:
 
 
 class Bootstrap:
-    """Resamples subjects with replacement. An item's `owner` is its subject's number."""
+    """A fixed set of resamples of the subjects, drawn with replacement.
+
+    The methods take arrays with a value for each item. `owner` holds the number of each item's
+    subject, as `owners` returns it.
+    """
 
     def __init__(self, subjects: Iterable[str], n_resamples: int, rng: np.random.Generator) -> None:
         self._number = {subject: i for i, subject in enumerate(sorted(set(subjects)))}
         n = len(self._number)
         self._times_drawn = rng.multinomial(n, np.full(n, 1 / n), n_resamples).astype(float)
-        self._quantiles = rng.uniform(size=n_resamples)
+        self._quantiles = rng.uniform(size=n_resamples)  # for `SpanBootstrap` to widen resamples
 
     def owners(self, subjects: Iterable[str]) -> Ints:
-        """The subjects' numbers."""
+        """Return the number of each of these subjects."""
         return np.array([self._number[subject] for subject in subjects], dtype=np.int64)
 
     def mean(self, values: Floats | Bools, owner: Ints) -> Estimate:
-        """The mean of the items; of booleans, their share."""
+        """Estimate the mean of the items' values, which for booleans is a share."""
         return self.ratio(values, np.ones(len(owner)), owner)
 
     def ratio(self, above: Floats | Bools, below: Floats, owner: Ints) -> Estimate:
-        """One sum over the items divided by another."""
-        first, second = (np.bincount(owner, each, len(self._number)) for each in (above, below))
-        value = float(first.sum() / second.sum()) if second.any() else np.nan
-        return Estimate(value, _ratio(self._times_drawn @ first, self._times_drawn @ second))
+        """Estimate the sum of `above` divided by the sum of `below`."""
+        numerators = np.bincount(owner, above, len(self._number))
+        denominators = np.bincount(owner, below, len(self._number))
+        value = float(numerators.sum() / denominators.sum()) if denominators.any() else np.nan
+        drawn = self._times_drawn
+        return Estimate(value, _ratio(drawn @ numerators, drawn @ denominators))
 
     def auc(self, positive: Bools, scores: Floats, owner: Ints) -> Estimate:
-        """The exact AUC. Resamples use each subject's histogram of ranks, which is much faster."""
+        """Estimate the AUC.
+
+        The value is exact. The resamples use each subject's histogram of scores, which is much
+        faster.
+        """
         ordered = np.sort(scores)
         edges = ordered[np.diff(ordered, prepend=-np.inf) > 0]
         if len(edges) > _SCORE_BINS:
             edges = np.unique(ordered[np.arange(_SCORE_BINS) * len(scores) // _SCORE_BINS])
         cell = owner * len(edges) + np.searchsorted(edges, scores, side="right") - 1
         size = len(self._number) * len(edges)
-        hits, others = (
+        positives, negatives = (
             np.bincount(cell[rows], minlength=size).reshape(-1, len(edges)).astype(float)
             for rows in (positive, ~positive)
         )
         drawn = self._times_drawn
-        beaten = (others.cumsum(axis=1) - others / 2).T
-        wins = (np.linalg.multi_dot([drawn, hits, beaten]) * drawn).sum(axis=1)
-        pairs = (drawn @ hits.sum(axis=1)) * (drawn @ others.sum(axis=1))
+        # A positive item beats the negative ones in lower bins, and half of those in the same bin.
+        beaten = (negatives.cumsum(axis=1) - negatives / 2).T
+        wins = (np.linalg.multi_dot([drawn, positives, beaten]) * drawn).sum(axis=1)
+        pairs = (drawn @ positives.sum(axis=1)) * (drawn @ negatives.sum(axis=1))
         return Estimate(Roc.of(positive, scores).auc, _ratio(wins, pairs))
 
     def decisions(

@@ -11,12 +11,12 @@ from oxisparse.cohorts.covariates import Covariates
 from oxisparse.evaluation.agreement import against_the_lab, agreement, correlation, severity_counts
 from oxisparse.evaluation.bootstrap import Bootstrap, Estimate
 from oxisparse.evaluation.faults import find_faults
-from oxisparse.evaluation.metrics import Metrics, events, means
+from oxisparse.evaluation.metrics import Metrics, event_metrics, means
 from oxisparse.evaluation.night_level import JudgedNights
 from oxisparse.evaluation.scoring import ScoredNight
 from oxisparse.evaluation.significance import compare
 from oxisparse.evaluation.sites import POOLED_COLUMNS, SITE_COLUMNS, site_rows
-from oxisparse.evaluation.span_level import pool, span_figures
+from oxisparse.evaluation.span_level import pool, span_metrics
 from oxisparse.evaluation.subgroups import subgroup_rows, subgroup_table
 from oxisparse.night import Kind
 from oxisparse.numerics.roc import Roc, has_both_classes, mean_curve
@@ -25,6 +25,7 @@ Row = dict[str, Any]
 
 
 def _with_intervals(*names: str) -> list[str]:
+    """Return each column's name, followed by the names of its interval's two limits."""
     return [f"{name}{suffix}" for name in names for suffix in ("", "_low", "_high")]
 
 
@@ -86,65 +87,80 @@ def evaluate_methods(
     """Return the tables by name, from each method's scores on the same test nights."""
     confidence = settings["confidence"]
     rows: dict[str, list[Row]] = defaultdict(list)
-    figures: dict[str, dict[str, Estimate]] = {}
+    estimates: dict[str, dict[str, Estimate]] = {}
     for method, nights in methods:
-        found = Metrics.of(method, nights, settings, seed)
-        figures[method], faults = found.means, list(find_faults(nights))
+        metrics = Metrics.of(method, nights, settings, seed)
+        estimates[method] = metrics.means
+        faults = list(find_faults(nights))
         sites, pooled = site_rows(nights, covariates, settings, seed)
         tables: dict[str, Iterable[Row]] = {
-            "summary": [_summary(nights, found.means, confidence) | {"faults": len(faults)}],
+            "summary": [_summary(nights, metrics.means, confidence) | {"faults": len(faults)}],
             "nights": map(_night, nights),
             "cohorts": _cohorts(nights),
-            "screening": (
-                row
-                for each in found.screenings
-                for row in each.rows(found.night_aucs.get(each.ahi), found.bootstrap, confidence)
-            ),
+            "screening": _screening(metrics, confidence),
             "agreement": [agreement(nights)],
-            "repetitions": (
-                {"repetition": i + 1, "run": nights[0].draws[i] + 1}
-                | found.headline.of_repetition(i)
-                | {name: estimate.value for name, estimate in own.items()}
-                | {"night_correlation": correlation(nights, i)}
-                for i, own in enumerate(found.repetitions)
-            ),
-            "roc": _curves(nights, found.screenings),
+            "repetitions": _repetitions(nights, metrics),
+            "roc": _curves(nights, metrics.screenings),
             "faults": faults,
             "severity": severity_counts(nights),
             "sites": sites,
             "pooled": pooled,
             "subgroups": subgroup_rows(nights, covariates, settings, seed),
             "confusion": _confusion(nights),
-            "timings": [{"cpu_seconds_per_night": np.median([n.cpu_seconds for n in nights])}],
+            "timings": [
+                {"cpu_seconds_per_night": np.median([night.cpu_seconds for night in nights])}
+            ],
         }
         for name, table in tables.items():
             rows[name] += [{"method": method, **row} for row in table]
     n_windows = max(row["windows"] for row in rows["summary"])
-    rows["comparisons"] = list(compare(figures, n_windows, confidence))
+    rows["comparisons"] = list(compare(estimates, n_windows, confidence))
     frames = {
-        name: pd.DataFrame(rows[name], columns=["method", *c]) for name, c in _COLUMNS.items()
+        name: pd.DataFrame(rows[name], columns=["method", *columns])
+        for name, columns in _COLUMNS.items()
     }
     return frames | {"subgroups": subgroup_table(rows["subgroups"], confidence)}
+
+
+def _screening(metrics: Metrics, confidence: float) -> Iterator[Row]:
+    """Yield the results of screening at each AHI threshold."""
+    for screening in metrics.screenings:
+        auc = metrics.night_aucs.get(screening.ahi)
+        yield from screening.rows(auc, metrics.bootstrap, confidence)
+
+
+def _repetitions(nights: Sequence[ScoredNight], metrics: Metrics) -> Iterator[Row]:
+    """Yield the metrics of each repetition, without intervals."""
+    for i, estimates in enumerate(metrics.repetitions):
+        yield (
+            {"repetition": i + 1, "run": nights[0].draws[i] + 1}
+            | metrics.headline.of_repetition(i)
+            | {name: estimate.value for name, estimate in estimates.items()}
+            | {"night_correlation": correlation(nights, i)}
+        )
 
 
 def _cohorts(nights: Sequence[ScoredNight]) -> Iterator[Row]:
     """Yield each test cohort's metrics, without intervals. The table of sites has those."""
     for cohort in dict.fromkeys(night.cohort for night in nights):
-        own = [night for night in nights if night.cohort == cohort]
-        once = Bootstrap((night.subject for night in own), 0, np.random.default_rng(0))
-        figures = means(span_figures(own, once)) | events(own, once)
-        rules = {night.reference.rule for night in own if night.reference}
+        members = [night for night in nights if night.cohort == cohort]
+        no_resamples = Bootstrap((night.subject for night in members), 0, np.random.default_rng(0))
+        estimates = means(span_metrics(members, no_resamples)) | event_metrics(
+            members, no_resamples
+        )
+        rules = {night.reference.rule for night in members if night.reference}
         yield (
-            {"test_cohort": cohort, "nights": len(own)}
+            {"test_cohort": cohort, "nights": len(members)}
             | {"rule": rules.pop() if len(rules) == 1 else None}
-            | {name: estimate.value for name, estimate in figures.items()}
-            | against_the_lab(own)
+            | {name: estimate.value for name, estimate in estimates.items()}
+            | against_the_lab(members)
         )
 
 
 def _summary(
-    nights: Sequence[ScoredNight], figures: Mapping[str, Estimate], confidence: float
+    nights: Sequence[ScoredNight], estimates: Mapping[str, Estimate], confidence: float
 ) -> Row:
+    """Return a method's row of the summary: the sample sizes, and each metric with its interval."""
     row: Row = {
         "repetitions": len(nights[0].indices),
         "runs": len(set(nights[0].draws)),
@@ -153,12 +169,13 @@ def _summary(
         "windows": sum(len(night.windows.positive) for night in nights),
         "minutes": sum(len(night.minutes.positive) for night in nights),
     }
-    for name, estimate in figures.items():
+    for name, estimate in estimates.items():
         row |= estimate.columns(name, confidence)
     return row
 
 
 def _night(night: ScoredNight) -> Row:
+    """Return a night's row of the table of nights."""
     matched, detected, scored = night.events
     low, high = night.ahi_range or (None, None)
     return {
@@ -176,16 +193,21 @@ def _night(night: ScoredNight) -> Row:
 
 
 def _confusion(nights: Sequence[ScoredNight]) -> Iterator[Row]:
+    """Yield the number of windows for each pair of a scored and a predicted kind."""
     total = sum(night.confusion for night in nights if night.confusion is not None)
     for place, count in np.ndenumerate(total):
-        if count:
+        if count:  # `total` is a plain 0 if the method predicts no kinds
             yield {"scored": Kind(place[0]).label, "called": Kind(place[1]).label, "windows": count}
 
 
 def _curves(nights: Sequence[ScoredNight], screenings: Sequence[JudgedNights]) -> Iterator[Row]:
-    """Each is the mean of the repetitions' curves. Those of windows and minutes are thinned."""
+    """Yield the points of the ROC curves of windows, minutes and nights.
+
+    Each curve is the mean over the repetitions. Those of windows and minutes are interpolated at
+    `_CURVE_POINTS` false positive rates.
+    """
     curves = {}
-    grid = np.linspace(0, 1, _CURVE_POINTS) ** 2
+    grid = np.linspace(0, 1, _CURVE_POINTS) ** 2  # densest at low false positive rates
     for level in ("windows", "minutes"):
         positive, scores, _ = pool([getattr(night, level) for night in nights])
         if has_both_classes(positive):

@@ -11,19 +11,20 @@ from oxisparse.numerics.roc import Roc, has_both_classes
 
 # A sound code is at most about ten times as long as its window, even at the windows' rank.
 MAX_CODE_GAIN = 100
-MAX_AUC_SHORTFALL = 0.05
+MAX_AUC_SHORTFALL = 0.05  # of a training's window AUC, from the median of the other trainings
 
 
 def find_faults(nights: Sequence[ScoredNight]) -> Iterator[dict[str, Any]]:
     """Yield a row for each fault of a method's repetition in a fold."""
     for fold in dict.fromkeys(night.fold for night in nights):
-        own = [night for night in nights if night.fold == fold]
-        for repetition, fault in _in_one_fold(own):
-            run = int(own[0].draws[repetition])
+        in_fold = [night for night in nights if night.fold == fold]
+        for repetition, fault in _in_one_fold(in_fold):
+            run = int(in_fold[0].draws[repetition])
             yield {"fold": fold, "repetition": repetition + 1, "run": run + 1, "fault": fault}
 
 
 def _in_one_fold(nights: Sequence[ScoredNight]) -> Iterator[tuple[int, str]]:
+    """Yield the index of the repetition and a description for each fault in one fold."""
     for i, gain in enumerate(np.median([night.code_gains for night in nights], axis=0)):
         if gain > MAX_CODE_GAIN:
             yield i, f"its codes are {gain:,.0f} times as long as their windows"
@@ -34,5 +35,7 @@ def _in_one_fold(nights: Sequence[ScoredNight]) -> Iterator[tuple[int, str]]:
     for i, (row, auc) in enumerate(zip(scores, aucs, strict=True)):
         if row.min() == row.max():
             yield i, "it gives every window the same score"
-        elif len(aucs) > 1 and auc < (usual := np.median(np.delete(aucs, i))) - MAX_AUC_SHORTFALL:
-            yield i, f"its window AUC is {auc:.3f}, where the other trainings have {usual:.3f}"
+        elif len(aucs) > 1:
+            usual = np.median(np.delete(aucs, i))
+            if auc < usual - MAX_AUC_SHORTFALL:
+                yield i, f"its window AUC is {auc:.3f}, where the other trainings have {usual:.3f}"

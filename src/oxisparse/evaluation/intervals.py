@@ -1,7 +1,8 @@
-"""Bootstraps whose intervals keep their coverage with few subjects, or else give none.
+"""Bootstraps whose intervals keep their coverage with few subjects.
 
-Plain percentiles are too narrow there, and shrink to a point when no night is misjudged.
-benchmarks/interval_coverage.py measures each kind.
+With few subjects, plain percentile intervals are too narrow, and shrink to a point if no night is
+misjudged. These classes widen them, and give no interval if there are too few subjects even for
+that. benchmarks/interval_coverage.py measures the coverage of each kind.
 """
 
 from collections.abc import Iterable, Sequence
@@ -16,14 +17,15 @@ from oxisparse.evaluation.bootstrap import MIN_SUBJECTS, Bootstrap, Estimate
 
 MIN_ON_EACH_SIDE = 5  # subjects, for an interval at night level
 _MIN_EFFECTIVE_SUBJECTS = 4
-_AREAS = np.linspace(1e-6, 1 - 1e-6, 4001)
+_AUC_GRID = np.linspace(1e-6, 1 - 1e-6, 4001)  # for inverting Newcombe's score statistic
 
 
 class SpanBootstrap(Bootstrap):
-    """For windows, minutes and events. Resamples spread as Student's t does, on the logit scale.
+    """The bootstrap for metrics of windows, minutes and events.
 
-    Its degrees of freedom follow the effective number of subjects, which is less than their count
-    where a few hold most of the items.
+    The resamples are widened on the logit scale, so that they spread as Student's t does. The
+    degrees of freedom follow the effective number of subjects, which is less than their count if
+    a few subjects hold most of the items.
     """
 
     def ratio(self, above: Floats | Bools, below: Floats, owner: Ints) -> Estimate:
@@ -36,17 +38,19 @@ class SpanBootstrap(Bootstrap):
         return self._widened(super().auc(positive, scores, owner), min(sizes, key=effective_size))
 
     def _widened(self, plain: Estimate, sizes: np.ndarray) -> Estimate:
+        """Widen an estimate's resamples, given each subject's number of items."""
         n = effective_size(sizes)
         if len(self._number) < MIN_SUBJECTS or n < _MIN_EFFECTIVE_SUBJECTS:
             return _without_interval(plain)
         centre, resampled = (logit(each) for each in (plain.value, plain.resampled))
         widened = centre + (resampled - centre) * np.sqrt(n / chdtri(n - 2, self._quantiles))
-        return Estimate(plain.value, (1 + np.tanh(widened / 2)) / 2, subjects_df=n - 2)
+        shares = (1 + np.tanh(widened / 2)) / 2  # the inverse of the logit
+        return Estimate(plain.value, shares, subjects_df=n - 2)
 
 
 @dataclass(frozen=True, eq=False)
 class ExactShare(Estimate):
-    """A share of subjects, or the mean of independent ones. No random draw enters its interval."""
+    """A share of subjects, or the mean of independent shares, whose interval needs no resamples."""
 
     shares: tuple[tuple[float, int], ...]  # each share, and of how many subjects
 
@@ -61,7 +65,8 @@ class ExactShare(Estimate):
         share, n = np.transpose(self.shares)
         if n.min() < MIN_ON_EACH_SIDE:
             return np.nan, np.nan
-        right, wrong, tail = n * share, n * (1 - share), (1 - confidence) / 2
+        right, wrong = n * share, n * (1 - share)
+        tail = (1 - confidence) / 2
         low = np.where(right > 0, betaincinv(right, wrong + 1, tail), 0)
         high = np.where(wrong > 0, betaincinv(right + 1, wrong, 1 - tail), 1)
         below, above = (float(np.linalg.norm(limit - share)) / len(n) for limit in (low, high))
@@ -73,9 +78,10 @@ class ExactShare(Estimate):
 
 
 class NightBootstrap(Bootstrap):
-    """For whole nights, where an error may be too rare to show in the sample at all.
+    """The bootstrap for metrics of whole nights, where errors may be too rare to be sampled.
 
-    `rng` must be the same for all methods, and `own` must differ.
+    `rng` draws the resamples, and must be the same for all methods. `method_rng` breaks ties and
+    adds noise, and must differ between methods.
     """
 
     def __init__(
@@ -83,10 +89,10 @@ class NightBootstrap(Bootstrap):
         subjects: Iterable[str],
         n_resamples: int,
         rng: np.random.Generator,
-        own: np.random.Generator,
+        method_rng: np.random.Generator,
     ) -> None:
         super().__init__(subjects, n_resamples, rng)
-        self._own = own
+        self._method_rng = method_rng
 
     def mean(self, values: Floats | Bools, owner: Ints) -> Estimate:
         """Return a share of nights, with Clopper and Pearson's limits for that many subjects."""
@@ -100,23 +106,21 @@ class NightBootstrap(Bootstrap):
         """
         rows = np.atleast_2d(scores)
         plain = Estimate.mean([Bootstrap.auc(self, positive, row, owner) for row in rows])
-        m, n = (len(np.unique(owner[rows])) for rows in (positive, ~positive))
+        m, n = (len(np.unique(owner[side])) for side in (positive, ~positive))
         if min(m, n) < MIN_ON_EACH_SIDE:
             return _without_interval(plain)
         resampled = np.where(np.isnan(plain.resampled), plain.value, plain.resampled)
-        ranks = np.lexsort((self._own.random(len(resampled)), resampled)).argsort()
-        a = _AREAS
-        variance = auc_variance(a, m, n)
-        scored = np.interp(
-            ndtri((ranks + 0.5) / len(ranks)), (a - plain.value) / np.sqrt(variance), a
-        )
-        further = np.abs(scored - plain.value) > np.abs(resampled - plain.value)
-        in_order: Floats = np.sort(np.where(further, scored, resampled))
-        # A few subjects overstate how closely two methods go together, so the pairing is loosened.
-        loose = ndtri((ranks + 0.5) / len(ranks)) + self._own.normal(
-            0, min(m, n) ** -0.5, len(ranks)
-        )
-        loosened = np.array(in_order[loose.argsort().argsort()], dtype=float)
+        # Turn each resample's rank into a normal quantile, with ties broken at random.
+        ranks = np.lexsort((self._method_rng.random(len(resampled)), resampled)).argsort()
+        quantiles = ndtri((ranks + 0.5) / len(ranks))
+        # Find Newcombe's limit at each quantile, and take it if it is further out.
+        statistics = (_AUC_GRID - plain.value) / np.sqrt(auc_variance(_AUC_GRID, m, n))
+        limits = np.interp(quantiles, statistics, _AUC_GRID)
+        further = np.abs(limits - plain.value) > np.abs(resampled - plain.value)
+        in_order: Floats = np.sort(np.where(further, limits, resampled))
+        # A few subjects overstate the correlation of two methods, so noise loosens the pairing.
+        noisy = quantiles + self._method_rng.normal(0, min(m, n) ** -0.5, len(ranks))
+        loosened = np.array(in_order[noisy.argsort().argsort()], dtype=float)
         return Estimate(plain.value, loosened, subjects_df=min(m, n) - 1)
 
 

@@ -9,7 +9,7 @@ from scipy.special import stdtrit
 
 from oxisparse.arrays import Floats
 
-_SITES_TO_PREDICT = 5  # fewer say too little about tau
+_SITES_TO_PREDICT = 5  # fewer sites estimate tau too poorly for a prediction interval
 
 
 @dataclass(frozen=True)
@@ -43,7 +43,10 @@ class RandomEffects:
             return float(weights @ (values - np.average(values, weights=weights)) ** 2)
 
         q = cochran_q(0)
-        between = brentq(lambda t: cochran_q(t) - df, 0, 2 * values.var(ddof=1)) if q > df else 0.0
+        # Paule and Mandel's estimate is the variance between sites at which Q equals its df.
+        between = 0.0
+        if q > df:
+            between = brentq(lambda trial: cochran_q(trial) - df, 0, 2 * values.var(ddof=1))
         weights = 1 / (variances + between)
         return cls(
             mean=float(np.average(values, weights=weights)),
@@ -55,13 +58,13 @@ class RandomEffects:
 
     def interval(self, confidence: float) -> tuple[float, float]:
         """Return the interval of the mean, by Student's t."""
-        reach = float(stdtrit(self.sites - 1, (1 + confidence) / 2)) * self.error
-        return self.mean - reach, self.mean + reach
+        half_width = float(stdtrit(self.sites - 1, (1 + confidence) / 2)) * self.error
+        return self.mean - half_width, self.mean + half_width
 
     def prediction(self, confidence: float) -> tuple[float, float]:
         """Return the range in which a new site's true value is expected. It needs five sites."""
         if self.sites < _SITES_TO_PREDICT:
             return np.nan, np.nan
         t = float(stdtrit(self.sites - 2, (1 + confidence) / 2))
-        reach = t * float(np.hypot(self.tau, self.error))
-        return self.mean - reach, self.mean + reach
+        half_width = t * float(np.hypot(self.tau, self.error))
+        return self.mean - half_width, self.mean + half_width

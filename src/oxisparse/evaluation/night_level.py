@@ -1,4 +1,4 @@
-"""Screening at night level: how well the index tells the nights at or over an AHI from the rest."""
+"""Night-level metrics: how well the index separates the nights that reach an AHI from the rest."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -16,7 +16,7 @@ from oxisparse.numerics.roc import OperatingPoint, Roc, has_both_classes
 
 @dataclass(frozen=True, eq=False)
 class JudgedNights:
-    """The test nights whose side of an AHI threshold is known."""
+    """The test nights that are known to be positive (AHI at least `ahi`) or negative."""
 
     ahi: float
     nights: list[ScoredNight]
@@ -31,7 +31,7 @@ class JudgedNights:
 
     @property
     def possible(self) -> bool:
-        """Whether there are nights on both sides."""
+        """Whether there are both positive and negative nights, as an ROC curve needs."""
         return has_both_classes(self.positive)
 
     @property
@@ -50,8 +50,8 @@ class JudgedNights:
     def indices(self) -> Floats:
         """Each night's index, with a row for each repetition.
 
-        Every metric is the mean of the repetitions' own. That of their mean index would be the
-        metric of an ensemble, which no paper has.
+        A metric is computed for each repetition and then averaged. Averaging the indices first
+        would evaluate an ensemble, which none of the papers uses.
         """
         return np.transpose([night.indices for night in self.nights])
 
@@ -69,7 +69,10 @@ class JudgedNights:
     def rows(
         self, auc: Estimate | None, bootstrap: Bootstrap, confidence: float
     ) -> list[dict[str, Any]]:
-        """A row for the cut-off frozen in training, and one for that chosen on the test nights."""
+        """Return the screening table's rows for the frozen and for the "as published" cut-off.
+
+        The first was chosen on the training nights, and the second is chosen on the test nights.
+        """
         shared: dict[str, Any] = {
             "ahi_threshold": self.ahi,
             "positive_nights": int(self.positive.sum()),
@@ -80,8 +83,10 @@ class JudgedNights:
             return [shared | {"note": f"no test night is known to be {side} AHI {self.ahi:g}"}]
         rocs = self.curves
         shared |= auc.columns("auc", confidence)
-        shared["specificity_at_98_sensitivity"] = np.mean([r.specificity_at(0.98) for r in rocs])
-        shared["sensitivity_at_100_specificity"] = np.mean([r.sensitivity_at(1.0) for r in rocs])
+        specificities = [roc.specificity_at(0.98) for roc in rocs]
+        sensitivities = [roc.sensitivity_at(1.0) for roc in rocs]
+        shared["specificity_at_98_sensitivity"] = np.mean(specificities)
+        shared["sensitivity_at_100_specificity"] = np.mean(sensitivities)
         owner = bootstrap.owners(night.subject for night in self.nights)
         rules = {
             "frozen": self.frozen_cutoffs,
@@ -95,13 +100,13 @@ class JudgedNights:
             else:
                 row["cutoff"] = float(np.mean(cutoffs))
                 called = (self.indices >= cutoffs).mean(axis=0)
-                for figure, estimate in bootstrap.decisions(self.positive, called, owner).items():
-                    row |= estimate.columns(figure, confidence)
+                for metric, estimate in bootstrap.decisions(self.positive, called, owner).items():
+                    row |= estimate.columns(metric, confidence)
             rows.append(row)
         return rows
 
     def of_repetition(self, repetition: int) -> dict[str, float]:
-        """One repetition's ROC analysis, with the cut-off chosen as the papers choose it."""
+        """Return one repetition's night metrics, with the cut-off chosen as in the papers."""
         if not self.possible:
             return {}
         indices, roc = self.indices[repetition], self.curves[repetition]

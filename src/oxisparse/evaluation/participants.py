@@ -1,4 +1,4 @@
-"""Who was studied: the flow of studies through the exclusions, and the subjects' traits."""
+"""The tables of participants: the flow of studies through the exclusions, and who was studied."""
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
@@ -15,20 +15,21 @@ ALL = "all"
 _COLUMNS = ["variable", "level", "group", "n", "value", "q1", "q3", "mean", "sd", "grouped_by"]
 
 
-def flow(entries: Sequence[Entry], found: int) -> pd.DataFrame:
-    """Return the number of studies at each step, from those found to those tested."""
+def flow(entries: Sequence[Entry], n_studies: int) -> pd.DataFrame:
+    """Return the number of studies at each step, from all `n_studies` to those that are tested."""
     used = [entry for entry in entries if not entry.reason]
     causes = Counter(entry.cause for entry in entries if entry.reason)
-    rows: list[tuple[str, str, int, int | None]] = [("found", "", found, None)]
-    if found > len(entries):
-        rows.append(("excluded", "it is not in the chosen subset", found - len(entries), None))
+    rows: list[tuple[str, str, int, int | None]] = [("found", "", n_studies, None)]
+    if n_studies > len(entries):
+        rows.append(("excluded", "it is not in the chosen subset", n_studies - len(entries), None))
     rows += [("excluded", cause, count, None) for cause, count in causes.most_common()]
-    for step, own in {
+    steps = {
         "used": used,
         "only trained on": [entry for entry in used if entry.fold == TRAIN],
         "tested": [entry for entry in used if entry.fold != TRAIN],
-    }.items():
-        rows.append((step, "", len(own), len({entry.subject for entry in own})))
+    }
+    for step, members in steps.items():
+        rows.append((step, "", len(members), len({entry.subject for entry in members})))
     table = pd.DataFrame(rows, columns=["step", "reason", "studies", "subjects"])
     return table.astype({"subjects": "Int64"})
 
@@ -42,23 +43,23 @@ def participants(used: Sequence[Entry], covariates: Covariates, ahi: float) -> p
     """
     measured: dict[str, Column] = {
         "exact reference AHI": {
-            e.study: e.reference.value
-            for e in used
-            if e.reference and e.reference.value is not None
+            entry.study: entry.reference.value
+            for entry in used
+            if entry.reference and entry.reference.value is not None
         },
-        "valid hours": {e.study: e.valid_hours or 0.0 for e in used},
+        "valid hours": {entry.study: entry.valid_hours or 0.0 for entry in used},
     }
-    columns = {name: own for name, own in (covariates.columns | measured).items() if own}
+    columns = {name: column for name, column in (covariates.columns | measured).items() if column}
     rows = []
     for (grouped_by, group), entries in _groups(used, covariates, ahi).items():
-        people = list({entry.subject: entry.study for entry in reversed(entries)}.values())
-        own: list[dict[str, Any]] = [
-            {"variable": name, "n": len(each), "value": len(each)}
-            for name, each in (("subjects", people), ("nights", entries))
+        first_studies = list({entry.subject: entry.study for entry in reversed(entries)}.values())
+        group_rows: list[dict[str, Any]] = [
+            {"variable": "subjects", "n": len(first_studies), "value": len(first_studies)},
+            {"variable": "nights", "n": len(entries), "value": len(entries)},
         ]
         for name, column in columns.items():
-            own += ({"variable": name} | row for row in _described(column, people))
-        rows += [row | {"group": group, "grouped_by": grouped_by} for row in own]
+            group_rows += ({"variable": name} | row for row in _described(column, first_studies))
+        rows += [row | {"group": group, "grouped_by": grouped_by} for row in group_rows]
     return pd.DataFrame(rows, columns=_COLUMNS)
 
 
@@ -67,19 +68,22 @@ def _groups(
 ) -> dict[tuple[str, str], list[Entry]]:
     """Return the entries of each group. A grouping that has just one group is left out."""
     sides = {False: f"AHI < {ahi:g}", True: f"AHI ≥ {ahi:g}", None: "AHI not known"}
+    reached = [entry.reference.reaches(ahi) if entry.reference else None for entry in used]
     groupings = {
-        covariates.site_column: [covariates.sites.get(e.study, "not known") for e in used],
+        covariates.site_column: [covariates.sites.get(entry.study, "not known") for entry in used],
         "split": ["training" if entry.fold == TRAIN else "test" for entry in used],
-        "reference AHI": [sides[e.reference.reaches(ahi) if e.reference else None] for e in used],
+        "reference AHI": [sides[each] for each in reached],
     }
     groups = defaultdict(list, {(ALL, ALL): list(used)})
     for grouped_by, names in groupings.items():
-        for name, entry in zip(names, used, strict=True) if len(set(names)) > 1 else ():
-            groups[grouped_by, name].append(entry)
+        if len(set(names)) > 1:
+            for name, entry in zip(names, used, strict=True):
+                groups[grouped_by, name].append(entry)
     return groups
 
 
 def _described(column: Column, studies: Sequence[str]) -> Iterator[dict[str, Any]]:
+    """Yield the rows that summarise one covariate over these studies, and count missing values."""
     values: list[Any] = [column[study] for study in studies if study in column]
     if not is_numeric(column):
         for level in sorted(set(map(str, column.values()))):
@@ -91,5 +95,6 @@ def _described(column: Column, studies: Sequence[str]) -> Iterator[dict[str, Any
         yield {"level": "median", "n": len(values), "value": median} | spread
     else:
         yield {"level": "median", "n": 0}
-    if missing := len(studies) - len(values):
+    missing = len(studies) - len(values)
+    if missing:
         yield {"level": "missing", "n": missing, "value": 100 * missing / len(studies)}

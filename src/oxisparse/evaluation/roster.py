@@ -1,4 +1,7 @@
-"""Who is in the experiment: each study's status and place, and each fold's share of them."""
+"""The roster, which lists every study with its fold and any reason for excluding it.
+
+The stages get their fitting, validation and test nights from it.
+"""
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
@@ -18,12 +21,16 @@ _TYPES = {
     "reference-ahi": storage.Record("night:ReferenceAhi"),
 }
 _MAX_REASONS_SHOWN = 5
-_JUDGE_EVERY = 4
+_JUDGE_EVERY = 4  # without validation subjects, a grid is judged on one in so many fitting subjects
 
 
 @dataclass(frozen=True)
 class Entry:
-    """A study that was found. It is used if `reason` is empty; `cause` is that reason's kind."""
+    """One study of the cohort.
+
+    `reason` says why it was excluded, and is empty if it is used. `cause` is the category of that
+    reason. `fold` is the fold that tests it, and `validates` marks a validation subject.
+    """
 
     study: str
     subject: str
@@ -46,7 +53,7 @@ class Entry:
 
 @dataclass(frozen=True)
 class Part(Sequence[Night]):
-    """Some studies' nights, each read from its file when it is asked for."""
+    """A sequence of some studies' nights, each of which is read from its file on demand."""
 
     entries: Sequence[Entry]
     folder: Path
@@ -64,14 +71,14 @@ class Part(Sequence[Night]):
         return self.read(self.entries[i])[0]
 
     def read(self, entry: Entry) -> tuple[Night, Windows]:
-        """A used study's night and windows."""
+        """Read the night and the windows of a study that was not excluded."""
         stored = read_study(self.folder / f"{entry.study}.h5")
         assert stored.night is not None
         assert stored.windows is not None
         return stored.night, stored.windows
 
     def windows(self, settings: Mapping[str, Any] | None = None) -> Iterator[Windows]:
-        """Each night's stored windows; or its windows cut anew, if a job is told how."""
+        """Yield each night's stored windows, or cut them anew if `settings` has a filter."""
         if settings and "filter" in settings:
             return map(Windowing.from_config(settings).labelled, self)
         return (self.read(entry)[1] for entry in self.entries)
@@ -90,41 +97,48 @@ class Roster:
         return Part([entry for entry in self.entries if not entry.reason], self.folder)
 
     def test(self, fold: str) -> Part:
-        """The studies that this fold's models never see."""
+        """Return the fold's test studies."""
         return Part([entry for entry in self.used.entries if entry.fold == fold], self.folder)
 
     def fitting(self, fold: str) -> Part:
-        """The training studies that dictionaries, rankings and searches are fitted on."""
+        """Return the training studies that dictionaries, rankings and searches are fitted on."""
         return self._trained_on(fold, validates=False)
 
     def validation(self, fold: str) -> Part:
-        """The training studies that searches are judged on."""
+        """Return the training studies that searches are judged on."""
         return self._trained_on(fold, validates=True)
 
     def training(self, fold: str) -> Training:
-        """Both parts of the training studies."""
+        """Return all of the fold's training nights, as a detector's `fit` takes them."""
         return Training(self.fitting(fold), self.validation(fold), self.search_parts(fold))
 
     def search_parts(self, fold: str) -> tuple[Part, Part]:
-        """The studies to fit a grid on, and to judge it on. With none to validate, some do."""
-        if len(judges := self.validation(fold)):
-            return self.fitting(fold), judges
+        """Return the studies to fit a grid on, and those to judge it on.
+
+        If there are no validation subjects, some fitting subjects with events take their place.
+        """
+        validation = self.validation(fold)
+        if len(validation):
+            return self.fitting(fold), validation
         entries = self.fitting(fold).entries
-        aside = sorted({each.subject for each in entries if each.positive_windows})[1::_JUDGE_EVERY]
-        learners, judged = (
-            [e for e in entries if (e.subject in aside) == side] for side in (False, True)
-        )
-        return Part(learners, self.folder), Part(judged or learners, self.folder)
+        with_events = sorted({entry.subject for entry in entries if entry.positive_windows})
+        aside = with_events[1::_JUDGE_EVERY]
+        learners = [entry for entry in entries if entry.subject not in aside]
+        judges = [entry for entry in entries if entry.subject in aside]
+        return Part(learners, self.folder), Part(judges or learners, self.folder)
 
     def _trained_on(self, fold: str, *, validates: bool) -> Part:
         others = (entry for entry in self.used.entries if entry.fold not in (fold, TEST))
         return Part([entry for entry in others if entry.validates == validates], self.folder)
 
     def check(self, folds: Sequence[str]) -> None:
-        """Stop early if a fold cannot be trained. One of several may have nobody left to test."""
+        """Raise an `InputError` if a fold lacks the subjects or the classes that it needs.
+
+        A fold may have no test subjects, as long as at least two other folds have some.
+        """
         with_tests = [fold for fold in folds if len(self.test(fold))]
         for fold in folds:
-            where = f" in the fold {fold}" * (len(folds) > 1)
+            where = f" in the fold {fold}" if len(folds) > 1 else ""
             training = {"fitting": self.fitting(fold), "validation": self.validation(fold)}
             if not any(entry.validates for entry in self.entries):
                 del training["validation"]
@@ -135,7 +149,7 @@ class Roster:
                         f"too few usable subjects: none is left for {name}{where}"
                     )
             for name, part in training.items():
-                scored = [e for e in part.entries if e.positive_windows is not None]
+                scored = [entry for entry in part.entries if entry.positive_windows is not None]
                 positives = sum(entry.positive_windows or 0 for entry in scored)
                 if not scored:
                     raise self._too_small(
@@ -148,6 +162,7 @@ class Roster:
                     )
 
     def _too_small(self, problem: str) -> InputError:
+        """Return the error for a cohort that is too small, with the first reasons for exclusion."""
         reasons = [f"  {entry.study}: {entry.reason}" for entry in self.entries if entry.reason]
         subjects = {entry.subject for entry in self.used.entries}
         counts = (

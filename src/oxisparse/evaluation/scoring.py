@@ -26,7 +26,7 @@ _TYPES = {
     "scored-spans": storage.Record("evaluation.scoring:ScoredSpans"),
     "reference-ahi": storage.Record("night:ReferenceAhi"),
 }
-_GAIN_EVERY = 8
+_GAIN_EVERY = 8  # one window in so many is enough to reveal ill-conditioned atoms
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,7 +39,10 @@ class ScoredSpans:
 
 @dataclass(frozen=True, eq=False)
 class ScoredNight:
-    """One test night under one method. `thresholds` and `cutoffs` were frozen in training."""
+    """One method's results on one test night.
+
+    `thresholds` (on the scores) and `cutoffs` (on the index) were chosen on the training nights.
+    """
 
     study: str
     subject: str
@@ -50,28 +53,30 @@ class ScoredNight:
     minutes: ScoredSpans
     thresholds: Floats
     indices: Floats
-    draws: Ints  # as `Model.draws`
+    draws: Ints  # the number of each repetition's independent run
     cutoffs: dict[str, Floats | None]  # by AHI threshold, one for each repetition
-    estimated_ahi: float | None  # by the rule of the night's own lab, where a method knows rules
+    estimated_ahi: float | None  # by the hypopnea rule of the night's lab, if the method has rules
     ahi_range: tuple[float, float] | None
     ahi_by_rule: dict[str, float]
     events: EventCounts
     cpu_seconds: float
-    code_gains: Floats  # each repetition's codes' length over their windows', or 0 with no codes
+    code_gains: Floats  # see `_code_gains`
     confusion: Ints | None  # windows by scored and by called `Kind`, if the method calls kinds
 
     @property
     def index(self) -> float:
-        """The mean over the repetitions."""
+        """The night's index, averaged over the repetitions."""
         return float(self.indices.mean())
 
 
 def score_fold(model: Model, test: Part, ahi_thresholds: Sequence[float]) -> list[ScoredNight]:
     """Apply a fold's model to each of that fold's test nights."""
-    cutoffs, scored = frozen_cutoffs(model, ahi_thresholds), []
+    cutoffs = frozen_cutoffs(model, ahi_thresholds)
+    scored = []
     for entry in test.entries:
         identity = {name: getattr(entry, name) for name in ("study", "subject", "cohort", "fold")}
-        scored.append(score_night(model, *test.read(entry), cutoffs, **identity))
+        night, windows = test.read(entry)
+        scored.append(score_night(model, night, windows, cutoffs, **identity))
         logging.getLogger(__name__).info("scored %s", entry.study)
     return scored
 
@@ -83,21 +88,21 @@ def score_night(
     cutoffs: Mapping[str, Floats | None],
     **identity: str,
 ) -> ScoredNight:
-    """Apply the model. `identity` is the night's study, subject, cohort and fold."""
-    cut_windows.cache_clear()  # so that each method's time includes its own filtering
+    """Apply a model to one night. `identity` is the night's study, subject, cohort and fold."""
+    cut_windows.cache_clear()  # so that each method's time includes the filtering
     began = time.process_time()
-    found = model.detections(night)
-    cpu_seconds = (time.process_time() - began) / len(found)
-    indices = np.array([each.index for each in found])
-    if not all(np.isfinite(each.scores).all() and np.isfinite(each.index) for each in found):
+    detections = model.detections(night)
+    cpu_seconds = (time.process_time() - began) / len(detections)
+    indices = np.array([each.index for each in detections])
+    if not all(np.isfinite(each.scores).all() and np.isfinite(each.index) for each in detections):
         raise FloatingPointError(f"{model.method} has no finite score for {identity['study']}")
     rule = (night.reference and night.reference.rule) or DEFAULT_RULE
-    estimate = estimate_ahi(model, night, found, rule)
+    estimate = estimate_ahi(model, night, detections, rule)
     return ScoredNight(
         **identity,
         reference=night.reference,
-        windows=_score_spans(found, night, windows.starts, windows.seconds),
-        minutes=_score_spans(found, night, covered_minutes(windows), 60),
+        windows=_score_spans(detections, night, windows.starts, windows.seconds),
+        minutes=_score_spans(detections, night, covered_minutes(windows), 60),
         thresholds=np.array([detector.threshold for detector in model.repetitions]),
         indices=indices,
         draws=model.draws,
@@ -105,10 +110,10 @@ def score_night(
         estimated_ahi=estimate.ahi,
         ahi_range=None if estimate.ahi is None else estimate.scatter.range(estimate.ahi),
         ahi_by_rule={f"ahi{each}": ahi for each, ahi in estimate.by_rule.items()},
-        events=match_events(estimate.events, night) if len(found[0].starts) else (0, 0, 0),
+        events=match_events(estimate.events, night) if len(detections[0].starts) else (0, 0, 0),
         cpu_seconds=cpu_seconds,
         code_gains=_code_gains(model, night, windows),
-        confusion=_confusion(windows, found[0]),
+        confusion=_confusion(windows, detections[0]),
     )
 
 
@@ -118,46 +123,55 @@ def frozen_cutoffs(model: Model, ahi_thresholds: Sequence[float]) -> dict[str, F
 
 
 def _code_gains(model: Model, night: Night, windows: Windows) -> Floats:
-    """A sample of the windows is enough to show ill-conditioned atoms."""
+    """Return the norm of each repetition's codes, divided by the norm of the coded windows.
+
+    A large gain reveals ill-conditioned atoms. It is 0 for a method that has no codes.
+    """
     gains = np.zeros(len(model.repetitions))
-    if isinstance(first := model.repetitions[0], CodingDetector):
+    first = model.repetitions[0]
+    if isinstance(first, CodingDetector):
         if first.windowing.seconds != windows.seconds:
             windows = first.windowing.cut(night)
         signals = windows.signals[::_GAIN_EVERY]
         for i, detector in enumerate(model.repetitions):
             assert isinstance(detector, CodingDetector)
-            length = np.linalg.norm(detector.features(signals).data)
-            gains[i] = length / (np.linalg.norm(signals) or 1)
+            code_norm = np.linalg.norm(detector.features(signals).data)
+            gains[i] = code_norm / (np.linalg.norm(signals) or 1)
     return gains
 
 
 def by_draw(values: Sequence[float] | Floats, night: ScoredNight) -> Floats:
-    """A figure of each repetition, as its mean in each independent run."""
+    """Average the repetitions' values of a metric within each independent run."""
     return np.bincount(night.draws, values) / np.bincount(night.draws)
 
 
 def covered_minutes(windows: Windows) -> Ints:
-    """The first second of each minute of the night that lies wholly within kept windows."""
+    """Return the first second of each minute that lies wholly within the night's windows."""
     n_seconds = len(windows.filtered)
     covered = Events.of(windows.starts, windows.starts + windows.seconds).paint(1, n_seconds)
     starts = np.arange(0, n_seconds - 59, 60)
     return starts[span_sums(covered, starts, 60) == 60]
 
 
-def _confusion(windows: Windows, found: Detection) -> Ints | None:
-    if windows.kinds is None or found.kinds is None:
+def _confusion(windows: Windows, detection: Detection) -> Ints | None:
+    """Count the windows by scored kind (rows) and predicted kind, if both kinds are known."""
+    if windows.kinds is None or detection.kinds is None:
         return None
-    if found.seconds != windows.seconds or not np.isin(windows.starts, found.starts).all():
-        return None  # it calls the kinds of other windows
+    if detection.seconds != windows.seconds or not np.isin(windows.starts, detection.starts).all():
+        return None  # the detector's windows are not the shared ones
     scored = windows.kinds
-    called = found.kinds[np.isin(found.starts, windows.starts)]
+    called = detection.kinds[np.isin(detection.starts, windows.starts)]
     return np.bincount(scored * len(Kind) + called, minlength=len(Kind) ** 2).reshape(len(Kind), -1)
 
 
-def _score_spans(found: list[Detection], night: Night, starts: Ints, seconds: int) -> ScoredSpans:
-    if (kinds := label_spans(night, starts, seconds)) is None or not len(found[0].starts):
-        return ScoredSpans(np.empty(0, dtype=bool), np.empty((len(found), 0)))
-    scores = np.array([each.over(starts, seconds) for each in found])
+def _score_spans(
+    detections: list[Detection], night: Night, starts: Ints, seconds: int
+) -> ScoredSpans:
+    """Return the spans' labels and scores, which are empty if the night lacks either."""
+    kinds = label_spans(night, starts, seconds)
+    if kinds is None or not len(detections[0].starts):
+        return ScoredSpans(np.empty(0, dtype=bool), np.empty((len(detections), 0)))
+    scores = np.array([each.over(starts, seconds) for each in detections])
     return ScoredSpans(kinds != Kind.NORMAL, scores)
 
 

@@ -13,7 +13,7 @@ COMPARED = ("window_accuracy", "window_auc", "minute_auc", "night_auc", "event_f
 
 
 def independent_windows_p(first: float, second: float, n_windows: int) -> float:
-    """Rolón 2018's test of two accuracies: the chance that the one behind is really ahead.
+    """Return the one-sided p-value of Rolón 2018's test of two accuracies.
 
     It takes the windows as independent, which overlapping windows of one person are not, so its
     p-values are far too small.
@@ -25,31 +25,34 @@ def independent_windows_p(first: float, second: float, n_windows: int) -> float:
 
 
 def repetitions_z(first: float, first_sd: float, second: float, second_sd: float) -> float:
-    """Return Δμ / √(σ₁² + σ₂²) over repetitions: the test by which Table 4 follows from Table 3.
+    """Return Δμ / √(σ₁² + σ₂²), from two methods' means and spreads over their repetitions.
 
-    It is NaN where either σ is unknown.
+    This is the test by which Table 4 of the paper follows from its Table 3. The result is NaN if
+    either σ is unknown, or if both are zero.
     """
     spread = np.hypot(first_sd, second_sd)
     return float((first - second) / spread) if spread else np.nan
 
 
 def compare(
-    figures: Mapping[str, Mapping[str, Estimate]],
+    estimates: Mapping[str, Mapping[str, Estimate]],
     n_windows: int,
     confidence: float,
 ) -> Iterator[dict[str, Any]]:
-    """Yield a row for each metric of each method less that of each other method.
+    """Yield a row with the difference in each metric, for each ordered pair of methods.
 
     The joint intervals hold at once for all methods' differences from one method in one metric.
     """
-    counts = {name: sum(name in own for own in figures.values()) - 1 for name in COMPARED}
-    for (method, other), name in product(permutations(figures, 2), COMPARED):
-        if name in figures[method] and name in figures[other]:
-            first, second = figures[method][name], figures[other][name]
+    n_comparisons = {
+        name: sum(name in by_metric for by_metric in estimates.values()) - 1 for name in COMPARED
+    }
+    for (method, other), name in product(permutations(estimates, 2), COMPARED):
+        if name in estimates[method] and name in estimates[other]:
+            first, second = estimates[method][name], estimates[other][name]
             gap = first - second
             row: dict[str, Any] = {"method": method, "versus": other, "figure": name}
             row |= gap.columns("difference", confidence, signed=True)
-            joint = gap.joint_interval(confidence, counts[name])
+            joint = gap.joint_interval(confidence, n_comparisons[name])
             row["joint_low"], row["joint_high"] = np.clip(joint, -1, 1)
             row["p_subjects"] = gap.p_value
             if name == "window_accuracy":

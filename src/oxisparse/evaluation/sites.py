@@ -31,8 +31,8 @@ POOLED_COLUMNS = [
     *("metric", "sites", "pooled", "pooled_low", "pooled_high"),
     *("lowest", "highest", "tau", "i2", "prediction_low", "prediction_high"),
 ]
-_MIN_DF = 4  # over all sites, for the spread between subjects to be known at all
-_LEAST_VARIANCE = 1e-4
+_MIN_DF = 4  # the fewest degrees of freedom from which the variance between subjects is estimated
+_LEAST_VARIANCE = 1e-4  # the floor of a site's variance, on the logit scale
 Row = dict[str, Any]
 
 
@@ -46,14 +46,17 @@ class SiteAuc:
 
     def interval(self, confidence: float) -> tuple[float, float]:
         """Return the interval by Student's t."""
-        reach = stdtrit(self.df, (1 + confidence) / 2) * np.sqrt(self.variance)
-        low, high = expit(logit(self.value) + np.array([-reach, reach]))
+        half_width = stdtrit(self.df, (1 + confidence) / 2) * np.sqrt(self.variance)
+        low, high = expit(logit(self.value) + np.array([-half_width, half_width]))
         return min(low, self.value), max(high, self.value)
 
 
 @dataclass(frozen=True)
 class SiteSample:
-    """A site's minute AUC with its plain bootstrap, its subjects and their effective number."""
+    """A site's minute AUC with its plain bootstrap, and its actual and effective subjects.
+
+    `subjects` is their count, and `size` is Kish's effective number of them.
+    """
 
     auc: Estimate
     subjects: int
@@ -61,99 +64,113 @@ class SiteSample:
 
     @property
     def is_small(self) -> bool:
-        """Whether it has too few subjects to say how much subjects differ."""
+        """Whether the site has too few subjects to estimate the variance between them."""
         return self.subjects < MIN_SUBJECTS or self.size <= _MIN_DF
 
     @property
     def variance(self) -> float:
-        """The variance of its logit, of which a bootstrap finds only (size - 1) / size."""
+        """The variance of the AUC's logit, corrected for the bootstrap's bias of (n - 1) / n."""
         resampled = logit(self.auc.resampled[np.isfinite(self.auc.resampled)])
         is_known = self.size > 1.01 and len(resampled)
         return float(resampled.var()) * self.size / (self.size - 1) if is_known else 0.0
 
 
 def with_variances(samples: Mapping[str, SiteSample]) -> dict[str, SiteAuc]:
-    """Return each site's AUC with a variance, or none if all together have too few subjects.
+    """Return each site's AUC with a variance, or nothing if there are too few subjects in all.
 
-    A small site takes the variance per subject that all sites show together, unless its own is
-    larger.
+    A small site borrows the variance per subject that is pooled over all sites, unless the site's
+    variance is larger.
     """
-    if (df := sum(each.size - 1 for each in samples.values())) < _MIN_DF:
+    total_df = sum(each.size - 1 for each in samples.values())
+    if total_df < _MIN_DF:
         return {}
-    per_subject = sum((s.size - 1) * s.size * s.variance for s in samples.values()) / df
-    return {
-        site: SiteAuc(
-            each.auc.value,
-            max(each.variance, per_subject / each.size * each.is_small, _LEAST_VARIANCE),
-            df if each.is_small else each.size - 2,
-        )
-        for site, each in samples.items()
-    }
+    squares = sum((each.size - 1) * each.size * each.variance for each in samples.values())
+    per_subject = squares / total_df
+    aucs = {}
+    for site, sample in samples.items():
+        borrowed = per_subject / sample.size if sample.is_small else 0.0
+        variance = max(sample.variance, borrowed, _LEAST_VARIANCE)
+        df = total_df if sample.is_small else sample.size - 2
+        aucs[site] = SiteAuc(sample.auc.value, variance, df)
+    return aucs
 
 
 def pooled(aucs: Collection[SiteAuc], confidence: float) -> Row:
     """Return the random-effects estimate of two or more sites, as the cells of a row."""
     values, variances = np.transpose([(auc.value, auc.variance) for auc in aucs])
-    found = RandomEffects.of(logit(values), variances)
+    effects = RandomEffects.of(logit(values), variances)
     names = ("pooled", "pooled_low", "pooled_high", "prediction_low", "prediction_high")
-    logits = [found.mean, *found.interval(confidence), *found.prediction(confidence)]
-    spread = {"sites": len(aucs), "tau": found.tau, "i2": found.i2}
+    logits = [effects.mean, *effects.interval(confidence), *effects.prediction(confidence)]
+    spread = {"sites": len(aucs), "tau": effects.tau, "i2": effects.i2}
     return spread | dict(zip(names, expit(logits), strict=True))
 
 
 def site_rows(
     nights: Sequence[ScoredNight], covariates: Covariates, settings: Mapping[str, Any], seed: int
 ) -> tuple[list[Row], list[Row]]:
-    """Return a method's row for each site, and its pooled row for each AUC. One site has none."""
+    """Return a method's row for each site, and its pooled row for each kind of AUC.
+
+    Both lists are empty if there are fewer than two sites.
+    """
     groups = defaultdict(list)
     for night in sorted(nights, key=lambda night: covariates.sites.get(night.study, "")):
         if night.study in covariates.sites:
             groups[covariates.sites[night.study]].append(night)
     if len(groups) < 2:
         return [], []
-    rows, samples, night_aucs = dict[str, Row](), {}, {}
+    rows: dict[str, Row] = {}
+    samples = {}
+    night_aucs = {}
     confidence = settings["confidence"]
-    for site, own in groups.items():
-        rng, subjects = derive_rng(seed, "site", site), {night.subject for night in own}
-        screening = JudgedNights.at(settings["screening_ahi"], own)
+    for site, at_site in groups.items():
+        rng = derive_rng(seed, "site", site)
+        subjects = {night.subject for night in at_site}
+        screening = JudgedNights.at(settings["screening_ahi"], at_site)
         rows[site] = {
             "variable": covariates.site_column,
             "site": site,
             "subjects": len(subjects),
-            "nights": len(own),
+            "nights": len(at_site),
             "positive_nights": int(screening.positive.sum()),
             "negative_nights": int((~screening.positive).sum()),
         }
-        for name, estimate in night_metrics(own, settings, rng).items():
+        for name, estimate in night_metrics(at_site, settings, rng).items():
             rows[site] |= estimate.columns(name, confidence)
-        if min(sides := screening.subjects_on_each_side) >= MIN_ON_EACH_SIDE:
-            night_aucs[site] = night_auc(rows[site]["night_auc"], *sides)
-        for auc in minute_auc(own, Bootstrap(subjects, settings["resamples"], rng), rng).values():
+        n_positive, n_negative = screening.subjects_on_each_side
+        if min(n_positive, n_negative) >= MIN_ON_EACH_SIDE:
+            night_aucs[site] = night_auc(rows[site]["night_auc"], n_positive, n_negative)
+        bootstrap = Bootstrap(subjects, settings["resamples"], rng)
+        auc = minute_auc(at_site, bootstrap, rng).get("minute_auc")
+        if auc is not None:
             rows[site]["minute_auc"] = auc.value
-            samples[site] = SiteSample(auc, len(subjects), _effective_subjects(own))
-    for site, found in (minute_aucs := with_variances(samples)).items():
-        rows[site]["minute_auc_low"], rows[site]["minute_auc_high"] = found.interval(confidence)
+            samples[site] = SiteSample(auc, len(subjects), _effective_subjects(at_site))
+    minute_aucs = with_variances(samples)
+    for site, site_auc in minute_aucs.items():
+        rows[site]["minute_auc_low"], rows[site]["minute_auc_high"] = site_auc.interval(confidence)
         rows[site]["borrowed"] = samples[site].is_small
-    if sum(row["subjects"] for row in rows.values()) > len(
-        {night.subject for own in groups.values() for night in own}
-    ):
+    all_subjects = {night.subject for at_site in groups.values() for night in at_site}
+    if sum(row["subjects"] for row in rows.values()) > len(all_subjects):
         return list(rows.values()), []  # sites that share subjects are not independent
-    together = []
+    pooled_rows = []
     for metric, aucs in {"minute_auc": minute_aucs, "night_auc": night_aucs}.items():
-        if len(values := [rows[site][metric] for site in aucs]) > 1:
-            reach = {"metric": metric, "lowest": min(values), "highest": max(values)}
-            together.append(reach | pooled(aucs.values(), confidence))
-    return list(rows.values()), together
+        values = [rows[site][metric] for site in aucs]
+        if len(values) > 1:
+            extremes = {"metric": metric, "lowest": min(values), "highest": max(values)}
+            pooled_rows.append(extremes | pooled(aucs.values(), confidence))
+    return list(rows.values()), pooled_rows
 
 
 def night_auc(auc: float, m: int, n: int) -> SiteAuc:
-    """Return the AUC of `m` against `n` subjects. Half a pair each way keeps its logit finite."""
+    """Return a site's night AUC with its variance, for `m` positive and `n` negative subjects.
+
+    Half a concordant and half a discordant pair are added, which keeps the logit finite.
+    """
     inside = (auc * m * n + 0.5) / (m * n + 1)
     return SiteAuc(inside, float(auc_variance(inside, m, n)) / (inside * (1 - inside)) ** 2, np.inf)
 
 
 def _effective_subjects(nights: Sequence[ScoredNight]) -> float:
-    """Return their number in the class of minutes that fewer subjects supply."""
+    """Return the effective number of subjects in the class of minutes that has fewer of them."""
     owner = np.unique([night.subject for night in nights], return_inverse=True)[1]
     events = np.array([night.minutes.positive.sum() for night in nights])
     others = np.array([len(night.minutes.positive) for night in nights]) - events

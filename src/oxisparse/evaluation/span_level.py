@@ -1,4 +1,4 @@
-"""Figures of merit on windows and minutes, pooled over the test nights of all folds."""
+"""Metrics of windows and minutes (together, spans), pooled over the test nights of all folds."""
 
 from collections.abc import Sequence
 
@@ -11,26 +11,31 @@ from oxisparse.numerics.roc import Roc, has_both_classes
 
 
 def pool(spans: Sequence[ScoredSpans]) -> tuple[Bools, Floats, Ints]:
-    """All labels, all scores (a row per repetition), and the night that each span is from."""
+    """Join the nights' spans, and return their labels, their scores and the night of each.
+
+    The scores have a row for each repetition.
+    """
     night = np.repeat(np.arange(len(spans)), [len(each.positive) for each in spans])
-    return np.hstack([s.positive for s in spans]), np.hstack([s.scores for s in spans]), night
+    positive = np.hstack([each.positive for each in spans])
+    scores = np.hstack([each.scores for each in spans])
+    return positive, scores, night
 
 
-def span_figures(nights: Sequence[ScoredNight], bootstrap: Bootstrap) -> list[dict[str, Estimate]]:
-    """Each repetition's figures. A level whose spans lack one of the classes has none."""
+def span_metrics(nights: Sequence[ScoredNight], bootstrap: Bootstrap) -> list[dict[str, Estimate]]:
+    """Return each repetition's window and minute metrics, for the levels that have both classes."""
     owners = bootstrap.owners(night.subject for night in nights)
-    figures: list[dict[str, Estimate]] = [{} for _ in nights[0].indices]
+    repetitions: list[dict[str, Estimate]] = [{} for _ in nights[0].indices]
     positive, scores, night = pool([each.windows for each in nights])
     if has_both_classes(positive):
         frozen = np.array([each.thresholds for each in nights]).T
-        for found, row, thresholds in zip(figures, scores, frozen, strict=True):
-            found["window_auc"] = bootstrap.auc(positive, row, owners[night])
+        for metrics, row, thresholds in zip(repetitions, scores, frozen, strict=True):
+            metrics["window_auc"] = bootstrap.auc(positive, row, owners[night])
             cutoffs = {"": thresholds[night], "_as_published": Roc.of(positive, row).corner_cutoff}
             for suffix, cutoff in cutoffs.items():
                 decisions = bootstrap.decisions(positive, row >= cutoff, owners[night])
-                found |= {f"window_{name}{suffix}": each for name, each in decisions.items()}
+                metrics |= {f"window_{name}{suffix}": each for name, each in decisions.items()}
     positive, scores, night = pool([each.minutes for each in nights])
     if has_both_classes(positive):
-        for found, row in zip(figures, scores, strict=True):
-            found["minute_auc"] = bootstrap.auc(positive, row, owners[night])
-    return figures
+        for metrics, row in zip(repetitions, scores, strict=True):
+            metrics["minute_auc"] = bootstrap.auc(positive, row, owners[night])
+    return repetitions

@@ -1,4 +1,4 @@
-"""Splits by subject, stratified by severity."""
+"""Assigns subjects to folds and to validation, stratified by severity."""
 
 from collections import defaultdict
 from collections.abc import Collection, Mapping, Sequence
@@ -11,7 +11,11 @@ from oxisparse.numerics.seeds import derive_seed
 
 @dataclass(frozen=True)
 class Assignment:
-    """The fold that tests a subject (or `TRAIN` for none), and whether others validate on it."""
+    """A subject's place in the split.
+
+    `fold` is the fold that tests the subject, or `TRAIN` if none does. `validates` says whether
+    they are a validation subject in the folds that train on them.
+    """
 
     fold: str
     validates: bool
@@ -23,9 +27,14 @@ def fold_names(n_folds: int) -> list[str]:
 
 
 def tested_folds(studies: Sequence[Study], n_folds: int) -> list[str]:
-    """Return the folds of a cohort. Studies that it marks for testing are its one hold-out."""
-    if given := [study.fold for study in studies if study.fold not in ("", TRAIN)]:
-        return sorted(set(given), key=lambda fold: (len(fold), fold))
+    """Return the names of a cohort's test folds.
+
+    Folds that the cohort itself gives take precedence. Otherwise, any studies that it marks for
+    testing are a single hold-out.
+    """
+    given = {study.fold for study in studies if study.fold not in ("", TRAIN)}
+    if given:
+        return sorted(given, key=lambda fold: (len(fold), fold))  # "2" comes before "10"
     return fold_names(1 if any(study.split == "test" for study in studies) else n_folds)
 
 
@@ -52,17 +61,29 @@ def split_subjects(
     elif tested or folds == 1:
         held_out = tested or _evenly_spaced(order, test_share)
         fold = {subject: TEST if subject in held_out else TRAIN for subject in order}
-    members, validators = defaultdict(list), set[str]()
-    for subject in order if validation_share else ():
-        members[fold[subject]].append(subject)
-    members.pop(TEST, None)
-    if given:  # folds of one subject are taken together, or every subject would validate
-        members[TEST] = [members.pop(name)[0] for name in list(members) if len(members[name]) == 1]
-    for subjects in filter(None, members.values()):
-        validators |= _evenly_spaced(subjects, validation_share)
+    validators = _validators(fold, validation_share, join_singles=bool(given))
     return {subject: Assignment(fold[subject], subject in validators) for subject in order}
 
 
+def _validators(fold: Mapping[str, str], share: float, *, join_singles: bool) -> set[str]:
+    """Choose a share of the subjects for validation from each fold but the hold-out.
+
+    `join_singles` treats all folds of one subject as one group, or all of those would validate.
+    """
+    if not share:
+        return set()
+    members = defaultdict(list)
+    for subject, name in fold.items():
+        if name != TEST:
+            members[name].append(subject)
+    groups = list(members.values())
+    if join_singles:
+        singles = [group[0] for group in groups if len(group) == 1]
+        groups = [group for group in groups if len(group) > 1] + [singles]
+    return {subject for group in groups if group for subject in _evenly_spaced(group, share)}
+
+
 def _evenly_spaced(subjects: list[str], share: float) -> set[str]:
+    """Return a share of the subjects, and at least one, at even distances along the list."""
     count = max(1, round(share * len(subjects)))
     return {subjects[int((i + 0.5) * len(subjects) / count)] for i in range(count)}

@@ -29,7 +29,11 @@ Row = dict[str, Any]
 
 
 def levels_of(column: Column, edges: Sequence[float]) -> dict[str, list[str]]:
-    """Return the studies of each level, in order. Numbers are cut at `edges` or their median."""
+    """Group the studies by the levels of a covariate, in order.
+
+    A numeric covariate is cut at `edges`. Without edges it is cut at its median, unless it has at
+    most two values.
+    """
     levels = defaultdict(list)
     values: list[Any] = sorted(column.values())
     if not is_numeric(column) or (not edges and len(set(values)) <= 2):
@@ -38,7 +42,7 @@ def levels_of(column: Column, edges: Sequence[float]) -> dict[str, list[str]]:
         return dict(levels)
     if not edges:  # a median that is also the lowest value would leave nobody below it
         edges = [max(float(np.median(values)), sorted(set(values))[1])]
-    between = (f"{a:g} to < {b:g}" for a, b in pairwise(edges))
+    between = (f"{low:g} to < {high:g}" for low, high in pairwise(edges))
     names = [f"< {edges[0]:g}", *between, f"≥ {edges[-1]:g}"]
     for study, value in sorted(column.items(), key=lambda item: item[1]):
         levels[names[np.searchsorted(edges, value, side="right")]].append(study)
@@ -54,24 +58,31 @@ def subgroup_rows(
     """Yield a row for each subgroup, with its `Estimate` of each metric that it can support."""
     by_study = {night.study: night for night in nights}
     for variable, edges in covariates.subgroups.items():
-        tested = {s: value for s, value in covariates.columns[variable].items() if s in by_study}
+        column = covariates.columns[variable]
+        tested = {study: value for study, value in column.items() if study in by_study}
         for level, studies in levels_of(tested, edges).items():
-            own = [by_study[study] for study in studies]
-            subjects = {night.subject for night in own}
+            members = [by_study[study] for study in studies]
+            subjects = {night.subject for night in members}
             row: Row = {"variable": variable, "level": level}
-            row |= {"subjects": len(subjects), "nights": len(own)}
+            row |= {"subjects": len(subjects), "nights": len(members)}
             if len(subjects) < MIN_SUBJECTS:
                 yield row | {"note": f"it has fewer than {MIN_SUBJECTS} subjects"}
                 continue
             rng = derive_rng(seed, "subgroup", variable, level)
-            found = minute_auc(own, SpanBootstrap(subjects, settings["resamples"], rng), rng)
-            found |= night_metrics(own, settings, rng)
-            found = {k: e for k, e in found.items() if np.isfinite(e.interval(0.95)).all()}
+            estimates = minute_auc(
+                members, SpanBootstrap(subjects, settings["resamples"], rng), rng
+            )
+            estimates |= night_metrics(members, settings, rng)
+            with_interval = {
+                name: estimate
+                for name, estimate in estimates.items()
+                if np.isfinite(estimate.interval(0.95)).all()
+            }
             why = (
                 f"it needs labelled minutes from enough subjects, or {MIN_ON_EACH_SIDE} subjects "
                 f"on a side of AHI {settings['screening_ahi']:g}"
             )
-            yield row | found | {"note": None if found else why}
+            yield row | with_interval | {"note": None if with_interval else why}
 
 
 def subgroup_table(rows: Sequence[Row], confidence: float) -> pd.DataFrame:
@@ -82,13 +93,18 @@ def subgroup_table(rows: Sequence[Row], confidence: float) -> pd.DataFrame:
     largest: dict[tuple[str, str], Row] = {}
     for row in sorted(rows, key=lambda row: -row["subjects"]):
         largest.setdefault((row["method"], row["variable"]), row)
-    pairs = [(row, largest[row["method"], row["variable"]]) for row in rows]
-    shared = [[m for m in METRICS if m in a and m in b and a is not b] for a, b in pairs]
-    count, table = sum(map(len, shared)), []
-    for (row, versus), metrics in zip(pairs, shared, strict=True):
+    comparisons = []
+    for row in rows:
+        versus = largest[row["method"], row["variable"]]
+        shared = [name for name in METRICS if name in row and name in versus]
+        comparisons.append((row, versus, [] if row is versus else shared))
+    count = sum(len(metrics) for _, _, metrics in comparisons)
+    table = []
+    for row, versus, metrics in comparisons:
         cells = row | {"versus": versus["level"] if metrics else None}
         for name in METRICS:
-            cells |= row[name].columns(name, confidence) if name in row else {}
+            if name in row:
+                cells |= row[name].columns(name, confidence)
         for name in metrics:
             gap = _difference(row[name], versus[name], confidence, count)
             cells |= {name + end: value for end, value in zip(_DIFFERENCE, gap, strict=True)}
@@ -99,9 +115,10 @@ def subgroup_table(rows: Sequence[Row], confidence: float) -> pd.DataFrame:
 def _difference(first: Estimate, second: Estimate, confidence: float, count: int) -> list[float]:
     """Return the difference, its interval and its joint interval, by Newcombe's square-and-add."""
     gap = first.value - second.value
-    found = [gap]
-    for n in (1, count):
-        a, b = first.joint_interval(confidence, n), second.joint_interval(confidence, n)
-        found.append(max(-1, gap - np.hypot(first.value - a[0], b[1] - second.value)))
-        found.append(min(1, gap + np.hypot(a[1] - first.value, second.value - b[0])))
-    return found
+    cells = [gap]
+    for n_comparisons in (1, count):
+        first_low, first_high = first.joint_interval(confidence, n_comparisons)
+        second_low, second_high = second.joint_interval(confidence, n_comparisons)
+        cells.append(max(-1, gap - np.hypot(first.value - first_low, second_high - second.value)))
+        cells.append(min(1, gap + np.hypot(first_high - first.value, second.value - second_low)))
+    return cells
