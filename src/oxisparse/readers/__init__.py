@@ -1,1 +1,1 @@
-"""Files to nights, one module a format."""
+"""Read recordings and their annotations into nights. The entry point is `recognise.read_night`."""

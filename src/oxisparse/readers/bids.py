@@ -1,4 +1,8 @@
-"""The JSON file that gives a BIDS table of physiological signals its columns and its rate."""
+"""Read the JSON sidecar of a table in the Brain Imaging Data Structure (BIDS).
+
+BIDS stores physiological signals in a TSV file with no header and no time column. A JSON file of
+the same name, the sidecar, gives the column names and the sampling rate.
+"""
 
 import json
 import math
@@ -11,25 +15,27 @@ from oxisparse.readers.tables.text import read_text
 
 
 class Sidecar(NamedTuple):
-    """The columns' names, and the seconds between rows."""
+    """The column names of a BIDS table, and the seconds between its rows."""
 
     names: list[str]
     step: float
 
 
 def read_sidecar(table: Path) -> Sidecar | None:
-    """That beside a ``.tsv`` or ``.tsv.gz`` file, if there is one that lists columns."""
+    """Read the sidecar of a ``.tsv`` or ``.tsv.gz`` file. Return None if none lists columns."""
     stem = table.name.removesuffix(".gz")
     path = table.with_name(f"{stem.removesuffix('.tsv')}.json")
     if not stem.endswith(".tsv") or not path.is_file():
         return None
     try:
         check_size(path, MAX_ANNOTATION_MB)
-        if "Columns" not in (found := json.loads(read_text(path))):
+        metadata = json.loads(read_text(path))
+        if "Columns" not in metadata:
             return None
-        if not 0 < (rate := float(found["SamplingFrequency"])) < math.inf:
+        rate = float(metadata["SamplingFrequency"])
+        if not 0 < rate < math.inf:
             raise ValueError(f"SamplingFrequency is {rate}")
-        return Sidecar([str(name) for name in found["Columns"]], 1 / rate)
+        return Sidecar([str(name) for name in metadata["Columns"]], 1 / rate)
     except (KeyError, RecursionError, TypeError, ValueError) as error:
         raise InputError(
             f"{path.name} does not give Columns and SamplingFrequency ({error})"

@@ -1,4 +1,4 @@
-"""SpO2 from an EDF or BDF file."""
+"""Read SpO2 and the pulse rate from an EDF or BDF file. `edf_file` parses the container."""
 
 from collections.abc import Iterator
 from contextlib import suppress
@@ -24,7 +24,7 @@ _VOLTS = ("v", "mv", "uv", "μv")
 
 
 def read_edf(path: Path, options: ReadOptions) -> Night:
-    """Read the SpO2 channel, and SHHS's status channel where there is one."""
+    """Read the SpO2, the pulse rate and the start time, and warn of missing or surplus records."""
     edf = open_edf(path)
     if edf.n_records == 0:
         raise InputError("the file has a header but no data records")
@@ -41,8 +41,9 @@ def read_edf(path: Path, options: ReadOptions) -> Night:
     elif edf.promised_records > edf.n_records:
         warnings.append("the last record is cut off, and was left out")
     night = _read_records(edf, options)
-    if whole := _with_surplus(edf, night, options):
-        night = whole
+    extended = _with_surplus(edf, night, options)
+    if extended:
+        night = extended
         warnings.append(
             f"it holds {edf.surplus_records} more records than its header says; all were read"
         )
@@ -50,17 +51,19 @@ def read_edf(path: Path, options: ReadOptions) -> Night:
         warnings.append(
             f"{edf.surplus_records} records past those that the header counts were left out"
         )
-    first = record_onsets(edf)[0]
+    first_onset_s = record_onsets(edf)[0]
     start = clock_s = None
     if edf.start_time:
-        clock_s = (clock_seconds(edf.start_time) + first) % 86400
+        clock_s = (clock_seconds(edf.start_time) + first_onset_s) % 86400
         if edf.start_date:
-            start = datetime.combine(edf.start_date, edf.start_time) + timedelta(seconds=first)
+            header_start = datetime.combine(edf.start_date, edf.start_time)
+            start = header_start + timedelta(seconds=first_onset_s)
     warnings += night.warnings
     return replace(night, start=start, clock_s=clock_s, format=edf.format, warnings=tuple(warnings))
 
 
 def _read_records(edf: EdfFile, options: ReadOptions) -> Night:
+    """Read SpO2 and the pulse rate from the first `edf.n_records` data records."""
     onsets = record_onsets(edf)[1]
     labels = [channel.label for channel in edf.channels]
     night = read_spo2_channel(
@@ -74,60 +77,66 @@ def _read_records(edf: EdfFile, options: ReadOptions) -> Night:
         step = edf.record_seconds / channel.samples_per_record
         return pulse_per_second(_chunks(edf, channel, onsets), step, night.spo2)
 
-    gaps = int(np.sum(np.diff(onsets) >= edf.record_seconds + 1))
-    doubts = [f"the recording has {counted(gaps, 'gap')}, marked as invalid"] * bool(gaps)
-    return replace(
-        night, pulse=first_pulse(labels, read_pulse), warnings=(*doubts, *night.warnings)
-    )
+    warnings = night.warnings
+    n_gaps = int(np.sum(np.diff(onsets) >= edf.record_seconds + 1))
+    if n_gaps:
+        warnings = (f"the recording has {counted(n_gaps, 'gap')}, marked as invalid", *warnings)
+    return replace(night, pulse=first_pulse(labels, read_pulse), warnings=warnings)
 
 
-def _with_surplus(edf: EdfFile, counted: Night, options: ReadOptions) -> Night | None:
-    """The night with the records past the header's count, if they go on as SpO2 does."""
+def _with_surplus(edf: EdfFile, night: Night, options: ReadOptions) -> Night | None:
+    """Read the night again, including the records beyond the header's count.
+
+    Return None unless those records continue the SpO2 of `night`: they must be mostly valid, at a
+    similar level, and smooth.
+    """
     if not edf.surplus_records:
         return None
+    n_records = edf.n_records + edf.surplus_records
     try:
-        check_length((edf.n_records + edf.surplus_records) * edf.record_seconds)
-        whole = _read_records(replace(edf, n_records=edf.n_records + edf.surplus_records), options)
+        check_length(n_records * edf.record_seconds)
+        extended = _read_records(replace(edf, n_records=n_records), options)
     except InputError:
         return None
-    added = whole.spo2[counted.recording_seconds :]
+    added = extended.spo2[night.recording_seconds :]
     valid = added[~np.isnan(added)]
-    goes_on = (
+    continues = (
         len(valid) > max(10, len(added) / 2)
-        and abs(np.median(valid) - np.nanmedian(counted.spo2)) < 10
+        and abs(np.median(valid) - np.nanmedian(night.spo2)) < 10
         and np.median(np.abs(np.diff(valid))) < 1.5
     )
-    return whole if goes_on else None
+    return extended if continues else None
 
 
 def _read_channel(edf: EdfFile, channel: Channel, onsets: Floats, options: ReadOptions) -> Night:
+    """Read one channel as SpO2, with NaN in gaps and where SHHS's status channel rejects it."""
     if (squeeze(channel.unit) in _VOLTS or names_pulse(channel.unit)) and not options.channel:
         raise InputError(f"its unit is {channel.unit}, so it does not hold SpO2")
     if not channel.samples_per_record:
         raise InputError("it has no samples")
     step = edf.record_seconds / channel.samples_per_record
     spo2 = spo2_per_second(_chunks(edf, channel, onsets), step, options)
-    if edf.format.endswith("+D"):  # the header is exact, so even a gap of 1 s is no jitter
+    if edf.format.endswith("+D"):
+        # A discontinuous file gives exact onsets, so even a gap of 1 s is real and not jitter.
         second = np.arange(len(spo2))
-        ends = onsets[np.searchsorted(onsets, second + 1 - 1e-4) - 1] + edf.record_seconds
-        spo2[ends <= second + 1e-4] = np.nan
+        record_ends = onsets[np.searchsorted(onsets, second + 1 - 1e-4) - 1] + edf.record_seconds
+        spo2[record_ends <= second + 1e-4] = np.nan
     for status in edf.channels:
         if squeeze(status.label) == "oxstat" and status.samples_per_record:
-            with suppress(InputError):  # a status channel with no scale says nothing
-                found = medians(_chunks(edf, status, onsets))
-                codes = fill(
-                    found.second, found.value, edf.record_seconds / status.samples_per_record
-                )
-                rejected = np.flatnonzero(
-                    np.isin(codes[: len(spo2)].round(), options.rejected_status)
-                )
-                spo2[rejected] = np.nan
+            with suppress(InputError):  # a status channel with no usable scale is ignored
+                per_second = medians(_chunks(edf, status, onsets))
+                status_step = edf.record_seconds / status.samples_per_record
+                codes = fill(per_second.second, per_second.value, status_step)
+                rejected = np.isin(codes[: len(spo2)].round(), options.rejected_status)
+                spo2[np.flatnonzero(rejected)] = np.nan
     return Night(spo2, step_seconds=step)
 
 
 def _chunks(edf: EdfFile, channel: Channel, onsets: Floats) -> Iterator[Chunk]:
-    within = np.arange(channel.samples_per_record) * edf.record_seconds / channel.samples_per_record
+    """Yield the times and the values of a channel's samples, one block of records at a time."""
+    n_samples = channel.samples_per_record
+    offsets = np.arange(n_samples) * edf.record_seconds / n_samples
     done = 0
     for block in edf.physical_records(channel):
-        yield (onsets[done : done + len(block), None] + within).ravel(), block.ravel()
+        yield (onsets[done : done + len(block), None] + offsets).ravel(), block.ravel()
         done += len(block)

@@ -1,4 +1,8 @@
-"""The EDF and BDF container: a forgiving header, and one channel's bytes at a time.
+"""Parse the header of an EDF or BDF file, and read its channels one at a time.
+
+A file starts with a header of 256 bytes, plus 256 bytes for each channel, in text fields of fixed
+width. Data records follow, each with a fixed number of samples of every channel in turn. A sample
+is a little-endian signed integer, of 2 bytes in EDF and 3 bytes in BDF.
 
 The usual libraries refuse ordinary damage such as a decimal comma, or hold a whole BDF file in
 memory. The tests check this module against two of them.
@@ -19,6 +23,7 @@ from oxisparse.errors import InputError
 
 _BLOCK_BYTES = 1 << 21
 _MAX_RECORD_SAMPLES = 1 << 24
+# The width in bytes of each field. The header gives one field for all channels, then the next.
 _SIGNAL_FIELDS = {
     "label": 16,
     "transducer": 80,
@@ -53,7 +58,11 @@ class Channel:
 
 @dataclass(frozen=True)
 class EdfFile:
-    """An opened file. `n_records` counts the whole records that are really there."""
+    """The parsed header of a file.
+
+    `promised_records` is the header's count of records. `n_records` is how many of those the file
+    holds in full, and `surplus_records` is how many more follow them.
+    """
 
     path: Path
     format: str
@@ -67,34 +76,34 @@ class EdfFile:
     sample_bytes: int
 
     def raw_records(self, channel: Channel) -> Iterator[np.ndarray]:
-        """The channel's bytes, a row a record, in blocks that keep memory small."""
+        """Yield a channel's bytes with one row per record, in blocks that keep memory use small."""
         record_bytes = self.sample_bytes * sum(each.samples_per_record for each in self.channels)
-        first = self.sample_bytes * channel.first_sample
+        offset = self.sample_bytes * channel.first_sample
         width = self.sample_bytes * channel.samples_per_record
-        step = max(1, _BLOCK_BYTES // record_bytes)
+        block_records = max(1, _BLOCK_BYTES // record_bytes)
         with self.path.open("rb") as file:
-            for record in range(0, self.n_records, step):
-                count = min(step, self.n_records - record)
-                file.seek(256 * (len(self.channels) + 1) + record * record_bytes + first)
+            for record in range(0, self.n_records, block_records):
+                count = min(block_records, self.n_records - record)
+                file.seek(256 * (len(self.channels) + 1) + record * record_bytes + offset)
                 block = file.read((count - 1) * record_bytes + width)
                 yield np.ndarray((count, width), np.uint8, block, strides=(record_bytes, 1)).copy()
 
     def physical_records(self, channel: Channel) -> Iterator[Floats]:
-        """The channel's values in its own unit, a row a record, in blocks."""
+        """Yield a channel's values in its physical unit, in blocks with one row per record."""
         low, high = channel.physical
         digital_low, digital_high = channel.digital
         if not abs((high - low) * (digital_high - digital_low)) > 0:
             raise InputError(f"it has no usable scale ({channel.scale_text})")
         for raw in self.raw_records(channel):
             parts = raw.reshape(len(raw), -1, self.sample_bytes)
-            digital = parts[..., -1].view(np.int8).astype(float)
+            digital = parts[..., -1].view(np.int8).astype(float)  # the last byte has the sign
             for byte in reversed(range(self.sample_bytes - 1)):
                 digital = 256 * digital + parts[..., byte]
             yield low + (digital - digital_low) * (high - low) / (digital_high - digital_low)
 
 
 def is_edf(head: bytes) -> bool:
-    """Whether a file's first bytes are those of EDF or BDF."""
+    """Return whether a file's first bytes are those of EDF or BDF."""
     is_text = b"\n" in head[:168]  # a table's first row may start with a 0 and spaces, too
     return head.startswith(b"\xffBIOSEMI") or (
         head[:8].replace(b"\0", b" ") == b"0       " and not is_text
@@ -102,7 +111,7 @@ def is_edf(head: bytes) -> bool:
 
 
 def open_edf(path: Path) -> EdfFile:
-    """Parse the header."""
+    """Parse a file's header, and count the data records that follow it."""
     with path.open("rb") as file:
         fixed = file.read(256)
         n_channels = _number(fixed[252:256])
@@ -112,20 +121,20 @@ def open_edf(path: Path) -> EdfFile:
     if len(table) < 256 * n_channels:
         raise InputError("the file is truncated inside its EDF header")
     channels = _channels(table, int(n_channels))
-    if (stated := _number(fixed[184:192])) > 0 and stated != 256 + len(table):
+    header_bytes = _number(fixed[184:192])
+    if header_bytes > 0 and header_bytes != 256 + len(table):
         raise InputError(
-            f"the EDF header is damaged: {stated:g} bytes do not fit {n_channels:g} channels"
+            f"the EDF header is damaged: {header_bytes:g} bytes do not fit {n_channels:g} channels"
         )
     sample_bytes = 3 if fixed[0] == 0xFF else 2
     record_bytes = sample_bytes * sum(channel.samples_per_record for channel in channels)
     present = (path.stat().st_size - 256 - len(table)) // max(record_bytes, 1)
     promised = _number(fixed[236:244])
     promised = int(promised) if promised > 0 else present  # -1: the recorder never wrote the count
-    if math.isnan(record_seconds := _number(fixed[244:252])) and not all(
-        c.holds_annotations for c in channels
-    ):
+    record_seconds = _number(fixed[244:252])
+    if math.isnan(record_seconds) and not all(each.holds_annotations for each in channels):
         raise InputError(f"the header is damaged: a record lasts {decode(fixed[244:252])!r} s")
-    variant = re.match(r"[EB]DF(\+[CD])", decode(fixed[192:236]))
+    variant = re.match(r"[EB]DF(\+[CD])", decode(fixed[192:236]))  # continuous or discontinuous
     return EdfFile(
         path=path,
         format=("BDF" if sample_bytes == 3 else "EDF") + (variant[1] if variant else ""),
@@ -141,6 +150,7 @@ def open_edf(path: Path) -> EdfFile:
 
 
 def _channels(table: bytes, n_channels: int) -> tuple[Channel, ...]:
+    """Parse the part of the header that describes the channels."""
     channels, first_sample = [], 0
     for i in range(n_channels):
         field, offset = {}, 0
@@ -172,7 +182,7 @@ def _channels(table: bytes, n_channels: int) -> tuple[Channel, ...]:
 
 
 def decode(field: bytes) -> str:
-    """A field's text, which should be ASCII and is often UTF-8 or Latin-1."""
+    """Decode a field's text, which should be ASCII but is often UTF-8 or Latin-1."""
     try:
         return field.decode("utf-8").strip(" \0")
     except UnicodeDecodeError:
@@ -180,14 +190,17 @@ def decode(field: bytes) -> str:
 
 
 def _number(field: bytes) -> float:
+    """Parse a numeric field, with either decimal mark. Return NaN if it is unreadable or huge."""
     with suppress(ValueError):
-        if abs(value := float(decode(field).replace(",", "."))) < 1e12:
+        value = float(decode(field).replace(",", "."))
+        if abs(value) < 1e12:
             return value
     return math.nan
 
 
 def _date(field: str, recording: str) -> date | None:
-    if recording.startswith("Startdate X"):  # anonymised
+    """Parse the start date, dd.mm.yy, unless the recording field marks it as anonymised."""
+    if recording.startswith("Startdate X"):
         return None
     with suppress(ValueError):
         day, month, year = map(int, re.findall(r"[0-9]+", field))

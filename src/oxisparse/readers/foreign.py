@@ -1,10 +1,11 @@
-"""Files that are known but not read, each with what to do instead."""
+"""Refuse formats that we recognise but do not read, and tell the user what to do instead."""
 
 import re
 
 from oxisparse.errors import InputError
 
-_CAUSES = {
+# A pattern for the first bytes of each format, and the message with which it is refused.
+_REFUSALS = {
     rb"%PDF": "it is a PDF document; export the recording itself, as CSV or EDF",
     rb"\x89HDF": "it is an HDF5 file, not a recording",
     rb"version https://git-lfs": "it is a Git LFS pointer; fetch the file itself",
@@ -19,8 +20,8 @@ _CAUSES = {
 
 
 def refuse_foreign(head: bytes) -> None:
-    """Refuse a file that starts as one of these does."""
-    for pattern, cause in _CAUSES.items():
+    """Raise an InputError if a file's first bytes are those of a format that we do not read."""
+    for pattern, cause in _REFUSALS.items():
         if re.match(pattern, head, re.DOTALL):
             raise InputError(cause)
 

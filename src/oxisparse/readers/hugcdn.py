@@ -1,4 +1,9 @@
-"""The MATLAB files of HuGCDN2014-OXI: frames of SpO2 and of beats, and marked epochs."""
+"""Read the MATLAB files of the HuGCDN2014-OXI cohort.
+
+A night has one file each for SpO2, beat intervals and labels. The signals are stored as overlapping
+5-minute frames, each of which starts one minute after the last. The labels mark 30-second epochs,
+and not single events.
+"""
 
 from dataclasses import replace
 from pathlib import Path
@@ -17,21 +22,24 @@ _RATE_HZ = 50
 _FRAME_SAMPLES = 5 * 60 * _RATE_HZ
 _EPOCH_SECONDS = 30
 _PULSE_SECONDS = 8
-# Labels run 1 to 11 minutes past the signal on the nights where they fit it.
+# On the nights whose labels align with the signal, they run 1 to 11 minutes past its end.
 _MAX_SURPLUS_SECONDS = 15 * 60
 
 
 def read_hugcdn(path: Path, options: ReadOptions) -> Night:
-    """Join the 5-minute frames, of which each adds one minute."""
+    """Join the frames of SpO2 into a night, and add the pulse if the ``RR`` folder has it."""
     frames = [np.ravel(cell) for cell in _variable(path, "SAT") if np.size(cell)]
-    if not frames or any(len(f) != _FRAME_SAMPLES or f.dtype.kind not in "fiu" for f in frames):
+    if not frames or any(
+        len(each) != _FRAME_SAMPLES or each.dtype.kind not in "fiu" for each in frames
+    ):
         raise InputError(f"SAT does not hold 5-minute frames at {_RATE_HZ} Hz")
     samples = np.concatenate([frames[0], *(frame[-60 * _RATE_HZ :] for frame in frames[1:])])
     # The oximeter gave whole points; the recorder's jitter of 0.01 is not signal.
     chunk = np.arange(len(samples)) / _RATE_HZ, samples.astype(float).round()
     spo2 = spo2_per_second([chunk], 1 / _RATE_HZ, options)
     night = Night(spo2, format="HuGCDN", channel="SAT", step_seconds=1 / _RATE_HZ)
-    if not (beats := path.absolute().parents[1] / "RR" / path.name).is_file():
+    beats = path.absolute().parents[1] / "RR" / path.name
+    if not beats.is_file():
         return night
     try:
         return replace(night, pulse=_pulse(beats, spo2))
@@ -40,14 +48,16 @@ def read_hugcdn(path: Path, options: ReadOptions) -> Night:
 
 
 def _pulse(path: Path, spo2: Floats) -> Floats | None:
-    """As an oximeter would show it: the mean rate of the last 8 s, in whole beats a minute.
+    """Compute the pulse rate from a file of beat intervals, as an oximeter would show it.
 
-    Each frame lists its beat intervals from its own start, and was filtered on its own.
+    That is the mean rate of the last 8 s, in whole beats a minute. Each frame lists its intervals
+    in milliseconds from its start, and was filtered separately.
     """
     frames = [np.ravel(cell) for cell in _variable(path, "RR_notch_abs_pr_ada") if np.size(cell)]
-    if 60 * (len(frames) + 4) != len(spo2) or any(f.dtype.kind not in "fiu" for f in frames):
+    if 60 * (len(frames) + 4) != len(spo2) or any(each.dtype.kind not in "fiu" for each in frames):
         raise InputError("its frames are not those of SAT")
-    seconds, rates = np.arange(300) + 0.5, list[Floats]()
+    seconds = np.arange(300) + 0.5  # the middle of each second of a frame
+    rates: list[Floats] = []
     for intervals in frames:
         rate = np.interp(seconds, np.cumsum(intervals) / 1000, 60000 / np.maximum(intervals, 1))
         rates.append(rate[-60:] if rates else rate)
@@ -57,7 +67,7 @@ def _pulse(path: Path, spo2: Floats) -> Floats | None:
 
 
 def read_hugcdn_labels(path: Path, night: Night) -> Scoring:
-    """Each run of marked 30-second epochs as an untyped event."""
+    """Read the labels, and turn each run of marked 30-second epochs into an untyped event."""
     labels = _variable(path, "salida_man")
     if labels.dtype.kind not in "fiub":
         raise InputError("salida_man does not hold numbers")
@@ -68,11 +78,15 @@ def read_hugcdn_labels(path: Path, night: Night) -> Scoring:
             "of signal, so they cannot be aligned"
         )
     spans = zip(*runs(labels[: night.recording_seconds // _EPOCH_SECONDS] > 0), strict=True)
-    marks = [Mark(UNTYPED, a * _EPOCH_SECONDS, (b - a) * _EPOCH_SECONDS) for a, b in spans]
+    marks = [
+        Mark(UNTYPED, first * _EPOCH_SECONDS, (stop - first) * _EPOCH_SECONDS)
+        for first, stop in spans
+    ]
     return Scoring(marks, labelled_seconds=labelled_s)
 
 
 def _variable(path: Path, name: str) -> np.ndarray:
+    """Load one variable from a MATLAB file, as a flat array."""
     from scipy.io import loadmat  # slow to import, and rarely needed
 
     check_size(path, MAX_TABLE_MB)

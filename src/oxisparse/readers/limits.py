@@ -1,4 +1,4 @@
-"""How much input is accepted. Each limit is far above real use, and is checked before the work."""
+"""Set limits on the size of the input. Each is far above real use, and is checked early."""
 
 from pathlib import Path
 
@@ -9,7 +9,7 @@ MAX_STEP_SECONDS = 60
 MAX_TABLE_MB = 250  # a week at 1 Hz is about 25 MB. EDF and WFDB files may have any size.
 MAX_TABLE_ROWS = 10_000_000  # a night at 256 Hz has about 8 million
 MAX_SHEET_ROWS = 1 << 20  # all that a spreadsheet can hold
-MAX_SKIPPED_ROWS = 50_000  # empty ones above a value, each of which must be parsed
+MAX_SKIPPED_ROWS = 50_000  # empty rows above a sheet's values, which must all be parsed
 MAX_EMPTY_CELLS = 3_000_000
 MAX_ANNOTATION_MB = 50
 MAX_ANNOTATION_ROWS = 250_000  # a day has 86,400 seconds
@@ -36,7 +36,7 @@ def check_size(size: Path | int, limit_mb: int) -> None:
 
 
 def check_step(seconds: float) -> None:
-    """Refuse spot checks and summaries."""
+    """Refuse samples that are too far apart to show dips, such as spot checks and summaries."""
     if seconds > MAX_STEP_SECONDS:
         raise InputError(
             f"too sparse to show dips: it has a sample every {seconds:g} s, and the limit is "

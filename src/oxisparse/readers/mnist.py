@@ -1,4 +1,8 @@
-"""The IDX files of the MNIST digits."""
+"""Read the MNIST digits from their IDX files.
+
+An IDX file starts with two zero bytes, the data type (8 for unsigned bytes) and the number of axes.
+The length of each axis follows as a big-endian 32-bit integer, and then the data.
+"""
 
 import gzip
 import math
@@ -12,15 +16,15 @@ from oxisparse.errors import InputError
 
 
 def read_mnist(folder: Path, part: str) -> tuple[Floats, Ints]:
-    """The images of "train" or "t10k" as rows of 0 to 1, and their digits."""
-    images = _read(folder, f"{part}-images", 3)
-    labels = _read(folder, f"{part}-labels", 1)
+    """Return the images of "train" or "t10k" as rows of pixels from 0 to 1, and their labels."""
+    images = _read_idx(folder, f"{part}-images", 3)
+    labels = _read_idx(folder, f"{part}-labels", 1)
     if len(images) != len(labels):
         raise InputError(f"{folder}: {part} has {len(images)} images but {len(labels)} labels")
     return images.reshape(len(images), -1) / 255, labels.astype(np.int64)
 
 
-def _read(folder: Path, name: str, n_axes: int) -> np.ndarray:
+def _read_idx(folder: Path, name: str, n_axes: int) -> np.ndarray:
     path = next((each for each in sorted(folder.glob(f"{name}*ubyte*")) if each.is_file()), None)
     if path is None:
         raise InputError(f"{folder}: no {name}-idx{n_axes}-ubyte file, gzipped or not")

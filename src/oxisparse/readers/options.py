@@ -1,4 +1,4 @@
-"""The choices that reading a night leaves open."""
+"""Define the options for reading a night."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -44,7 +44,7 @@ class ReadOptions:
     events_offset: float = 0.0
 
     def truncated(self, cause: str) -> str:
-        """The warning for a file that is cut off, or its refusal."""
+        """Return the warning for a file that is cut off, or raise if that is not allowed."""
         if not self.allow_truncated:
             raise InputError(f"truncated: {cause}")
         return f"truncated: {cause}"

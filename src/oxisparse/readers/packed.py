@@ -1,4 +1,4 @@
-"""Files that are compressed with gzip."""
+"""Unpack gzip files for the readers, with a limit on the unpacked size."""
 
 import gzip
 import zlib
@@ -11,23 +11,26 @@ from oxisparse.errors import InputError
 from oxisparse.readers.limits import MAX_UNPACKED_MB
 
 _MAGIC = b"\x1f\x8b"
-_MAX_RATIO = 200  # a recording packs some ten times; only a bomb packs this well
+_MAX_RATIO = 200  # a recording compresses about tenfold; only a decompression bomb reaches this
 
 
 @contextmanager
 def unpacked(path: Path) -> Iterator[Path]:
-    """The file itself, or its content in a temporary file that has its name less ``.gz``."""
+    """Yield the path of a temporary unpacked copy of a gzip file, or of any other file itself.
+
+    The copy has the same name, without ``.gz``.
+    """
     if not _is_packed(path):
         yield path
         return
-    limit = min(MAX_UNPACKED_MB, max(50, _MAX_RATIO * path.stat().st_size // 10**6))
+    limit_mb = min(MAX_UNPACKED_MB, max(50, _MAX_RATIO * path.stat().st_size // 10**6))
     with TemporaryDirectory() as folder:
         plain = Path(folder, path.name.removesuffix(".gz") or "unpacked")
         try:
             with gzip.open(path) as source, plain.open("wb") as target:
                 while block := source.read(1 << 20):
-                    if target.tell() + target.write(block) > limit * 10**6:
-                        raise InputError(f"it unpacks to over {limit} MB; unpack it yourself")
+                    if target.tell() + target.write(block) > limit_mb * 10**6:
+                        raise InputError(f"it unpacks to over {limit_mb} MB; unpack it yourself")
         except (EOFError, gzip.BadGzipFile, zlib.error) as error:
             raise InputError(f"its gzip compression is damaged or cut off ({error})") from None
         if _is_packed(plain):

@@ -1,4 +1,8 @@
-"""The one way in: tells a file's format by its content, and reads it."""
+"""Recognise a file's format by its content, and pass it to the reader for that format.
+
+`read_night` is the entry point. It reads the signal first, and then applies each annotation file to
+it. Annotations inside an EDF+ recording supply whatever those files did not.
+"""
 
 import math
 import re
@@ -41,8 +45,8 @@ from oxisparse.readers.wfdb_record import is_wfdb_header, read_wfdb
 
 File = str | PathLike[str]
 
-_WORKBOOKS = (b"PK\3\4", b"\xd0\xcf\x11\xe0")
-_DEVICES = (o2ring_s, viatom, contec, medview)  # those with the plainest marks come first
+_WORKBOOKS = (b"PK\3\4", b"\xd0\xcf\x11\xe0")  # the first bytes of .xlsx and .xls files
+_DEVICES = (o2ring_s, viatom, contec, medview)  # the most distinctive formats are tried first
 _WEB_PAGE = re.compile(r"<(!doctype html|html|head|body)\b", re.IGNORECASE)
 _COARSE_STEP_SECONDS = 4.5
 
@@ -56,12 +60,12 @@ def read_night(
     event_names: Mapping[str, str] | None = None,
     step: float | None = None,
 ) -> Night:
-    """Read a recording as SpO2 at 1 Hz. The format is recognised by content.
+    r"""Read a recording as SpO2 at 1 Hz. The format is recognised by content.
 
     Parameters
     ----------
     path
-        An EDF, BDF or WFDB recording, an oximeter's own file, or a table as CSV, TSV, text or
+        An EDF, BDF or WFDB recording, an oximeter's binary file, or a table as CSV, TSV, text or
         xlsx. It may be compressed with gzip.
     events
         A file of scored events or sleep stages, or several.
@@ -75,15 +79,36 @@ def read_night(
     step
         The seconds between the rows of a table that has no times.
 
+    Returns
+    -------
+    Night
+        The SpO2 in percent for each second, with NaN where it is invalid. The night also has the
+        pulse rate, the events and the time asleep if the files give them, and any warnings.
+
     Raises
     ------
     InputError
-        If a file cannot be read beyond doubt. The message names the file and the cause.
+        If a file is unreadable or ambiguous. The message names the file and the cause.
+
+    Examples
+    --------
+    Write a small table with one sample every 2 s, and read it at 1 Hz.
+
+    >>> from pathlib import Path
+    >>> from oxisparse import read_night
+    >>> rows = ["time_s,SpO2", "0,97", "2,96", "4,93", "6,95"]
+    >>> _ = Path("night.csv").write_text("\n".join(rows))
+    >>> night = read_night("night.csv")
+    >>> night.format, night.channel, night.step_seconds
+    ('CSV', 'SpO2', 2.0)
+    >>> night.spo2
+    array([97., 97., 96., 96., 93., 93., 95., 95.])
     """
     if upsampling not in ("hold", "linear"):
         raise InputError(f"upsampling must be 'hold' or 'linear', not {upsampling!r}")
     names = {str(name): meaning for name, meaning in (event_names or {}).items()}
-    if wrong := set(names.values()) - set(MEANINGS):
+    wrong = set(names.values()) - set(MEANINGS)
+    if wrong:
         raise InputError(
             "event_names maps to 'apnea', 'hypopnea' or 'ignore', or for a stage to 'sleep' or "
             f"'wake', not {wrong.pop()!r}"
@@ -97,38 +122,39 @@ def read_night(
 
 
 def read_files(signal: Path, annotations: Sequence[Path], options: ReadOptions) -> Night:
-    """`read_night`, with every option."""
+    """Read a recording and its annotation files, as `read_night` does but with all options."""
     with ExitStack() as stack:
         with naming(signal):
             plain = stack.enter_context(unpacked(signal))
             night = _read_signal(plain, options, read_sidecar(signal))
         if night.step_seconds > _COARSE_STEP_SECONDS:
-            doubt = f"a sample every {night.step_seconds:g} s is too coarse to show short dips"
-            night = replace(night, warnings=(*night.warnings, doubt))
-        has_own = night.format.endswith(("+C", "+D"))
+            warning = f"a sample every {night.step_seconds:g} s is too coarse to show short dips"
+            night = replace(night, warnings=(*night.warnings, warning))
+        has_embedded = night.format.endswith(("+C", "+D"))  # EDF+ or BDF+
         for path in annotations:
             with naming(path), unpacked(path) as scored:
-                if not (has_own and path.samefile(signal)):
+                if not (has_embedded and path.samefile(signal)):
                     scoring = _read_scoring(scored, night, options.event_names)
                     night = apply_scoring(night, scoring, options)
-        return _with_own_annotations(night, plain, options) if has_own else night
+        return _with_embedded_annotations(night, plain, options) if has_embedded else night
 
 
-def _with_own_annotations(night: Night, signal: Path, options: ReadOptions) -> Night:
-    """An EDF+ file's own events and sleep, where no other file gave any."""
+def _with_embedded_annotations(night: Night, signal: Path, options: ReadOptions) -> Night:
+    """Add the events and sleep stages inside an EDF+ file, unless another file gave them."""
     try:
         scoring = read_edf_annotations(signal, night, embedded=True)
-        own = apply_scoring(replace(night, events=None), scoring, options)
+        scored = apply_scoring(replace(night, events=None), scoring, options)
     except InputError as error:  # nobody asked for them, and the signal is still good
         return replace(
             night, warnings=(*night.warnings, f"its own annotations were left out: {error}")
         )
     if night.events is not None:
-        own = replace(own, events=night.events, labelled_seconds=night.labelled_seconds)
-    return own if night.asleep is None else replace(own, asleep=night.asleep)
+        scored = replace(scored, events=night.events, labelled_seconds=night.labelled_seconds)
+    return scored if night.asleep is None else replace(scored, asleep=night.asleep)
 
 
 def _read_signal(path: Path, options: ReadOptions, sidecar: Sidecar | None) -> Night:
+    """Read a recording with the reader for its format. Any other text is read as a table."""
     header = Path(f"{path}.hea")
     if not path.exists() and header.is_file():  # a WFDB record's bare name
         return read_wfdb(header, options)
@@ -159,6 +185,7 @@ def _read_signal(path: Path, options: ReadOptions, sidecar: Sidecar | None) -> N
 
 
 def _read_scoring(path: Path, night: Night, event_names: Mapping[str, str]) -> Scoring:
+    """Read an annotation file with the reader for its format."""
     head, text = _head(path)
     if is_edf(head):
         return read_edf_annotations(path, night, embedded=False)
@@ -177,8 +204,9 @@ def _read_scoring(path: Path, night: Night, event_names: Mapping[str, str]) -> S
 
 
 def _read_rows(path: Path, text: str, night: Night, event_names: Mapping[str, str]) -> Scoring:
-    """A scoring with a row for each event or epoch. `text` is how it starts, if it is text."""
-    if (n_rows := count_rows(path)) > MAX_ANNOTATION_ROWS:
+    """Read annotations that have one row per event or epoch. `text` is the file's start, if any."""
+    n_rows = count_rows(path)
+    if n_rows > MAX_ANNOTATION_ROWS:
         raise InputError(
             f"it has {n_rows:,} rows, over the limit of {MAX_ANNOTATION_ROWS:,} for annotations"
         )
@@ -194,7 +222,10 @@ def _read_rows(path: Path, text: str, night: Night, event_names: Mapping[str, st
 
 
 def _head(path: Path) -> tuple[bytes, str | None]:
-    """A file's first bytes, and its first lines if it is text. What no reader takes is refused."""
+    """Return a file's first bytes, and the same as text, or None if the file is binary.
+
+    Folders, empty files, web pages and formats that we do not read are refused.
+    """
     if path.exists() and not path.is_file():
         raise InputError(
             "it is a folder, not a file" if path.is_dir() else "it is not a regular file"
@@ -206,7 +237,8 @@ def _head(path: Path) -> tuple[bytes, str | None]:
     refuse_foreign(head)
     if is_edf(head) or head.startswith((b"MATLAB", *_WORKBOOKS)):
         return head, None
-    if (encoding := encoding_of(path)) is None:
+    encoding = encoding_of(path)
+    if encoding is None:
         return head, None
     text = head.decode(encoding, errors="ignore").replace("\r\n", "\n").replace("\x1a", "")
     if _WEB_PAGE.search(text):

@@ -1,4 +1,8 @@
-"""The files on the SD card of a ResMed CPAP machine. Only those of an oximeter are recordings."""
+"""Recognise the files on the SD card of a ResMed CPAP machine.
+
+Each session leaves several EDF files, named by date, time and a three-character kind. Only the
+kinds SAD and SA2 can hold SpO2, so the others are not recordings for our purposes.
+"""
 
 import re
 from collections.abc import Sequence
@@ -20,25 +24,31 @@ _SUMMARY = re.compile(
 
 
 def is_event_file(name: str, labels: Sequence[str]) -> bool:
-    """Whether an EDF+ file of annotations is ResMed's, by its checksum channel or by its name."""
+    """Return whether an EDF+ annotation file is ResMed's, by its checksum channel or its name."""
     return "Crc16" in labels or _kind(name) == "EVE"
 
 
 def is_without_oximetry(path: Path) -> bool:
-    """Whether a file is the machine's own and has no SpO2: flow, pressure, events or settings."""
+    """Return whether a file is a ResMed file with no SpO2: flow, pressure, events or settings."""
     if path.parent.name.upper() == "SETTINGS" and (path.parent.parent / "DATALOG").is_dir():
         return True
-    if (kind := _kind(path.name)) in _OXIMETRY_KINDS:
+    kind = _kind(path.name)
+    if kind in _OXIMETRY_KINDS:
         return path.suffix.lower() == ".crc" or _is_idle(path)
     return kind in _OTHER_KINDS or bool(_SUMMARY.fullmatch(path.name))
 
 
 def _kind(name: str) -> str | None:
-    return found["kind"].upper() if (found := _SESSION.fullmatch(name)) else None
+    """Return the kind in the name of a session's file, such as "SAD", or None for other names."""
+    match = _SESSION.fullmatch(name)
+    return match["kind"].upper() if match else None
 
 
 def _is_idle(path: Path) -> bool:
-    """With no oximeter, the machine still writes the file: empty, or with -1 for every value."""
+    """Return whether an oximetry file was written with no oximeter attached.
+
+    The machine still writes the file then, either empty or with -1 for every value.
+    """
     from oxisparse.readers.channels import names_spo2  # the Snakefile needs no NumPy
     from oxisparse.readers.edf_file import open_edf
     from oxisparse.readers.packed import unpacked
@@ -51,5 +61,5 @@ def _is_idle(path: Path) -> bool:
             channels = [each for each in edf.channels if names_spo2(each.label)]
             blocks = (block for each in channels for block in edf.physical_records(each))
             return not edf.n_records or not any((block > 0).any() for block in blocks)
-    except (InputError, OSError):  # the reader says what is wrong with it
+    except (InputError, OSError):  # the file's reader will report the problem
         return False

@@ -1,4 +1,9 @@
-"""SpO2 from an oximeter's export or a research table, whose dialect is worked out."""
+"""Read SpO2 from a table, such as an oximeter's CSV export or a research spreadsheet.
+
+Such tables follow no standard, so the modules in `tables` work out each part. `layout` finds the
+header, `time_columns` and `spo2_columns` choose the columns, and `timeline` puts the rows in order
+of time. The values are then resampled to 1 Hz.
+"""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -25,14 +30,14 @@ from oxisparse.readers.tables.stamps import DAY, Times
 from oxisparse.readers.tables.time_columns import TimeSource, time_sources
 from oxisparse.readers.tables.timeline import Timeline, build_timeline
 
-_SAMPLE_ROWS = 400
-_MANY_ROWS, _TRIAL_ROWS = 200_000, 10_000
-
-_FITBIT_STEP = 30  # it gives a value a minute
+_SAMPLE_ROWS = 400  # the time columns are recognised from this many rows
+_MANY_ROWS = 200_000  # a longer table has its first rows checked before it is read in full
+_TRIAL_ROWS = 10_000  # the number of those first rows
+_FITBIT_STEP = 30  # a table with at least this step may be Fitbit's, which has one value a minute
 
 
 def read_spo2_table(path: Path, options: ReadOptions, sidecar: Sidecar | None = None) -> Night:
-    """Find the time, the SpO2 and the pulse among the columns, and read just those."""
+    """Find the columns of time, SpO2 and pulse rate in a table, and read them into a night."""
     layout = find_layout(path)
     step = sidecar.step if sidecar else options.step
     if sidecar and not layout.has_header:
@@ -43,33 +48,40 @@ def read_spo2_table(path: Path, options: ReadOptions, sidecar: Sidecar | None = 
         layout = replace(layout, names=sidecar.names, has_header=True)
     sample = [cells for _, cells in islice(layout.rows(), _SAMPLE_ROWS)]
     sources = [] if sidecar else time_sources(layout, sample, required=step is None)
-    timed = {i for source in sources for i in source.columns}
-    candidates = spo2_columns.candidates(layout, timed, options.channel)
-    rates = [i for i, name in enumerate(layout.names) if names_pulse_rate(name) and i not in timed]
-    if (n_rows := count_rows(path)) > _MANY_ROWS:
+    time_columns = {i for source in sources for i in source.columns}
+    candidates = spo2_columns.candidates(layout, time_columns, options.channel)
+    pulse_columns = [
+        i for i, name in enumerate(layout.names) if names_pulse_rate(name) and i not in time_columns
+    ]
+    n_rows = count_rows(path)
+    if n_rows > _MANY_ROWS:
         if not candidates:
-            spo2_columns.choose(layout, {}, options)  # it refuses, and lists the columns
+            spo2_columns.choose(layout, {}, options)  # raises an error that lists the columns
         _check_first_rows(layout, sources, n_rows, step)
-    lines, cells = layout.cells({*timed, *candidates, *rates})
+
+    lines, cells = layout.cells({*time_columns, *candidates, *pulse_columns})
     columns = {i: numbers(cells[i]) for i in candidates}
     chosen, warnings = spo2_columns.choose(layout, columns, options)
     values = columns[chosen]
     name = layout.names[chosen] or f"column {chosen + 1}"
     unread = {cells[chosen][row] for row in np.flatnonzero(np.isnan(values))} - {name}
-    if unread := {cell for cell in unread if not is_missing(cell)}:
+    unread = {cell for cell in unread if not is_missing(cell)}
+    if unread:
         warnings.append(f"{min(unread)[:20]!r} is not a number, and was read as a dropout")
     if spo2_columns.is_fraction(values):
         values = (100 * values).round(6)
         warnings.append("SpO2 is given as a fraction, and was multiplied by 100")
+
     if sources:
-        times, on_the_clock, timeline = _first_readable(layout, sources, cells, values, lines)
+        times, is_clock_time, timeline = _first_readable(layout, sources, cells, values, lines)
         if step and not np.isclose(step, timeline.step, rtol=0.05):
             warnings.append(f"its own times give a step of {timeline.step:g} s, so that was used")
     else:
-        times = Times(_rows_apart(lines) * (step or 1), None, True, ())
-        on_the_clock = False
+        times = Times(_sample_numbers(lines) * (step or 1), midnight=None, zoned=True, warnings=())
+        is_clock_time = False
         timeline = build_timeline(times, values, lines)
-    if timeline.step >= _FITBIT_STEP and (blank := values == 50).any():
+    blank = values == 50
+    if timeline.step >= _FITBIT_STEP and blank.any():
         values = np.where(blank, np.nan, values)
         warnings.append(
             f"the value 50 was read as missing in {counted(blank.sum(), 'row')}, since that is "
@@ -79,11 +91,11 @@ def read_spo2_table(path: Path, options: ReadOptions, sidecar: Sidecar | None = 
         spo2 = spo2_per_second([(timeline.seconds, values[timeline.rows])], timeline.step, options)
     except InputError as error:
         raise InputError(f"column {name!r}: {error}") from None
-    if not on_the_clock and abs(timeline.first_s) > timeline.step + 1:
+    if not is_clock_time and abs(timeline.first_s) > timeline.step + 1:
         warnings.append(f"time starts at {timeline.first_s:g} s; onsets of events count from there")
 
     def read_pulse(i: int) -> Floats | None:
-        if i == chosen or i not in rates:
+        if i == chosen or i not in pulse_columns:
             return None
         chunk = timeline.seconds, numbers(cells[i])[timeline.rows]
         return pulse_per_second([chunk], timeline.step, spo2)
@@ -94,7 +106,7 @@ def read_spo2_table(path: Path, options: ReadOptions, sidecar: Sidecar | None = 
         format="BIDS" if sidecar else table_format(path),
         channel=name,
         warnings=(*warnings, *timeline.warnings),
-        clock_s=timeline.first_s % DAY if on_the_clock else None,
+        clock_s=timeline.first_s % DAY if is_clock_time else None,
         step_seconds=timeline.step,
         pulse=first_pulse(layout.names, read_pulse),
     )
@@ -105,8 +117,8 @@ def _check_first_rows(
 ) -> None:
     """Refuse a long table at once if its first times are unusable, or imply too long a time."""
     if sources:
-        timed = {i for source in sources for i in source.columns}
-        lines, cells = layout.cells(timed, _TRIAL_ROWS)
+        time_columns = {i for source in sources for i in source.columns}
+        lines, cells = layout.cells(time_columns, _TRIAL_ROWS)
         try:
             timeline = _first_readable(layout, sources, cells, np.zeros(len(lines)), lines)[2]
         except InputError as error:
@@ -115,8 +127,11 @@ def _check_first_rows(
     check_length(n_rows * (step or 1), f"; it has {n_rows:,} rows, so {IN_PARTS}")
 
 
-def _rows_apart(lines: Ints) -> Floats:
-    """Each row's number from 0. An empty line is a missing sample, unless every row has one."""
+def _sample_numbers(lines: Ints) -> Floats:
+    """Return each row's sample number, counting from 0.
+
+    An empty line is a missing sample, unless one follows every row.
+    """
     gaps = np.diff(lines)
     return (lines - lines[0]) / (gaps.min() if len(gaps) else 1)
 
@@ -124,11 +139,15 @@ def _rows_apart(lines: Ints) -> Floats:
 def _first_readable(
     layout: Layout, sources: Sequence[TimeSource], cells: Cells, values: Floats, lines: Ints
 ) -> tuple[Times, bool, Timeline]:
+    """Return the times from the first usable source, whether they are clock times, and the order.
+
+    If no source is usable, the error of the first is raised.
+    """
     refusals = []
     for source in sources:
         try:
-            times, on_the_clock = source.read(layout, cells)
-            return times, on_the_clock, build_timeline(times, values, lines)
+            times, is_clock_time = source.read(layout, cells)
+            return times, is_clock_time, build_timeline(times, values, lines)
         except InputError as error:
             refusals.append(error)
     raise refusals[0]

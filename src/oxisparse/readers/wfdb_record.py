@@ -1,4 +1,4 @@
-"""SpO2 from a WFDB record: a ``.hea`` header, and the signal file that it names."""
+"""Read SpO2 from a WFDB record, which is a ``.hea`` header and the signal files that it names."""
 
 import re
 from collections.abc import Iterator
@@ -22,13 +22,16 @@ _BLOCK_SAMPLES = 1 << 21
 
 
 def is_wfdb_header(head: bytes) -> bool:
-    """Whether a file starts with a record line and a signal line."""
+    """Return whether a file starts as a WFDB header does, with a record line and a signal line."""
     return bool(_HEADER.match(head))
 
 
 @contextmanager
 def wfdb_library() -> Iterator[Any]:
-    """The library, which is slow to import, and which fails in many ways on a damaged file."""
+    """Yield the `wfdb` module, and turn any error that it raises into an InputError.
+
+    The library is slow to import, and it fails in many ways on a damaged file.
+    """
     import wfdb
 
     try:
@@ -40,7 +43,7 @@ def wfdb_library() -> Iterator[Any]:
 
 
 def read_wfdb(path: Path, options: ReadOptions) -> Night:
-    """Read the SpO2 signal, a block at a time."""
+    """Read the SpO2 and the pulse rate of the record with this header, one block at a time."""
     if path.suffix != ".hea":
         raise InputError("it looks like a WFDB header, whose name must end in .hea")
     record = str(path.absolute().with_suffix(""))
@@ -52,9 +55,9 @@ def read_wfdb(path: Path, options: ReadOptions) -> Night:
         names = [name or "" for name in header.sig_name]
 
     def chunks(i: int, rate: float) -> Iterator[Chunk]:
-        step = max(1, _BLOCK_SAMPLES // sum(header.samps_per_frame))
-        for first in range(0, header.sig_len, step):
-            last = min(first + step, header.sig_len)
+        block_frames = max(1, _BLOCK_SAMPLES // sum(header.samps_per_frame))
+        for first in range(0, header.sig_len, block_frames):
+            last = min(first + block_frames, header.sig_len)
             with wfdb_library() as wfdb:
                 samples = wfdb.rdrecord(record, first, last, [i], smooth_frames=False).e_p_signal[0]
             yield first / header.fs + np.arange(len(samples)) / rate, samples
@@ -66,8 +69,7 @@ def read_wfdb(path: Path, options: ReadOptions) -> Night:
         return Night(spo2_per_second(chunks(i, rate), 1 / rate, options), step_seconds=1 / rate)
 
     night = read_spo2_channel(names, options.channel, read)
-    time = header.base_time
-    clock_s = clock_seconds(time) if time else None
+    clock_s = clock_seconds(header.base_time) if header.base_time else None
 
     def read_pulse(i: int) -> Floats | None:
         rate = header.fs * max(1, header.samps_per_frame[i])

@@ -1,4 +1,4 @@
-"""Clock times as seconds from a night's start."""
+"""Align the clock times of an annotation file with the start of the recording."""
 
 from collections.abc import Iterable
 from datetime import date, timedelta
@@ -8,11 +8,16 @@ from oxisparse.errors import InputError
 from oxisparse.night import Night
 from oxisparse.readers.tables.stamps import DAY, Times
 
+# Dates that stand in for the true date in anonymised files, and so are never compared.
 _ANONYMISED = {date(1985, 1, 1), date(2000, 1, 1)}
 
 
 def after_start(times: Times, night: Night) -> Floats:
-    """By date where both have one; otherwise by time of day, as near to the night as it can be."""
+    """Convert clock times to seconds from the start of the night.
+
+    Dates are used if both the times and the night have one. Otherwise each time of day is placed on
+    the day that brings it nearest to the recording.
+    """
     if (
         times.midnight
         and night.start
@@ -26,12 +31,12 @@ def after_start(times: Times, night: Night) -> Floats:
         raise InputError(
             "its times have no dates, so in a recording of over a day they are ambiguous"
         )
-    early = (DAY - night.recording_seconds) / 2
-    return (offsets + early) % DAY - early
+    margin = (DAY - night.recording_seconds) / 2
+    return (offsets + margin) % DAY - margin
 
 
 def check_date(ordinals: Iterable[int], night: Night) -> None:
-    """Refuse a scoring that, however its date is read, is of another night than the signal."""
+    """Refuse a scoring of another night. `ordinals` are the possible readings of its date."""
     scored = [date.fromordinal(each) for each in ordinals]
     if night.start is None or not scored or _ANONYMISED & {night.start.date(), *scored}:
         return
@@ -42,7 +47,7 @@ def check_date(ordinals: Iterable[int], night: Night) -> None:
 
 
 def shift_of(day: date | None, clock_s: float, night: Night) -> tuple[float, tuple[str, ...]]:
-    """How long after the signal a scoring's own clock starts, and a warning if not at once."""
+    """Return the seconds from the signal's start to a scoring's, and a warning if they differ."""
     if night.clock_s is None:
         return 0.0, ()
     shift = (clock_s - night.clock_s + DAY / 2) % DAY - DAY / 2
@@ -55,6 +60,7 @@ def shift_of(day: date | None, clock_s: float, night: Night) -> tuple[float, tup
 
 
 def _another_night(scored: date, recorded: date) -> InputError:
+    """Return the error for a scoring whose date is not that of the recording."""
     return InputError(
         f"it is dated {scored} and the recording {recorded}, so it is the scoring of another night"
     )

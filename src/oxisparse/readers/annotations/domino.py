@@ -1,4 +1,8 @@
-"""The text exports of Domino (Somnomedics): a file of events, and one of sleep stages."""
+"""Read the text exports of Domino (Somnomedics), which hold either events or sleep stages.
+
+A file starts with settings of the form "name: value". The row of an event then reads "start-end;
+duration; name", and the row of an epoch reads "time; stage".
+"""
 
 import re
 from pathlib import Path
@@ -22,35 +26,40 @@ _SETTING = re.compile(r"([^\d:][^:]*):(.*)")
 
 
 def is_domino(head: str) -> bool:
-    """Whether a text starts as these exports do."""
+    """Return whether a text starts as a Domino export does."""
     return bool(re.match(r"\s*Signal (ID|Type):", head))
 
 
 def read_domino(path: Path, night: Night) -> Scoring:
-    """An event's row has its span, its length and its name; an epoch's has a time and a stage."""
-    settings, rows = {}, []
+    """Read the events or the epochs of a Domino export."""
+    settings = {}
+    rows: list[re.Match[str]] = []
     for line_number, line in enumerate(map(str.strip, read_lines(path)), 1):
-        if found := _ROW.fullmatch(line):
-            rows.append(found)
-        elif not rows and (found := _SETTING.fullmatch(line)):
-            settings[found[1].lower()] = found[2].strip()
+        row = _ROW.fullmatch(line)
+        setting = None if rows else _SETTING.fullmatch(line)
+        if row:
+            rows.append(row)
+        elif setting:
+            settings[setting[1].lower()] = setting[2].strip()
         elif line:
             raise InputError(f"line {line_number} is not a Domino event or epoch: {line[:40]!r}")
-    if began := stamp(settings.get("start time", "")):
+    began = stamp(settings.get("start time", ""))
+    if began:
         check_date(readings(began.date_text).values(), night)
     if not rows:
         return Scoring([], lists_events="rate" not in settings)
     near = night.start.date() if night.start else None
     times = read_times([row["start"] for row in rows], near)
-    marks, epoch = [], number(settings.get("rate", "30"))
+    epoch_seconds = number(settings.get("rate", "30"))
+    marks = []
     for row, start in zip(rows, after_start(times, night), strict=True):
         cells = [cell.strip() for cell in row["rest"].split(";")]
         if row["end"]:
-            first, last = (stamp(row[key]) for key in ("start", "end"))
+            first, last = stamp(row["start"]), stamp(row["end"])
             seconds = (last.clock_s - first.clock_s) % DAY if first and last else np.nan
             marks.append(Mark(cells[min(1, len(cells) - 1)], start, seconds))
         elif np.isnan(number(cells[0])):
-            marks.append(Mark("unscored" if cells[0] == "A" else cells[0], start, epoch))
+            marks.append(Mark("unscored" if cells[0] == "A" else cells[0], start, epoch_seconds))
         else:
             raise InputError("it holds a signal's values, and no events or stages")
     return Scoring(marks, lists_events=not any(names_stage(mark.name) for mark in marks))

@@ -1,4 +1,9 @@
-"""The annotation channel of EDF+: each record's onset, and what was scored."""
+"""Read the annotation channel of EDF+, which holds each record's onset and the scored marks.
+
+In each data record, the channel holds lists of annotations, separated by zero bytes. A list has an
+onset, an optional duration after the byte 0x15, and texts that are separated by the byte 0x14. The
+first onset in a record is that of the record itself.
+"""
 
 import re
 from collections.abc import Iterator
@@ -16,11 +21,15 @@ from oxisparse.readers.limits import check_length
 from oxisparse.readers.resmed import is_event_file
 
 _ONSET = rb"([-+]\d{1,12}(?:[.,]\d*)?)"
-_LIST = re.compile(_ONSET + rb"(?:\x15(\d{1,12}(?:[.,]\d*)?)?)?\x14([^\0]*)")
+_ANNOTATION_LIST = re.compile(_ONSET + rb"(?:\x15(\d{1,12}(?:[.,]\d*)?)?)?\x14([^\0]*)")
 
 
 def record_onsets(edf: EdfFile) -> tuple[float, Floats]:
-    """The first record's seconds after the header's time, and each record's after the first."""
+    """Return when the records begin, in seconds.
+
+    The first value is the first record's onset after the header's start time. The second is each
+    record's onset after the first record.
+    """
     channel = next((each for each in edf.channels if each.holds_annotations), None)
     records = _records(edf, channel) if channel else iter([b""])
     if not edf.format.endswith("+D"):
@@ -31,13 +40,17 @@ def record_onsets(edf: EdfFile) -> tuple[float, Floats]:
         raise InputError(
             f"it is discontinuous, but record {np.isnan(onsets).argmax() + 1} has no onset"
         )
-    if (overlaps := np.diff(onsets) < edf.record_seconds - 0.01).any():
+    overlaps = np.diff(onsets) < edf.record_seconds - 0.01
+    if overlaps.any():
         raise InputError(f"record {overlaps.argmax() + 2} begins before the one before it ends")
     return float(onsets[0]), onsets - onsets[0]
 
 
 def read_edf_annotations(path: Path, night: Night, *, embedded: bool) -> Scoring:
-    """The annotations of the signal's own file, or of another that is aligned by its clock."""
+    """Read the annotations of an EDF+ file.
+
+    `embedded` means that this is the file of the signal. Any other is aligned by its start time.
+    """
     edf = open_edf(path)
     channels = [each for each in edf.channels if each.holds_annotations]
     if not channels and not embedded:
@@ -50,13 +63,16 @@ def read_edf_annotations(path: Path, night: Night, *, embedded: bool) -> Scoring
         Mark(decode(text), shift + _seconds(onset), _seconds(duration or b"0"))
         for channel in channels
         for record in _records(edf, channel)
-        for onset, duration, texts in _LIST.findall(record)
+        for onset, duration, texts in _ANNOTATION_LIST.findall(record)
         for text in texts.split(b"\x14")
         if text
     ]
     if is_event_file(path.name, [each.label for each in edf.channels]):
-        # ResMed stamps an event at its end. One with no duration gets the shortest later.
-        marks = [m._replace(start_s=m.start_s - (m.duration_s or SHORTEST_SECONDS)) for m in marks]
+        # ResMed gives an event's end. `apply_scoring` gives the shortest duration to one with none.
+        marks = [
+            Mark(name, end - (duration or SHORTEST_SECONDS), duration)
+            for name, end, duration in marks
+        ]
     return Scoring(marks, lists_events=False, warnings=warnings)
 
 
@@ -65,10 +81,12 @@ def _records(edf: EdfFile, channel: Channel) -> Iterator[bytes]:
 
 
 def _onset(record: bytes) -> float | None:
-    if not (found := _LIST.match(record)):
+    """Return the onset of a record in seconds, or None if it has none."""
+    match = _ANNOTATION_LIST.match(record)
+    if not match:
         return None
-    check_length(abs(_seconds(found[1])))
-    return _seconds(found[1])
+    check_length(abs(_seconds(match[1])))
+    return _seconds(match[1])
 
 
 def _seconds(field: bytes) -> float:

@@ -1,4 +1,9 @@
-"""The ``Event-Exportdatei``: sections in brackets, in the lab's language, and a line an event."""
+"""Read a text export that is headed ``Event-Exportdatei``.
+
+It has sections with titles in brackets, in the lab's language. Each list of events follows a line
+with their count. An event's line gives its start, duration and name, as "label: value" pairs that
+are separated by semicolons.
+"""
 
 import re
 from pathlib import Path
@@ -19,16 +24,19 @@ _EVENT = re.compile(
 
 
 def is_event_export(head: str) -> bool:
-    """Whether a text starts as these exports do."""
+    """Return whether a text starts with the heading of this export."""
     return head.lstrip().lower().startswith("event-exportdatei")
 
 
 def read_event_export(path: Path, night: Night) -> Scoring:
-    """An event's line has its start, its length and its name. A count stands above each list."""
-    rows, dates, promised, above = [], [], 0, ""
+    """Read the events, and warn if there are fewer than the file's counts promise."""
+    rows, dates = [], []
+    promised = 0
+    above = ""  # the last line that was not empty
     for line_number, line in enumerate(map(str.strip, read_lines(path)), 1):
-        if (found := _EVENT.fullmatch(line)) and stamp(found["start"]):
-            rows.append(found)
+        match = _EVENT.fullmatch(line)
+        if match and stamp(match["start"]):
+            rows.append(match)
             promised += int(above) if above.isdecimal() else 0
         elif ";" in line and re.search(r"\d:\d\d", line):
             raise InputError(
@@ -44,9 +52,9 @@ def read_event_export(path: Path, night: Night) -> Scoring:
     near = night.start.date() if night.start else None
     starts = after_start(read_times([row["start"] for row in rows], near), night)
     durations = large_numbers([row["duration"] for row in rows])
-    marks = [
-        Mark((row["name"] or "(no name)").strip(), start, n / (1000 if row["unit"] == "ms" else 1))
-        for row, start, n in zip(rows, starts, durations, strict=True)
-    ]
+    marks = []
+    for row, start, duration in zip(rows, starts, durations, strict=True):
+        seconds = duration / 1000 if row["unit"] == "ms" else duration
+        marks.append(Mark((row["name"] or "(no name)").strip(), start, seconds))
     cut_off = f"it counts {promised} events and lists {len(rows)}, so it may be cut off"
     return Scoring(marks, warnings=(cut_off,) if len(rows) < promised else ())

@@ -1,4 +1,9 @@
-"""A table of events: onset, duration or end, and type. Noxturnal and RemLogic export such."""
+"""Read a table of events, such as an export of Noxturnal or RemLogic.
+
+Each row has an onset, a duration or an end, and perhaps a type. Times are clock times or seconds
+from the start. If no column gives a type, every row is an event. The rows may also be epochs with
+their sleep stages.
+"""
 
 import re
 from collections.abc import Mapping
@@ -21,6 +26,7 @@ from oxisparse.readers.tables.numeric_times import stated_unit
 from oxisparse.readers.tables.stamps import DAY, read_times, stamp
 
 _UNIT = "(time|clock|elapsed)?(in)?(m?s|m?secs?|(milli)?seconds|min|minutes|hhmmss(x+|f+|ms)?)?"
+# The names of each column in several languages, in lower case and without punctuation.
 _COLUMNS = {
     "onset": f"(event)?(onset|start|begin|time(stamp)?|elapsed|clock){_UNIT}"
     "|(heurede)?debut|(start|anfangs)zeit|beginn|(horade)?inicio|(oradi)?inizio|(start|begin)tijd"
@@ -40,7 +46,7 @@ _DOTTED_TIME = re.compile(r"(?<![\d.])([0-2]?\d)\.([0-5]\d)\.([0-5]\d)(?=([.,]\d
 
 
 def read_event_table(path: Path, night: Night, event_names: Mapping[str, str]) -> Scoring:
-    """Times are seconds from the start, or clock times. With no type, every row is an event."""
+    """Read a table of events, or a sheet with one row per epoch if no column gives onsets."""
     try:
         table = read_named(path, _COLUMNS, ["onset"], keep_others=True)
     except MissingColumnsError as no_onset:
@@ -56,10 +62,11 @@ def read_event_table(path: Path, night: Night, event_names: Mapping[str, str]) -
 
 
 def _read_timed(table: NamedTable, night: Night) -> Scoring:
+    """Turn the rows of a table with onsets into marks."""
     if not {"duration", "end"} & set(table.columns):
         raise InputError("it needs a duration column, or an end column")
-    for found in filter(None, map(_RECORDING_DATE.match, table.preamble)):
-        check_date(readings(found[1]).values(), night)
+    for match in filter(None, map(_RECORDING_DATE.match, table.preamble)):
+        check_date(readings(match[1]).values(), night)
     if not table.lines:
         return Scoring([])
     starts = _times(table, "onset", night)
@@ -72,17 +79,20 @@ def _read_timed(table: NamedTable, night: Night) -> Scoring:
         durations = _times(table, "end", night) - starts
         if "date" in table.columns:
             durations %= DAY  # the date is the onset's, and the end may be past midnight
-    marks, warnings, names = [], [], _types(table, starts, durations)
-    for (line, cells_of), name, start, duration in zip(
+    names = _row_names(table, starts, durations)
+    marks, warnings = [], []
+    for (line, row), name, start, duration in zip(
         table.records(), names, starts, durations, strict=True
     ):
         if not np.isnan(start):
             marks.append(Mark(name or _NO_TYPE, start, duration))
-        elif sum(not is_missing(cell) for cell in cells_of.values()) > 1:
-            raise InputError(f"line {line}: the onset {cells_of['onset']!r} is not a time")
+        elif sum(not is_missing(cell) for cell in row.values()) > 1:
+            raise InputError(f"line {line}: the onset {row['onset']!r} is not a time")
         else:
             warnings.append(f"line {line} of the events file is not an event, and was left out")
-    if _abut(starts, durations):  # a table of epochs may give each one's stage beside its event
+    if _are_contiguous(
+        starts, durations
+    ):  # a table of epochs may give each one's stage beside its event
         stages = max(
             table.others.values(), key=lambda cells: sum(map(names_stage, cells)), default=[]
         )
@@ -93,27 +103,27 @@ def _read_timed(table: NamedTable, night: Night) -> Scoring:
     return Scoring(marks, lists_events=not is_hypnogram, warnings=tuple(warnings[:3]))
 
 
-def _types(table: NamedTable, starts: Floats, durations: Floats) -> list[str]:
-    """The column with the most names of events; else a hypnogram's; else the one named as type.
+def _row_names(table: NamedTable, starts: Floats, durations: Floats) -> list[str]:
+    """Return the name of each row's event or stage.
 
-    A column of stages is a hypnogram only if the rows are epochs. Otherwise it says in which stage
-    each event lies.
+    The names come from the column with the most known events, or else from a hypnogram, or else
+    from the column that is named as the type. A column of stages is a hypnogram only if the rows
+    are epochs. Otherwise it says in which stage each event lies.
     """
     others = table.others
-    named = [name for name in others if _TYPE.fullmatch(squeeze(name))]
-    epochs = (durations % 30 == 0).all() or (
-        np.abs(np.diff(starts) - durations[:-1]) < 1
-    ).sum() > len(starts) / 3
-    for known in (names_event, names_stage) if epochs else (names_event,):
-        counts = {name: sum(map(known, others[name])) for name in (*named, *others)}
+    type_columns = [name for name in others if _TYPE.fullmatch(squeeze(name))]
+    n_contiguous = (np.abs(np.diff(starts) - durations[:-1]) < 1).sum()
+    are_epochs = (durations % 30 == 0).all() or n_contiguous > len(starts) / 3
+    for is_known in (names_event, names_stage) if are_epochs else (names_event,):
+        counts = {name: sum(map(is_known, others[name])) for name in (*type_columns, *others)}
         if any(counts.values()):
             return others[max(counts, key=counts.__getitem__)]
-    if named:
-        return others[named[0]]
+    if type_columns:
+        return others[type_columns[0]]
     for name, cells in others.items():
         if any(map(names_stage, cells)):
             continue
-        if epochs and _STAGE.search(squeeze(name)) and any(map(is_code, cells)):
+        if are_epochs and _STAGE.search(squeeze(name)) and any(map(is_code, cells)):
             raise unknown_codes(set(cells))
         if _STAGE.search(squeeze(name)) or (any(cells) and np.isnan(numbers(cells)).all()):
             raise InputError(
@@ -123,30 +133,30 @@ def _types(table: NamedTable, starts: Floats, durations: Floats) -> list[str]:
     return [UNTYPED] * len(table.lines)
 
 
-def _abut(starts: Floats, durations: Floats) -> bool:
-    """Whether the rows are epochs, each of which begins where the last one ends."""
+def _are_contiguous(starts: Floats, durations: Floats) -> bool:
+    """Return whether each row begins where the one before it ends, as epochs do."""
     return len(starts) > 1 and bool((np.abs(np.diff(starts) - durations[:-1]) < 1).all())
 
 
 def _seconds(table: NamedTable, column: str) -> Floats:
+    """Parse a numeric column, and convert it to seconds from the unit in its name."""
     return large_numbers(table.columns[column]) * (stated_unit(table.names[column]) or 1)
 
 
 def _elapsed(cells: list[str]) -> Floats:
-    """Lengths of time, written as hh:mm:ss or mm:ss."""
+    """Parse lengths of time that are written as hh:mm:ss or mm:ss into seconds."""
     stamps = (stamp(cell if cell.count(":") > 1 else f"0:{cell}") for cell in cells)
-    return np.array([found.clock_s if found else np.nan for found in stamps])
+    return np.array([time.clock_s if time else np.nan for time in stamps])
 
 
 def _times(table: NamedTable, column: str, night: Night) -> Floats:
+    """Return a column of onsets or ends as seconds from the start of the night."""
     cells = [_DOTTED_TIME.sub(r"\1:\2:\3", cell) for cell in table.columns[column]]
     if 2 * sum(":" in cell for cell in cells) < len(cells):
         return _seconds(table, column)
     if "elapsed" in table.names[column].lower():
         return _elapsed(cells)
-    if "date" in table.columns and not any(
-        found and found.date_text for found in map(stamp, cells)
-    ):
+    if "date" in table.columns and not any(time and time.date_text for time in map(stamp, cells)):
         cells = [f"{day} {cell}" for day, cell in zip(table.columns["date"], cells, strict=True)]
     times = read_times(cells, night.start.date() if night.start else None)
     try:
@@ -157,7 +167,7 @@ def _times(table: NamedTable, column: str, night: Night) -> Floats:
         ) from None
     if (
         not times.midnight
-        and _inside(_elapsed(cells), night) > _inside(seconds, night) + len(cells) / 10
+        and _count_inside(_elapsed(cells), night) > _count_inside(seconds, night) + len(cells) / 10
     ):
         raise InputError(
             "as clock times, many of its events miss the recording; "
@@ -166,5 +176,6 @@ def _times(table: NamedTable, column: str, night: Night) -> Floats:
     return seconds
 
 
-def _inside(seconds: Floats, night: Night) -> int:
+def _count_inside(seconds: Floats, night: Night) -> int:
+    """Count the times that lie within the recording."""
     return int(((seconds >= 0) & (seconds <= night.recording_seconds)).sum())

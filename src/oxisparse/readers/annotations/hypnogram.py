@@ -1,4 +1,9 @@
-"""Scorings with a row for each epoch and no times: a stage a line, or a sheet such as ISRUC's."""
+"""Read scorings that have one row per epoch and no times.
+
+These are lists with one sleep stage per line, and sheets such as ISRUC's, which may also name each
+epoch's events. The epochs count from the start of the recording. Their length is not stated, so it
+is inferred from the length of the recording.
+"""
 
 import re
 from collections.abc import Mapping, Sequence
@@ -28,7 +33,7 @@ _SLEEP_CODES = (1, 2, 3, 4, 5)  # in UCDDB, REM and then stages 1 to 4
 
 
 def is_stage_list(head: str) -> bool:
-    """Whether a text has one stage a line: few distinct names or numbers, and no delimiter."""
+    """Return whether a text has one stage per line: few distinct values, and no delimiter."""
     lines = _stage_lines(head)
     if not lines or re.search("[,;\t]", "".join(lines)):
         return False
@@ -37,53 +42,63 @@ def is_stage_list(head: str) -> bool:
 
 
 def read_stage_list(path: Path, night: Night, event_names: Mapping[str, str]) -> Scoring:
-    """The epochs count from the recording's start, and its length tells theirs."""
+    """Read a list with one sleep stage per line."""
     stages = translated(_stage_lines(read_text(path)), event_names)
     warnings = []
-    if codes := set(filter(is_code, set(stages))):
+    codes = set(filter(is_code, set(stages)))
+    if codes:
         if not re.fullmatch(r"ucddb\d+_stage\.txt", path.name):  # its codes are published
             warnings.append(_assumed_codes(stages, codes))
-        usual = {code: "sleep" if number(code) in _SLEEP_CODES else "wake" for code in codes}
-        stages = [usual.get(stage, stage) for stage in stages]
-    seconds, doubts = _epoch_seconds(stages, night)
-    return Scoring(_runs(stages, seconds), lists_events=False, warnings=(*warnings, *doubts))
+        meanings = {code: "sleep" if number(code) in _SLEEP_CODES else "wake" for code in codes}
+        stages = [meanings.get(stage, stage) for stage in stages]
+    seconds, epoch_warnings = _epoch_seconds(stages, night)
+    return Scoring(
+        _stage_marks(stages, seconds), lists_events=False, warnings=(*warnings, *epoch_warnings)
+    )
 
 
 def read_epoch_sheet(table: NamedTable, night: Night, event_names: Mapping[str, str]) -> Scoring:
-    """A row has an epoch's number, its stage, and the names of the events in it."""
+    """Read a sheet whose rows give an epoch's number, its stage and perhaps its events."""
     epochs = numbers(table.columns["epoch"])
     rows = np.flatnonzero(~np.isnan(epochs)).tolist()  # the others are notes
     if not rows:
         raise InputError("it lists no epochs")
     first = int(epochs[rows[0]])
-    if len(skips := np.flatnonzero(np.diff(epochs[rows]) != 1)) or not 0 <= first < 10_000:
+    skips = np.flatnonzero(np.diff(epochs[rows]) != 1)
+    if len(skips) or not 0 <= first < 10_000:
         line = table.lines[rows[skips[0] + 1] if len(skips) else rows[0]]
         raise InputError(
             f"it has no onsets, so it needs a row for every epoch, and line {line} is out of order"
         )
     stages = translated([table.columns["stage"][row] for row in rows], event_names)
-    if codes := set(filter(is_code, set(stages))):
+    codes = set(filter(is_code, set(stages)))
+    if codes:
         raise unknown_codes(codes)
     unlisted = max(0, first - 1)  # the first epoch is numbered 1, or else 0
     stages = ["unscored"] * unlisted + stages
     seconds, warnings = _epoch_seconds(stages, night)
-    marks = _runs(stages, seconds)
+    marks = _stage_marks(stages, seconds)
     if "events" not in table.columns:
         return Scoring(marks, lists_events=False, warnings=warnings)
     for epoch, row in enumerate(rows, unlisted):
         marks += _events_in(table.columns["events"][row], epoch * seconds, seconds)
-    rough = "the sheet gives no times, so each event was laid over the epoch that lists it"
-    return Scoring(marks, warnings=(*warnings, rough))
+    warning = "the sheet gives no times, so each event was laid over the epoch that lists it"
+    return Scoring(marks, warnings=(*warnings, warning))
 
 
 def _stage_lines(text: str) -> list[str]:
+    """Return the stripped lines of a text, without empty lines or a heading."""
     lines = [line.strip(" \t\"'") for line in re.findall(r"\S[^\r\n]*", text)]
     has_heading = lines and "?" not in lines[0] and re.fullmatch(_STAGE_HEADING, squeeze(lines[0]))
     return lines[1:] if has_heading else lines
 
 
 def _assumed_codes(stages: Sequence[str], codes: set[str]) -> str:
-    """Warn that 0 is taken for wake, or refuse a night that speaks against it."""
+    """Return the warning that codes 1 to 5 are read as sleep, or refuse if that is implausible.
+
+    It is implausible if there is no 0, if a code lies outside 0 to 9, or if the night starts and
+    ends with the same code of sleep.
+    """
     values = set(map(number, codes))
     ends_alike = stages[0] == stages[-1] and number(stages[0]) in _SLEEP_CODES
     if 0 not in values or ends_alike or not values <= set(range(10)):
@@ -95,9 +110,14 @@ def _assumed_codes(stages: Sequence[str], codes: set[str]) -> str:
 
 
 def _epoch_seconds(stages: Sequence[str], night: Night) -> tuple[int, tuple[str, ...]]:
-    """30, 20 or 1, and a warning if the epochs do not fit the recording or are not the usual."""
-    n_epochs, length = len(stages), night.recording_seconds
+    """Infer the length of an epoch: 30, 20 or 1 s.
+
+    Also return a warning if the length is not 30 s, or if the epochs do not fit the recording.
+    """
+    n_epochs = len(stages)
+    length = night.recording_seconds
     changes = np.array([i for i in range(1, n_epochs) if stages[i] != stages[i - 1]])
+    # A list with one stage per second changes only at multiples of 30 or of 20 lines.
     in_blocks = len(changes) > 2 and not ((changes % 30).any() and (changes % 20).any())
     seconds = _USUAL_EPOCH_SECONDS
     if n_epochs > length / 2 or (in_blocks and n_epochs * seconds > 2 * length):
@@ -119,12 +139,13 @@ def _epoch_seconds(stages: Sequence[str], night: Night) -> tuple[int, tuple[str,
     return seconds, () if seconds == _USUAL_EPOCH_SECONDS else (unusual,)
 
 
-def _runs(stages: Sequence[str], seconds: int) -> list[Mark]:
-    """A mark for each run of one stage. Unknown names may take up a tenth of the time."""
+def _stage_marks(stages: Sequence[str], seconds: int) -> list[Mark]:
+    """Return a mark for each run of one stage. Refuse unknown names in over a tenth of the time."""
     marks, start = [], 0
     for name, run in groupby(stages):
         stage = "unscored" if is_missing(name) or name == "U" else name
-        marks.append(Mark(stage, start, duration := seconds * len(list(run))))
+        duration = seconds * len(list(run))
+        marks.append(Mark(stage, start, duration))
         start += duration
     unknown = [mark for mark in marks if not names_stage(mark.name)]
     if sum(mark.duration_s for mark in unknown) > start / 10:
@@ -133,15 +154,18 @@ def _runs(stages: Sequence[str], seconds: int) -> list[Mark]:
 
 
 def _events_in(cell: str, start: float, seconds: float) -> list[Mark]:
-    """The events that count share their epoch, so that two of a kind stay two."""
+    """Return a mark for each name in an epoch's cell of events.
+
+    The events divide the epoch evenly between them, so that two of one kind are not merged.
+    """
     names = []
     for part in filter(None, map(str.strip, re.split("[,;/+]", cell))):
         is_list = not names_event(part) and all(len(word) <= 4 for word in part.split())
         names += part.split() if is_list else [part]
-    counted = [name for name in names if names_event(name)]
+    events = [name for name in names if names_event(name)]
     others = [name for name in names if not names_event(name)]
     return [
         Mark(name, start + i * seconds / len(group), seconds / len(group))
-        for group in (counted, others)
+        for group in (events, others)
         for i, name in enumerate(group)
     ]

@@ -1,4 +1,9 @@
-"""Lays what a scorer marked onto a night: counted events, sleep, and the names left over."""
+"""Add the marks of an annotation file to a night, as events and as time asleep.
+
+A mark is a name, an onset and a duration. The name decides whether it is an apnea or a hypopnea, a
+sleep stage, or an artifact of SpO2, and the user's `event_names` take precedence over the patterns
+here. Marks with any other name are tallied in a warning.
+"""
 
 import re
 from collections import Counter
@@ -20,7 +25,8 @@ _CAUSE = (
     "(?:o[bs]*tru[ckt]+[ie]+[vf]|[cz]entra+l|gemischt|mixt|mist)[aeo]?|gemengde?"
     "|obstr|obs|mixed|unclassified|unklassifizierte?|nonclassificata|o|c|m"
 )
-_APNEA, _HYPOPNEA = "apno?e[aeu]?", "h?[yi]popno?e[aeu]?"
+_APNEA = "apno?e[aeu]?"
+_HYPOPNEA = "h?[yi]popno?e[aeu]?"
 _KINDS = {
     Kind.APNEA: re.compile(
         rf"({_CAUSE})?(sleep)?{_APNEA}({_CAUSE})?(event)?|[ocm]a|a(?=...)({_CAUSE})"
@@ -37,23 +43,23 @@ _WAKE = re.compile(
     r"(sleep)?stage(w|wake|0)?|(sleep)?(a?wake|w|s0|mt|movement(time)?|unscored)|notscored"
     r"|eveil|wach|vigilia|despierto|veglia|wakker"
 )
-_DISTRUSTED = re.compile("s[ap]o2art[ei]fact")
+_ARTIFACT = re.compile("s[ap]o2art[ei]fact")
 _BOOKKEEPING = ("recordingstarttime", "recordingstarts", "")
-_MAPPED = {"apnea": Kind.APNEA, "hypopnea": Kind.HYPOPNEA}
+_KIND_OF_MEANING = {"apnea": Kind.APNEA, "hypopnea": Kind.HYPOPNEA}
 _NUMBER = re.compile(r"-?\d+(\.\d*)?(e\+00)?")
-_MAX_ONSET_SECONDS = 1e8  # more is a Unix time
-_USUAL_SECONDS = (2, 900)  # a file's median event; outside this, its unit is another
+_MAX_ONSET_SECONDS = 1e8  # a larger onset is a Unix time
+_USUAL_SECONDS = (2, 900)  # a median duration outside this range cannot be in seconds
 
 SHORTEST_SECONDS = 10  # of an event, by the scoring rules
 UNTYPED = "apnea or hypopnea"
 STAGE_MEANINGS = ("sleep", "wake")
-MEANINGS = (*_MAPPED, "ignore", *STAGE_MEANINGS)  # what a user may map a name to
+MEANINGS = (*_KIND_OF_MEANING, "ignore", *STAGE_MEANINGS)  # what a user may map a name to
 
-_Row = tuple[float, float, Kind]  # start and end
+_Span = tuple[float, float, Kind]  # start and end in seconds, and kind
 
 
 class Mark(NamedTuple):
-    """Something that was scored, in seconds from the night's first."""
+    """A scored event, stage or note, with its onset in seconds from the start of the night."""
 
     name: str
     start_s: float
@@ -62,7 +68,7 @@ class Mark(NamedTuple):
 
 @dataclass(frozen=True)
 class Scoring:
-    """A file's marks.
+    """The marks of one annotation file.
 
     Attributes
     ----------
@@ -79,22 +85,22 @@ class Scoring:
 
 
 def names_event(name: str) -> bool:
-    """Whether a name is that of an event that counts."""
+    """Return whether a name is that of an apnea or a hypopnea."""
     return _kind(name, {}) is not None
 
 
 def names_stage(name: str) -> bool:
-    """Whether a name is that of sleep or of wake."""
+    """Return whether a name is that of a sleep stage or of wake."""
     return any(pattern.fullmatch(_keys(name)[0]) for pattern in (_SLEEP, _WAKE))
 
 
 def name_key(name: str) -> str:
-    """What two spellings of a name share. A number keeps its sign, and 2.0 is 2."""
+    """Normalise a name for comparison. A number keeps its sign, and 2.0 becomes 2."""
     return f"{float(name):g}" if _NUMBER.fullmatch(name) else squeeze(name)
 
 
 def apply_scoring(night: Night, scoring: Scoring, options: ReadOptions) -> Night:
-    """The night with the file's events added to any that it has, and with the file's sleep.
+    """Return the night with the scoring's events added to any that it has, and with its sleep.
 
     Seconds that the scorers marked as an artifact of SpO2 become invalid.
     """
@@ -104,12 +110,15 @@ def apply_scoring(night: Night, scoring: Scoring, options: ReadOptions) -> Night
     events = []
     uncounted = Counter[str]()
     warnings = list(scoring.warnings)
-    spans: dict[re.Pattern[str], list[_Row]] = {_SLEEP: [], _WAKE: [], _DISTRUSTED: []}
+    spans: dict[re.Pattern[str], list[_Span]] = {_SLEEP: [], _WAKE: [], _ARTIFACT: []}
+
+    # Sort the marks into events, stages and artifacts, and names that do not count.
     for name, onset, duration in scoring.marks:
         start = onset + options.events_offset
         meaning = _meaning(name, mapped)
         key = meaning if meaning in STAGE_MEANINGS else _keys(name)[0]
-        if (kind := _kind(name, mapped)) is not None:
+        kind = _kind(name, mapped)
+        if kind is not None:
             if not abs(start) < _MAX_ONSET_SECONDS:
                 raise InputError(
                     f"a {name!r} has the onset {start:g}, which is not a time from the start"
@@ -122,82 +131,114 @@ def apply_scoring(night: Night, scoring: Scoring, options: ReadOptions) -> Night
                     f"the {name!r} at {start:g} s lasts {duration:g} s, so it may be a "
                     "micro-arousal, not a mixed apnea; write the name out, or map it in event_names"
                 )
-        elif pattern := next((each for each in spans if each.fullmatch(key)), None):
+            continue
+        pattern = next((each for each in spans if each.fullmatch(key)), None)
+        if pattern:
             if duration > 0 and abs(start) < _MAX_ONSET_SECONDS:
                 spans[pattern].append((start, start + duration, Kind.NORMAL))
             elif pattern is not _WAKE:
-                uncounted[f"{name.rpartition('|')[2].strip()[:60]} with no time"] += 1
+                uncounted[f"{_shown(name)} with no time"] += 1
         elif key not in _BOOKKEEPING:
-            uncounted[name.rpartition("|")[2].strip()[:60]] += 1
+            uncounted[_shown(name)] += 1
     if uncounted:
         names = ", ".join(f"{name} ({count})" for name, count in uncounted.most_common())
         warnings.append(f"not counted as events: {names}")
+
     if scoring.labelled_seconds is None:
         if scoring.lists_events and not (events or uncounted or any(spans.values())):
             warnings.append(
                 "the events file lists nothing, so it counts as a night with no events; "
                 "check that it is the right file and that it is complete"
             )
-        events = _with_lengths(events, warnings)
+        events = _with_durations(events, warnings)
     if events or (scoring.lists_events and night.events is None):
-        if earlier := night.events:
+        earlier = night.events
+        if earlier:
             events += zip(earlier.start_s, earlier.end_s, earlier.kind, strict=True)
-        inside = _within(night, events, warnings)
+        inside = _events_within(night, events, warnings)
         night = replace(night, events=inside, labelled_seconds=scoring.labelled_seconds)
-    asleep, awake, distrusted = (
+
+    asleep, awake, artifact = (
         _events(rows).paint(1, night.recording_seconds) > 0 for rows in spans.values()
     )
     if spans[_SLEEP] or (night.asleep is None and awake.mean() > 0.5):
         night = replace(night, asleep=asleep)
         if not asleep.any():
             warnings.append("the sleep stages give no sleep within the recording")
-        if spans[_WAKE] and (staged := (asleep | awake).mean()) < 0.75:
-            warnings.append(f"sleep stages cover only {staged:.0%} of the recording")
+        staged_share = (asleep | awake).mean()
+        if spans[_WAKE] and staged_share < 0.75:
+            warnings.append(f"sleep stages cover only {staged_share:.0%} of the recording")
     return replace(
         night,
-        spo2=np.where(distrusted, np.nan, night.spo2),
+        spo2=np.where(artifact, np.nan, night.spo2),
         warnings=(*night.warnings, *warnings),
         uncounted=dict(Counter(night.uncounted) + uncounted),
     )
 
 
+def _shown(name: str) -> str:
+    """Shorten a mark's name for a warning."""
+    return name.rpartition("|")[2].strip()[:60]
+
+
 @lru_cache(maxsize=1024)
 def _keys(name: str) -> tuple[str, ...]:
-    """NSRR gives two names for each mark, and EDF+ may add a channel after @@."""
+    """Return the normalised names under which a mark is looked up.
+
+    NSRR joins two names with "|", and EDF+ may add a channel after "@@".
+    """
     plain = name.partition("@@")[0]
     return (*map(name_key, plain.split("|")), name_key(plain))
 
 
 def _meaning(name: str, mapped: Mapping[str, str]) -> str:
+    """Return the meaning that the user mapped a name to, or "" if there is none."""
     return next((mapped[key] for key in _keys(name) if key in mapped), "")
 
 
 def _kind(name: str, mapped: Mapping[str, str]) -> Kind | None:
-    if meaning := _meaning(name, mapped):
-        return _MAPPED.get(meaning)
-    return next(
-        (k for k, pattern in _KINDS.items() if any(map(pattern.fullmatch, _keys(name)))), None
-    )
+    """Return the kind of event that a name stands for, or None if it is not an event."""
+    meaning = _meaning(name, mapped)
+    if meaning:
+        return _KIND_OF_MEANING.get(meaning)
+    for kind, pattern in _KINDS.items():
+        if any(map(pattern.fullmatch, _keys(name))):
+            return kind
+    return None
 
 
-def _with_lengths(events: list[_Row], warnings: list[str]) -> list[_Row]:
-    """Some devices mark only the moment of a hypopnea."""
-    lengths = [end - start for start, end, _ in events if end > start]
-    if lengths and not _USUAL_SECONDS[0] <= (usual := np.median(lengths)) <= _USUAL_SECONDS[1]:
-        raise InputError(f"its events last about {usual:g} s; durations must be in seconds")
-    if bare := len(events) - len(lengths):
+def _with_durations(events: list[_Span], warnings: list[str]) -> list[_Span]:
+    """Give events with no duration the shortest one, and refuse durations in another unit.
+
+    Some devices mark only the moment of a hypopnea.
+    """
+    durations = [end - start for start, end, _ in events if end > start]
+    if durations:
+        usual = np.median(durations)
+        if not _USUAL_SECONDS[0] <= usual <= _USUAL_SECONDS[1]:
+            raise InputError(f"its events last about {usual:g} s; durations must be in seconds")
+    n_missing = len(events) - len(durations)
+    if n_missing:
         warnings.append(
-            f"{SHORTEST_SECONDS} s was assumed for {counted(bare, 'event')} with no duration"
+            f"{SHORTEST_SECONDS} s was assumed for {counted(n_missing, 'event')} with no duration"
         )
-    return [(a, b if b > a else a + SHORTEST_SECONDS, kind) for a, b, kind in events]
+    return [
+        (start, end if end > start else start + SHORTEST_SECONDS, kind)
+        for start, end, kind in events
+    ]
 
 
-def _within(night: Night, rows: list[_Row], warnings: list[str]) -> Events:
+def _events_within(night: Night, rows: list[_Span], warnings: list[str]) -> Events:
+    """Return the distinct events that overlap the recording, and append to `warnings`."""
     distinct = set(rows)
-    if repeats := len(rows) - len(distinct):
+    repeats = len(rows) - len(distinct)
+    if repeats:
         warnings.append(f"each event was counted once, which drops {counted(repeats, 'repeat')}")
-    inside = _events(sorted(r for r in distinct if r[1] > 0 and r[0] < night.recording_seconds))
-    if outside := len(distinct) - len(inside):
+    inside = _events(
+        sorted(row for row in distinct if row[1] > 0 and row[0] < night.recording_seconds)
+    )
+    outside = len(distinct) - len(inside)
+    if outside:
         problem = f"{outside} of {len(distinct)} events lie outside the recording"
         if not len(inside):
             raise InputError(f"{problem}; is it the right file, and are its times seconds?")
@@ -207,5 +248,5 @@ def _within(night: Night, rows: list[_Row], warnings: list[str]) -> Events:
     return inside
 
 
-def _events(rows: Sequence[_Row]) -> Events:
+def _events(rows: Sequence[_Span]) -> Events:
     return Events.of(*np.reshape(rows, (-1, 3)).T)

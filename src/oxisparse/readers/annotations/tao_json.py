@@ -1,4 +1,7 @@
-"""The JSON annotations of Tao et al. (2025). Times are seconds from the first day's midnight."""
+"""Read the JSON annotations of Tao et al. (2025).
+
+A file lists events and intervals of wake. Times are seconds from the first day's midnight.
+"""
 
 import json
 from pathlib import Path
@@ -16,24 +19,29 @@ _NAMES = {"osa": "apnea", "csa": "apnea", "msa": "apnea", "hypo": "hypopnea"}
 
 
 def read_tao_json(path: Path, night: Night) -> Scoring:
-    """The events, and sleep wherever the file lists no wake."""
+    """Read the events, and mark as sleep all time that the file does not list as wake."""
     try:
-        found = json.loads(read_text(path))
+        content = json.loads(read_text(path))
         rows = [
             # The published files spell it "evnet".
-            (str(e["event_type"]), float(e["evnet_start"]), float(e["event_duration"]))
-            for e in found["events"]
+            (str(event["event_type"]), float(event["evnet_start"]), float(event["event_duration"]))
+            for event in content["events"]
         ]
-        rows += [("wake", float(a), float(b) - float(a)) for a, b in found["awake_intervals"]]
+        for start, end in content["awake_intervals"]:
+            rows.append(("wake", float(start), float(end) - float(start)))
     except (KeyError, RecursionError, TypeError, ValueError) as error:
         raise InputError(
             f"not the JSON annotations of Tao et al., or damaged ({error!r})"
         ) from None
-    starts = after_start(Times(np.array([row[1] for row in rows]), None, False, ()), night)
-    marks = [Mark(_NAMES.get(r[0], r[0]), t, r[2]) for r, t in zip(rows, starts, strict=True)]
-    wake = sorted((m.start_s, m.start_s + m.duration_s) for m in marks if m.name == "wake")
-    edges = [0, *np.ravel(wake), night.recording_seconds]
-    marks += [
-        Mark("sleep", a, b - a) for a, b in zip(edges[::2], edges[1::2], strict=True) if b > a
+    clock = np.array([start for _, start, _ in rows])
+    starts = after_start(Times(clock, midnight=None, zoned=False, warnings=()), night)
+    marks = [
+        Mark(_NAMES.get(name, name), start, duration)
+        for (name, _, duration), start in zip(rows, starts, strict=True)
     ]
+    wake = sorted((start, start + duration) for name, start, duration in marks if name == "wake")
+    edges = [0, *np.ravel(wake), night.recording_seconds]
+    for start, end in zip(edges[::2], edges[1::2], strict=True):
+        if end > start:
+            marks.append(Mark("sleep", start, end - start))
     return Scoring(marks)

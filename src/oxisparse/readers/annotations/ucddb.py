@@ -1,4 +1,7 @@
-"""UCDDB's lists of respiratory events."""
+"""Read the ``_respevt.txt`` files of UCDDB, the University College Dublin sleep apnea database.
+
+Each line gives the clock time of a respiratory event, its type and its duration in seconds.
+"""
 
 import re
 from pathlib import Path
@@ -14,20 +17,23 @@ _EVENT = re.compile(r"\s*(\d\d:\d\d:\d\d)\s+(\S+)([A-Z\s]*?)\s+(\d+)(\s.*)?", re
 
 
 def is_event_list(head: str) -> bool:
-    """Whether a text starts as a ``_respevt.txt`` file does."""
+    """Return whether a text starts as a ``_respevt.txt`` file does."""
     return head.lstrip().lower().startswith("respiratory event list")
 
 
 def read_event_list(path: Path, night: Night) -> Scoring:
-    """The events, placed by their clock times."""
+    """Read the events, and align them with the night by their clock times."""
     rows = []
-    for number, line in enumerate(read_lines(path), 1):
-        if found := _EVENT.fullmatch(line):
-            kind = found[2] if "-" in found[2] else f"{found[2]} {found[3].strip()}".strip()
-            rows.append((found[1], kind, float(found[4])))
+    for line_number, line in enumerate(read_lines(path), 1):
+        match = _EVENT.fullmatch(line)
+        if match:
+            clock, kind, qualifier, duration = match.group(1, 2, 3, 4)
+            if "-" not in kind:  # a type such as APNEA-O is complete; others may have more words
+                kind = f"{kind} {qualifier.strip()}".strip()
+            rows.append((clock, kind, float(duration)))
         elif re.search(r"\d", line):
             raise InputError(
-                f"line {number} is not a time, a type and a duration: {line.strip()[:40]!r}"
+                f"line {line_number} is not a time, a type and a duration: {line.strip()[:40]!r}"
             )
     if not rows:
         return Scoring([])

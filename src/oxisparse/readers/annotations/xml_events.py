@@ -1,4 +1,8 @@
-"""The XML files of the National Sleep Research Resource, Profusion and Philips Sleepware."""
+"""Read the XML annotations of NSRR, Profusion and Philips Sleepware.
+
+NSRR is the National Sleep Research Resource. The root element tells the three formats apart, and
+all of them give times as seconds from the start of the recording.
+"""
 
 import re
 from datetime import date
@@ -21,7 +25,7 @@ _SLEEP_STAGES = ("1", "2", "3", "4", "5")
 
 
 def read_xml_events(path: Path, night: Night) -> Scoring:
-    """The scored events and the scorer's stages."""
+    """Read the scored events and the sleep stages of an XML file."""
     text = re.sub(r"^\s*<\?xml[^>]*>", "", read_text(path))
     try:
         root = fromstring(text)
@@ -30,7 +34,7 @@ def read_xml_events(path: Path, night: Night) -> Scoring:
     except ParseError as error:
         raise InputError(f"the XML is damaged or cut off: {error}") from None
     for element in root.iter():
-        element.tag = element.tag.rpartition("}")[2]
+        element.tag = element.tag.rpartition("}")[2]  # drop the namespace
     readers = {"PSGAnnotation": _nsrr, "CMPStudyConfig": _profusion, "PatientStudy": _sleepware}
     if root.tag not in readers:
         raise InputError(
@@ -40,7 +44,7 @@ def read_xml_events(path: Path, night: Night) -> Scoring:
 
 
 def _nsrr(root: Element, night: Night) -> Scoring:
-    """Its stages are among its events, and so is the length of the recording."""
+    """Read NSRR's XML, which lists the stages and the recording's length among its events."""
     marks = _scored_events(root, "EventConcept")
     warnings = tuple(
         f"the scoring is of {mark.duration_s / 3600:.1f} h, and the signal lasts "
@@ -53,6 +57,7 @@ def _nsrr(root: Element, night: Night) -> Scoring:
 
 
 def _profusion(root: Element, night: Night) -> Scoring:
+    """Read Profusion's XML, which lists the events and then one stage per epoch."""
     marks = _scored_events(root, "Name")
     epoch = number(root.findtext("EpochLength") or "30")
     for i, stage in enumerate(root.iterfind("SleepStages/SleepStage")):
@@ -62,24 +67,35 @@ def _profusion(root: Element, night: Night) -> Scoring:
 
 
 def _scored_events(root: Element, name_tag: str) -> list[Mark]:
-    """A time that is absent is NaN, which matters only for an event that counts."""
+    """Return a mark for each ScoredEvent element.
+
+    A missing time becomes NaN, which is an error only if the mark is an apnea or a hypopnea.
+    """
     return [
         Mark(
             event.findtext(name_tag, ""),
-            *(number(event.findtext(tag, "")) for tag in ("Start", "Duration")),
+            number(event.findtext("Start", "")),
+            number(event.findtext("Duration", "")),
         )
         for event in root.iterfind("ScoredEvents/ScoredEvent")
     ]
 
 
 def _sleepware(root: Element, night: Night) -> Scoring:
-    """A stage lasts until the next. The machine's own stages are not the scorer's."""
-    shift, warnings = 0.0, tuple[str, ...]()
-    if began := stamp(root.findtext(".//RecordingStart", "")):
+    """Read Sleepware's RML, with the scorer's stages and not the machine's.
+
+    Each stage lasts until the next begins.
+    """
+    shift = 0.0
+    warnings: tuple[str, ...] = ()
+    began = stamp(root.findtext(".//RecordingStart", ""))
+    if began:
         day = readings(began.date_text).get("ymd")
         shift, warnings = shift_of(date.fromordinal(day) if day else None, began.clock_s, night)
     marks = [
-        Mark(event.get("Type", ""), *(number(event.get(key, "")) for key in ("Start", "Duration")))
+        Mark(
+            event.get("Type", ""), number(event.get("Start", "")), number(event.get("Duration", ""))
+        )
         for event in root.iterfind(".//Events/Event")
     ]
     stages = root.findall(".//UserStaging//Stage")
@@ -89,4 +105,5 @@ def _sleepware(root: Element, night: Night) -> Scoring:
         for stage, start, end in zip(stages, edges, edges[1:], strict=False)
         if end != start
     ]
-    return Scoring([m._replace(start_s=m.start_s + shift) for m in marks], warnings=warnings)
+    shifted = [mark._replace(start_s=mark.start_s + shift) for mark in marks]
+    return Scoring(shifted, warnings=warnings)

@@ -1,4 +1,9 @@
-"""The ``.SpO2`` files of Contec's SpO2 Assistant."""
+"""Read the ``.SpO2`` files of Contec's SpO2 Assistant.
+
+The first four bytes give the offset of a header, which holds the start time and the number of
+records. One record per second follows, with a byte of SpO2 and a byte of pulse rate. Some models
+put two more bytes at the start of each record.
+"""
 
 import struct
 from dataclasses import replace
@@ -11,33 +16,34 @@ from oxisparse.readers.devices.samples import device_night, moment, rows_of, sta
 from oxisparse.readers.limits import MAX_DAYS
 from oxisparse.readers.options import ReadOptions
 
-_HEADER = struct.Struct("<200x7I")  # year to second, and the count; the first number points to it
+_HEADER = struct.Struct("<200x7I")  # year, month, day, hour, minute, second, record count
 _MAX_USUAL_MOVE = 10  # of SpO2 and pulse together, from one second to the next
 
 
 def recognise(head: bytes) -> bool:
-    """Whether a date stands where the first number points. The CMS50D+ writes the year 0."""
-    place = int.from_bytes(head[:4], "little")
-    if len(head) < place + _HEADER.size:
+    """Return whether the header's place holds a valid date. The CMS50D+ writes the year as 0."""
+    offset = int.from_bytes(head[:4], "little")
+    if len(head) < offset + _HEADER.size:
         return False
-    year, month, day, *clock, count = _HEADER.unpack_from(head, place)
+    year, month, day, *clock, count = _HEADER.unpack_from(head, offset)
     if year:
         return moment(year, month, day, *clock) is not None
     is_time = moment(2000, month or 1, day or 1, *clock) is not None
-    return is_time and place > 0 and 0 < count <= MAX_DAYS * 86400
+    return is_time and offset > 0 and 0 < count <= MAX_DAYS * 86400
 
 
 def read(data: bytes, name: str, options: ReadOptions) -> Night:
-    """A byte each of SpO2 and pulse, every second. Some models put two more before them."""
-    place = int.from_bytes(data[:4], "little")
-    year, month, day, hour, minute, second, count = _HEADER.unpack_from(data, place)
-    body, warnings = data[place + _HEADER.size :], []
+    """Read a Contec file. If its header has no date, the start is taken from the file's name."""
+    offset = int.from_bytes(data[:4], "little")
+    year, month, day, hour, minute, second, count = _HEADER.unpack_from(data, offset)
+    body = data[offset + _HEADER.size :]
     samples = rows_of(body, _width(body))[:, -2:]
     if len(samples) > count + 8:
         raise InputError(
             f"this Contec file counts {count} seconds, but has the bytes of {len(samples)}, so its "
             "layout is not the known one; export it as CSV from SpO2 Assistant"
         )
+    warnings = []
     if len(samples) < count:
         warnings.append(options.truncated(f"it holds {len(samples)} of {count} seconds"))
     start = moment(year, month, day, hour, minute, second) or start_in_name(name)
@@ -46,7 +52,7 @@ def read(data: bytes, name: str, options: ReadOptions) -> Night:
 
 
 def _width(body: bytes) -> int:
-    """The bytes in a record: 2 if each pair is much like the one before it, and otherwise 4."""
+    """Return the bytes per record: 2 if each pair of bytes resembles the one before, else 4."""
     rows = rows_of(body, 4).astype(np.int16)
     rows = rows[(rows[:, 2] > 0) & (rows[:, 2] <= 100)]
     moves = np.abs(rows[:, 2:] - rows[:, :2]).sum(axis=1)

@@ -1,4 +1,4 @@
-"""What the devices' readers share."""
+"""Turn the records of a device's file into a night. All device readers share these functions."""
 
 import re
 from collections.abc import Sequence
@@ -17,26 +17,27 @@ _NO_START = "its start is unknown: it holds no date, and its name has none as YY
 
 
 def moment(*parts: int) -> datetime | None:
-    """Year to second as a time that a device could have recorded at, or None."""
+    """Build a datetime from year to second. Return None if it is invalid or implausible."""
     try:
-        found = datetime(*map(int, parts))  # type: ignore[arg-type]
+        time = datetime(*map(int, parts))  # type: ignore[arg-type]
     except (OverflowError, ValueError):
         return None
-    return found if 1980 <= found.year < 2200 else None
+    return time if 1980 <= time.year < 2200 else None
 
 
 def start_in_name(name: str) -> datetime | None:
-    """The time that a file's name gives as YYYYMMDDhhmmss, or None."""
-    return moment(*map(int, found.groups())) if (found := _STAMP.search(name)) else None
+    """Return the time that a file's name gives as YYYYMMDDhhmmss, or None."""
+    match = _STAMP.search(name)
+    return moment(*map(int, match.groups())) if match else None
 
 
 def rows_of(data: bytes, width: int) -> np.ndarray:
-    """The whole records in these bytes, a row each."""
+    """Split bytes into rows of `width`, one per record, and drop an incomplete last record."""
     return np.frombuffer(data, np.uint8, len(data) // width * width).reshape(-1, width)
 
 
 def device_night(
-    name: str,
+    format_name: str,
     start: datetime | None,
     samples: np.ndarray,
     step: float,
@@ -44,18 +45,21 @@ def device_night(
     warnings: Sequence[str],
     seconds: Floats | None = None,
 ) -> Night:
-    """Read rows of SpO2 and pulse. A value that is not a percentage means no reading."""
+    """Build a night from rows of SpO2 and pulse rate. An SpO2 over 100 means no reading.
+
+    The rows are `step` seconds apart, unless `seconds` gives the time of each.
+    """
     seconds = step * np.arange(len(samples), dtype=float) if seconds is None else seconds
     check_length(seconds.max(initial=0))
-    level, rate = np.where(samples[:, :1] > 100, 0.0, samples).T
-    spo2 = spo2_per_second([(seconds, level)], step, options)
+    raw_spo2, raw_pulse = np.where(samples[:, :1] > 100, 0.0, samples).T
+    spo2 = spo2_per_second([(seconds, raw_spo2)], step, options)
     return Night(
         spo2,
         start,
-        format=name,
+        format=format_name,
         channel="SpO2",
         warnings=tuple(warnings) if start else (*warnings, _NO_START),
         clock_s=clock_seconds(start.time()) if start else None,
         step_seconds=float(step),
-        pulse=pulse_per_second([(seconds, rate)], step, spo2),
+        pulse=pulse_per_second([(seconds, raw_pulse)], step, spo2),
     )

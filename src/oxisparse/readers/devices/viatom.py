@@ -1,4 +1,9 @@
-"""The files of Viatom and Wellue (O2Ring, Checkme): ``.vld``, or a name of 14 digits."""
+"""Read the files of Viatom and Wellue oximeters, such as the O2Ring and the Checkme.
+
+A file's name ends in ``.vld`` or has 14 digits. A header of 40 bytes gives the version, the start
+time, the file's size and the duration, from which the step is inferred. Each record holds SpO2,
+pulse rate, an invalid flag, motion and an alarm. Version 6 has no flag and no alarm.
+"""
 
 import struct
 
@@ -13,11 +18,12 @@ _HEADER = struct.Struct("<HH5BIH25x")  # version, year, month to second, size, d
 _RECORD_BYTES = {3: 5, 5: 5, 6: 3}  # by version
 _STEPS = (1, 2, 4)
 _FIRST_YEAR = 2010  # an earlier date comes from a clock that was never set
-_UNDER_RANGE_CODE, _UNDER_RANGE_SPO2 = 255, 60  # the devices measure down to 61%
+_UNDER_RANGE_CODE = 255  # marks an SpO2 under 61%, the lowest that the devices measure
+_UNDER_RANGE_SPO2 = 60
 
 
 def recognise(head: bytes) -> bool:
-    """Whether it starts with a known version, and a date or a size that fits its duration."""
+    """Return whether a header has a known version, and a valid date or a size that fits a step."""
     if len(head) < _HEADER.size:
         return False
     version, *clock, size, duration = _HEADER.unpack_from(head)
@@ -27,7 +33,7 @@ def recognise(head: bytes) -> bool:
 
 
 def read(data: bytes, name: str, options: ReadOptions) -> Night:
-    """Records of SpO2, pulse, an invalid flag, motion and alarm. Version 6 has no flag or alarm."""
+    """Read a Viatom file. If its clock was never set, the start is taken from the file's name."""
     version, *clock, size, duration = _HEADER.unpack_from(data)
     records = rows_of(data[_HEADER.size :], _RECORD_BYTES[version])
     promised = (size - _HEADER.size) // _RECORD_BYTES[version]
@@ -45,7 +51,8 @@ def read(data: bytes, name: str, options: ReadOptions) -> Night:
     samples = records[:promised, :2].copy()
     if version != 6:
         samples[records[:promised, 2] != 0] = 0
-        if (under := samples[:, 0] == _UNDER_RANGE_CODE).any():
+        under = samples[:, 0] == _UNDER_RANGE_CODE
+        if under.any():
             samples[under, 0] = _UNDER_RANGE_SPO2
             warnings.append(
                 f"SpO2 was under the range of the device for {step * under.sum()} s; that time was "
@@ -58,16 +65,19 @@ def read(data: bytes, name: str, options: ReadOptions) -> Night:
 
 
 def _step(duration: int, n_records: int) -> int | None:
-    """The duration over the records. Both come from the header, so a cut-off file has it too."""
+    """Return the seconds between records, or None unless exactly one known step fits.
+
+    Both arguments come from the header, so this also works for a file that is cut off.
+    """
     fitting = [step for step in _STEPS if abs(duration - step * n_records) <= step + duration / 200]
     return fitting[0] if len(fitting) == 1 else None
 
 
 def _is_doubled(records: np.ndarray, promised: int, step: int | None) -> bool:
-    """Whether each record is written twice and counted once, as older models do."""
+    """Return whether each record is written twice but counted once, as on older models."""
     changes = np.flatnonzero((records[1:] != records[:-1]).any(axis=1))
     if not (changes % 2).all():
         return False
-    if len(records) < promised:  # cut off, so only its many changes between pairs can tell
+    if len(records) < promised:  # a cut-off file's length proves nothing, so ask for many changes
         return step == 4 and len(changes) > 20
     return len(records) > promised + 1 and (step == 4 or len(records) == 2 * promised)

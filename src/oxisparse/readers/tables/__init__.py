@@ -1,1 +1,1 @@
-"""Tables as people save them: their text, cells, numbers and times."""
+"""Parse tables as people save them: their encodings, cells, headers, numbers and times."""

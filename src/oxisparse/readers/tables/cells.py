@@ -1,4 +1,8 @@
-"""A table's rows as text, from a delimited file or a workbook."""
+"""Split a delimited text file or a workbook into rows of text cells.
+
+The delimiter of a text file is guessed from its first lines. `read_rows` handles every table, and
+`plain_columns` is a faster path for regular ones.
+"""
 
 import csv
 import re
@@ -27,17 +31,18 @@ _PADDING = " \t\n\xa0\u202f'\""
 
 
 def table_format(path: Path) -> str:
-    """One of xlsx, CSV, TSV and text."""
+    """Return the name of a table's format: "xlsx", "CSV", "TSV" or "text"."""
     if _is_workbook(path):
         return "xlsx"
     return {"\t": "TSV", None: "text"}.get(_delimiter(path), "CSV")
 
 
 def read_rows(path: Path) -> Iterator[Row]:
-    """The rows that are not empty, read as they are asked for."""
+    """Yield the line number and the stripped cells of each row that is not empty."""
     check_size(path, MAX_TABLE_MB)
-    n_filled = count_rows(path)  # it refuses too many
-    for line, raw in workbook_rows(path, n_filled) if _is_workbook(path) else _text_rows(path):
+    n_filled = count_rows(path)  # this also refuses a table with too many rows
+    rows = workbook_rows(path, n_filled) if _is_workbook(path) else _text_rows(path)
+    for line, raw in rows:
         cells = [cell.strip(_PADDING) for cell in raw]
         while cells and not cells[-1]:
             cells.pop()
@@ -46,19 +51,19 @@ def read_rows(path: Path) -> Iterator[Row]:
 
 
 def count_rows(path: Path) -> int:
-    """About how many rows are not empty. None of them is parsed, so even millions take a moment."""
+    """Estimate the number of rows that are not empty. None is parsed, so this is fast."""
     status = path.stat()
-    return _counted(path, status.st_size, status.st_mtime_ns)
+    return _cached_count(path, status.st_size, status.st_mtime_ns)
 
 
 @lru_cache(maxsize=1)
-def _counted(path: Path, size: int, changed_ns: int) -> int:
-    """The size and the time of change only keep the cache true."""
+def _cached_count(path: Path, size: int, changed_ns: int) -> int:
+    """Count the filled rows. `size` and `changed_ns` only invalidate the cache."""
     return filled_sheet_rows(path) if _is_workbook(path) else filled_lines(path)
 
 
 def cell_count(path: Path, line: int) -> int:
-    """How many cells a line of a text file has, empty ones at its end included."""
+    """Count the cells on one line of a text file, including empty ones at its end."""
     rows = () if _is_workbook(path) else _text_rows(path)
     return next((len(cells) for number, cells in rows if number == line), 0)
 
@@ -66,29 +71,40 @@ def cell_count(path: Path, line: int) -> int:
 def plain_columns(
     path: Path, first_line: int, width: int, wanted: Collection[int]
 ) -> dict[int, list[str]] | None:
-    """What `read_rows` gives, but faster, if all rows are alike and filled, and none is quoted."""
-    if _is_workbook(path) or not (mark := _delimiter(path)):
+    """Return the cells of the wanted columns from `first_line` on, faster than `read_rows`.
+
+    Return None unless the rows are all filled, have equally many cells, and contain no quotes.
+    """
+    delimiter = None if _is_workbook(path) else _delimiter(path)
+    if not delimiter:
         return None
     columns = {i: list[str]() for i in wanted}
-    skipped, ended = first_line - 1, False
+    n_skipped = first_line - 1  # lines to skip, in the first block only
+    after_empty_line = False
     for block in read_blocks(path):
-        lines = block.rstrip("\n").split("\n")[skipped:]
-        if ended or (found := _plain_block(lines, mark, width, wanted)) is None:
+        if after_empty_line:
             return None
-        for i, column in columns.items():  # shared cells keep the memory of a long table small
-            column += found[i] if skipped else map(sys.intern, found[i])
-        skipped, ended = 0, block.endswith("\n\n")
+        lines = block.rstrip("\n").split("\n")[n_skipped:]
+        cells = _plain_block(lines, delimiter, width, wanted)
+        if cells is None:
+            return None
+        for i, column in columns.items():  # interned cells keep the memory of a long table small
+            column += cells[i] if n_skipped else map(sys.intern, cells[i])
+        n_skipped = 0
+        after_empty_line = block.endswith("\n\n")
     return columns
 
 
 def _plain_block(
-    lines: list[str], mark: str, width: int, wanted: Collection[int]
+    lines: list[str], delimiter: str, width: int, wanted: Collection[int]
 ) -> dict[int, list[str]] | None:
-    counts = {line.count(mark) + 1 for line in lines}
-    body = mark.join(lines)
-    if len(counts) != 1 or (count := counts.pop()) < width or '"' in body:
+    """Split a block of lines into columns, or return None if its rows are not regular."""
+    counts = {line.count(delimiter) + 1 for line in lines}
+    body = delimiter.join(lines)
+    if len(counts) != 1 or min(counts) < width or '"' in body:
         return None
-    cells = body.split(mark)
+    [count] = counts
+    cells = body.split(delimiter)
     columns = {i: [cell.strip(_PADDING) for cell in cells[i::count]] for i in {0, *wanted}}
     if any(any(cells[i::count]) for i in range(width, count)) or not all(columns[0]):
         return None
@@ -96,6 +112,7 @@ def _plain_block(
 
 
 def _is_workbook(path: Path) -> bool:
+    """Return whether a file is a zip archive, as an .xlsx workbook is. Refuse an old .xls file."""
     with path.open("rb") as file:
         magic = file.read(4)
     if magic == b"\xd0\xcf\x11\xe0":
@@ -104,35 +121,40 @@ def _is_workbook(path: Path) -> bool:
 
 
 def _delimiter(path: Path) -> str | None:
-    """The character that splits most lines into equally many cells; None for runs of spaces."""
-    return _sniffed(tuple(islice(read_lines(path), _SNIFFED_LINES)))
+    """Return the delimiter of a text file, or None if runs of spaces separate its cells."""
+    return _sniff_delimiter(tuple(islice(read_lines(path), _SNIFFED_LINES)))
 
 
 @lru_cache(maxsize=1)
-def _sniffed(head: tuple[str, ...]) -> str | None:
+def _sniff_delimiter(head: tuple[str, ...]) -> str | None:
+    """Choose the character that splits the most lines of `head` into equally many cells."""
     lines = [line.strip(" \n") for line in head if line.strip()]
-    if lines and (declared := re.fullmatch(r'"?sep=(.)"?', lines[0], re.IGNORECASE)):
+    declared = re.fullmatch(r'"?sep=(.)"?', lines[0], re.IGNORECASE) if lines else None
+    if declared:
         return declared[1]
     lines = [re.sub(r'"[^"]*"', '""', line) for line in lines]
-    agreeing = {}
-    for mark in _DELIMITERS:
-        counts = Counter(line.count(mark) for line in lines if mark in line)
-        agreeing[mark] = counts.total() + max(counts.values(), default=0) / 2
-    best = max(_DELIMITERS, key=lambda mark: agreeing[mark] * (0.8 if mark == "," else 1))
+    scores = {}
+    for delimiter in _DELIMITERS:
+        counts = Counter(line.count(delimiter) for line in lines if delimiter in line)
+        scores[delimiter] = counts.total() + max(counts.values(), default=0) / 2
+    best = max(
+        _DELIMITERS, key=lambda delimiter: scores[delimiter] * (0.8 if delimiter == "," else 1)
+    )
     if sum(best in line for line in lines) < min(2, len(lines)):
         return None
-    # Columns set apart by spaces, under a header with no comma: the commas mark decimals.
+    # If spaces separate the columns and the header has no comma, the commas are decimal marks.
     spaced = len({len(line.split()) for line in lines[:20]}) == 1 and " " in "".join(lines[:1])
     decimal = not any(re.search(r"\D,|,\D|,\d+,", line) for line in lines)
     return None if best == "," and spaced and decimal and "," not in lines[0] else best
 
 
 def _text_rows(path: Path) -> Iterator[Row]:
+    """Yield the line number and the unstripped cells of every row of a text file."""
     delimiter = _delimiter(path)
     if not delimiter and any(map(_TREND_ROW.match, islice(read_lines(path), _SNIFFED_LINES))):
         yield from _trend_rows(path)
         return
-    for number, line in _whole_lines(path):
+    for number, line in _joined_lines(path):
         if '"' not in line:
             yield number, line.split(delimiter)
             continue
@@ -145,14 +167,18 @@ def _text_rows(path: Path) -> Iterator[Row]:
 
 
 def _trend_rows(path: Path) -> Iterator[Row]:
-    """Masimo's trend text names each value in its row, as in ``SpO2=097 PR=069``."""
+    """Yield a header and the rows of Masimo's trend text, which reads ``SpO2=097 PR=069``."""
     yield 0, ["Time", "SpO2", "Pulse"]
     for number, line in enumerate(read_lines(path), 1):
-        yield number, list(found.groups()) if (found := _TREND_ROW.match(line)) else [line]
+        match = _TREND_ROW.match(line)
+        yield number, list(match.groups()) if match else [line]
 
 
-def _whole_lines(path: Path) -> Iterator[tuple[int, str]]:
-    """Lines, joined where a quoted cell spans a few. A stray quote swallows nothing."""
+def _joined_lines(path: Path) -> Iterator[tuple[int, str]]:
+    """Yield the numbered lines, joining those that a quoted cell spans.
+
+    If a quote is not closed within a few lines, it is taken as a stray and the lines stay apart.
+    """
     held: list[tuple[int, str]] = []
     for number, line in enumerate(read_lines(path), 1):
         if not held and not (line.count('"') % 2 and _OPENS_CELL.search(line)):

@@ -1,4 +1,4 @@
-"""Counts a table's rows from its bytes, so that too many are refused before any is parsed."""
+"""Count a table's rows from its bytes, so that a huge table is refused before it is parsed."""
 
 import re
 from collections.abc import Iterator
@@ -15,27 +15,29 @@ from oxisparse.readers.limits import (
 )
 
 _BLOCK_BYTES = 1 << 22
-_TAG_BYTES = 64
+_TAG_BYTES = 64  # held back at the end of a block, which may cut a tag in two
 _PREFIXED = re.compile(rb"<(\w+:)sheetData")
 _BLANKS = b" \t,;|\"'\0"
+# A translation table that turns each line ending into a line feed, and any other byte into "x".
 _AS_LINES = bytes(ord("\n" if byte in b"\r\n" else "x") for byte in range(256))
 
 
 def filled_lines(path: Path) -> int:
-    """How many lines hold more than delimiters. Too many filled or empty lines are refused."""
-    filled = feeds = returns = 0
+    """Count the lines that hold more than delimiters. Refuse too many filled or empty lines."""
+    filled = line_feeds = carriage_returns = 0
     last = b""
     with path.open("rb") as file:
         while block := file.read(_BLOCK_BYTES):
-            feeds += block.count(b"\n")
-            returns += block.count(b"\r")
+            line_feeds += block.count(b"\n")
+            carriage_returns += block.count(b"\r")
             marks = last + block.translate(_AS_LINES, _BLANKS)
             filled += marks.count(b"x\n")
             last = marks[-1:]
     if filled > MAX_TABLE_ROWS:
         raise InputError(f"it has {filled:,} rows, over the limit of {MAX_TABLE_ROWS:,}")
     # A spreadsheet may save all of its unused rows, and some programs leave every other line empty.
-    if (empty := max(feeds, returns) - filled) > MAX_SHEET_ROWS + filled:
+    empty = max(line_feeds, carriage_returns) - filled
+    if empty > MAX_SHEET_ROWS + filled:
         raise InputError(
             f"it has {empty:,} empty rows and only {counted(filled, 'filled row')}; delete the "
             "empty rows"
@@ -44,14 +46,15 @@ def filled_lines(path: Path) -> int:
 
 
 def filled_rows(xml: IO[bytes]) -> int:
-    """How many rows of a worksheet's XML hold a value. Too many rows or empty cells are refused."""
+    """Count the rows with a value in a worksheet's XML. Refuse too many rows or empty cells."""
     rows = filled = cells = values = 0
     for block in _whole_rows(xml):
         rows += block.count(b"<row")
         check_sheet_rows(rows)
-        block = block.replace(b"/is>", b"/v>")
-        filled += (found := sum(b"/v>" in row for row in block.split(b"</row>")))
-        if found and rows - block.count(b"<row") > MAX_SKIPPED_ROWS + 2 * filled:
+        block = block.replace(b"/is>", b"/v>")  # an inline string counts as a value
+        filled_in_block = sum(b"/v>" in row for row in block.split(b"</row>"))
+        filled += filled_in_block
+        if filled_in_block and rows - block.count(b"<row") > MAX_SKIPPED_ROWS + 2 * filled:
             raise InputError(
                 f"a sheet has values below over {MAX_SKIPPED_ROWS:,} empty rows; delete those rows"
             )
@@ -72,11 +75,12 @@ def check_sheet_rows(rows: int) -> None:
 
 
 def _whole_rows(xml: IO[bytes]) -> Iterator[bytes]:
-    """The XML without its tags' prefix, in blocks that each end before a row if they have one."""
+    """Yield the XML without its namespace prefix, in blocks that end between rows if they can."""
     rest, prefix = b"", None
     while block := xml.read(_BLOCK_BYTES):
         if prefix is None:
-            prefix = found[1] if (found := _PREFIXED.search(block)) else b""
+            match = _PREFIXED.search(block)
+            prefix = match[1] if match else b""
         block = (rest + block).replace(prefix, b"") if prefix else rest + block
         end = block.rfind(b"<row", 1) if b"<row" in block[1:] else max(0, len(block) - _TAG_BYTES)
         yield block[:end]

@@ -1,4 +1,8 @@
-"""Dates in any common spelling. One date may read in several ways; a column of them rarely does."""
+"""Parse dates in any common spelling.
+
+A date such as 03/04/21 can be read in several orders of year, month and day. All valid readings are
+returned, since a whole column of dates usually settles the order.
+"""
 
 import re
 from contextlib import suppress
@@ -9,7 +13,8 @@ from oxisparse.readers.channels import squeeze
 
 ORDERS = ("ymd", "dmy", "mdy")
 
-# English, German, French, Spanish, Italian, Portuguese, Dutch and Scandinavian
+# The first letters of each month's name in English, German, French, Spanish, Italian, Portuguese,
+# Dutch and the Scandinavian languages.
 _MONTHS = (
     "jan|ene|gen",
     "feb|fev",
@@ -24,6 +29,7 @@ _MONTHS = (
     "nov",
     "dec|dez|dic|des",
 )
+# Words in a date that are ignored, such as "at", the "th" of "4th", and the days of the week.
 _FILLER = re.compile(
     r"t|at|de|um|st|nd|rd|th|[年月日년월일]"
     r"|(mon|tue|wed|thu|fri|sat|sun|lun|mie|jue|vie|sab|dom|mer|jeu|ven|sam|dim)\w*"
@@ -33,26 +39,32 @@ _FILLER = re.compile(
 
 @lru_cache(maxsize=4096)
 def readings(text: str) -> dict[str, int]:
-    """The date's ordinal under each order of year, month and day in which it is a real one."""
-    parts, named = [], None
+    """Return a date's ordinal for each order, such as "dmy", in which it is a valid date.
+
+    The result is empty if the text is not a date.
+    """
+    parts = []
+    month_position = None  # the position of the month, if it is given by name
     for token in re.findall(r"[0-9]+|[^\W0-9_]+", text[:60]):
         word = squeeze(token)
         months = [k + 1 for k, names in enumerate(_MONTHS) if re.match(names, word)]
         if token.isdecimal():
             parts.append(token)
-        elif months and named is None:
-            named = len(parts)
+        elif months and month_position is None:
+            month_position = len(parts)
             parts.append(str(months[0]))
         elif not _FILLER.fullmatch(word):
             return {}
     if len(parts) == 1 and len(parts[0]) == 8:
         parts = [parts[0][:4], parts[0][4:6], parts[0][6:]]
-    found = {}
+    ordinals = {}
     for order in ORDERS:
-        if len(parts) == 3 and named in (None, order.index("m")):
+        if len(parts) == 3 and month_position in (None, order.index("m")):
             year, month, day = (parts[order.index(key)] for key in "ymd")
             if len(year) in (2, 4) and max(len(month), len(day)) <= 2:
-                century = 0 if len(year) == 4 else 1900 if int(year) >= 70 else 2000
+                century = 0
+                if len(year) == 2:
+                    century = 1900 if int(year) >= 70 else 2000
                 with suppress(ValueError):
-                    found[order] = date(century + int(year), int(month), int(day)).toordinal()
-    return found
+                    ordinals[order] = date(century + int(year), int(month), int(day)).toordinal()
+    return ordinals

@@ -1,4 +1,9 @@
-"""Finds the header and the kind of each column, in a table of samples over time."""
+"""Find the header and the kind of each column in a table of samples over time.
+
+An export may start with titles, settings or a row of units, and it may have no header. The kind of
+each column is therefore learned from the later rows. The data begin where rows of those kinds
+begin, and the header is the last row of names above them.
+"""
 
 import re
 import sys
@@ -45,7 +50,10 @@ class Content(Enum):
 
 @dataclass(frozen=True)
 class Layout:
-    """A table's columns. `names` are empty if it has no header; `preamble` is the lines above."""
+    """The columns of a table, and the line on which its data begin.
+
+    Each of `names` is empty if the table has no header. `preamble` is the lines above the data.
+    """
 
     path: Path
     names: list[str]
@@ -55,34 +63,36 @@ class Layout:
     first_line: int
 
     def columns(self, *kinds: Content) -> list[int]:
-        """The columns that hold one of these."""
+        """Return the indices of the columns that hold one of these kinds of content."""
         return [i for i, kind in enumerate(self.contents) if kind in kinds]
 
     def rows(self) -> Iterator[Row]:
-        """The rows under the header, each with a cell for every column."""
+        """Yield the data rows, each padded to have a cell for every column."""
         width = len(self.names)
         for line, cells in read_rows(self.path):
             if line >= self.first_line:
                 yield line, cells + [""] * (width - len(cells))
 
     def cells(self, wanted: Collection[int], n_rows: int | None = None) -> tuple[Ints, Cells]:
-        """The line numbers and these columns' cells, of all rows or of the first `n_rows`."""
+        """Return the line numbers and the wanted columns' cells, of all or the first `n_rows`."""
         width = len(self.names)
-        if not n_rows and (plain := plain_columns(self.path, self.first_line, width, wanted)):
+        plain = None if n_rows else plain_columns(self.path, self.first_line, width, wanted)
+        if plain:
             return np.arange(len(plain[min(wanted)])) + self.first_line, plain
-        lines, found = [], {i: list[str]() for i in wanted}
+        lines = []
+        columns = {i: list[str]() for i in wanted}
         for line, row in islice(self.rows(), n_rows):
             if self.has_header and len(row) > width and not is_missing(row[-1]):
                 row = [""] * len(row)  # its cells cannot be matched with the names
             lines.append(line)
-            for i, column in found.items():
+            for i, column in columns.items():
                 column.append(sys.intern(row[i]))
-        return np.array(lines), found
+        return np.array(lines), columns
 
 
 @lru_cache(maxsize=1024)
 def content(cell: str) -> Content:
-    """What a cell holds."""
+    """Classify a cell by what it holds."""
     if is_missing(cell):
         return Content.NOTHING
     if readings(cell) and not re.search(r":|^\d+[.,]?\d*$", cell) and isnan(number(cell)):
@@ -95,7 +105,7 @@ def content(cell: str) -> Content:
 
 
 def find_layout(path: Path) -> Layout:
-    """Learn the columns from the later rows, and look upwards for where such rows begin."""
+    """Work out a table's layout from its first rows."""
     rows = list(islice(read_rows(path), _EXAMINED_ROWS))
     if not rows:
         raise InputError("the file is empty")
@@ -107,40 +117,48 @@ def find_layout(path: Path) -> Layout:
         raise InputError(
             "it has no rows of numbers: it is not a recording, or it has only a header"
         )
+
+    # Learn what each column holds. A data row has the same kinds in the key columns.
     later = filled[len(filled) // 2 :]
-    contents = [_usual(column) for column in zip_longest(*later, fillvalue=Content.NOTHING)]
-    timed = [i for i, kind in enumerate(contents) if kind in (Content.TIME, Content.DATE)]
-    keys = timed or [i for i, kind in enumerate(contents) if kind is Content.NUMBER][:1]
-    is_data = [all(i < len(row) and row[i] is contents[i] for i in keys) for row in kinds]
-    is_header = [
-        not data
-        and not _KEY_AND_VALUE.match(" ".join(cells))
-        and row.count(Content.TEXT) >= min(2, len(contents))
-        and row.count(Content.TEXT) >= row.count(Content.NUMBER)
-        and Content.TIME not in row
-        for data, row, (_, cells) in zip(is_data, kinds, rows, strict=True)
-    ]
+    contents = [_commonest(column) for column in zip_longest(*later, fillvalue=Content.NOTHING)]
+    time_columns = [i for i, kind in enumerate(contents) if kind in (Content.TIME, Content.DATE)]
+    key_columns = (
+        time_columns or [i for i, kind in enumerate(contents) if kind is Content.NUMBER][:1]
+    )
+    is_data = [all(i < len(row) and row[i] is contents[i] for i in key_columns) for row in kinds]
     if not any(is_data):
         raise InputError("its rows have no columns in common")
+
+    # Look for the header above the first three data rows that follow one another.
     settled = next(
-        (i for i in range(len(rows)) if is_data[i : i + 3] == [True] * 3), is_data.index(True)
+        (i for i in range(len(rows)) if is_data[i : i + 3] == [True, True, True]),
+        is_data.index(True),
     )
-    above = [i for i in range(settled) if is_header[i] and not _is_units(rows[i][1])]
-    first = is_data.index(True, above[-1] if above else 0)
+    header_rows = [
+        i
+        for i in range(settled)
+        if not is_data[i] and _could_be_header(rows[i][1], kinds[i], len(contents))
+    ]
+    first = is_data.index(True, header_rows[-1] if header_rows else 0)
     at_midnight = [Content.DATE if kind is Content.TIME else kind for kind in kinds[first]]
-    if first and kinds[first - 1] == at_midnight:  # its time is a bare date
+    if first and kinds[first - 1] == at_midnight:  # a row at midnight may have a bare date
         first -= 1
-    header = rows[above[-1]][1] if above else []
+
+    # Match the header's names with the columns.
+    header = rows[header_rows[-1]][1] if header_rows else []
     if table_format(path) == "text":
         header = _spaced_header(header, contents)
     elif header:  # columns may have empty names
-        header += [""] * (min(len(contents), cell_count(path, rows[above[-1]][0])) - len(header))
-    if header and _is_units(units := rows[first - 1][1]):
+        header += [""] * (
+            min(len(contents), cell_count(path, rows[header_rows[-1]][0])) - len(header)
+        )
+    units = rows[first - 1][1]
+    if header and _is_units(units):
         header = [" ".join(pair).strip() for pair in zip_longest(header, units, fillvalue="")]
     if 2 * len(header) <= len(contents):
         header = []  # a title that happens to hold the delimiter
     misplaced = any(
-        names_spo2(name) or names_pulse(name) for i, name in enumerate(header) if i in timed
+        names_spo2(name) or names_pulse(name) for i, name in enumerate(header) if i in time_columns
     )
     if header and (len(header) < len(contents) or misplaced):
         raise InputError(
@@ -150,12 +168,24 @@ def find_layout(path: Path) -> Layout:
         )
     width = max(len(header), len(contents))
     return Layout(
-        path,
-        header + [""] * (width - len(header)),
-        contents + [Content.NOTHING] * (width - len(contents)),
-        bool(header),
-        [" ".join(cells) for _, cells in rows[:first]],
-        rows[first][0],
+        path=path,
+        names=header + [""] * (width - len(header)),
+        contents=contents + [Content.NOTHING] * (width - len(contents)),
+        has_header=bool(header),
+        preamble=[" ".join(cells) for _, cells in rows[:first]],
+        first_line=rows[first][0],
+    )
+
+
+def _could_be_header(cells: list[str], kinds: list[Content], n_columns: int) -> bool:
+    """Return whether a row is mostly text, and is neither a setting nor a row of units."""
+    n_texts = kinds.count(Content.TEXT)
+    return (
+        n_texts >= min(2, n_columns)
+        and n_texts >= kinds.count(Content.NUMBER)
+        and Content.TIME not in kinds
+        and not _KEY_AND_VALUE.match(" ".join(cells))
+        and not _is_units(cells)
     )
 
 
@@ -164,9 +194,15 @@ def _is_units(cells: list[str]) -> bool:
 
 
 def _spaced_header(header: list[str], contents: list[Content]) -> list[str]:
-    """Where spaces part the cells, they also part the words of a name, and a date from its time."""
+    """Match the words of a header with the columns, in a table that is delimited by spaces.
+
+    Spaces also split a name such as "Pulse rate", whose words are joined again. They split a date
+    or an AM from its time too, and such a column gets an empty name.
+    """
     names: list[str] = []
-    for word in header[header[:1] == ["#"] :]:
+    if header[:1] == ["#"]:
+        header = header[1:]
+    for word in header:
         if names and _NAME_ENDING.fullmatch(word):
             names[-1] += f" {word}"
         else:
@@ -182,6 +218,7 @@ def _spaced_header(header: list[str], contents: list[Content]) -> list[str]:
     return names
 
 
-def _usual(column: tuple[Content, ...]) -> Content:
+def _commonest(column: tuple[Content, ...]) -> Content:
+    """Return the most common kind of content among a column's filled cells."""
     counts = Counter(kind for kind in column if kind is not Content.NOTHING)
     return counts.most_common(1)[0][0] if counts else Content.NOTHING

@@ -1,4 +1,4 @@
-"""Numbers, with either decimal mark."""
+"""Parse numbers that use a point or a comma as their decimal mark."""
 
 import math
 import re
@@ -11,22 +11,27 @@ import numpy as np
 from oxisparse.arrays import Floats
 from oxisparse.errors import InputError
 
+# What may accompany a number and is dropped: a unit, spaces, a percent sign or apostrophes.
 _DECORATION = re.compile(r"(?<=\d)\s*(s|secs?|/h)$|[\s%'’]")
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?", re.ASCII)
 _PLAIN = re.compile(r"[0-9.]+")
-_GROUPED = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
+_AMBIGUOUS = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")  # such as 1,234, whose mark is ambiguous
 _MISSING = re.compile(r"[-–—?.*_% ]*|#?n/?a|nan|null|none|missing", re.IGNORECASE)
 
 
 def is_missing(cell: str) -> bool:
-    """Whether a cell is one of the usual ways to write no value."""
+    """Return whether a cell is empty or holds a usual sign for no value, such as "n/a"."""
     return bool(_MISSING.fullmatch(cell))
 
 
 def number(cell: str) -> float:
-    """A cell's value, or NaN. A lone mark is a decimal one; of two different marks, the last is."""
+    """Parse a cell as a number, or return NaN.
+
+    A single point or comma is the decimal mark. If both occur, the last one is.
+    """
     text = _DECORATION.sub("", unicodedata.normalize("NFKC", cell)).replace("−", "-")
-    if marks := re.findall("[.,]", text):
+    marks = re.findall("[.,]", text)
+    if marks:
         decimal = marks[-1] if marks.count(marks[-1]) == 1 else None
         for mark in set(marks) - {decimal}:
             text = re.sub(rf"\{mark}(?=\d{{3}}(\D|$))", "", text)
@@ -36,9 +41,10 @@ def number(cell: str) -> float:
 
 
 def numbers(cells: Sequence[str]) -> Floats:
-    """The values of a column of small numbers, in which a mark cannot group thousands."""
+    """Parse a column of small numbers, in which a single point or comma is a decimal mark."""
     distinct = set(cells)
-    if 2 * len(distinct) > len(cells) and _PLAIN.fullmatch("".join(cells)):  # times, as a rule
+    # Mostly distinct cells, which are usually times, are converted directly if they are plain.
+    if 2 * len(distinct) > len(cells) and _PLAIN.fullmatch("".join(cells)):
         with suppress(ValueError):
             values = np.array(list(map(float, cells)))
             return np.where(values < 1e19, values, np.nan)
@@ -47,35 +53,39 @@ def numbers(cells: Sequence[str]) -> Floats:
 
 
 def large_numbers(cells: Sequence[str]) -> Floats:
-    """The values of a column in which 1,234 might be over a thousand. Then it must show which."""
+    """Parse a column in which a cell such as 1,234 may mean either 1.234 or 1234.
+
+    The marks in the other cells decide, or else the reading that keeps the column in order. A
+    column that stays ambiguous is refused.
+    """
     values = numbers(cells)
     if not re.search("[.,]", "".join(cells)):
         return values
-    grouped = [i for i, cell in enumerate(cells) if _GROUPED.fullmatch(cell)]
-    if not grouped:
+    ambiguous = [i for i, cell in enumerate(cells) if _AMBIGUOUS.fullmatch(cell)]
+    if not ambiguous:
         return values
-    mark = cells[grouped[0]][-4]
-    others = [cell for cell in cells if not _GROUPED.fullmatch(cell)]
+    mark = cells[ambiguous[0]][-4]
+    others = [cell for cell in cells if not _AMBIGUOUS.fullmatch(cell)]
     marked = [cell for cell in others if re.search("[.,]", cell) and not is_missing(cell)]
     if any(cell.count(mark) == 1 and re.search(rf"\{mark}\d*$", cell) for cell in marked):
-        return values
+        return values  # another cell uses the same mark for decimals
     if np.isnan(numbers(others)).all():
         return values  # three decimals throughout
     thousands = values.copy()
-    thousands[grouped] = np.round(1000 * values[grouped])
-    as_decimals, as_thousands = (_in_order(each) for each in (values, thousands))
+    thousands[ambiguous] = np.round(1000 * values[ambiguous])
     if marked:
         return thousands
-    if as_decimals and not (as_thousands and mark == ","):
+    decimals_fit, thousands_fit = _is_monotonic(values), _is_monotonic(thousands)
+    if decimals_fit and not (thousands_fit and mark == ","):
         return values
-    if as_thousands and not as_decimals:
+    if thousands_fit and not decimals_fit:
         return thousands
     raise InputError(
-        f"{cells[grouped[0]]!r} is ambiguous: {mark!r} may mark decimals or thousands; "
+        f"{cells[ambiguous[0]]!r} is ambiguous: {mark!r} may mark decimals or thousands; "
         "write the column with no thousands mark"
     )
 
 
-def _in_order(values: Floats) -> bool:
+def _is_monotonic(values: Floats) -> bool:
     moves = np.diff(values[~np.isnan(values)])
     return bool((moves >= 0).all() or (moves <= 0).all())

@@ -1,4 +1,9 @@
-"""Clock times, with or without dates and zones, as seconds on one axis."""
+"""Parse timestamps, with or without dates and time zones, into seconds on one axis.
+
+`stamp` parses one text, and leaves its date as text, since 03/04/21 alone is ambiguous.
+`read_times` parses a whole column, and chooses the order of day and month that makes the times jump
+least. In a column with no dates, it adds a day whenever the clock passes midnight.
+"""
 
 import math
 import re
@@ -20,14 +25,18 @@ _NEAR_SECONDS = 60  # rows that are further apart do not continue one another
 _UNSET_DAY = date(1970, 1, 1).toordinal()
 _AFTERNOON = r"p\.? ?m\.?|下午|午後|오후|晚上|nachm\."
 HALF_DAY = re.compile(rf"{_AFTERNOON}|a\.? ?m\.?|上午|午前|오전|凌晨|vorm\.", re.IGNORECASE)
-_TAIL = (
+# What may follow the seconds: a fraction, AM or PM, and a time zone.
+_AFTER_SECONDS = (
     rf"(?:[.,:](?P<fraction>\d+))?\s*(?P<after>{HALF_DAY.pattern})?"
     r"\s*(?P<zone>Z\b|(?:UTC|GMT)?[-+]\d\d(?::?\d\d)?\b(?![-/.])|UTC|GMT|(?-i:[A-Z]{1,2}[SDE]?T\b))?"
 )
 _WITHIN_THE_HOUR = {f":{s // 60:02}:{s % 60:02}": s for s in range(3600)}
 _DAYS_AND_TIME = re.compile(r"([0-9]{1,2}) days?,? ([0-9]{1,2})(:.*)")  # as pandas writes them
+# The three spellings of a time: 23:10:04, 23.10.04, and 231004 after a date such as 20210306.
 _TIMES = [
-    re.compile(rf"(?:(?P<before>{HALF_DAY.pattern})\s*)?{core}{_TAIL}", re.IGNORECASE | re.ASCII)
+    re.compile(
+        rf"(?:(?P<before>{HALF_DAY.pattern})\s*)?{core}{_AFTER_SECONDS}", re.IGNORECASE | re.ASCII
+    )
     for core in (
         r"(?<![\d:])(?P<h>\d{1,3}):(?P<m>[0-5]?\d)(?::(?P<s>60|[0-5]?\d))?(?!\d)",
         r"(?<![\d.])(?P<h>[0-2]?\d)\.(?P<m>[0-5]\d)\.(?P<s>[0-5]\d)(?=(,\d+)?$)",
@@ -49,14 +58,18 @@ class Stamp(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Times:
-    """A column of stamps.
+    """The times of a table's rows.
 
     Attributes
     ----------
     seconds
-        From the start of the first row's day, in its zone; NaN where a row has no readable time.
+        The seconds from the start of the first row's day, in its zone; NaN for an unreadable time.
     midnight
         The start of that day, if the rows have dates.
+    zoned
+        Whether the times are free of clock changes, as zoned, Unix and elapsed times are.
+    warnings
+        What was assumed or repaired in reading them.
     """
 
     seconds: Floats
@@ -66,74 +79,87 @@ class Times:
 
 
 def stamp(text: str) -> Stamp | None:
-    """The time in a text, if it holds one and at most a date besides."""
+    """Parse a text that holds a time and perhaps a date. Return None for any other text."""
     if not text.isascii():  # phones put a no-break space before AM and PM
         text = unicodedata.normalize("NFKC", text)
-    if lasted := _DAYS_AND_TIME.fullmatch(text):
-        text = f"{24 * int(lasted[1]) + int(lasted[2])}{lasted[3]}"
+    elapsed = _DAYS_AND_TIME.fullmatch(text)
+    if elapsed:
+        text = f"{24 * int(elapsed[1]) + int(elapsed[2])}{elapsed[3]}"
     for pattern in _TIMES:
-        if match := pattern.search(text):
+        match = pattern.search(text)
+        if match:
             break
     else:
         return None
-    rest = f"{text[: match.start()]} {text[match.end() :]}".strip(" ,;T_[]")
-    if rest and not readings(rest):
+    date_text = f"{text[: match.start()]} {text[match.end() :]}".strip(" ,;T_[]")
+    if date_text and not readings(date_text):
         return None
     hour = int(match["h"])
-    half = match["before"] or match["after"]
+    half_day = match["before"] or match["after"]
     zone = match["zone"]
-    if half and hour <= 12:
-        hour = hour % 12 + 12 * bool(re.fullmatch(_AFTERNOON, half, re.IGNORECASE))
+    if half_day and hour <= 12:
+        hour %= 12
+        if re.fullmatch(_AFTERNOON, half_day, re.IGNORECASE):
+            hour += 12
     seconds = (
         3600 * hour + 60 * int(match["m"]) + float(f"{match['s'] or 0}.{match['fraction'] or 0}")
     )
-    return Stamp(seconds, _offset(zone) if zone else None, rest, bool(match["s"]), bool(half))
+    zone_s = _zone_offset(zone) if zone else None
+    return Stamp(seconds, zone_s, date_text, bool(match["s"]), bool(half_day))
 
 
-def _offset(zone: str) -> float | None:
-    if found := re.search(r"([-+])(\d\d):?(\d\d)?", zone):
-        return int(f"{found[1]}1") * (3600 * int(found[2]) + 60 * int(found[3] or 0))
+def _zone_offset(zone: str) -> float | None:
+    """Return a zone's offset from UTC in seconds, or None if it has only a name such as CET."""
+    match = re.search(r"([-+])(\d\d):?(\d\d)?", zone)
+    if match:
+        sign = -1 if match[1] == "-" else 1
+        return sign * (3600 * int(match[2]) + 60 * int(match[3] or 0))
     return 0 if zone.upper() in ("Z", "UTC", "GMT") else None
 
 
-def _stamps(texts: Sequence[str]) -> tuple[list[Stamp | None], list[int], list[int]]:
-    """Distinct stamps, each text's among them, and its seconds after that.
+def _parse_distinct(texts: Sequence[str]) -> tuple[list[Stamp | None], list[int], list[int]]:
+    """Parse a column of texts, with one stamp for all that differ only in their ``:mm:ss``.
 
-    Texts that differ only in their ``:mm:ss`` share a stamp, so few have to be parsed.
+    Return the distinct stamps, the index of each text's stamp, and each text's seconds after its
+    stamp. Sharing the stamps means that few texts have to be parsed.
     """
     places: dict[str, int] = {}
-    which, within = [], []
+    indices, offsets = [], []
     for text in texts:
         colon = text.find(":")
         seconds = _WITHIN_THE_HOUR.get(text[colon : colon + 6], 0)
         if seconds:
             text = f"{text[:colon]}:00:00{text[colon + 6 :]}"
-        which.append(places.setdefault(text, len(places)))
-        within.append(seconds)
-    return list(map(stamp, places)), which, within
+        indices.append(places.setdefault(text, len(places)))
+        offsets.append(seconds)
+    return list(map(stamp, places)), indices, offsets
 
 
 def read_times(texts: Sequence[str], near: date | None = None) -> Times:
-    """Place each text's time. `near` settles the order of day and month where the rows do not."""
-    stamps, which, within = _stamps(texts)
-    day_texts = {"": 0}
-    for found in filter(None, stamps):
-        day_texts.setdefault(found.date_text, len(day_texts))
-    facts = [
-        (s.clock_s, s.zone_s, day_texts[s.date_text], s.has_seconds) if s else (None, None, 0, 0)
-        for s in stamps
+    """Parse a column of timestamps into seconds on one axis.
+
+    `near` is a date close to the rows'. It settles the order of day and month if the rows do not.
+    """
+    stamps, indices, offsets = _parse_distinct(texts)
+    id_of_date = {"": 0}  # an id for each distinct date; 0 stands for no date
+    for parsed in filter(None, stamps):
+        id_of_date.setdefault(parsed.date_text, len(id_of_date))
+    fields = [
+        (each.clock_s, each.zone_s, id_of_date[each.date_text], each.has_seconds)
+        if each
+        else (None, None, 0, 0)
+        for each in stamps
     ]
-    clock, zone, days, has_seconds = np.array(facts, dtype=float).reshape(-1, 4)[which].T
-    clock = clock + within
-    day_number = days.astype(int)
-    whole = has_seconds.sum()
-    twelve_hours = any(found.twelve_hours for found in filter(None, stamps))
-    _fill_midnights(texts, clock, day_number, day_texts)
+    clock, zone, ids, has_seconds = np.array(fields, dtype=float).reshape(-1, 4)[indices].T
+    clock = clock + offsets
+    date_ids = ids.astype(int)
+    twelve_hours = any(parsed.twelve_hours for parsed in filter(None, stamps))
+    _fill_midnights(texts, clock, date_ids, id_of_date)
     readable = ~np.isnan(clock)
     if not readable.any():
         raise InputError(f"no time can be read from {texts[0]!r}")
-    by_the_minute = day_number[readable].all() and len(set(texts)) > 0.9 * len(texts)
-    if 2 * whole < readable.sum() and not by_the_minute:
+    by_the_minute = date_ids[readable].all() and len(set(texts)) > 0.9 * len(texts)
+    if 2 * has_seconds.sum() < readable.sum() and not by_the_minute:
         raise InputError(
             f"times such as {texts[readable.argmax()]!r} lack their seconds or their hours, "
             "which a spreadsheet drops when it saves; use the original file, or write hh:mm:ss"
@@ -141,68 +167,82 @@ def read_times(texts: Sequence[str], near: date | None = None) -> Times:
     zoned = not np.isnan(zone[readable]).any()
     if zoned:
         clock -= zone - zone[readable][0]
-    if 2 * np.count_nonzero(day_number) < readable.sum():
+    if 2 * np.count_nonzero(date_ids) < readable.sum():  # most rows have no date
         wraps = np.round(np.diff(clock[readable], prepend=clock[readable][0]) / DAY)
         clock[readable] -= DAY * np.cumsum(wraps)
         return Times(clock, None, zoned, ())
-    dates = list(day_texts)
-    mended = _mend_unset_dates(dates, day_number, clock)
-    ordinals, warnings = _days(dates, day_number, clock, near, twelve_hours)
+    dates = list(id_of_date)
+    mended = _mend_unset_dates(dates, date_ids, clock)
+    ordinals, warnings = _day_ordinals(dates, date_ids, clock, near, twelve_hours)
     first = ordinals[~np.isnan(ordinals + clock)][0]
     midnight = datetime.min + timedelta(days=first - 1)
     return Times(clock + DAY * (ordinals - first), midnight, zoned, (*mended, *warnings))
 
 
 def _fill_midnights(
-    texts: Sequence[str], clock: Floats, numbers: np.ndarray, day_texts: dict[str, int]
+    texts: Sequence[str], clock: Floats, date_ids: np.ndarray, id_of_date: dict[str, int]
 ) -> None:
-    """Spreadsheets write midnight as a bare date. A row beside it must show that it is one."""
-    dated = numbers > 0
-    begins, ends = dated & (clock <= _NEAR_SECONDS), dated & (clock >= DAY - _NEAR_SECONDS)
-    beside = np.convolve(begins | ends, [1, 0, 1])[1:-1] > 0
+    """Read a bare date as midnight if a neighbouring row is within a minute of midnight.
+
+    Spreadsheets write midnight that way. `clock`, `date_ids` and `id_of_date` are changed in place.
+    """
+    dated = date_ids > 0
+    near_midnight = dated & ((clock <= _NEAR_SECONDS) | (clock >= DAY - _NEAR_SECONDS))
+    beside = np.convolve(near_midnight, [1, 0, 1])[1:-1] > 0
     for row in np.flatnonzero(np.isnan(clock) & beside).tolist():
         if texts[row][-1:].isalnum() and readings(texts[row]):
-            clock[row], numbers[row] = 0, day_texts.setdefault(texts[row], len(day_texts))
+            clock[row] = 0
+            date_ids[row] = id_of_date.setdefault(texts[row], len(id_of_date))
 
 
-def _mend_unset_dates(dates: list[str], numbers: np.ndarray, clock: Floats) -> list[str]:
+def _mend_unset_dates(dates: list[str], date_ids: np.ndarray, clock: Floats) -> list[str]:
     """Give rows that are dated 1 January 1970 the date of the row whose clock they continue.
 
-    The ViHealth app dates so the hour that summer time skips.
+    The ViHealth app writes that date for the hour that summer time skips. The arguments are changed
+    in place, and the warnings are returned.
     """
     unset = [k for k, text in enumerate(dates) if _UNSET_DAY in readings(text).values()]
-    edges = np.flatnonzero(np.diff(np.isin(numbers, unset), prepend=False, append=False))
-    n_mended, lender = 0, ""
-    for first, past in edges.reshape(-1, 2):
-        for own, other in ((first, first - 1), (past - 1, past)):
-            if not (0 <= other < len(numbers) and numbers[other]):
+    edges = np.flatnonzero(np.diff(np.isin(date_ids, unset), prepend=False, append=False))
+    n_mended = 0
+    borrowed_date = ""
+    for first, stop in edges.reshape(-1, 2):
+        for edge, neighbour in ((first, first - 1), (stop - 1, stop)):
+            if not (0 <= neighbour < len(date_ids) and date_ids[neighbour]):
                 continue
-            days, apart = divmod(clock[own] - clock[other] + _NEAR_SECONDS, DAY)
+            days, apart = divmod(clock[edge] - clock[neighbour] + _NEAR_SECONDS, DAY)
             if apart <= 2 * _NEAR_SECONDS:
-                numbers[first:past], lender = numbers[other], dates[numbers[other]]
-                clock[first:past] -= days * DAY
-                n_mended += past - first
+                date_ids[first:stop] = date_ids[neighbour]
+                borrowed_date = dates[date_ids[neighbour]]
+                clock[first:stop] -= days * DAY
+                n_mended += stop - first
                 break
     if not n_mended:
         return []
-    for k in set(unset) - set(numbers):  # no row has this date now, so it must settle nothing
-        dates[k] = lender
+    for k in set(unset) - set(date_ids):  # an unused date must not decide the date order
+        dates[k] = borrowed_date
     return [f"the date of the nearby rows was given to {counted(n_mended, 'row')} dated 1970"]
 
 
-def _days(
-    texts: list[str], numbers: np.ndarray, clock: Floats, near: date | None, twelve_hours: bool
+def _day_ordinals(
+    texts: list[str], date_ids: np.ndarray, clock: Floats, near: date | None, twelve_hours: bool
 ) -> tuple[Floats, tuple[str, ...]]:
-    """Each row's day, by the order that reads every date and makes the time jump least."""
+    """Return the ordinal of each row's date, and a warning if the dates are ambiguous.
+
+    Of the orders of year, month and day that fit every date, the one with the smallest jumps in
+    time is taken. `texts` are the distinct dates, of which the first is empty and stands for none.
+    """
     orders = [order for order in ORDERS if all(order in readings(text) for text in texts[1:])]
     if not orders:
         raise InputError(
             f"the dates do not keep day and month in the same order: {texts[1]!r}, {texts[-1]!r}"
         )
-    days = {o: np.array([math.nan, *(readings(text)[o] for text in texts[1:])]) for o in orders}
+    days = {}
+    for order in orders:
+        days[order] = np.array([math.nan, *(readings(text)[order] for text in texts[1:])])
 
     def oddness(order: str) -> tuple[float, float, bool]:
-        axis = DAY * days[order][numbers] + clock
+        """Return a sort key that is lowest for the most plausible order."""
+        axis = DAY * days[order][date_ids] + clock
         jumps = np.abs(np.diff(axis[~np.isnan(axis)])).sum().round()
         far = near is None or np.nanmin(np.abs(days[order] - near.toordinal())) > 1
         return jumps, far, order == "ymd" and len(orders) > 1  # few write a two-digit year first
@@ -210,9 +250,9 @@ def _days(
     # AM and PM go with the month first, and a 24-hour clock with the day first.
     best = min(orders, key=lambda order: (oddness(order), (order == "mdy") != twelve_hours))
     warnings: tuple[str, ...] = ()
-    if any(oddness(o) == oddness(best) and days[o][1] != days[best][1] for o in orders):
+    if any(oddness(each) == oddness(best) and days[each][1] != days[best][1] for each in orders):
         taken = date.fromordinal(int(days[best][1]))
         warnings = (
             f"the date {texts[1]!r} is ambiguous in day and month, and was read as {taken}",
         )
-    return days[best][numbers], warnings
+    return days[best][date_ids], warnings

@@ -1,4 +1,4 @@
-"""Text in whatever encoding it was saved."""
+"""Read text files in any common encoding, and remove invisible characters."""
 
 import codecs
 from collections.abc import Iterator
@@ -7,7 +7,7 @@ from typing import TextIO
 
 from oxisparse.errors import InputError
 
-_MARKS = (
+_BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
@@ -18,22 +18,27 @@ _HEAD_BYTES = 4096
 _SCANNED_BYTES = 1 << 26
 _BLOCK_CHARACTERS = 1 << 22
 _MAX_LINE = 1 << 20
-_CONTROLS = bytes([*range(1, 9), *range(14, 26), *range(27, 32)])
+_CONTROL_BYTES = bytes([*range(1, 9), *range(14, 26), *range(27, 32)])
+# NUL, the DOS end-of-file mark, the byte order mark, a zero-width space and direction marks.
 _INVISIBLE = dict.fromkeys(map(ord, "\0\x1a\ufeff\u200b\u200e\u200f"))
 
 
 def encoding_of(path: Path) -> str | None:
-    """By its mark, else UTF-16 by its zeros, else UTF-8, else Windows-1252; None if binary."""
+    """Guess a file's encoding, or return None if the file is binary.
+
+    A byte order mark decides first. Without one, a zero in every other byte means UTF-16, and over
+    2% of control bytes means binary. Any other file is UTF-8 if it decodes, and else Windows-1252.
+    """
     with path.open("rb") as file:
         head = file.read(_HEAD_BYTES)
-        for mark, encoding in _MARKS:
+        for mark, encoding in _BYTE_ORDER_MARKS:
             if head.startswith(mark):
                 return encoding
         even, odd = (head[i::2].count(0) / max(1, len(head[i::2])) for i in (0, 1))
         if min(even, odd) < 0.05 and max(even, odd) > 0.7:
             return "utf-16-be" if even > odd else "utf-16-le"
         body = head.rstrip(b"\0")
-        if len(body.translate(None, _CONTROLS + b"\0")) < 0.98 * len(body):
+        if len(body.translate(None, _CONTROL_BYTES + b"\0")) < 0.98 * len(body):
             return None
         decoder = codecs.getincrementaldecoder("utf-8")()
         try:
@@ -46,31 +51,33 @@ def encoding_of(path: Path) -> str | None:
 
 
 def read_text(path: Path) -> str:
-    """The whole text, however long its lines are."""
+    """Return the whole text of a file, however long its lines are."""
     with _opened(path) as file:
         return _visible(file.read())
 
 
 def read_blocks(path: Path) -> Iterator[str]:
-    """The text in blocks of whole lines."""
+    """Yield the text of a file in blocks of whole lines."""
     with _opened(path) as file:
         while block := file.read(_BLOCK_CHARACTERS):
             yield _visible(block + file.readline())
 
 
 def _visible(text: str) -> str:
+    """Remove invisible characters from a text."""
     plain = text.isascii() and "\0" not in text and "\x1a" not in text
     return text if plain else text.translate(_INVISIBLE)
 
 
 def _opened(path: Path) -> TextIO:
-    if (encoding := encoding_of(path)) is None:
+    encoding = encoding_of(path)
+    if encoding is None:
         raise InputError("it is not a text file")
     return path.open(encoding=encoding, errors="replace")
 
 
 def read_lines(path: Path) -> Iterator[str]:
-    """The lines, whatever ends them, without invisible characters."""
+    """Yield the lines of a file, with any line ending. Refuse a line that is too long."""
     with _opened(path) as file:
         while line := file.readline(_MAX_LINE):
             if len(line) == _MAX_LINE:

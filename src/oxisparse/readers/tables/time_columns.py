@@ -1,4 +1,8 @@
-"""Which of a table's columns give each row's time."""
+"""Find the columns of a table that give each row's time.
+
+A time may be one timestamp, a date beside a time of day, separate columns from year to second, or a
+plain number. `time_sources` lists the candidates, and the caller tries them in order.
+"""
 
 import re
 from collections.abc import Iterator, Sequence
@@ -21,6 +25,7 @@ from oxisparse.readers.tables.numeric_times import (
 )
 from oxisparse.readers.tables.stamps import Times, read_times, stamp
 
+# The names of the columns of a time that is split into its parts, in English and German.
 _PARTS = (
     "year|jahr",
     "month|monat",
@@ -35,14 +40,18 @@ Rows = Sequence[Sequence[str]]
 
 @dataclass(frozen=True)
 class TimeSource:
-    """Columns, and the template that makes one text of their cells. With none, it is a number."""
+    """One way to read the rows' times from a table's columns.
+
+    `template` joins the cells of `columns` into one timestamp. Without a template, the time is a
+    plain number in a single column.
+    """
 
     columns: tuple[int, ...]
     template: str | None = None
     serial_date: bool = False  # whether the first column gives the date as a plain number
 
     def read(self, layout: Layout, cells: Cells) -> tuple[Times, bool]:
-        """The rows' times, and whether they are clock times."""
+        """Return the rows' times, and whether they are clock times."""
         columns = [cells[i] for i in self.columns]
         if not self.template:
             return read_numeric_times(layout.names[self.columns[0]], columns[0])
@@ -54,10 +63,13 @@ class TimeSource:
 
 
 def time_sources(layout: Layout, sample: Rows, *, required: bool = True) -> list[TimeSource]:
-    """The candidates, best first: clock times, then the finest of the times that are numbers."""
+    """List the possible sources of time, best first, judging by a sample of the rows.
+
+    Clock times come first, and then the numeric time column with the most distinct values.
+    """
     sources = list(_clock_sources(layout, sample))
     taken = {i for source in sources for i in source.columns}
-    distinct = {}
+    n_distinct = {}
     for i in set(layout.columns(Content.NUMBER)) - taken:
         values = numbers([cells[i] for cells in sample])
         moves = np.diff(values[~np.isnan(values)])
@@ -65,9 +77,9 @@ def time_sources(layout: Layout, sample: Rows, *, required: bool = True) -> list
         name = layout.names[i]
         hinted = mentions_time(name) or (i == 0 and not sources and not layout.has_header)
         if names_time(name) or (hinted and steady) or (is_unix(values) and moves.any()):
-            distinct[i] = len(np.unique(values))
-    if distinct:
-        sources.append(TimeSource((max(sorted(distinct), key=distinct.__getitem__),)))
+            n_distinct[i] = len(np.unique(values))
+    if n_distinct:
+        sources.append(TimeSource((max(sorted(n_distinct), key=n_distinct.__getitem__),)))
     if not sources:
         for name, cell in zip(layout.names, sample[0], strict=False):
             if names_time(name):
@@ -84,54 +96,67 @@ def time_sources(layout: Layout, sample: Rows, *, required: bool = True) -> list
 
 
 def _clock_sources(layout: Layout, sample: Rows) -> Iterator[TimeSource]:
+    """Yield the sources that give a time of day, each with its date if the table has one."""
     keys = [squeeze(name) for name in layout.names]
-    parts = [
-        next((i for i, k in enumerate(keys) if re.fullmatch(f"({p})s?", k)), -1) for p in _PARTS
-    ]
-    if min(parts[3:]) >= 0:
-        dated = min(parts) >= 0
-        yield TimeSource(tuple(parts if dated else parts[3:]), "{}-{}-{} " * dated + "{}:{}:{}")
+    parts = [_first_match(f"({pattern})s?", keys) for pattern in _PARTS]
+    if min(parts) >= 0:
+        yield TimeSource(tuple(parts), "{}-{}-{} {}:{}:{}")
+    elif min(parts[3:]) >= 0:
+        yield TimeSource(tuple(parts[3:]), "{}:{}:{}")
     # A "date" such as 23.10.04 that changes in every row is a time.
     dates = [
         i
         for i in layout.columns(Content.DATE)
-        if len({c[i] for c in sample}) <= max(2, len(sample) / 2)
+        if len({row[i] for row in sample}) <= max(2, len(sample) / 2)
     ]
     times = [i for i in layout.columns(Content.TIME, Content.DATE) if i not in dates]
-    serials = [
+    middle_row = sample[len(sample) // 2]
+    serial_dates = [
         i
         for i in layout.columns(Content.NUMBER)
-        if re.search("dat|day|tag|fecha|jour", keys[i])
-        and _serial_date(sample[len(sample) // 2][i])
+        if re.search("dat|day|tag|fecha|jour", keys[i]) and _serial_date(middle_row[i])
     ]
     # A time of day comes before a time that starts from zero.
     for i in sorted(times, key=lambda i: _starts_at_zero(sample[0][i])):
-        own = stamp(sample[len(sample) // 2][i])
-        columns = [i, *(k for k in layout.columns(Content.HALF_DAY) if k == i + 1)]
-        elapsed = _starts_at_zero(sample[0][i]) and len(times) > 1
-        if (dates or serials) and not elapsed and not (own and own.date_text):
-            columns.insert(
-                0, min(dates or serials, key=lambda k: ("dat" not in keys[k], abs(k - i)))
-            )
-        yield TimeSource(tuple(columns), " ".join(["{}"] * len(columns)), columns[0] in serials)
+        columns = [i]
+        if i + 1 in layout.columns(Content.HALF_DAY):
+            columns.append(i + 1)
+        example = stamp(middle_row[i])
+        has_date = example and example.date_text
+        is_elapsed = _starts_at_zero(sample[0][i]) and len(times) > 1
+        if (dates or serial_dates) and not is_elapsed and not has_date:
+            # Prefer a column that is named as a date, and then the nearest.
+            best = min(dates or serial_dates, key=lambda k: ("dat" not in keys[k], abs(k - i)))
+            columns.insert(0, best)
+        template = " ".join("{}" for _ in columns)
+        yield TimeSource(tuple(columns), template, serial_date=columns[0] in serial_dates)
+
+
+def _first_match(pattern: str, keys: Sequence[str]) -> int:
+    """Return the index of the first key that matches a pattern, or -1."""
+    return next((i for i, key in enumerate(keys) if re.fullmatch(pattern, key)), -1)
 
 
 def _serial_date(cell: str) -> str | None:
-    """A date that is written as 20310319, or as a spreadsheet's count of days."""
+    """Convert a date such as 20310319, or a spreadsheet's count of days, to ISO format."""
     if re.fullmatch(r"\d{8}", cell) and readings(cell):
         return f"{cell[:4]}-{cell[4:6]}-{cell[6:]}"
-    if 3e4 < (days := number(cell)) < 7e4 and days.is_integer():
-        return date.fromordinal(int(days) + 693594).isoformat()
+    days = number(cell)
+    if 3e4 < days < 7e4 and days.is_integer():  # 1982 to 2091
+        return date.fromordinal(int(days) + 693594).isoformat()  # day 0 is 30 December 1899
     return None
 
 
 def _starts_at_zero(text: str) -> bool:
-    found = stamp(text)
-    return bool(found and found.clock_s <= 4 and not found.date_text and not found.twelve_hours)
+    """Return whether a first cell looks like an elapsed time: at most 4 s, with no date."""
+    time = stamp(text)
+    return bool(time and time.clock_s <= 4 and not time.date_text and not time.twelve_hours)
 
 
 def _date_in_name(name: str) -> date | None:
-    if found := re.search(r"(?<!\d)((?:19|20)\d\d)-?(\d\d)-?(\d\d)(?=\d{6}(?!\d)|\D|$)", name):
+    """Return the date that a file's name gives as YYYYMMDD or YYYY-MM-DD, or None."""
+    match = re.search(r"(?<!\d)((?:19|20)\d\d)-?(\d\d)-?(\d\d)(?=\d{6}(?!\d)|\D|$)", name)
+    if match:
         with suppress(ValueError):
-            return date(*map(int, found.groups()))
+            return date(*map(int, match.groups()))
     return None

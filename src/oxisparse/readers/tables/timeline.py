@@ -1,4 +1,8 @@
-"""Puts a table's rows in the order of time, and mends what clocks do."""
+"""Put a table's rows in order of time, and undo changes of the clock.
+
+Rows with no readable time are dropped, and a table that lists the newest row first is reversed.
+Jumps such as that of summer time are removed, and rows that are out of place are sorted.
+"""
 
 from dataclasses import dataclass
 
@@ -18,7 +22,11 @@ _LONG_GAP_SECONDS = 2 * _HOUR
 
 @dataclass(frozen=True, eq=False)
 class Timeline:
-    """The usable rows in order, and each one's seconds from the first, which is at `first_s`."""
+    """The usable rows of a table, in order of time.
+
+    `rows` are their indices, and `seconds` their times from the first row, whose time in the table
+    is `first_s`. `step` is the median time between rows.
+    """
 
     rows: Ints
     seconds: Floats
@@ -28,7 +36,11 @@ class Timeline:
 
 
 def build_timeline(times: Times, values: Floats, lines: Ints) -> Timeline:
-    """`lines` are the rows' line numbers, for messages."""
+    """Order the rows by their times, and refuse times that cannot be those of one recording.
+
+    `values` are the rows' SpO2, which tells repeated rows from overlapping recordings. `lines` are
+    their line numbers, for messages.
+    """
     warnings = list(times.warnings)
     unreadable = np.isnan(times.seconds)
     if unreadable.any():
@@ -51,12 +63,14 @@ def build_timeline(times: Times, values: Floats, lines: Ints) -> Timeline:
     if not times.zoned:
         seconds = _mend_clock(seconds, step, lines[rows], warnings)
     _check_span(seconds, lines[rows])
-    if (backwards := np.flatnonzero(np.diff(seconds) < 0)).size:
+    backwards = np.flatnonzero(np.diff(seconds) < 0)
+    if backwards.size:
         line = lines[rows[backwards[0] + 1]]
         order = _sort(seconds, values[rows], step, line)
         rows, seconds = rows[order], seconds[order]
         warnings.append(f"time goes backwards on line {line}; the rows were put in order")
-    if (longest := np.diff(seconds).max()) > _LONG_GAP_SECONDS:
+    longest = np.diff(seconds).max()
+    if longest > _LONG_GAP_SECONDS:
         line = lines[rows[np.argmax(np.diff(seconds)) + 1]]
         warnings.append(f"nothing was recorded for {longest / _HOUR:.1f} h before line {line}")
     elapsed = seconds - seconds[0]
@@ -66,15 +80,17 @@ def build_timeline(times: Times, values: Floats, lines: Ints) -> Timeline:
 
 
 def _check_span(seconds: Floats, lines: Ints) -> None:
-    """A line is blamed for too long a recording only if its jump makes up most of the length.
+    """Refuse times that span too many days, and name the likely cause.
 
-    A file with many breaks holds many nights, however long one of them is.
+    One line is blamed only if its jump makes up most of the span. A file with many breaks is taken
+    to hold many nights, however long one of the breaks is.
     """
-    jumps, span = np.abs(np.diff(seconds)), np.ptp(seconds)
+    jumps = np.abs(np.diff(seconds))
+    span = np.ptp(seconds)
     breaks = np.count_nonzero(jumps > _LONG_GAP_SECONDS)
     if jumps.max() > span / 2 and breaks < _MANY_BREAKS:
-        far = lines[jumps.argmax() + 1]
-        check_length(span, f"; look at the time on line {far} and the one before it")
+        line = lines[jumps.argmax() + 1]
+        check_length(span, f"; look at the time on line {line} and the one before it")
     elif breaks:
         check_length(span, f"; it seems to hold {breaks + 1} nights, so {IN_PARTS}")
     else:
@@ -82,21 +98,25 @@ def _check_span(seconds: Floats, lines: Ints) -> None:
 
 
 def _mend_clock(seconds: Floats, step: float, lines: Ints, warnings: list[str]) -> Floats:
-    """Undo summer time, a 12-hour clock with no AM or PM, and a date that misses midnight."""
+    """Return the times with changes of the clock undone, and append to `warnings`.
+
+    The changes are summer time, a 12-hour clock with no AM or PM, and a date that does not advance
+    at midnight.
+    """
     surplus = np.diff(seconds) - step
     hour = seconds[:-1] % DAY / _HOUR
     slack = max(step, 2)
     before_the_hour = -seconds[:-1] % _HOUR <= step + slack
-    repeated = np.abs(surplus + _HOUR) <= np.where(
-        before_the_hour | (np.abs(hour - 2) < 2), 300, slack
-    )
+    # Summer time repeats or skips an hour. A repeat may be 5 minutes off at a likely time for it.
+    tolerance = np.where(before_the_hour | (np.abs(hour - 2) < 2), 300, slack)
+    repeated = np.abs(surplus + _HOUR) <= tolerance
     skipped = (np.abs(surplus - _HOUR) <= slack) & before_the_hour & ((hour < 3) | (hour > 23))
-    turned = before_the_hour & (np.abs(np.abs(surplus) - [[DAY / 2], [DAY]]) <= slack).any(axis=0)
+    # The other two changes are jumps of half a day and of a whole day.
+    wrapped = before_the_hour & (np.abs(np.abs(surplus) - [[DAY / 2], [DAY]]) <= slack).any(axis=0)
     # One row that jumps away and back is a stray, not a change of the clock.
-    lasting = (np.abs(np.r_[surplus[1:], 0]) < _HOUR / 2) & (
-        np.abs(np.r_[0, surplus[:-1]]) < _HOUR / 2
-    )
-    mended = (repeated | skipped | turned) & lasting
+    steady = np.abs(surplus) < _HOUR / 2
+    lasting = np.r_[steady[1:], True] & np.r_[True, steady[:-1]]
+    mended = (repeated | skipped | wrapped) & lasting
     jumps = np.round(surplus / _HOUR) * mended
     for i in np.flatnonzero(mended)[:3]:
         warnings.append(
@@ -106,7 +126,10 @@ def _mend_clock(seconds: Floats, step: float, lines: Ints, warnings: list[str]) 
 
 
 def _sort(seconds: Floats, values: Floats, step: float, line: int) -> Ints:
-    """Rows out of place are put back, but two recordings of the same time are not merged."""
+    """Return the indices that sort the rows by time and drop exact repeats.
+
+    Two recordings that overlap in time are refused, and not merged.
+    """
     pairs = np.column_stack([seconds, np.nan_to_num(values)])
     order = np.unique(pairs, axis=0, return_index=True)[1]
     crowded = (np.diff(seconds[order]) < 0.9 * step) & (np.abs(np.diff(order)) > 10)

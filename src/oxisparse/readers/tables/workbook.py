@@ -1,4 +1,4 @@
-"""The cells of an xlsx workbook, as text."""
+"""Read the cells of an xlsx workbook as text."""
 
 import re
 import zipfile
@@ -17,7 +17,7 @@ _SHEET = re.compile(r"xl/worksheets/[^/]+")
 
 
 def filled_sheet_rows(path: Path) -> int:
-    """The most rows with a value in any sheet. A workbook past the limits is refused."""
+    """Count the rows with a value in the fullest sheet. Refuse a workbook over the limits."""
     with _refusing_damage(), zipfile.ZipFile(path) as archive:
         if "xl/workbook.xml" not in archive.namelist():
             raise InputError("it is a zip archive, not an .xlsx workbook; unpack it first")
@@ -30,11 +30,12 @@ def filled_sheet_rows(path: Path) -> int:
 
 
 def workbook_rows(path: Path, n_filled: int) -> Iterator[tuple[int, list[str]]]:
-    """The longest sheet's rows with their numbers, up to the last of its `n_filled` filled ones."""
+    """Yield the numbered rows of the longest sheet that have a value, at most `n_filled`."""
     with _refusing_damage(), path.open("rb") as file, catch_warnings(action="ignore"):
         for number, row in enumerate(_longest_sheet(file).iter_rows(), 1):
             check_sheet_rows(number)
-            if any(cells := [_as_text(cell) for cell in row]):
+            cells = [_as_text(cell) for cell in row]
+            if any(cells):
                 yield number, cells
                 n_filled -= 1
                 if not n_filled:
@@ -42,9 +43,10 @@ def workbook_rows(path: Path, n_filled: int) -> Iterator[tuple[int, list[str]]]:
 
 
 def _longest_sheet(file: IO[bytes]) -> Any:
-    """Open it as `openpyxl.load_workbook` does, but without asking for any sheet's dimensions.
+    """Open the worksheet with the largest XML file, for reading only.
 
-    Some programs write wrong ones, and where there are none, openpyxl parses the whole sheet.
+    This follows `openpyxl.load_workbook`, but never asks for a sheet's dimensions. Some programs
+    write wrong ones, and where there are none, openpyxl parses the whole sheet.
     """
     from openpyxl.reader.excel import ExcelReader  # slow to import, and rarely needed
     from openpyxl.styles.stylesheet import apply_stylesheet
@@ -67,6 +69,7 @@ def _longest_sheet(file: IO[bytes]) -> Any:
 
 @contextmanager
 def _refusing_damage() -> Iterator[None]:
+    """Turn any error from reading a workbook into an InputError."""
     try:
         yield
     except InputError:
@@ -76,7 +79,9 @@ def _refusing_damage() -> Iterator[None]:
 
 
 def _as_text(cell: Any) -> str:
-    match value := cell.value:
+    """Format a cell's value as text, keeping its leading zeros, with dates in ISO format."""
+    value = cell.value
+    match value:
         case None:
             return ""
         case datetime() if value.time() == time.min and "h" not in cell.number_format.lower():
