@@ -1,4 +1,4 @@
-"""The hyperbolic tangent, which is most of a small network's work."""
+"""A fast hyperbolic tangent, since that function is most of a small network's work."""
 
 import numpy as np
 
@@ -6,7 +6,10 @@ from oxisparse.numerics.compiling import compiled
 
 
 def tanh_in_place(values: np.ndarray) -> np.ndarray:
-    """Exact in double precision. In single it is within 2e-5, and several times faster."""
+    """Replace the values by their tanh, and return the same array.
+
+    Contiguous float32 arrays take an approximation that is within 2e-5 and several times faster.
+    """
     if values.dtype != np.float32 or not values.flags.c_contiguous:
         return np.tanh(values, out=values)
     rational_tanh(values.reshape(-1))
@@ -15,11 +18,17 @@ def tanh_in_place(values: np.ndarray) -> np.ndarray:
 
 @compiled(fastmath=True, error_model="numpy")
 def rational_tanh(values: np.ndarray) -> None:
-    """Lambert's continued fraction, cut after ten terms."""
-    f = np.float32
+    """Approximate tanh in place, by Lambert's continued fraction cut after ten terms.
+
+    The fraction is multiplied out into a ratio of two polynomials. Inputs are clipped to ±6.3,
+    where tanh is within 1e-5 of ±1.
+    """
+    f32 = np.float32
     for i in range(len(values)):
-        x = min(max(values[i], f(-6.3)), f(6.3))
-        s = x * x
-        above = f(654729075) + s * (f(91891800) + s * (f(2837835) + s * (f(25740) + s * f(55))))
-        below = f(310134825) + s * (f(18918900) + s * (f(315315) + s * (f(1485) + s)))
-        values[i] = x * above / (f(654729075) + s * below)
+        x = min(max(values[i], f32(-6.3)), f32(6.3))
+        x2 = x * x
+        upper = f32(654729075) + x2 * (
+            f32(91891800) + x2 * (f32(2837835) + x2 * (f32(25740) + x2 * f32(55)))
+        )
+        lower = f32(310134825) + x2 * (f32(18918900) + x2 * (f32(315315) + x2 * (f32(1485) + x2)))
+        values[i] = x * upper / (f32(654729075) + x2 * lower)

@@ -1,4 +1,4 @@
-"""The table of classifiers. Each has a section of the config, which holds its arguments."""
+"""The classifiers, by their names in the config. A section of that name holds their arguments."""
 
 from collections.abc import Callable, Mapping
 from typing import Any
@@ -16,5 +16,5 @@ CLASSIFIERS: dict[str, Callable[..., SignedClassifier]] = {
 
 
 def make_classifier(kind: str, settings: Mapping[str, Any], seed: int) -> SignedClassifier:
-    """An unfitted classifier."""
+    """Return an unfitted classifier of this kind, with the arguments in ``settings[kind]``."""
     return CLASSIFIERS[kind](**settings[kind], random_state=seed)

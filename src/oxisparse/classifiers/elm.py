@@ -10,11 +10,11 @@ from oxisparse.arrays import Bools, Floats
 from oxisparse.classifiers.random_layer import RandomLayer, solve_ridge
 from oxisparse.classifiers.signed import Features, SignedClassifier, mean_square
 
-POOLED_LAYERS = 4
+POOLED_LAYERS = 4  # the size of the pool in `pooled_repetitions`, in hidden layers
 
 
 class ELMClassifier(SignedClassifier):
-    """A random layer of sigmoids, and output weights fitted by least squares.
+    """An extreme learning machine: random sigmoid units, and least-squares output weights.
 
     Parameters
     ----------
@@ -26,12 +26,27 @@ class ELMClassifier(SignedClassifier):
     scale_features : bool
         Whether to divide each feature by its largest magnitude in training.
     input_norm : float or None
-        Otherwise, one factor brings the training rows to this root-mean-square norm. Long rows
-        saturate the sigmoids, which then see a row's direction and lose its size.
+        If `scale_features` is False, all inputs are scaled by one factor so that the training rows
+        have this root-mean-square norm. Rows with a large norm saturate the sigmoids, which then
+        respond to a row's direction but not to its size.
     single_precision : bool
         Whether the hidden layer works in float32, which is about twice as fast.
     random_state : int or None
         Seeds the hidden layer: weights uniform in ±1, biases uniform in 0 to 1.
+
+    Attributes
+    ----------
+    classes_ : array of shape (n_classes,)
+        The class labels, in sorted order.
+
+    Examples
+    --------
+    >>> from oxisparse.classifiers import ELMClassifier
+    >>> features = [[0, 0], [0, 1], [1, 0], [1, 1], [3, 3], [3, 4], [4, 3], [4, 4]]
+    >>> labels = ["normal"] * 4 + ["event"] * 4
+    >>> elm = ELMClassifier(random_state=0).fit(features, labels)
+    >>> elm.predict([[0.5, 0.5], [3.5, 3.5]]).tolist()
+    ['normal', 'event']
     """
 
     def __init__(
@@ -66,22 +81,25 @@ class ELMClassifier(SignedClassifier):
 def pooled_repetitions(
     elm: ELMClassifier, count: int, features: Features, positive: Bools, unseen: Features
 ) -> Floats:
-    """The outputs on `unseen` of so many such ELMs, a row each, from one pass over the rows.
+    """Train `count` ELMs like `elm` in one pass, and return their outputs on `unseen`, a row each.
 
-    Each takes its hidden units at random from a pool of `POOLED_LAYERS` layers. So each is an
-    ordinary ELM and their mean is unbiased, but they vary less among themselves than apart.
+    Each takes its hidden units at random from a shared pool of `POOLED_LAYERS` layers. So each is
+    an ordinary ELM and their mean is unbiased, but they vary less than independent ELMs would.
     """
     rng = check_random_state(elm.random_state)
     layer = _draw_layer(elm, features, POOLED_LAYERS, rng)
-    pool = len(layer.biases)
-    units = [np.sort(rng.permutation(pool)[: pool // POOLED_LAYERS]) for _ in range(count)]
+    pool_size = len(layer.biases)
+    n_hidden = pool_size // POOLED_LAYERS
+    unit_sets = [np.sort(rng.permutation(pool_size)[:n_hidden]) for _ in range(count)]
     targets = np.where(positive, 1.0, -1.0)[:, None]
-    return layer.outputs(unseen, _output_weights(layer, features, targets, units, elm.ridge)).T
+    output_weights = _output_weights(layer, features, targets, unit_sets, elm.ridge)
+    return layer.outputs(unseen, output_weights).T
 
 
 def _draw_layer(
     elm: ELMClassifier, features: Features, layers: int, rng: np.random.RandomState
 ) -> RandomLayer:
+    """Draw the units of `layers` hidden layers, with the input scaling folded into the weights."""
     n_features = features.shape[1]
     n_hidden = layers * elm.hidden_per_feature * n_features
     weights = rng.uniform(-1, 1, (n_features, n_hidden))
@@ -95,18 +113,25 @@ def _draw_layer(
 
 
 def _output_weights(
-    layer: RandomLayer, features: Features, targets: Floats, units: list[np.ndarray], ridge: float
+    layer: RandomLayer,
+    features: Features,
+    targets: Floats,
+    unit_sets: list[np.ndarray],
+    ridge: float,
 ) -> Floats:
-    """Side by side, the weights of each set of units; those outside a set get zeros."""
+    """Fit output weights for each set of hidden units, and return them side by side.
+
+    The units outside a set get weights of zero.
+    """
     gram, moments = layer.normal_equations(features, targets)
-    weights = np.zeros((len(units), *moments.shape))
+    weights = np.zeros((len(unit_sets), *moments.shape))
     try:
-        for own, chosen in zip(weights, units, strict=True):
+        for set_weights, chosen in zip(weights, unit_sets, strict=True):
             part = gram if len(chosen) == len(gram) else gram.T[np.ix_(chosen, chosen)].T
-            own[chosen] = solve_ridge(part, moments[chosen], ridge)
+            set_weights[chosen] = solve_ridge(part, moments[chosen], ridge)
     except np.linalg.LinAlgError:
         if not layer.single:
             raise
-        # Single precision's round-off outweighed the ridge.
-        return _output_weights(replace(layer, single=False), features, targets, units, ridge)
+        # Single precision's round-off outweighed the ridge, so try again in double precision.
+        return _output_weights(replace(layer, single=False), features, targets, unit_sets, ridge)
     return np.hstack(list(weights))

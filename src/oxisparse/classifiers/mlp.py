@@ -21,34 +21,55 @@ from oxisparse.classifiers.signed import (
 )
 from oxisparse.classifiers.sparse_loss import SparseLoss
 
-_BLOCK = 4096
+# These apply to the Levenberg-Marquardt solver.
+_BLOCK = 4096  # rows whose Jacobian is held at a time
 _HELD_OUT_SHARE = 0.15
-_PATIENCE = 4
+_PATIENCE = 4  # training stops after this many steps without a lower held-out loss
 
 logger = logging.getLogger(__name__)
 
 
 class MLPClassifier(SignedClassifier):
-    """One hidden layer, tanh throughout, fitted to ±1 targets by least squares.
+    """A multilayer perceptron with one hidden layer, fitted to ±1 targets by least squares.
+
+    Both the hidden units and the outputs use tanh.
 
     Parameters
     ----------
     hidden_units : int
+        The number of units in the hidden layer.
     solver : {"scg", "lm"}
-        Scaled conjugate gradient on balanced batches, as in Rolón 2017. Or Levenberg-Marquardt,
-        as in Lestussi, which holds out 15% of the rows and keeps the weights that fit them best.
+        "scg" is scaled conjugate gradient on balanced batches, as in Rolón 2017. "lm" is
+        Levenberg-Marquardt, as in Lestussi. It holds out 15% of the rows, and keeps the weights
+        that fit them best.
     batches, batch_size : int
-        For "scg": how many batches, each drawn afresh with equally many rows of each class.
+        For "scg": the number of batches and the rows in each. Every batch is drawn afresh, with
+        equally many rows of each class.
     steps : int
         The steps on each batch for "scg"; the most steps in all for "lm".
     averaged_share : float
-        For "scg": the result is the mean of the weights after each of this last share of the
-        batches. The last weights alone follow the last batch, and a change in the last digit of
-        an input gives quite other ones.
+        For "scg": the weights are averaged over this final share of the batches. Without
+        averaging they depend heavily on the last batch, and a change in the last digit of an
+        input can give very different weights.
     single_precision : bool
         Whether training works in float32, which is several times faster.
     random_state : int or None
         Seeds the starting weights, and the rows drawn.
+
+    Attributes
+    ----------
+    classes_ : array of shape (n_classes,)
+        The class labels, in sorted order.
+
+    Examples
+    --------
+    Learn the exclusive or, which no linear classifier can.
+
+    >>> from oxisparse.classifiers import MLPClassifier
+    >>> features = [[-1, -1], [-1, 1], [1, -1], [1, 1]]
+    >>> mlp = MLPClassifier(8, batches=20, batch_size=100, random_state=0)
+    >>> mlp.fit(features, [0, 1, 1, 0]).predict(features).tolist()
+    [0, 1, 1, 0]
     """
 
     def __init__(
@@ -73,43 +94,48 @@ class MLPClassifier(SignedClassifier):
         self.random_state = random_state
 
     def _fit(self, features: Features, targets: Floats, rng: np.random.RandomState) -> None:
-        solvers = {"scg": self._fit_batches, "lm": self._fit_whole}
+        solvers = {"scg": self._fit_scg, "lm": self._fit_lm}
         if self.solver not in solvers:
             raise ValueError(f"solver must be 'scg' or 'lm', not {self.solver!r}")
-        # One scale for all inputs: a rarely used atom must not be blown up.
+        # All inputs share one scale, since scaling each would inflate a rarely used atom.
         self.scale_ = mean_square(features) ** 0.5 or 1.0
         self.network_ = Network(features.shape[1], self.hidden_units, targets.shape[1])
         self.weights_ = self.network_.random_weights(rng)
-        kind = np.float32 if self.single_precision else np.float64
-        solvers[self.solver]((features / self.scale_).astype(kind), targets.astype(kind), rng)
+        dtype = np.float32 if self.single_precision else np.float64
+        solvers[self.solver]((features / self.scale_).astype(dtype), targets.astype(dtype), rng)
 
-    def _fit_batches(self, features: Features, targets: Floats, rng: np.random.RandomState) -> None:
+    def _fit_scg(self, features: Features, targets: Floats, rng: np.random.RandomState) -> None:
+        """Train by scaled conjugate gradient, with a few steps on each balanced batch."""
         classes = class_members(targets)
         sigma = 5e-3 if self.single_precision else 5e-5
-        size = max(1, self.batch_size // len(classes))
-        weights, loss_of = self.weights_, self._losses(features, targets)
-        path = deque[Floats](maxlen=max(1, round(self.averaged_share * self.batches)))
+        per_class = max(1, self.batch_size // len(classes))
+        loss_of = self._batch_loss(features, targets)
+        weights = self.weights_
+        recent_weights = deque[Floats](maxlen=max(1, round(self.averaged_share * self.batches)))
         for _ in range(self.batches):
-            rows = np.concatenate([rng.choice(members, size) for members in classes])
+            rows = np.concatenate([rng.choice(members, per_class) for members in classes])
             weights = scaled_conjugate_gradient(loss_of(rows), weights, self.steps, sigma)
-            path.append(weights)
-        self.weights_ = np.mean(path or [weights], axis=0)
+            recent_weights.append(weights)
+        self.weights_ = np.mean(recent_weights or [weights], axis=0)
 
-    def _losses(self, features: Features, targets: Floats) -> Callable[[Ints], Loss]:
-        """From a batch's rows to its loss."""
+    def _batch_loss(self, features: Features, targets: Floats) -> Callable[[Ints], Loss]:
+        """Return a function that takes a batch's row indices and returns that batch's loss."""
         if self.single_precision and not isinstance(features, np.ndarray):
             sparse = SparseLoss(self.network_, features, targets)
             return lambda rows: partial(sparse, rows=rows)
         inputs = dense(features)
         return lambda rows: partial(self.network_.loss, inputs=inputs[rows], targets=targets[rows])
 
-    def _fit_whole(self, features: Features, targets: Floats, rng: np.random.RandomState) -> None:
+    def _fit_lm(self, features: Features, targets: Floats, rng: np.random.RandomState) -> None:
+        """Train by Levenberg-Marquardt, and stop early by the loss on held-out rows."""
         features = dense(features)
         n_held = max(1, round(_HELD_OUT_SHARE * len(targets)))
         held, rows = np.split(rng.permutation(len(targets)), [n_held])
-        inputs, network = features[rows], self.network_
+        inputs = features[rows]
+        network = self.network_
 
         def gauss_newton(weights: Floats) -> Floats:
+            """Return the upper triangle of JᵀJ / n, where J is the Jacobian on the n inputs."""
             total = np.zeros((len(weights), len(weights)), order="F")
             for first in range(0, len(inputs), _BLOCK):
                 jacobian = network.jacobian(weights, inputs[first : first + _BLOCK])

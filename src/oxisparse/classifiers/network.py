@@ -10,9 +10,10 @@ from oxisparse.classifiers.activation import tanh_in_place
 
 @dataclass(frozen=True)
 class Network:
-    """The layers' sizes. Weights are one flat vector; each layer's last row is its bias.
+    """The shape of a network, whose weights are passed to each method as one flat vector.
 
-    The derivatives are worked out in the precision of the inputs.
+    That vector holds the hidden layer's matrix and then the output layer's. The last row of each
+    matrix holds the biases. Derivatives are computed in the precision of the inputs.
     """
 
     n_inputs: int
@@ -20,51 +21,57 @@ class Network:
     n_outputs: int
 
     def random_weights(self, rng: np.random.RandomState) -> Floats:
-        """Small weights; the hidden biases are spread out, so that even functions are in reach."""
+        """Draw small starting weights.
+
+        The hidden biases are spread widely, because without biases tanh units can only represent
+        odd functions.
+        """
         first = rng.normal(0, 0.5 * self.n_inputs**-0.5, (self.n_inputs + 1, self.n_hidden))
         first[-1] = rng.uniform(-1.5, 1.5, self.n_hidden)
         second = rng.normal(0, 0.1 * self.n_hidden**-0.5, (self.n_hidden + 1, self.n_outputs))
         return np.r_[first.ravel(), second.ravel()]
 
     def outputs(self, weights: Floats, inputs: Floats) -> Floats:
-        """A column per output."""
+        """Return the outputs, with a row for each input row and a column for each output."""
         return self._forward(weights, inputs)[1]
 
     def loss(self, weights: Floats, inputs: Floats, targets: Floats) -> tuple[float, Floats]:
-        """Half the mean squared error of a row, and its gradient by back-propagation."""
+        """Return half the mean squared error per row, and its gradient by back-propagation."""
         weights = weights.astype(inputs.dtype, copy=False)
         hidden, outputs = self._forward(weights, inputs)
         errors = outputs - targets
         ones = np.ones(len(inputs), inputs.dtype)
-        late = errors * (1 - outputs**2) / len(inputs)
-        second = hidden.T @ late
-        np.subtract(1, np.square(hidden, out=hidden), out=hidden)
-        early = np.dot(late, self.layers(weights)[1][:-1].T)
-        early *= hidden
-        parts = (inputs.T @ early, ones @ early, second, ones @ late)
+        output_delta = errors * (1 - outputs**2) / len(inputs)
+        second_gradient = hidden.T @ output_delta
+        np.subtract(1, np.square(hidden, out=hidden), out=hidden)  # now the derivative of tanh
+        hidden_delta = np.dot(output_delta, self.layers(weights)[1][:-1].T)
+        hidden_delta *= hidden
+        # The gradients of the first layer's weights and biases, and then those of the second.
+        parts = (inputs.T @ hidden_delta, ones @ hidden_delta, second_gradient, ones @ output_delta)
         value = np.square(errors).sum(dtype=float) / (2 * len(inputs))
         return value, np.concatenate(parts, axis=None, dtype=float)
 
     def jacobian(self, weights: Floats, inputs: Floats) -> Floats:
-        """The derivative of each output of each row (a row each) by each weight."""
+        """Return the Jacobian, with a row per input row and output, and a column per weight."""
         weights = weights.astype(inputs.dtype, copy=False)
         hidden, outputs = self._forward(weights, inputs)
-        late = (1 - outputs**2)[:, :, None] * np.eye(self.n_outputs, dtype=inputs.dtype)
-        early = late @ self.layers(weights)[1][:-1].T * (1 - hidden**2)[:, None]
+        output_delta = (1 - outputs**2)[:, :, None] * np.eye(self.n_outputs, dtype=inputs.dtype)
+        hidden_delta = output_delta @ self.layers(weights)[1][:-1].T * (1 - hidden**2)[:, None]
         ones = np.ones((len(inputs), 1), inputs.dtype)
-        parts = [
-            np.einsum("ni,noj->noij", np.hstack([below, ones]), above).reshape(outputs.size, -1)
-            for below, above in ((inputs, early), (hidden, late))
-        ]
+        parts = []
+        for layer_inputs, delta in ((inputs, hidden_delta), (hidden, output_delta)):
+            products = np.einsum("ni,noj->noij", np.hstack([layer_inputs, ones]), delta)
+            parts.append(products.reshape(outputs.size, -1))
         return np.hstack(parts)
 
     def layers(self, weights: Floats) -> tuple[Floats, Floats]:
-        """The two layers' weights, as views."""
+        """Return the weight matrices of the hidden and the output layer, as views of `weights`."""
         split = (self.n_inputs + 1) * self.n_hidden
         first, second = weights[:split], weights[split:]
         return first.reshape(-1, self.n_hidden), second.reshape(-1, self.n_outputs)
 
     def _forward(self, weights: Floats, inputs: Floats) -> tuple[Floats, Floats]:
+        """Return the activations of the hidden layer and of the output layer."""
         first, second = self.layers(weights)
         hidden = inputs @ first[:-1]
         hidden += first[-1]

@@ -10,36 +10,40 @@ from oxisparse.arrays import Floats
 
 Loss: TypeAlias = Callable[[Floats], tuple[float, Floats]]  # weights -> value, gradient
 
-_MAX_DAMPING = 1e10
+_MAX_DAMPING = 1e10  # an optimiser gives up if even this much damping does not lower the loss
 
 
 def scaled_conjugate_gradient(
     loss: Loss, weights: Floats, steps: int, sigma: float = 5e-5
 ) -> Floats:
-    """Møller's (1993) method: conjugate directions, with a damped step in place of a line search.
+    """Minimise a loss by Møller's (1993) scaled conjugate gradient, and return the weights.
 
-    A step that fails to lower the loss is retried with more damping, and is not counted.
-    The curvature comes from the gradient at a distance of `sigma`.
+    The method follows conjugate directions, with a damped step in place of a line search. A step
+    that fails to lower the loss is retried with more damping, and is not counted. The curvature is
+    estimated from the change of the gradient over a distance of `sigma`.
     """
     value, gradient = loss(weights)
-    direction, damping = -gradient, 5e-7
+    direction = -gradient
+    damping = 5e-7
     for _ in range(steps):
-        slope, length = -direction @ gradient, direction @ direction
-        if length < 1e-24:
+        slope = -direction @ gradient
+        squared_norm = direction @ direction
+        if squared_norm < 1e-24:
             break
-        probe = sigma / np.sqrt(length)
+        probe = sigma / np.sqrt(squared_norm)
         curvature = direction @ (loss(weights + probe * direction)[1] - gradient) / probe
-        damping = max(damping, float(-2 * curvature / length))
+        damping = max(damping, float(-2 * curvature / squared_norm))
         while True:
-            damped = curvature + damping * length
+            damped = curvature + damping * squared_norm
             trial = weights + slope / damped * direction
             new_value, new_gradient = loss(trial)
-            fidelity = 2 * damped * (value - new_value) / slope**2  # real over expected fall
-            if fidelity < 0.25:
-                damping += float(damped * (1 - max(float(fidelity), -3)) / length)
-            elif fidelity >= 0.75:
+            # The actual fall of the loss, divided by the fall that the quadratic model predicts.
+            gain_ratio = 2 * damped * (value - new_value) / slope**2
+            if gain_ratio < 0.25:
+                damping += float(damped * (1 - max(float(gain_ratio), -3)) / squared_norm)
+            elif gain_ratio >= 0.75:
                 damping /= 4
-            if fidelity >= 0:
+            if gain_ratio >= 0:
                 break
             if not damping < _MAX_DAMPING:
                 return weights
@@ -51,9 +55,9 @@ def scaled_conjugate_gradient(
 def levenberg_marquardt(
     loss: Loss, gauss_newton: Callable[[Floats], Floats], weights: Floats
 ) -> Iterator[Floats]:
-    """The weights after each step, until none lowers the loss. `gauss_newton` gives JᵀJ / n.
+    """Yield the weights after each Levenberg-Marquardt step, until no step lowers the loss.
 
-    Only the upper triangle of that is read.
+    `gauss_newton` returns the curvature JᵀJ / n at given weights. Only its upper triangle is read.
     """
     value, gradient = loss(weights)
     damping = 1e-1
@@ -70,7 +74,8 @@ def levenberg_marquardt(
             new_value, new_gradient = loss(trial)
             if new_value < value:
                 break
-            if (damping := 4 * damping) > _MAX_DAMPING:
+            damping *= 4
+            if damping > _MAX_DAMPING:
                 return
         weights, value, gradient = trial, new_value, new_gradient
         damping = max(damping / 4, 1e-9)

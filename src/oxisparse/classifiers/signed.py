@@ -1,4 +1,8 @@
-"""What the classifiers share: each regresses ±1 targets, one output a class or one for two."""
+"""The base class of the classifiers, which all fit targets of +1 and -1.
+
+There is one output for each class, with the target +1 on that class's rows. With two classes there
+is only the second class's output.
+"""
 
 from abc import ABC, abstractmethod
 from typing import Any, Self, TypeAlias
@@ -35,7 +39,10 @@ class SignedClassifier(ClassifierMixin, BaseEstimator, ABC):
         return self
 
     def decision_function(self, X: ArrayLike | csr_array) -> Floats:
-        """The outputs; with two classes, one per row, which is positive for the second class."""
+        """Return each row's score for each class.
+
+        With two classes there is one score per row, which is positive for the second class.
+        """
         check_is_fitted(self)
         features = validate_data(self, X, accept_sparse="csr", dtype=np.float64, reset=False)
         outputs = self._outputs(features)
@@ -44,9 +51,11 @@ class SignedClassifier(ClassifierMixin, BaseEstimator, ABC):
         return outputs[:, 0] if len(self.classes_) == 2 else outputs
 
     def predict(self, X: ArrayLike | csr_array) -> np.ndarray:
-        """The class of each row."""
+        """Return the predicted class of each row."""
         outputs = self.decision_function(X)
-        return self.classes_[(outputs > 0).astype(int) if outputs.ndim == 1 else outputs.argmax(1)]
+        if outputs.ndim == 1:
+            return self.classes_[(outputs > 0).astype(int)]
+        return self.classes_[outputs.argmax(axis=1)]
 
     def __sklearn_tags__(self) -> Tags:
         tags: Any = super().__sklearn_tags__()
@@ -55,25 +64,25 @@ class SignedClassifier(ClassifierMixin, BaseEstimator, ABC):
 
     @abstractmethod
     def _fit(self, features: Features, targets: Floats, rng: np.random.RandomState) -> None:
-        """Fit to a column of ±1 per output."""
+        """Fit to `targets`, which has a column of ±1 for each output."""
 
     @abstractmethod
     def _outputs(self, features: Features) -> Floats:
-        """A column per output."""
+        """Return the outputs, with a column for each column of the targets."""
 
 
 def dense(features: Features) -> Floats:
-    """The rows as a plain array."""
+    """Return the features as a dense array."""
     return features if isinstance(features, np.ndarray) else features.toarray()
 
 
 def class_members(targets: Floats) -> list[Ints]:
-    """The rows of each class."""
+    """Return the row indices of each class, given the ±1 targets."""
     columns = targets.T if targets.shape[1] > 1 else [-targets[:, 0], targets[:, 0]]
     return [np.flatnonzero(column > 0) for column in columns]
 
 
 def mean_square(features: Features) -> float:
-    """Of all the entries, zeros included."""
+    """Return the mean of the squares of all entries, including a sparse matrix's zeros."""
     values = features if isinstance(features, np.ndarray) else features.data
     return float(np.square(values).sum() / np.prod(features.shape))

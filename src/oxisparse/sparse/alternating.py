@@ -1,4 +1,9 @@
-"""The loop of learners that alternate OMP coding with an update of the atoms."""
+"""The training loop that K-SVD and MOD share.
+
+Each pass codes the signals by orthogonal matching pursuit (OMP), and then updates the atoms to fit
+those codes. Momentum carries each atom a little further in the direction of its last update. Atoms
+that are unused or duplicated are replaced by the signals with the largest errors.
+"""
 
 import logging
 from abc import abstractmethod
@@ -6,18 +11,20 @@ from abc import abstractmethod
 import numpy as np
 from scipy.sparse import csr_array
 
-from oxisparse.arrays import Floats
+from oxisparse.arrays import Bools, Floats
 from oxisparse.sparse.batch_omp import omp
 from oxisparse.sparse.learner import DictionaryLearner, duplicates, unit_rows
 
-_DRIFT_COSINE = 0.9  # an atom that turned further than this has jumped, and keeps no momentum
-_EXACT_SHARE = 1e-14  # of the signals' energy
+# An atom gets momentum only if its cosine with its previous value exceeds this.
+_DRIFT_COSINE = 0.9
+# The codes count as exact if their squared error is under this share of the signals' energy.
+_EXACT_SHARE = 1e-14
 
 logger = logging.getLogger(__name__)
 
 
 class AlternatingLearner(DictionaryLearner):
-    """Codes, updates the atoms, and replaces the unused and the duplicate ones; and repeats."""
+    """A dictionary learner that alternates OMP coding with an update of the atoms."""
 
     def __init__(
         self,
@@ -44,14 +51,14 @@ class AlternatingLearner(DictionaryLearner):
                 drifting = (updated * previous).sum(axis=1, keepdims=True) > _DRIFT_COSINE
                 atoms = unit_rows(updated + self.momentum * drifting * (updated - previous))
             uses = np.bincount(codes.indices, minlength=len(atoms))
-            # With a sparsity at the signals' rank every code is exact. No atom then moves, and
-            # round-off must not choose the signals that replace idle ones.
+            # If the sparsity reaches the signals' rank, every code is exact and no atom moves.
+            # The errors are then only round-off, so replacements are drawn at random instead.
             exact = errors.sum() < negligible
-            ranks = rng.random(len(errors)) if exact else errors
-            replaced = _replace_idle_atoms(atoms, uses == 0, signals, ranks)
+            priorities = rng.random(len(errors)) if exact else errors
+            n_replaced = _replace_idle_atoms(atoms, uses == 0, signals, priorities)
             rms = np.sqrt(errors.mean())
             logger.info("pass %d of %d: RMS residual norm %.4g", iteration, self.max_iter, rms)
-            if exact and not replaced:
+            if exact and not n_replaced:
                 break
         return atoms
 
@@ -60,10 +67,10 @@ class AlternatingLearner(DictionaryLearner):
         """Update the atoms in place, and return each signal's squared residual."""
 
 
-def _replace_idle_atoms(atoms: Floats, unused: np.ndarray, signals: Floats, errors: Floats) -> int:
-    """Put the worst represented signals in place of unused atoms and of near copies; count them."""
+def _replace_idle_atoms(atoms: Floats, unused: Bools, signals: Floats, priorities: Floats) -> int:
+    """Replace unused and duplicate atoms by the signals of top priority, and return how many."""
     idle = np.flatnonzero(unused | duplicates(atoms))[: len(signals)]
     if len(idle):
-        worst = np.argpartition(-errors, len(idle) - 1)[: len(idle)]
-        atoms[idle] = unit_rows(signals[np.sort(worst)])
+        chosen = np.argpartition(-priorities, len(idle) - 1)[: len(idle)]
+        atoms[idle] = unit_rows(signals[np.sort(chosen)])
     return len(idle)

@@ -1,4 +1,9 @@
-"""Orthogonal matching pursuit of many signals on one dictionary (Batch-OMP)."""
+"""Orthogonal matching pursuit (OMP) of many signals on one dictionary (Batch-OMP).
+
+OMP builds a code one atom at a time. It adds the atom that best matches the residual, and refits
+all coefficients by least squares. Batch-OMP computes the atoms' Gram matrix once, and uses it for
+every signal. This module prepares the matrices and the threads, and `omp_kernel` has the loop.
+"""
 
 import os
 from collections.abc import Callable, Iterator, Sequence
@@ -12,11 +17,11 @@ from numpy.typing import ArrayLike
 from scipy.sparse import csr_array
 
 from oxisparse.arrays import Floats
-from oxisparse.sparse.omp_kernel import close_up, panels, pursue
+from oxisparse.sparse.omp_kernel import pack_rows, panels, pursue
 from oxisparse.sparse.problem import NOT_FINITE, as_problem
 from oxisparse.sparse.subspace import row_space
 
-_BLOCK_ROWS = 2048
+_BLOCK_ROWS = 2048  # signals that a thread codes at a time
 
 Result = TypeVar("Result")
 
@@ -30,14 +35,29 @@ def omp(signals: ArrayLike, dictionary: ArrayLike, n_nonzero: int) -> csr_array:
     Parameters
     ----------
     signals : array of shape (n_signals, n_features)
+        The signals, as rows.
     dictionary : array of shape (n_atoms, n_features)
-        Atoms are chosen by angle, so they need not have unit norm.
+        The atoms, as rows. They are chosen by angle, so they need not have unit norm.
     n_nonzero : int
+        The greatest number of atoms in a code.
 
     Returns
     -------
     csr_array of shape (n_signals, n_atoms)
         Codes such that ``codes @ dictionary`` approximates `signals`.
+
+    Raises
+    ------
+    ValueError
+        If the shapes do not match, a value is not finite, or `n_nonzero` is not a positive integer.
+
+    Examples
+    --------
+    >>> from oxisparse.sparse import omp
+    >>> dictionary = [[1, 0, 0], [0, 1, 0], [0, 0, 1], [1, 1, 0]]
+    >>> omp([[2, 2, 0], [3, 0, -1]], dictionary, n_nonzero=2).toarray()
+    array([[ 0.,  0.,  0.,  2.],
+           [ 3.,  0., -1.,  0.]])
     """
     return next(omp_path(signals, dictionary, [n_nonzero]))
 
@@ -45,37 +65,45 @@ def omp(signals: ArrayLike, dictionary: ArrayLike, n_nonzero: int) -> csr_array:
 def omp_path(
     signals: ArrayLike, dictionary: ArrayLike, sparsities: Sequence[int]
 ) -> Iterator[csr_array]:
-    """The codes at each sparsity, from one pursuit: a shorter pursuit is the start of a longer."""
+    """Yield the OMP codes at each sparsity.
+
+    One pursuit gives them all, because a shorter pursuit is the start of a longer one.
+    """
     signals, dictionary = as_problem(signals, dictionary, min(sparsities), check_signals=False)
     return Pursuit(dictionary).path(signals, sparsities)
 
 
 class Pursuit:
-    """A dictionary, laid out once for many calls of OMP on contiguous float64 signals."""
+    """An OMP coder that is prepared once for many calls on one dictionary.
+
+    The signals must be float64.
+    """
 
     def __init__(self, dictionary: Floats) -> None:
         norms = np.linalg.norm(dictionary, axis=1)
         scales = 1 / np.where(norms > 0, norms, 1.0)
         atoms = dictionary * scales[:, None]
         basis = row_space(atoms)
-        self._shape, self._rank = atoms.shape, max(1, len(basis))
-        if len(basis) * sum(atoms.shape) < atoms.size:  # going through the atoms' span is less work
+        self._shape = atoms.shape
+        self._rank = max(1, len(basis))
+        # Work in the coordinates of the atoms' span if that takes fewer multiplications.
+        if len(basis) * sum(atoms.shape) < atoms.size:
             atoms = atoms @ basis.T
         else:
-            basis = basis[:0]
+            basis = basis[:0]  # an empty basis tells the kernel to take the signals as they are
         self._layout = (panels(basis.T), panels(atoms.T), panels(atoms @ atoms.T), scales)
 
     def __call__(self, signals: Floats, n_nonzero: int) -> csr_array:
-        """The codes."""
+        """Return the signals' codes, with at most `n_nonzero` atoms each."""
         return next(self.path(signals, [n_nonzero]))
 
     def path(self, signals: Floats, sparsities: Sequence[int]) -> Iterator[csr_array]:
-        """The codes at each sparsity."""
+        """Yield the signals' codes at each sparsity."""
         if signals.shape[1:] != self._shape[1:]:
             raise ValueError(f"signals of shape {signals.shape} do not fit atoms of {self._shape}")
         levels = np.minimum(sparsities, self._rank)
         signals = np.ascontiguousarray(signals).view()
-        signals.flags.writeable = False  # one signature, whether or not the caller's array is so
+        signals.flags.writeable = False  # or numba would compile writable arrays separately
         counts = np.empty((len(levels), len(signals)), dtype=np.int32)
         chosen = np.empty((*counts.shape, levels.max()), dtype=np.int32)
         values = np.empty(chosen.shape)
@@ -83,7 +111,7 @@ class Pursuit:
         if not all(over_rows(work, len(signals))):
             raise ValueError(NOT_FINITE)
         for indices, data, lengths in zip(chosen, values, counts, strict=True):
-            close_up(indices, data, lengths)
+            pack_rows(indices, data, lengths)
             bounds = np.zeros(len(signals) + 1, dtype=np.int32 if data.size < 2**31 else np.int64)
             np.cumsum(lengths, out=bounds[1:])
             entries = (data.ravel()[: bounds[-1]], indices.ravel()[: bounds[-1]], bounds)
@@ -91,19 +119,20 @@ class Pursuit:
 
 
 def thread_count() -> int:
-    """Numba's count, or ``OMP_NUM_THREADS`` if that is less, as Snakemake sets it."""
+    """Return numba's number of threads, capped by ``OMP_NUM_THREADS``, which Snakemake sets."""
     limit = os.environ.get("OMP_NUM_THREADS", "")
-    return (
-        min(numba.get_num_threads(), int(limit) or 1)
-        if limit.isdecimal()
-        else numba.get_num_threads()
-    )
+    if limit.isdecimal():
+        return min(numba.get_num_threads(), int(limit) or 1)
+    return numba.get_num_threads()
 
 
 def over_rows(work: Callable[[int, int], Result], n_rows: int) -> list[Result]:
-    """Call ``work(first, past)``, which must release the GIL, so that it covers all rows."""
-    if n_rows <= _BLOCK_ROWS or (count := thread_count()) == 1:
+    """Call ``work(first, past)`` on blocks of rows in parallel, and return the results.
+
+    A block runs from the row `first` to just before the row `past`. `work` must release the GIL.
+    """
+    if n_rows <= _BLOCK_ROWS or thread_count() == 1:
         return [work(0, n_rows)]
-    with ThreadPoolExecutor(count) as pool:
+    with ThreadPoolExecutor(thread_count()) as pool:
         firsts = range(0, n_rows, _BLOCK_ROWS)
         return list(pool.map(lambda first: work(first, min(first + _BLOCK_ROWS, n_rows)), firsts))

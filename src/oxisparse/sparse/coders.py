@@ -1,4 +1,4 @@
-"""The table of coders."""
+"""The sparse coders, by their names in the config."""
 
 from collections.abc import Callable, Iterator, Sequence
 
@@ -19,14 +19,14 @@ CODERS: dict[str, Callable[[Floats, Floats, int], csr_array]] = {
 def code_path(
     coder: str, signals: Floats, atoms: Floats, sparsities: Sequence[int]
 ) -> Iterator[csr_array]:
-    """The codes at each sparsity in turn."""
+    """Yield the named coder's codes at each sparsity in turn."""
     if coder == "omp":
         return omp_path(signals, atoms, sparsities)
     return (CODERS[coder](signals, atoms, n_nonzero) for n_nonzero in sparsities)
 
 
 def prepared(coder: str, atoms: Floats) -> Callable[[Floats, int], csr_array]:
-    """A coder for many calls on one dictionary, as a function of the signals and the sparsity."""
+    """Return a function ``(signals, n_nonzero) -> codes`` for many calls on one dictionary."""
     if coder == "omp":
         return Pursuit(atoms)
     return lambda signals, n_nonzero: CODERS[coder](signals, atoms, n_nonzero)

@@ -15,23 +15,43 @@ from oxisparse.sparse.shift_pursuit import Placements, shift_pursuit
 
 
 class ConvolutionalDictionary(TransformerMixin, BaseEstimator):
-    """Alternates convolutional matching pursuit with a least-squares update of each atom.
+    """A dictionary of short atoms, each of which may be placed anywhere in a signal.
+
+    Learning alternates convolutional matching pursuit with a least-squares update of each atom.
 
     Parameters
     ----------
-    n_components, atom_length
-        The number of atoms, and the samples in each.
-    threshold
-        The least coefficient that the pursuit takes. Coefficients are positive.
-    max_iter
+    n_components : int
+        The number of atoms.
+    atom_length : int
+        The number of samples in an atom.
+    threshold : float
+        The smallest coefficient that the pursuit accepts. Coefficients are positive.
+    max_iter : int
         The number of alternations.
-    init
-        The starting atoms, as rows. With None, they are strong stretches of the signals.
+    init : array of shape (n_components, atom_length) or None
+        The starting atoms. With None, they are high-energy stretches of the signals.
+    random_state : int or None
+        Seeds the choice of the starting atoms, and of the replacements for unused ones.
 
     Attributes
     ----------
-    components_
-        The atoms, as rows of unit norm.
+    components_ : array of shape (n_components, atom_length)
+        The atoms, of unit norm.
+
+    Examples
+    --------
+    Learn the shape of a bump that occurs twice, and find the samples at which it is centred.
+
+    >>> import numpy as np
+    >>> from oxisparse.sparse import ConvolutionalDictionary
+    >>> signals = np.zeros((1, 60))
+    >>> signals[0, 10:15] = signals[0, 40:45] = [1, 2, 4, 2, 1]
+    >>> learner = ConvolutionalDictionary(1, atom_length=5, random_state=0).fit(signals)
+    >>> learner.components_.round(1)
+    array([[0.2, 0.4, 0.8, 0.4, 0.2]])
+    >>> np.flatnonzero(learner.transform(signals)).tolist()
+    [12, 42]
     """
 
     def __init__(
@@ -62,39 +82,50 @@ class ConvolutionalDictionary(TransformerMixin, BaseEstimator):
         if atoms.shape != (self.n_components, self.atom_length):
             raise ValueError(f"init has the shape {atoms.shape}, and not that of the atoms")
         for step in range(self.max_iter):
-            found = shift_pursuit(signal, atoms, self.threshold)
-            residual = signal - found.rebuilt(atoms, len(signal))
-            _update(atoms, found, residual, rng)
-            if step < self.max_iter // 2:  # later on, the atoms only settle
+            uses = shift_pursuit(signal, atoms, self.threshold)
+            residual = signal - uses.rebuilt(atoms, len(signal))
+            _update_atoms(atoms, uses, residual, rng)
+            if step < self.max_iter // 2:  # in the second half, the atoms are left to settle
                 atoms = unit_rows(np.array([_centred(atom) for atom in atoms]))
         self.components_, self.n_iter_ = atoms, self.max_iter
         return self
 
     def transform(self, X: ArrayLike) -> Floats:
-        """Return each row's codes: atom by atom, the coefficient of a use around each sample."""
+        """Return each signal's code as a row of ``n_components * n_samples`` coefficients.
+
+        The row holds one block for each atom. A coefficient stands at the sample on which that use
+        of the atom is centred.
+        """
         check_is_fitted(self)
         signals = validate_data(self, X, dtype=np.float64, reset=False)
         codes = np.zeros((len(signals), self.n_components, signals.shape[1]))
         margins = self.atom_length // 2, (self.atom_length - 1) // 2
-        for signal, own in zip(signals, codes, strict=True):
-            found = shift_pursuit(np.pad(signal, margins), self.components_, self.threshold)
-            np.add.at(own, (found.atoms, found.starts), found.amplitudes)
+        for signal, code in zip(signals, codes, strict=True):
+            uses = shift_pursuit(np.pad(signal, margins), self.components_, self.threshold)
+            np.add.at(code, (uses.atoms, uses.starts), uses.amplitudes)
         return codes.reshape(len(signals), -1)
 
     def _joined(self, signals: Floats) -> Floats:
-        """One signal, with zeros between the rows, so that no atom reaches from one to the next."""
-        return np.pad(signals, ((0, 0), (self.atom_length // 2 + 1,) * 2)).ravel()
+        """Join the rows into one signal, with enough zeros between them that no atom spans two."""
+        margin = self.atom_length // 2 + 1
+        return np.pad(signals, ((0, 0), (margin, margin))).ravel()
 
 
-def _update(atoms: Floats, found: Placements, residual: Floats, rng: np.random.RandomState) -> None:
-    """Move each atom by the mean residual under its uses. An unused one starts afresh."""
+def _update_atoms(
+    atoms: Floats, uses: Placements, residual: Floats, rng: np.random.RandomState
+) -> None:
+    """Refit each atom by least squares on the residual under its uses, in place.
+
+    An unused atom is replaced by a high-energy stretch of the residual.
+    """
     length = atoms.shape[1]
     for k, atom in enumerate(atoms):
-        own = found.atoms == k
-        if not own.any():
+        is_use = uses.atoms == k
+        if not is_use.any():
             atom[:] = _strong_stretches(residual, 1, length, rng)[0]
             continue
-        places, amplitudes = found.starts[own, None] + np.arange(length), found.amplitudes[own]
+        places = uses.starts[is_use, None] + np.arange(length)
+        amplitudes = uses.amplitudes[is_use]
         change = amplitudes @ residual[places] / (amplitudes @ amplitudes)
         np.subtract.at(residual, places, np.outer(amplitudes, change))
         atom += change
@@ -102,7 +133,7 @@ def _update(atoms: Floats, found: Placements, residual: Floats, rng: np.random.R
 
 
 def _centred(atom: Floats) -> Floats:
-    """An atom that drifts to one side would be cut off there."""
+    """Shift an atom so that its energy is centred, since drift to one side would cut it off."""
     shift = round((len(atom) - 1) / 2 - float(np.arange(len(atom)) @ atom**2))
     return np.pad(atom, len(atom))[len(atom) - shift :][: len(atom)]
 
@@ -110,7 +141,10 @@ def _centred(atom: Floats) -> Floats:
 def _strong_stretches(
     signal: Floats, count: int, length: int, rng: np.random.RandomState
 ) -> Floats:
-    """Drawn by the square of their energy, with a little noise so that none is zero."""
+    """Draw stretches of the signal at random, weighted by the square of their energy.
+
+    They are returned as rows of unit norm. A little noise is added so that none is all zero.
+    """
     windows = sliding_window_view(signal, length)
     weights = np.convolve(signal**2, np.hanning(length + 2)[1:-1], "valid") ** 2 + 1e-300
     drawn = windows[rng.choice(len(windows), count, p=weights / weights.sum())]

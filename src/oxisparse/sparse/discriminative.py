@@ -1,4 +1,9 @@
-"""The seminar's multi-class dictionary (equations 14 and 15, Algorithm 1), and DAS-KSVD."""
+"""Learns a dictionary whose atoms tell several classes apart.
+
+This is the method of the seminar (equations 14 and 15, Algorithm 1) and of its later form,
+DAS-KSVD. docs/papers.md describes both. They differ in the measure that ranks an atom for a class:
+the seminar uses `discriminability`, and DAS-KSVD uses `combined_measure`.
+"""
 
 import logging
 from typing import Any, Self
@@ -19,21 +24,22 @@ logger = logging.getLogger(__name__)
 
 
 class DiscriminativeKSVD(Dictionary):
-    """Each round learns a K-SVD dictionary on a sample, and keeps one atom for each class.
+    """A dictionary with equally many discriminative atoms for each class.
 
-    Samples are drawn as in the group's later DAS-KSVD: a signal's weight halves each time it is
-    drawn, and noise grows with the round.
+    Each round learns a K-SVD dictionary on a sample of the signals, and keeps the best atom for
+    each class. Samples are drawn as in DAS-KSVD: a signal's weight halves each time it is drawn,
+    and the noise that is added to the sample grows with each round.
 
     Parameters
     ----------
     atoms_per_class : int
         The number of rounds, I.
     n_candidates : int
-        The atoms of each round's K-SVD.
+        The number of atoms that each round's K-SVD learns.
     n_nonzero : int
         Atoms per signal, in learning and in `transform`.
     signals_per_class : int
-        The size of each round's sample.
+        The number of signals that each round draws from each class.
     max_iter : int
         The passes of each round's K-SVD.
     noise : float
@@ -48,6 +54,19 @@ class DiscriminativeKSVD(Dictionary):
     components_ : array of shape (n_classes * atoms_per_class, n_features)
         The atoms of the first class, then of the second, and so on (equation 14).
     classes_ : array of shape (n_classes,)
+        The class labels, in sorted order.
+
+    Examples
+    --------
+    Each class varies along one axis, and gets that axis as its atom.
+
+    >>> import numpy as np
+    >>> from oxisparse.sparse import DiscriminativeKSVD
+    >>> signals = [[1, 0, 0], [2, 0, 0], [0, 0, 1], [0, 0, 3]]
+    >>> learner = DiscriminativeKSVD(1, n_candidates=2, n_nonzero=1, random_state=0)
+    >>> np.abs(learner.fit(signals, ["a", "a", "b", "b"]).components_).round(2)
+    array([[1., 0., 0.],
+           [0., 0., 1.]])
     """
 
     def __init__(
@@ -95,15 +114,18 @@ class DiscriminativeKSVD(Dictionary):
         return tags
 
     def _draw(self, classes: Ints, weights: Floats, rng: np.random.RandomState) -> Ints:
-        """From each class without replacement, in proportion to the weights."""
+        """Draw rows from each class without replacement, in proportion to their weights."""
         order = np.argsort(rng.exponential(size=len(weights)) / weights)
-        each = (order[classes[order] == k] for k in range(len(self.classes_)))
-        return np.concatenate([rows[: self.signals_per_class] for rows in each])
+        by_class = (order[classes[order] == k] for k in range(len(self.classes_)))
+        return np.concatenate([rows[: self.signals_per_class] for rows in by_class])
 
     def _one_atom_per_class(
         self, signals: Floats, classes: Ints, rng: np.random.RandomState
     ) -> Floats:
-        """Lines 4 to 20: classes that no atom favours try again, without the others' signals."""
+        """Return the most discriminative atom for each class (Algorithm 1, lines 4 to 20).
+
+        If no atom favours some classes, K-SVD is run again on the signals of those classes alone.
+        """
         kept = np.zeros((len(self.classes_), signals.shape[1]))
         while len(classes):
             remaining, position = np.unique(classes, return_inverse=True)
@@ -120,16 +142,20 @@ class DiscriminativeKSVD(Dictionary):
                 margins = discriminability(codes, position)
             else:
                 margins = combined_measure(codes, signals - codes @ atoms, position, *self.measure)
-            served = margins.max(axis=0) > 0
-            served |= not served.any()  # classes that cannot be told apart would retry for ever
-            kept[remaining[served]] = atoms[margins.argmax(axis=0)[served]]
-            signals = signals[~served[position]]
-            classes = classes[~served[position]]
+            has_atom = margins.max(axis=0) > 0
+            if not has_atom.any():  # classes that cannot be told apart would retry for ever
+                has_atom[:] = True
+            kept[remaining[has_atom]] = atoms[margins.argmax(axis=0)[has_atom]]
+            signals = signals[~has_atom[position]]
+            classes = classes[~has_atom[position]]
         return kept
 
 
 def discriminability(codes: csr_array, classes: Ints) -> Floats:
-    """D(j, k): atom j's activation frequency in class k, less its highest in another (eq. 15)."""
+    """Return D(j, k) for each atom j and class k (equation 15).
+
+    D is the atom's activation frequency in that class, minus its highest one in any other class.
+    """
     members = np.eye(classes.max() + 1)[classes]
     frequencies = (codes != 0).T @ members / members.sum(axis=0)
     rivals = [
@@ -141,10 +167,11 @@ def discriminability(codes: csr_array, classes: Ints) -> Floats:
 def combined_measure(
     codes: csr_array, residuals: Floats, classes: Ints, alpha: float, beta: float
 ) -> Floats:
-    """DAS-KSVD's α·m_af + β·m_cm + (1 - α - β)·m_re, under the class that uses an atom most.
+    """Return DAS-KSVD's measure α·m_af + β·m_cm + (1 - α - β)·m_re for each atom and class.
 
-    Other classes get 0. Each term sets that class against the one that uses the atom next most: by
-    how often, by the mean magnitude, and by the mean squared residual without the atom.
+    An atom gets its value in the class that uses it most often, and 0 in the others. Each term
+    compares that class with the runner-up: m_af by activation frequency, m_cm by mean coefficient
+    magnitude, and m_re by the mean squared residual without the atom.
     """
     members = np.eye(classes.max() + 1)[classes]
     members /= members.sum(axis=0)
@@ -158,13 +185,14 @@ def combined_measure(
     top, rival = np.argsort(-frequency, kind="stable").T[:2]
 
     def lead(values: Floats, larger: Ints, smaller: Ints) -> Floats:
+        """Return each atom's relative excess in class `larger` over class `smaller`, or 0."""
         above, below = values[atoms, larger], values[atoms, smaller]
         return np.maximum(above - below, 0) / np.where(above > 0, above, 1)
 
-    found = np.zeros(frequency.shape)
-    found[atoms, top] = frequency.any(axis=1) * (
+    measure = np.zeros(frequency.shape)
+    measure[atoms, top] = frequency.any(axis=1) * (
         alpha * lead(frequency, top, rival)
         + beta * lead(magnitude, top, rival)
         + (1 - alpha - beta) * lead(error, rival, top)
     )
-    return found
+    return measure

@@ -1,4 +1,4 @@
-"""ℓ1 coding (the seminar's equations 2 and 3), by scikit-learn's LARS."""
+"""ℓ1 coding (the seminar's equations 2 and 3), by scikit-learn's least-angle regression (LARS)."""
 
 import warnings
 
@@ -10,9 +10,9 @@ from oxisparse.sparse.problem import as_problem
 
 
 def lasso(signals: ArrayLike, dictionary: ArrayLike, n_steps: int) -> csr_array:
-    """The lasso's solution at the penalty where its path has taken `n_steps` turns.
+    """Return each signal's lasso code after `n_steps` steps along the regularisation path.
 
-    A turn adds or drops one atom, so a code has at most `n_steps` atoms, as with the other coders.
+    A step adds or drops one atom, so a code has at most `n_steps` atoms, as with the other coders.
     """
     from sklearn.exceptions import ConvergenceWarning  # slow to import, and rarely needed
     from sklearn.linear_model import lars_path_gram
@@ -24,12 +24,12 @@ def lasso(signals: ArrayLike, dictionary: ArrayLike, n_steps: int) -> csr_array:
         # The path ends early once the residual vanishes, which is expected of low-rank signals.
         warnings.simplefilter("ignore", ConvergenceWarning)
         for i in np.flatnonzero(signals.any(axis=1)):
-            codes[i] = lars_path_gram(
+            _, _, codes[i] = lars_path_gram(
                 atoms @ signals[i],
                 gram,
                 n_samples=1,
                 max_iter=n_steps,
                 method="lasso",
                 return_path=False,
-            )[2]
+            )
     return csr_array(codes)

@@ -1,4 +1,4 @@
-"""What all dictionary learners share: the estimator interface, seeding and the subspace."""
+"""The base classes of the dictionary learners, as scikit-learn transformers."""
 
 from abc import ABC, abstractmethod
 from typing import Self
@@ -13,7 +13,7 @@ from oxisparse.arrays import Bools, Floats
 from oxisparse.sparse.batch_omp import omp
 from oxisparse.sparse.subspace import row_space
 
-DUPLICATE_COSINE = 0.99
+DUPLICATE_COSINE = 0.99  # two atoms are duplicates if their absolute cosine exceeds this
 
 
 class Dictionary(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator):
@@ -23,7 +23,7 @@ class Dictionary(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimato
     n_nonzero: int
 
     def transform(self, X: ArrayLike) -> Floats:
-        """The OMP codes of the rows of X."""
+        """Return the OMP codes of the rows of X, as a dense array."""
         check_is_fitted(self)
         signals = validate_data(self, X, dtype=np.float64, reset=False)
         return omp(signals, self.components_, self.n_nonzero).toarray()
@@ -32,17 +32,9 @@ class Dictionary(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimato
     def _n_features_out(self) -> int:
         return len(self.components_)
 
-    @staticmethod
-    def _in_their_span(signals: Floats) -> tuple[Floats, Floats]:
-        """The signals' coordinates in the subspace that they span, and its basis."""
-        basis = row_space(signals)
-        if not len(basis):
-            raise ValueError("cannot learn a dictionary from signals that are all zero")
-        return signals @ basis.T, basis
-
 
 class DictionaryLearner(Dictionary, ABC):
-    """Learns without labels, in the subspace that the signals span."""
+    """A dictionary that is learned without labels, within the subspace that the signals span."""
 
     def __init__(
         self,
@@ -59,23 +51,27 @@ class DictionaryLearner(Dictionary, ABC):
 
     def fit(self, X: ArrayLike, y: object = None) -> Self:
         """Learn from the rows of X, starting from randomly chosen ones that are not all zero."""
-        signals, basis = self._in_their_span(validate_data(self, X, dtype=np.float64))
+        signals = validate_data(self, X, dtype=np.float64)
+        basis = row_space(signals)
+        if not len(basis):
+            raise ValueError("cannot learn a dictionary from signals that are all zero")
+        signals = signals @ basis.T
         signals = signals[signals.any(axis=1)]
         rng = check_random_state(self.random_state)
-        seeds = signals[rng.permutation(len(signals))[: self.n_components]]
-        filler = rng.standard_normal((self.n_components - len(seeds), len(basis)))
-        atoms = self._learn(signals, unit_rows(np.vstack([seeds, filler])), rng)
+        drawn = signals[rng.permutation(len(signals))[: self.n_components]]
+        filler = rng.standard_normal((self.n_components - len(drawn), len(basis)))
+        atoms = self._learn(signals, unit_rows(np.vstack([drawn, filler])), rng)
         self.components_ = unit_rows(atoms @ basis)
         self.n_iter_ = self.max_iter
         return self
 
     @abstractmethod
     def _learn(self, signals: Floats, atoms: Floats, rng: np.random.RandomState) -> Floats:
-        """Improve the starting atoms."""
+        """Return the atoms that are learned from these starting atoms."""
 
 
 def unit_rows(rows: Floats) -> Floats:
-    """Each row divided by its norm."""
+    """Return the rows scaled to unit norm."""
     return rows / np.linalg.norm(rows, axis=1, keepdims=True)
 
 

@@ -17,17 +17,19 @@ from oxisparse.numerics.lanes import (
 )
 from oxisparse.sparse.problem import as_problem
 
-_BLOCK = 4096
+_BLOCK = 4096  # signals whose dense codes are held at a time
 
 
 def matching_pursuit(signals: ArrayLike, dictionary: ArrayLike, n_steps: int) -> csr_array:
-    """Take the best matching unit-norm atom off the residual, `n_steps` times.
+    """Code each signal by matching pursuit, on atoms of unit norm.
 
-    Unlike OMP it never refits earlier coefficients, so an atom may be taken more than once.
+    Each of the `n_steps` steps subtracts the best matching atom from the residual. Unlike OMP, it
+    never refits earlier coefficients, so an atom may be taken more than once.
     """
     signals, atoms = as_problem(signals, dictionary, n_steps)
     columns = np.pad(atoms.T, ((0, 0), (0, -len(atoms) % WIDTH)))
-    gram, blocks = atoms @ columns, []
+    gram = atoms @ columns
+    blocks = []
     for first in range(0, max(1, len(signals)), _BLOCK):
         correlations = signals[first : first + _BLOCK] @ columns
         codes = np.zeros(correlations.shape)
@@ -37,7 +39,7 @@ def matching_pursuit(signals: ArrayLike, dictionary: ArrayLike, n_steps: int) ->
 
 
 def _compressed(codes: Floats) -> csr_array:
-    """``csr_array(codes)``, several times faster."""
+    """Return ``csr_array(codes)``, built several times faster than SciPy builds it."""
     used = codes != 0
     places = np.flatnonzero(used)
     bounds = np.r_[0, used.sum(axis=1).cumsum()]
@@ -46,18 +48,24 @@ def _compressed(codes: Floats) -> csr_array:
 
 @compiled()
 def _pursue(correlations: Floats, gram: Floats, n_steps: int, codes: Floats) -> None:
-    """Rows are padded with zeros to a multiple of `WIDTH`."""
+    """Run the pursuit for each row of `correlations`, and add its coefficients to `codes`.
+
+    A row holds each atom's inner product with one signal's residual, and is overwritten. All rows
+    are padded with zeros to a multiple of `WIDTH`.
+    """
     width, mask = gram.shape[1], WIDTH - 1
-    while mask < width - 1:
+    while mask < width - 1:  # enough bits for any atom's index; see `keep_largest`
         mask = 2 * mask + 1
     for i, match in enumerate(correlations):
-        best, value = 0, 0.0
+        best, coefficient = 0, 0.0
         for _ in range(n_steps):
             largest = zeros(gram)
             for start in range(0, width, WIDTH):
-                left = add_scaled(load(match, start), -value, load(gram, best * width + start))
-                store(match, start, left)
-                largest = keep_largest(largest, left, start, mask)
+                remaining = add_scaled(
+                    load(match, start), -coefficient, load(gram, best * width + start)
+                )
+                store(match, start, remaining)
+                largest = keep_largest(largest, remaining, start, mask)
             best = place_of_largest(largest, mask)
-            value = match[best]
-            codes[i, best] += value
+            coefficient = match[best]
+            codes[i, best] += coefficient

@@ -1,6 +1,7 @@
-"""How well an atom's activations tell two classes apart (Rolón 2018, section 5).
+"""Measures of how well an atom's activations tell two classes apart (Rolón 2018, section 5).
 
-Class 1 is the positive one. Logarithms are natural.
+`count_activations` makes a histogram of each atom's coefficients in each class, and a measure turns
+the two histograms into one number. Class 1 is the positive one. Logarithms are natural.
 """
 
 from collections.abc import Callable, Iterator
@@ -22,11 +23,11 @@ class Activations:
     centres
         The centres of the bins that either class occupies.
     counts
-        Signals of each class in each bin; unused means the bin at zero.
+        Signals of each class in each bin. A signal that does not use the atom is in the bin at 0.
     active
         Signals of each class that use the atom at all.
     pseudocount
-        What KL and J add to each count, so that an empty bin does not make them infinite.
+        The number that KL and J add to each count, so that an empty bin leaves them finite.
     """
 
     centres: Floats
@@ -35,7 +36,7 @@ class Activations:
     pseudocount: float
 
     def pmfs(self, pseudocount: float = 0.0) -> Floats:
-        """The two conditional probability mass functions."""
+        """Return each class's probability mass function (PMF) over the bins."""
         counts = self.counts + pseudocount
         return counts / counts.sum(axis=1, keepdims=True)
 
@@ -43,53 +44,57 @@ class Activations:
 def count_activations(
     codes: csr_array, positive: Bools, bin_width: float, pseudocount: float
 ) -> Iterator[Activations]:
-    """Each atom's histograms, over the bins ((k - ½)Δ, (k + ½)Δ]."""
-    sizes = np.array([positive.sum(), (~positive).sum()])
+    """Yield each atom's histograms, over the bins ((k - ½)Δ, (k + ½)Δ] of width Δ."""
+    class_sizes = np.array([positive.sum(), (~positive).sum()])
     by_atom = codes.tocsc()
     by_atom.eliminate_zeros()
     for first, past in zip(by_atom.indptr[:-1], by_atom.indptr[1:], strict=True):
-        row = (~positive[by_atom.indices[first:past]]).astype(int)
+        class_index = (~positive[by_atom.indices[first:past]]).astype(int)
         k = np.ceil(by_atom.data[first:past] / bin_width - 0.5)
-        bins, column = np.unique(np.r_[0.0, k], return_inverse=True)
-        counts = np.bincount(row * len(bins) + column[1:], minlength=2 * len(bins)).reshape(2, -1)
+        # The leading 0 makes sure that there is a bin for the signals that do not use the atom.
+        bins, bin_index = np.unique(np.r_[0.0, k], return_inverse=True)
+        cells = class_index * len(bins) + bin_index[1:]
+        counts = np.bincount(cells, minlength=2 * len(bins)).reshape(2, -1)
         active = counts.sum(axis=1)
-        counts[:, column[0]] += sizes - active
+        counts[:, bin_index[0]] += class_sizes - active
         occupied = counts.any(axis=0)
         yield Activations(bins[occupied] * bin_width, counts[:, occupied], active, pseudocount)
 
 
 def dcaf(atom: Activations) -> float:
-    """Difference of conditional activation frequency, |η₁ - η₂| (equations 9 and 10)."""
+    """Return the difference of conditional activation frequency, |η₁ - η₂| (equations 9, 10)."""
     first, second = atom.active / atom.counts.sum(axis=1)
     return abs(first - second)
 
 
 def kullback_leibler(atom: Activations) -> float:
-    """KL(p₁, p₂) (equation 5)."""
+    """Return the Kullback-Leibler divergence KL(p₁, p₂) (equation 5)."""
     first, second = atom.pmfs(atom.pseudocount)
     return rel_entr(first, second).sum()
 
 
 def jeffrey(atom: Activations) -> float:
-    """J = KL(p₁, p₂) + KL(p₂, p₁) (equation 6)."""
+    """Return the Jeffrey divergence J = KL(p₁, p₂) + KL(p₂, p₁) (equation 6)."""
     pmfs = atom.pmfs(atom.pseudocount)
     return rel_entr(pmfs, pmfs[::-1]).sum()
 
 
 def jensen_shannon(atom: Activations) -> float:
-    """JS, weighted by the classes' priors (equation 7)."""
+    """Return the Jensen-Shannon divergence, weighted by the classes' priors (equation 7)."""
     pmfs = atom.pmfs()
     priors = atom.counts.sum(axis=1) / atom.counts.sum()
     return priors @ rel_entr(pmfs, priors @ pmfs).sum(axis=1)
 
 
 def fisher(atom: Activations) -> float:
-    """F = (μ₁ - μ₂)² / (σ₁² + σ₂²) of the two PMFs (equation 8)."""
+    """Return the Fisher score F = (μ₁ - μ₂)² / (σ₁² + σ₂²) of the two PMFs (equation 8)."""
     pmfs = atom.pmfs()
     means = pmfs @ atom.centres
     spread = (pmfs * (atom.centres - means[:, None]) ** 2).sum()
     gap = (means[0] - means[1]) ** 2
-    return gap / spread if spread else (np.inf if gap else 0.0)
+    if spread:
+        return gap / spread
+    return np.inf if gap else 0.0
 
 
 MEASURES: dict[str, Callable[[Activations], float]] = {
@@ -102,5 +107,5 @@ MEASURES: dict[str, Callable[[Activations], float]] = {
 
 
 def best_first(values: Floats) -> Ints:
-    """Atoms from the largest value to the smallest; of equal ones, the first."""
+    """Return the atoms' indices from the largest value to the smallest. Ties keep their order."""
     return np.argsort(-values, kind="stable")

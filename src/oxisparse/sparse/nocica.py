@@ -2,7 +2,10 @@
 
 The model is x = Φa + ε, with Gaussian noise of precision Λ = λI and a Laplacian prior of rate
 ρ = 1 on each coefficient. The atoms share one learned norm, which stands for the sources' scale.
-With a norm each, most atoms of a dictionary that is redundant for its signals shrink to nothing.
+If each atom had its own norm, most atoms of a redundant dictionary would shrink to zero.
+
+For each batch of signals, learning finds the most probable codes, and then moves the atoms Φ along
+the gradient of the likelihood. That gradient needs H, the Hessian of the negative log posterior.
 """
 
 import logging
@@ -18,7 +21,8 @@ from oxisparse.sparse.omp_kernel import aligned_zeros
 
 _BATCH = 100
 _SIGNALS_PER_PASS = 5000
-# The Laplacian has no curvature to put in H, so H takes that of cosh(βa)^(-ρ/β), which tends to it.
+# The Laplacian prior has no curvature, so H uses that of the smooth prior cosh(βa)^(-ρ/β), which
+# tends to the Laplacian as β grows.
 _BETA = 20.0
 _MIN_CURVATURE = 1e-2
 
@@ -26,9 +30,10 @@ logger = logging.getLogger(__name__)
 
 
 class NOCICA(DictionaryLearner):
-    """Gradient ascent on the signals' likelihood, in batches of 100.
+    """A dictionary learner that maximises the signals' likelihood by gradient ascent.
 
-    After each pass, an atom whose cosine with another is over 0.99 is replaced by a signal.
+    Each step uses a batch of 100 signals. After each pass, an atom whose cosine with another is
+    over 0.99 is replaced by a signal.
 
     Parameters
     ----------
@@ -41,8 +46,8 @@ class NOCICA(DictionaryLearner):
     noise : float
         The noise's standard deviation, as a share of the signals' RMS.
     learning_rate : float
-        η at the start. It falls linearly to nothing. On SpO2 the default is past the limit of
-        stability, where round-off grows into another dictionary; the workflow takes less.
+        The initial step size η, which falls linearly to zero. On SpO2 the default is unstable:
+        differences in round-off lead to different dictionaries. The workflow uses a smaller rate.
     random_state : int or None
         Seeds the starting atoms and the batches.
 
@@ -50,6 +55,17 @@ class NOCICA(DictionaryLearner):
     ----------
     components_ : array of shape (n_components, n_features)
         The atoms, scaled to unit norm at the end.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from oxisparse.sparse import NOCICA
+    >>> signals = np.random.default_rng(0).laplace(size=(200, 8))
+    >>> learner = NOCICA(12, n_nonzero=3, max_iter=5, random_state=0).fit(signals)
+    >>> learner.components_.shape
+    (12, 8)
+    >>> np.count_nonzero(learner.transform(signals[:4]), axis=1).tolist()
+    [3, 3, 3, 3]
     """
 
     def __init__(
@@ -96,12 +112,13 @@ def map_codes(signals: Floats, atoms: Floats, precision: float, steps: int | Non
 
 
 def replace_duplicates(atoms: Floats, signals: Floats) -> None:
-    """Replace each near copy of an earlier atom, in place, by the next signal that copies none.
+    """Replace each duplicate atom, in place, by the next signal that is unlike every other atom.
 
     The likelihood does not push two copies apart, and a code that uses both can be far longer than
     its signal.
     """
-    units, candidates = unit_rows(atoms), iter(signals)
+    units = unit_rows(atoms)
+    candidates = iter(signals)
     for j in np.flatnonzero(duplicates(units)):
         others = np.delete(units, j, axis=0)
         for signal in candidates:
@@ -112,53 +129,58 @@ def replace_duplicates(atoms: Floats, signals: Floats) -> None:
 
 
 def prior_curvature(codes: Floats) -> Floats:
-    """The diagonal B that the prior adds to H = ΦᵀΛΦ + B."""
+    """Return the diagonal of B, the prior's term in H = ΦᵀΛΦ + B, for each code."""
     return np.maximum(_BETA * (1 - np.tanh(_BETA * codes) ** 2), _MIN_CURVATURE)
 
 
 def likelihood_gradient(signals: Floats, atoms: Floats, codes: Floats, precision: float) -> Floats:
-    """The mean of Λ((x - Φa)aᵀ - ΦH⁻¹) over the signals (equation 2), with atoms as rows.
+    """Return the mean of Λ((x - Φa)aᵀ - ΦH⁻¹) over the signals (equation 2), with atoms as rows.
 
-    H differs from H₀, that of an all-zero code, only at the atoms in use. So by Woodbury's identity
-    H⁻¹ = H₀⁻¹ + H₀⁻¹MH₀⁻¹, where M takes an inverse of just their number.
+    H differs from H₀, the Hessian of an all-zero code, only at the active atoms. So by Woodbury's
+    identity H⁻¹ = H₀⁻¹ + H₀⁻¹MH₀⁻¹, where M needs the inverse of a matrix with only one row for
+    each active atom.
     """
+    # H₀⁻¹Φᵀ and H₀⁻¹ both follow from the inverse of a matrix with one row for each feature.
     small = precision * atoms.T @ atoms + _BETA * np.eye(atoms.shape[1])
-    plain = atoms @ np.linalg.inv(small)  # H₀⁻¹Φᵀ, by an inverse of only the signals' size
-    base = (np.eye(len(atoms)) - precision * plain @ atoms.T) / _BETA
-    change = _sum_of_changes(base, np.sqrt(_BETA - prior_curvature(codes))) / len(signals)
-    volume = plain + base @ (change @ plain)
-    return precision * (codes.T @ (signals - codes @ atoms) / len(signals) - volume)
+    h0_inverse_phi = atoms @ np.linalg.inv(small)
+    h0_inverse = (np.eye(len(atoms)) - precision * h0_inverse_phi @ atoms.T) / _BETA
+    mean_m = _woodbury_sum(h0_inverse, np.sqrt(_BETA - prior_curvature(codes))) / len(signals)
+    h_inverse_phi = h0_inverse_phi + h0_inverse @ (mean_m @ h0_inverse_phi)
+    return precision * (codes.T @ (signals - codes @ atoms) / len(signals) - h_inverse_phi)
 
 
 @compiled(fastmath={"reassoc", "contract"}, error_model="numpy")
-def _sum_of_changes(base: Floats, roots: Floats) -> Floats:
-    """The sum of M = R(I - R·base·R)⁻¹R over the rows of `roots`, each a diagonal R."""
-    total, used = np.zeros(base.shape), np.empty(len(base), np.int64)
-    work = aligned_zeros(len(base) * (len(base) + WIDTH))
+def _woodbury_sum(h0_inverse: Floats, roots: Floats) -> Floats:
+    """Return the sum of M = R(I - RH₀⁻¹R)⁻¹R, where each row of `roots` is the diagonal of an R."""
+    total, used = np.zeros(h0_inverse.shape), np.empty(len(h0_inverse), np.int64)
+    work = aligned_zeros(len(h0_inverse) * (len(h0_inverse) + WIDTH))
     for root in roots:
-        n = 0
+        n_used = 0
         for j in range(len(root)):
             if root[j] > 0:
-                used[n], n = j, n + 1
-        stride = -(-n // WIDTH) * WIDTH
-        matrix = work[: n * stride].reshape(n, stride)
-        matrix[:, n:] = 0
-        for a in range(n):
-            row, factor = base[used[a]], root[used[a]]
-            for b in range(n):
+                used[n_used], n_used = j, n_used + 1
+        stride = -(-n_used // WIDTH) * WIDTH
+        matrix = work[: n_used * stride].reshape(n_used, stride)
+        matrix[:, n_used:] = 0
+        for a in range(n_used):
+            row, factor = h0_inverse[used[a]], root[used[a]]
+            for b in range(n_used):
                 matrix[a, b] = -factor * row[used[b]] * root[used[b]]
             matrix[a, a] += 1
         _invert(matrix)
-        for a in range(n):
+        for a in range(n_used):
             row, factor = total[used[a]], root[used[a]]
-            for b in range(n):
+            for b in range(n_used):
                 row[used[b]] += factor * matrix[a, b] * root[used[b]]
     return total
 
 
 @compiled(error_model="numpy")
 def _invert(matrix: Floats) -> None:
-    """Gauss-Jordan in place, for a positive definite matrix whose rows are padded to `WIDTH`."""
+    """Invert a positive definite matrix in place, by Gauss-Jordan elimination.
+
+    Its rows must be padded to a multiple of `WIDTH`.
+    """
     n, stride = matrix.shape
     factors = np.empty(n)
     for a in range(n):

@@ -9,28 +9,30 @@ from numpy.typing import ArrayLike
 from oxisparse.arrays import Floats, Ints
 from oxisparse.numerics.compiling import compiled
 
-_BLOCK = 2048  # places whose windows are correlated in one product, which then stays in the cache
+_BLOCK = 2048  # windows that are correlated at a time, so that the product stays in the cache
 
 
 class Placements(NamedTuple):
-    """Each use of an atom: which one, the sample at which it starts, and its coefficient."""
+    """The uses of atoms in a signal: for each, the atom's index, first sample and coefficient."""
 
     atoms: Ints
     starts: Ints
     amplitudes: Floats
 
     def rebuilt(self, atoms: Floats, n_samples: int) -> Floats:
-        """Return the sum of the placed atoms."""
+        """Return the signal of `n_samples` samples that the placed atoms add up to."""
         places = self.starts[:, None] + np.arange(atoms.shape[1])
         values = self.amplitudes[:, None] * atoms[self.atoms]
         return np.bincount(places.ravel(), values.ravel(), n_samples).astype(float)
 
 
 def shift_pursuit(signal: ArrayLike, atoms: ArrayLike, threshold: float) -> Placements:
-    """Take the best matching shifted atom off the residual, until none reaches `threshold`.
+    """Code a signal by convolutional matching pursuit.
 
-    The atoms are rows of unit norm, and lie wholly within the signal. The uses come in the order
-    in which they were taken, and time grows in step with the signal's length.
+    Each step subtracts the best matching shifted atom from the residual, until no coefficient
+    reaches `threshold`. The atoms are rows of unit norm, and are placed wholly within the signal.
+    The uses are returned in the order in which they were taken. The running time is proportional
+    to the signal's length.
     """
     signal, atoms = np.asarray(signal, dtype=float), np.asarray(atoms, dtype=float)
     if signal.ndim != 1 or atoms.ndim != 2 or not np.isfinite(signal).all():
@@ -51,10 +53,12 @@ def shift_pursuit(signal: ArrayLike, atoms: ArrayLike, threshold: float) -> Plac
 
 @compiled()
 def _pursue(matches: Floats, overlaps: Floats, threshold: float) -> tuple[Ints, Ints, Floats]:
-    """`matches[t, k]` is atom k's product with the residual from t on, and is kept up to date.
+    """Run the pursuit, and return the atom, start and amplitude of each use.
 
-    `overlaps[j, d, k]` is what a unit of atom j at t takes from `matches[t + d - reach, k]`. A
-    binary tree holds the best match of each stretch, so a step touches only its neighbourhood.
+    `matches[t, k]` is the residual's inner product with atom k placed at t, and is kept up to date.
+    Placing atom j at t with amplitude 1 lowers `matches[t + d - reach, k]` by `overlaps[j, d, k]`.
+    A binary tree holds the best match of each stretch, so a step touches only its neighbourhood.
+    Node i has the children 2i and 2i + 1, and the root is node 1.
     """
     n_places, reach = len(matches), overlaps.shape[1] // 2
     leaves = 1
@@ -62,7 +66,7 @@ def _pursue(matches: Floats, overlaps: Floats, threshold: float) -> tuple[Ints, 
         leaves *= 2
     tree = np.zeros(2 * leaves)
     _refresh(tree, matches, 0, n_places)
-    atoms, starts, amplitudes = [0][:0], [0][:0], [0.0][:0]
+    atoms, starts, amplitudes = [0][:0], [0][:0], [0.0][:0]  # empty lists whose types numba knows
     while tree[1] >= threshold:
         node = 1
         while node < leaves:
@@ -82,7 +86,7 @@ def _pursue(matches: Floats, overlaps: Floats, threshold: float) -> tuple[Ints, 
 
 @compiled()
 def _refresh(tree: Floats, matches: Floats, first: int, past: int) -> None:
-    """Bring the tree up to date with the places from `first` to before `past`."""
+    """Update the tree's maxima after ``matches[first:past]`` has changed."""
     leaves = len(tree) // 2
     for place in range(first, past):
         best = 0.0

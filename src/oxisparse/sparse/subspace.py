@@ -1,4 +1,7 @@
-"""The subspace that rows span. Filtered windows fill only 24 of their 128 dimensions."""
+"""Finds the subspace that the rows of a matrix span.
+
+Working in it saves time, because filtered windows fill only 24 of their 128 dimensions.
+"""
 
 import numpy as np
 
@@ -8,6 +11,7 @@ _NEGLIGIBLE = 1e-13  # share of the largest eigenvalue; round-off is near 1e-16
 
 
 def row_space(rows: Floats) -> Floats:
-    """Orthonormal rows that span the same space as the given ones, strongest direction first."""
+    """Return an orthonormal basis of the rows' span, as rows, strongest direction first."""
     energies, directions = np.linalg.eigh(rows.T @ rows)
-    return np.ascontiguousarray(directions[:, energies > _NEGLIGIBLE * energies[-1]].T[::-1])
+    kept = energies > _NEGLIGIBLE * energies[-1]
+    return np.ascontiguousarray(directions[:, kept].T[::-1])
