@@ -1,1 +1,1 @@
-"""What several rooms compute with, on arrays alone: ROC curves, EMD, seeds and compiled loops."""
+"""Numerical routines that several packages share: ROC curves, EMD, seeds and compiled loops."""

@@ -1,13 +1,17 @@
-"""Empirical mode decomposition, with the stop of Rilling, Flandrin and Gonçalves (2003)."""
+"""Empirical mode decomposition (EMD), which splits a signal into oscillations called modes.
 
-from itertools import islice
+A mode is extracted by sifting. Cubic splines through the maxima and through the minima give two
+envelopes, and their mean is subtracted again and again until it is close to zero. The mode is then
+removed from the signal, and the next one is sifted from what remains. Sifting stops by the rule of
+Rilling, Flandrin and Gonçalves (2003).
+"""
 
 import numpy as np
 
 from oxisparse.arrays import Floats, Ints
 from oxisparse.numerics.compiling import compiled
 
-RILLING = (0.05, 0.5, 0.05)
+RILLING = (0.05, 0.5, 0.05)  # θ₁, θ₂ and α of the stopping rule; see `emd`
 _MIRRORED = 2  # extrema of each kind that are reflected about each end
 
 
@@ -17,9 +21,10 @@ def emd(
     max_siftings: int = 50,
     stop: tuple[float, float, float] = RILLING,
 ) -> Floats:
-    """The modes as rows, fastest first, then the residue. They add up to the signal.
+    """Return the signal's modes as rows, fastest first, followed by the residue.
 
-    There are always ``max_modes + 1`` rows: modes that the signal does not have are zero.
+    The rows add up to the signal. There are always ``max_modes + 1`` of them, and modes that the
+    signal does not have are zero.
 
     `stop` is (θ₁, θ₂, α). With σ the envelopes' mean over half their distance, sifting stops once
     |σ| > θ₁ on less than α of the signal, |σ| > θ₂ nowhere, and the counts of extrema and zero
@@ -37,36 +42,41 @@ def emd(
 
 
 def ensemble_emd(signal: Floats, trials: int, noise: float, rng: np.random.Generator) -> Floats:
-    """The mean of `emd` over copies with white noise of this deviation (Wu and Huang 2009).
+    """Return the mean of `emd` over `trials` noisy copies of the signal (Wu and Huang 2009).
 
-    The noise fills every scale, so that each mode keeps to its own. Half of the copies get the
-    negative of the others' noise, so the modes of an even number still add up to the signal.
+    The noise is white, with the standard deviation `noise`. It fills every time scale, which keeps
+    each mode to one scale. Half of the copies get the negative of the others' noise, so the modes
+    still add up to the signal if `trials` is even.
     """
-    draws = (noise * rng.standard_normal(len(signal)) for _ in range(-(-trials // 2)))
-    copies = islice((signal + sign * each for each in draws for sign in (1, -1)), trials)
-    return sum(map(emd, copies), np.zeros(1)) / trials
+    total = np.zeros(1)
+    for trial in range(0, trials, 2):
+        added = noise * rng.standard_normal(len(signal))
+        total = total + emd(signal + added)
+        if trial + 1 < trials:
+            total = total + emd(signal - added)
+    return total / trials
 
 
 @compiled()
 def extrema(signal: Floats) -> tuple[Ints, Ints]:
-    """The places of the maxima and of the minima. A flat top or bottom counts at its middle."""
-    found = np.empty((2, len(signal) // 2 + 1), np.int64)
+    """Return the indices of the maxima and of the minima. A plateau counts at its middle."""
+    places = np.empty((2, len(signal) // 2 + 1), np.int64)
     counts = np.zeros(2, np.int64)
     level_since, was_rising, has_moved = 0, False, False
     for i in range(1, len(signal)):
         if signal[i] != signal[i - 1]:
             rising = signal[i] > signal[i - 1]
             if has_moved and rising != was_rising:
-                kind = int(rising)
-                found[kind, counts[kind]] = (level_since + i - 1) // 2
+                kind = int(rising)  # 0 for a maximum, 1 for a minimum
+                places[kind, counts[kind]] = (level_since + i - 1) // 2
                 counts[kind] += 1
             level_since, was_rising, has_moved = i, rising, True
-    return found[0, : counts[0]], found[1, : counts[1]]
+    return places[0, : counts[0]], places[1, : counts[1]]
 
 
 @compiled()
-def _sift(mode: Floats, max_siftings: int, usual: float, worst: float, share: float) -> bool:
-    """Sift in place. False if there were too few extrema to make a mode of."""
+def _sift(mode: Floats, max_siftings: int, theta1: float, theta2: float, alpha: float) -> bool:
+    """Sift a signal into a mode in place, and return False if it has too few extrema for one."""
     upper, lower = np.empty(len(mode)), np.empty(len(mode))
     for sifting in range(max_siftings):
         maxima, minima = extrema(mode)
@@ -74,16 +84,16 @@ def _sift(mode: Floats, max_siftings: int, usual: float, worst: float, share: fl
             return sifting > 0
         _envelope(mode, maxima, upper)
         _envelope(mode, minima, lower)
-        over_usual = over_worst = crossings = 0
+        over_theta1 = over_theta2 = crossings = 0
         for i in range(len(mode)):
             offset = abs(upper[i] + lower[i])
-            reach = abs(upper[i] - lower[i])
-            over_usual += offset > usual * reach
-            over_worst += offset > worst * reach
+            distance = abs(upper[i] - lower[i])
+            over_theta1 += offset > theta1 * distance
+            over_theta2 += offset > theta2 * distance
         for i in range(1, len(mode)):
             crossings += (mode[i] > 0) != (mode[i - 1] > 0)
         oscillates = abs(len(maxima) + len(minima) - crossings) <= 1
-        if over_usual < share * len(mode) and over_worst == 0 and oscillates:
+        if over_theta1 < alpha * len(mode) and over_theta2 == 0 and oscillates:
             break
         for i in range(len(mode)):
             mode[i] -= (upper[i] + lower[i]) / 2
@@ -92,7 +102,10 @@ def _sift(mode: Floats, max_siftings: int, usual: float, worst: float, share: fl
 
 @compiled(fastmath=True)
 def _envelope(signal: Floats, places: Ints, out: Floats) -> None:
-    """The natural cubic spline through the signal at these places and their mirror images."""
+    """Write to `out` the natural cubic spline through the signal's values at `places`.
+
+    The outermost places are mirrored about the signal's ends, so that the spline covers all of it.
+    """
     head, tail = places[:_MIRRORED][::-1], places[::-1][:_MIRRORED]
     x = np.concatenate((-head, places, 2 * (len(signal) - 1) - tail))
     y = signal[np.concatenate((head, places, tail))]

@@ -1,6 +1,12 @@
-"""32 floats as one value in numba code, which LLVM keeps in vector registers on any processor.
+"""Vector (SIMD) operations for numba kernels.
 
-Numba's own vectoriser cannot hold sums in registers across a loop, nor find an arg-max.
+A value of the type "lanes" holds 32 floats, which LLVM keeps in vector registers on any processor.
+We need it because numba's vectoriser can neither hold sums in registers across a loop nor find an
+arg-max.
+
+Each operation is a numba intrinsic, which can be called only from compiled code and without its
+`typing` argument. Its Python body runs at compile time, and returns a type signature and a
+`generate` function that emits the LLVM instructions.
 """
 
 import math
@@ -21,7 +27,10 @@ _FLAGS = ("contract",)  # a product and a sum may fuse, and nothing else may cha
 
 
 def aligned(shape: tuple[int, ...], kind: type) -> np.ndarray:
-    """An empty array that starts on a cache line: a vector that straddles two costs double."""
+    """Return an empty array that starts on a 64-byte cache line.
+
+    A vector that straddles two cache lines costs twice as much to access.
+    """
     size = math.prod(shape) * np.dtype(kind).itemsize
     spare = np.empty(size + 64, np.uint8)
     return spare[-spare.ctypes.data % 64 :][:size].view(kind).reshape(shape)
@@ -44,20 +53,21 @@ class _LanesModel(models.PrimitiveModel):
 
 
 def _address(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    """Emit a vector pointer to ``array[start]``, where those are the first two arguments."""
     data = context.make_array(signature.args[0])(context, builder, arguments[0]).data
     vector = context.get_value_type(_LanesType(signature.args[0].dtype))
     return builder.bitcast(builder.gep(data, [arguments[1]]), vector.as_pointer())
 
 
 def repeat(builder: Any, value: Any, vector: Any) -> Any:
-    """LLVM's vector of this type, with the value in every lane."""
+    """Emit an LLVM vector of the type `vector` that has `value` in every lane."""
     first = builder.insert_element(vector(ir.Undefined), value, ir.IntType(32)(0))
     return builder.shuffle_vector(first, first, ir.VectorType(ir.IntType(32), vector.count)(None))
 
 
 @intrinsic
 def load(typing: Any, array: Any, start: Any) -> Any:
-    """``array.ravel()[start : start + WIDTH]`` of a contiguous array of floats, unchecked."""
+    """Load ``array.ravel()[start : start + WIDTH]`` of a contiguous array, with no bounds check."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         return builder.load(_address(context, builder, signature, arguments), align=4)
@@ -67,7 +77,7 @@ def load(typing: Any, array: Any, start: Any) -> Any:
 
 @intrinsic
 def store(typing: Any, array: Any, start: Any, lanes: Any) -> Any:
-    """The reverse of `load`."""
+    """Store the lanes in ``array.ravel()[start : start + WIDTH]``, with no bounds check."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
         builder.store(arguments[2], _address(context, builder, signature, arguments), align=4)
@@ -77,7 +87,7 @@ def store(typing: Any, array: Any, start: Any, lanes: Any) -> Any:
 
 @intrinsic
 def zeros(typing: Any, array: Any) -> Any:
-    """Zeros of this array's precision."""
+    """Return lanes of zeros in the array's precision."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         return context.get_constant_null(signature.return_type)
@@ -87,7 +97,7 @@ def zeros(typing: Any, array: Any) -> Any:
 
 @intrinsic
 def multiply(typing: Any, first: Any, second: Any) -> Any:
-    """``first * second``."""
+    """Return ``first * second``, lane by lane."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         return builder.fmul(*arguments, flags=_FLAGS)
@@ -97,7 +107,7 @@ def multiply(typing: Any, first: Any, second: Any) -> Any:
 
 @intrinsic
 def add_scaled(typing: Any, total: Any, factor: Any, lanes: Any) -> Any:
-    """``total + factor * lanes``."""
+    """Return ``total + factor * lanes``, where `factor` is a scalar."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         factors = repeat(builder, arguments[1], arguments[0].type)
@@ -109,7 +119,7 @@ def add_scaled(typing: Any, total: Any, factor: Any, lanes: Any) -> Any:
 
 @intrinsic
 def add_up(typing: Any, lanes: Any) -> Any:
-    """The sum of the lanes."""
+    """Return the sum of the lanes."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         total = _fold(builder, arguments[0], builder.fadd)
@@ -120,14 +130,17 @@ def add_up(typing: Any, lanes: Any) -> Any:
 
 @intrinsic
 def keep_largest(typing: Any, largest: Any, lanes: Any, start: Any, mask: Any) -> Any:
-    """The larger of `largest` and the magnitudes of `lanes`, each tagged with its place.
+    """Return the lane-wise maximum of `largest` and ``abs(lanes)``, tagged for an arg-max.
 
-    The tag is ``mask - place``, in the lowest bits of the double. So the largest value carries its
-    own place along, and of values that differ only in those bits, the first one wins.
+    Lane i has the place ``start + i``. Its tag is ``mask - place``, which replaces the lowest bits
+    of the double. So the largest value carries its place along, and of values that differ only in
+    those bits, the first one wins. `mask` must be one less than a power of two, and no smaller
+    than any place.
     """
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         so_far, values, first, bits = arguments
+        # Clear the sign bit, which takes the absolute value, and the bits of the tag.
         kept = repeat(builder, builder.xor(bits, bits.type(2**63 - 1)), _INTEGERS)
         tags = repeat(builder, builder.sub(bits, first), _INTEGERS)
         tags = builder.sub(tags, _INTEGERS(list(range(WIDTH))))
@@ -139,7 +152,7 @@ def keep_largest(typing: Any, largest: Any, lanes: Any, start: Any, mask: Any) -
 
 @intrinsic
 def place_of_largest(typing: Any, largest: Any, mask: Any) -> Any:
-    """The place in the tag of the largest value that `keep_largest` has kept."""
+    """Return the place of the largest value that `keep_largest` has kept, read from its tag."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         values, bits = arguments
@@ -150,10 +163,13 @@ def place_of_largest(typing: Any, largest: Any, mask: Any) -> Any:
 
 
 def _fold(builder: Any, values: Any, join: Callable[[Any, Any], Any]) -> Any:
-    """Join the two halves, until one lane is left."""
-    while half := values.type.count // 2:
-        picks = (ir.VectorType(ir.IntType(32), half)(list(range(i, i + half))) for i in (0, half))
-        values = join(*[builder.shuffle_vector(values, values, each) for each in picks])
+    """Reduce a vector to one lane, by repeatedly combining its two halves with `join`."""
+    while values.type.count > 1:
+        half = values.type.count // 2
+        indices = ir.VectorType(ir.IntType(32), half)
+        low = builder.shuffle_vector(values, values, indices(list(range(half))))
+        high = builder.shuffle_vector(values, values, indices(list(range(half, 2 * half))))
+        values = join(low, high)
     return values
 
 

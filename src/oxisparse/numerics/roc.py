@@ -11,7 +11,7 @@ from oxisparse.arrays import Bools, Floats
 
 @dataclass(frozen=True)
 class OperatingPoint:
-    """A cut-off, and how it does."""
+    """A cut-off, with the sensitivity, specificity and accuracy that it gives."""
 
     cutoff: float
     sensitivity: float
@@ -20,18 +20,18 @@ class OperatingPoint:
 
     @classmethod
     def at(cls, positive: Bools, scores: Floats, cutoff: float) -> Self:
-        """Apply a cut-off to scores of both classes."""
-        right = (scores >= cutoff) == positive
+        """Return the operating point of a cut-off. The scores must include both classes."""
+        correct = (scores >= cutoff) == positive
         return cls(
             cutoff,
-            float(right[positive].mean()),
-            float(right[~positive].mean()),
-            float(right.mean()),
+            float(correct[positive].mean()),
+            float(correct[~positive].mean()),
+            float(correct.mean()),
         )
 
     @property
     def balanced_accuracy(self) -> float:
-        """(SE + SP) / 2, which the papers call ACC at night level."""
+        """The mean of sensitivity and specificity, which the papers call ACC at night level."""
         return (self.sensitivity + self.specificity) / 2
 
     @property
@@ -42,7 +42,7 @@ class OperatingPoint:
 
 @dataclass(frozen=True, eq=False)
 class Roc:
-    """A curve from (0, 0) to (1, 1), with each point's cut-off midway between two scores."""
+    """A ROC curve from (0, 0) to (1, 1), with each point's cut-off midway between two scores."""
 
     false_positive_rate: Floats
     sensitivity: Floats
@@ -50,23 +50,26 @@ class Roc:
 
     @classmethod
     def of(cls, positive: Bools, scores: Floats) -> Self:
-        """The curve of scores that hold both classes."""
+        """Return the ROC curve of the scores, which must include both classes."""
         if not has_both_classes(positive):
             raise ValueError("a ROC curve needs both classes")
         ordered = np.sort(scores)
         if np.isnan(ordered[-1]):
             raise FloatingPointError("some of the scores for a ROC curve are NaN")
-        of_positives = np.sort(scores[positive])
+        positive_scores = np.sort(scores[positive])
+        # The curve has a point for each distinct score, from the highest to the lowest.
         firsts = np.flatnonzero(np.r_[True, ordered[1:] != ordered[:-1]])
-        values = ordered[firsts][::-1]
-        hits = len(of_positives) - np.searchsorted(of_positives, ordered[firsts])[::-1]
-        alarms = len(scores) - firsts[::-1] - hits
-        above_all = np.nextafter(float(values[0]), np.inf)
-        midway = np.maximum((values[1:] + values[:-1]) / 2, np.nextafter(values[1:], np.inf))
+        distinct = ordered[firsts][::-1]
+        missed = np.searchsorted(positive_scores, ordered[firsts])[::-1]
+        true_positives = len(positive_scores) - missed
+        false_positives = len(scores) - firsts[::-1] - true_positives
+        above_all = np.nextafter(float(distinct[0]), np.inf)
+        # Rounding must not put a midpoint on the lower score, which would then count as positive.
+        midway = np.maximum((distinct[1:] + distinct[:-1]) / 2, np.nextafter(distinct[1:], np.inf))
         return cls(
-            np.r_[0.0, alarms / alarms[-1]],
-            np.r_[0.0, hits / hits[-1]],
-            np.r_[above_all, midway, values[-1]],
+            np.r_[0.0, false_positives / false_positives[-1]],
+            np.r_[0.0, true_positives / true_positives[-1]],
+            np.r_[above_all, midway, distinct[-1]],
         )
 
     @property
@@ -81,18 +84,18 @@ class Roc:
         return float(self.cutoffs[np.argmin(distance)])
 
     def specificity_at(self, sensitivity: float) -> float:
-        """The best specificity of any cut-off that is at least this sensitive."""
+        """Return the best specificity of any cut-off that is at least this sensitive."""
         return float(1 - self.false_positive_rate[self.sensitivity >= sensitivity].min())
 
     def sensitivity_at(self, specificity: float) -> float:
-        """The best sensitivity of any cut-off that is at least this specific."""
+        """Return the best sensitivity of any cut-off that is at least this specific."""
         return float(self.sensitivity[1 - self.false_positive_rate >= specificity].max())
 
 
 def mean_curve(curves: Sequence[Roc]) -> tuple[Floats, Floats]:
-    """Return the false positive rates and mean sensitivities of curves, with their steps kept.
+    """Average ROC curves vertically, and return the false positive rates and mean sensitivities.
 
-    The area under it is the mean of theirs.
+    Vertical steps are kept, so the area under the mean curve is the mean of the curves' areas.
     """
     if len(curves) == 1:
         return curves[0].false_positive_rate, curves[0].sensitivity
@@ -106,5 +109,5 @@ def mean_curve(curves: Sequence[Roc]) -> tuple[Floats, Floats]:
 
 
 def has_both_classes(positive: Bools) -> bool:
-    """Whether there is a positive and a negative."""
+    """Return whether there is at least one positive and one negative."""
     return bool(positive.any() and not positive.all())

@@ -1,1 +1,1 @@
-"""Clean, filter, window and label a night."""
+"""Checks a night's scoring, filters its SpO2, and cuts it into labelled windows."""

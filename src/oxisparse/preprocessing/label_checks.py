@@ -1,4 +1,8 @@
-"""Whether a night's scoring can be believed, by its own dips and by the cohort's table."""
+"""Checks a night's scored events against its SpO2 dips, its sleep stages and the cohort's table.
+
+A fault, such as a scoring that covers only part of the night, makes the scoring unusable. A doubt,
+such as a count that differs somewhat from the table's AHI, only adds a warning to the night.
+"""
 
 from dataclasses import replace
 
@@ -10,23 +14,33 @@ from oxisparse.errors import InputError
 from oxisparse.markers.dips import find_desaturations
 from oxisparse.night import Events, Night
 
-# A count is flagged if it is this far from the table's, and refused if under it by the latter two.
-_CLOSE_EVENTS, _CLOSE_SHARE = 2.0, 0.2
-_FACTOR, _MARGIN = 2.0, 5.0
-# No scorer leaves so many 4-point dips in sleep, at such a rate, without a single event.
-_UNSCORED_DIPS, _UNSCORED_PER_HOUR = 40, 15
-_MIN_EVENTS = 10  # for a share of them to mean anything
+# It is a doubt if the counted AHI differs from the table's by more than both of these.
+_DOUBT_PER_HOUR = 2.0
+_DOUBT_SHARE = 0.2
+# It is a fault if the table's AHI exceeds the counted one times this factor, plus this margin.
+_FAULT_FACTOR = 2.0
+_FAULT_MARGIN = 5.0
+# A stretch without events is unscored if it has this many 4-point dips in sleep, at this rate.
+_UNSCORED_DIPS = 40
+_UNSCORED_PER_HOUR = 15
+_MIN_EVENTS = 10  # with fewer events, the share that lies outside sleep is not checked
 _LONG_SECONDS = 120  # a single event is rarely longer
-_EPOCHS = (
+_EPOCHS_WARNING = (
     "its events look like runs of marked epochs, each of which is counted as one event, so a "
     "counted AHI is too low; if they are such runs, write `epochs` in the sheet's column `labels`"
 )
 
 
 def checked_scoring(night: Night, study: Study) -> Night:
-    """The night, flagged with any doubt. A scoring that is wrong beyond doubt is not used.
+    """Check a night's scoring, and return the night with a warning for each doubt.
 
-    The study is then refused, unless its AHI is stated: it still counts at night level.
+    If the scoring has a fault but the study has a stated AHI, the night is returned without its
+    events and sleep stages, so that it still counts at night level.
+
+    Raises
+    ------
+    InputError
+        If the study has no stated AHI, and its scoring is missing or has a fault.
     """
     if night.events is None and night.reference is None:
         raise InputError(
@@ -34,11 +48,11 @@ def checked_scoring(night: Night, study: Study) -> Night:
         )
     if night.events is None or night.labelled_seconds is not None:
         return night
-    epochs = [_EPOCHS] if _seem_to_be_epochs(night.events) else []
+    epoch_warnings = [_EPOCHS_WARNING] if _seem_to_be_epochs(night.events) else []
     fault = _fault(night, study)
     if fault is None:
-        return replace(night, warnings=(*night.warnings, *epochs, *_doubts(night, study)))
-    fault = "; ".join([fault, *epochs])
+        return replace(night, warnings=(*night.warnings, *epoch_warnings, *_doubts(night, study)))
+    fault = "; ".join([fault, *epoch_warnings])
     if study.ahi_source == COUNTED or night.reference is None:
         raise InputError(fault)
     warning = f"{fault}; so only its stated AHI is used"
@@ -46,7 +60,11 @@ def checked_scoring(night: Night, study: Study) -> Night:
 
 
 def _seem_to_be_epochs(events: Events) -> bool:
-    """Return whether many events are too long for one, or all last whole epochs and some are."""
+    """Return whether the events look like runs of marked 30-second epochs, not single events.
+
+    They do if all last a whole number of epochs and one lasts three or more, or if many are too
+    long for a single event.
+    """
     lengths = events.end_s - events.start_s
     is_long = lengths >= _LONG_SECONDS
     in_epochs = len(events) >= 3 and np.allclose(lengths, 30 * np.round(lengths / 30), atol=1)
@@ -54,12 +72,15 @@ def _seem_to_be_epochs(events: Events) -> bool:
 
 
 def _fault(night: Night, study: Study) -> str | None:
+    """Return the reason why the scoring cannot be used, or None if it can."""
     assert night.events is not None
-    if (counted := counted_ahi(night)) is None:
+    counted = counted_ahi(night)
+    if counted is None:
         return "its scoring has no sleep"
-    scored, stated = len(night.events), study.table_ahi
+    scored = len(night.events)
+    stated = study.table_ahi
     if stated is not None and (
-        stated > _FACTOR * counted.low + _MARGIN or (stated >= 1 and not scored)
+        stated > _FAULT_FACTOR * counted.low + _FAULT_MARGIN or (stated >= 1 and not scored)
     ):
         return (
             f"its scoring is {'partial' if scored else 'empty'}: it has {counted.low:.1f} events "
@@ -67,13 +88,17 @@ def _fault(night: Night, study: Study) -> str | None:
         )
     if not scored and stated is None and night.asleep is None and not night.uncounted:
         return "its scoring is empty: it has no events, sleep stages or other marks"
-    if 2 * (awake := _events_in_wake(night)) > scored >= _MIN_EVENTS:
+    awake = _events_in_wake(night)
+    if scored >= _MIN_EVENTS and awake > scored / 2:
         return f"{awake} of its {scored} events lie outside sleep, so its stages do not fit them"
     return _unscored_end(night)
 
 
 def _unscored_end(night: Night) -> str | None:
-    """A scoring that starts late or stops early leaves a long run of deep dips at one end."""
+    """Return a fault if many deep dips lie before the first event or after the last, else None.
+
+    A scoring that starts late or stops early leaves such a run of dips.
+    """
     assert night.events is not None
     asleep = night.valid if night.asleep is None else night.valid & night.asleep
     dips = np.zeros(night.recording_seconds, dtype=bool)
@@ -84,30 +109,35 @@ def _unscored_end(night: Night) -> str | None:
         ("before its first", slice(max(0, first))),
         ("after its last", slice(last, None)),
     ):
-        count = int((dips & asleep)[part].sum())
+        n_dips = int((dips & asleep)[part].sum())
         hours = asleep[part].sum() / 3600
-        enough = _UNSCORED_DIPS if len(night.events) else 1
-        if count >= max(enough, _UNSCORED_PER_HOUR * hours):
+        min_dips = _UNSCORED_DIPS if len(night.events) else 1
+        if n_dips >= max(min_dips, _UNSCORED_PER_HOUR * hours):
             what = f"partial: {where} event" if len(night.events) else "empty: with no event,"
-            return f"its scoring is {what} SpO2 dips by 4 points {count} times in {hours:.1f} h"
+            return f"its scoring is {what} SpO2 dips by 4 points {n_dips} times in {hours:.1f} h"
     return None
 
 
 def _doubts(night: Night, study: Study) -> list[str]:
-    counted, stated, doubts = counted_ahi(night), study.table_ahi, []
+    """Return the warnings about a scoring that has no fault."""
+    counted = counted_ahi(night)
+    stated = study.table_ahi
     assert night.events is not None
     assert counted is not None
+    doubts = []
     if not len(night.events) and stated is None:
         doubts.append("its scoring has no events, and no table says whether that is right")
     if stated is not None:
         # Without a hypnogram the count is per hour of recording, and so lower than the table's.
-        slack = max(_CLOSE_EVENTS, _CLOSE_SHARE * stated)
+        slack = max(_DOUBT_PER_HOUR, _DOUBT_SHARE * stated)
         too_few = night.asleep is not None and counted.low < stated - slack
-        if too_few or (study.table_counts_all and counted.low > stated + slack):
+        too_many = study.table_counts_all and counted.low > stated + slack
+        if too_few or too_many:
             doubts.append(
                 f"it has {counted.low:.1f} events an hour, but the table has {stated:.1f}"
             )
-    if 4 * (awake := _events_in_wake(night)) > len(night.events) >= _MIN_EVENTS:
+    awake = _events_in_wake(night)
+    if len(night.events) >= _MIN_EVENTS and awake > len(night.events) / 4:
         doubts.append(f"{awake} of its {len(night.events)} events lie outside sleep")
     return doubts
 

@@ -1,4 +1,8 @@
-"""Draws training windows from a stream of nights, never holding the whole cohort."""
+"""Draws training windows from a stream of nights, without holding the whole cohort in memory.
+
+This is reservoir sampling. Every window gets a random key, and only the windows with the smallest
+keys so far are kept. At the end they are a uniform sample without replacement.
+"""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -26,9 +30,10 @@ class Sample:
         return self.kinds != Kind.NORMAL
 
     def balanced(self) -> "Sample":
-        """Equally many windows with an event and without."""
-        classes = np.flatnonzero(self.positive), np.flatnonzero(~self.positive)
-        rows = np.sort(np.concatenate([each[: min(map(len, classes))] for each in classes]))
+        """Return the sample with the larger class cut down to the size of the smaller one."""
+        positives, negatives = np.flatnonzero(self.positive), np.flatnonzero(~self.positive)
+        size = min(len(positives), len(negatives))
+        rows = np.sort(np.concatenate([positives[:size], negatives[:size]]))
         return Sample(self.signals[rows], self.kinds[rows], self.nights[rows], self.starts[rows])
 
 
@@ -36,7 +41,7 @@ _Rows = tuple[np.ndarray, ...]  # random keys, then the columns of a Sample
 
 
 class _Reservoir:
-    """A uniform draw without replacement: the rows with the smallest random keys."""
+    """A store of the `size` windows with the smallest keys so far, and some not yet pruned."""
 
     def __init__(self, size: int) -> None:
         self.size = size
@@ -45,6 +50,7 @@ class _Reservoir:
         self.worst_key = np.inf
 
     def add(self, keys: Floats, windows: Windows, night: int, among: Bools | bool = True) -> None:
+        """Add those of a night's windows that `among` selects and whose keys are small enough."""
         assert windows.kinds is not None
         rows = among & (keys < self.worst_key)
         nights = np.full(rows.sum(), night)
@@ -52,11 +58,14 @@ class _Reservoir:
             (keys[rows], windows.signals[rows], windows.kinds[rows], nights, windows.starts[rows])
         )
         self.count += len(nights)
-        if self.count > 1.25 * self.size:
-            self.parts = [self.best(self.size)]
-            self.count, self.worst_key = self.size, self.parts[0][0][-1]
+        if self.count > 1.25 * self.size:  # the slack saves a sort after every night
+            kept = self.best(self.size)
+            self.parts = [kept]
+            self.count = self.size
+            self.worst_key = kept[0][-1]
 
     def best(self, size: int) -> _Rows:
+        """Return the `size` rows with the smallest keys, in the order of their keys."""
         columns = [np.concatenate(column) for column in zip(*self.parts, strict=True)]
         order = np.argsort(columns[0])[:size]
         return tuple(column[order] for column in columns)
@@ -65,7 +74,10 @@ class _Reservoir:
 def sample_classes(
     nights: Iterable[Windows], per_class: int, rng: np.random.Generator, *, balanced: bool
 ) -> Sample:
-    """Up to `per_class` windows with an event, and as many without; equally many if `balanced`."""
+    """Draw up to `per_class` windows with an event, and up to as many without.
+
+    With `balanced`, both classes get the same number even if one has too few windows.
+    """
     reservoirs = {False: _Reservoir(per_class), True: _Reservoir(per_class)}
     for night, windows in enumerate(nights):
         if windows.kinds is not None:
@@ -80,7 +92,7 @@ def sample_classes(
 
 
 def sample_windows(nights: Iterable[Windows], size: int, rng: np.random.Generator) -> Sample:
-    """Up to `size` scored windows, whatever their class."""
+    """Draw up to `size` scored windows, whatever their class."""
     reservoir = _Reservoir(size)
     for night, windows in enumerate(nights):
         if windows.kinds is not None:
@@ -91,6 +103,7 @@ def sample_windows(nights: Iterable[Windows], size: int, rng: np.random.Generato
 
 
 def _shuffled(parts: list[_Rows], rng: np.random.Generator) -> Sample:
+    """Join the parts into one `Sample`, in random order."""
     keys, *columns = (np.concatenate(column) for column in zip(*parts, strict=True))
     order = rng.permutation(len(keys))
     return Sample(*(column[order] for column in columns))
@@ -99,7 +112,10 @@ def _shuffled(parts: list[_Rows], rng: np.random.Generator) -> Sample:
 def sample_for_training(
     nights: Iterable[Windows], per_class: int, rng: np.random.Generator, *, balanced: bool
 ) -> Sample:
-    """Equally many of each class; or else twice `per_class`, in the nights' own proportion."""
+    """Draw up to ``2 * per_class`` training windows.
+
+    With `balanced` the classes are equally large. Otherwise they keep the nights' proportions.
+    """
     if balanced:
         return sample_classes(nights, per_class, rng, balanced=True)
     return sample_windows(nights, 2 * per_class, rng)

@@ -1,4 +1,4 @@
-"""``studies/<study>.h5``: a preprocessed night, or the reason why it was excluded."""
+"""Reads and writes ``studies/<study>.h5``: a preprocessed night, or why it was excluded."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -13,11 +13,23 @@ from oxisparse.storage.study_format import STUDY
 
 @dataclass(frozen=True, eq=False)
 class StudyFile:
-    """A study is used if `reason` is empty. An excluded one keeps a readable signal.
+    """A preprocessed study.
 
-    If the signal's quality was checked, `night` is the repaired night, `recorded` is the night as
-    it was read, and `quality` is what the check found. `cause` is the kind of the reason, in
-    words that all studies of that kind share.
+    Attributes
+    ----------
+    reason
+        Why the study was excluded. It is empty for a study that is used.
+    input_sha256
+        The checksum of each input file.
+    night
+        The night, repaired if its signal's quality was checked. An excluded study keeps it too, if
+        the signal could be read.
+    windows
+        The night's filtered windows.
+    recorded, quality
+        If the signal's quality was checked, the night as it was read and the result of the check.
+    cause
+        The category of `reason`, in words that all studies of that category share.
     """
 
     reason: str
@@ -35,5 +47,5 @@ def write_study(path: Path, study: StudyFile, settings: Mapping[str, Any]) -> No
 
 
 def read_study(path: Path) -> StudyFile:
-    """Read a study."""
+    """Read a study that `write_study` wrote."""
     return storage.load(path, "study", STUDY)

@@ -11,10 +11,12 @@ from oxisparse.arrays import Floats
 
 @dataclass(frozen=True)
 class WaveletFilter:
-    """Zeroes the approximation at `levels` (drift) and the first `zeroed_details` details (noise).
+    """A band-pass filter that zeroes some levels of a discrete wavelet transform.
 
-    With `blocks`, it transforms overlapping blocks of ``2**levels`` seconds and averages them, as
-    the authors' code does. Without, it transforms the whole night, as the papers' text reads.
+    It zeroes the approximation at level `levels`, which is slow drift, and the first
+    `zeroed_details` levels of detail, which are noise. With `blocks`, it transforms overlapping
+    blocks of ``2**levels`` seconds and averages them, as the authors' code does. Without, it
+    transforms the whole night, as the papers describe.
     """
 
     wavelet: str
@@ -29,13 +31,16 @@ class WaveletFilter:
         padded = np.pad(signal, (block, block + -len(signal) % block), mode="symmetric")
         if not self.blocks:
             return self._band_pass(padded)[block : block + len(signal)]
-        pieces, reach = padded.reshape(-1, hop), block // hop
-        total = np.zeros((len(pieces) - 2 * reach, hop))
+        # Each hop-long piece of the output is a linear function of the input's pieces around it.
+        pieces = padded.reshape(-1, hop)
+        pieces_per_block = block // hop
+        total = np.zeros((len(pieces) - 2 * pieces_per_block, hop))
         for first, matrix in enumerate(_piece_matrices(self), 1):
             total += pieces[first : first + len(total)] @ matrix
         return total.ravel()[: len(signal)]
 
     def _band_pass(self, signals: Floats) -> Floats:
+        """Filter along the last axis, with one periodic wavelet transform."""
         approximation, details = signals, []
         for level in range(1, self.levels + 1):
             approximation, detail = pywt.dwt(approximation, self.wavelet, mode="periodization")
@@ -48,11 +53,14 @@ class WaveletFilter:
 
 @cache
 def _piece_matrices(wavelet_filter: WaveletFilter) -> Floats:
-    """What each hop-long piece of the signal near a piece adds to it, from the earliest on.
+    """Return the matrices that map hop-long pieces of the input to one piece of the output.
 
-    The filter is linear, so one matrix filters every block, and its parts can be averaged first.
+    There is one matrix for each lag between the two pieces, from the earliest input on. The filter
+    is linear, so one matrix filters every block. Averaging that matrix's parts at each lag gives
+    the same result as averaging the overlapping blocks.
     """
     block, hop = 2**wavelet_filter.levels, wavelet_filter.block_hop_seconds
-    count = block // hop
-    parts = wavelet_filter._band_pass(np.eye(block)).reshape(count, hop, count, hop)
-    return np.array([parts.trace(lag, 2, 0) for lag in range(1 - count, count)]) / count
+    n_pieces = block // hop
+    parts = wavelet_filter._band_pass(np.eye(block)).reshape(n_pieces, hop, n_pieces, hop)
+    lags = range(1 - n_pieces, n_pieces)
+    return np.array([parts.trace(lag, axis1=2, axis2=0) for lag in lags]) / n_pieces

@@ -12,12 +12,12 @@ from oxisparse.arrays import Bools, Floats, Ints, span_sums
 from oxisparse.night import Kind, Night
 from oxisparse.preprocessing.wavelet import WaveletFilter
 
-_ROUND_OFF = 1e-9  # what the filter leaves of a flat stretch is near 1e-13
+_ROUND_OFF = 1e-9  # smaller values count as zero; a flat stretch is filtered to about 1e-13
 
 
 @dataclass(frozen=True)
 class Windowing:
-    """How a night becomes windows."""
+    """The settings that turn a night into windows: the filter, and the windows' length and hop."""
 
     filter: WaveletFilter
     seconds: int
@@ -25,25 +25,29 @@ class Windowing:
 
     @classmethod
     def from_config(cls, settings: Mapping[str, Any]) -> Self:
-        """From the config's ``filter`` and ``windows`` sections."""
+        """Build a windowing from the config's ``filter`` and ``windows`` sections."""
         return cls(WaveletFilter(**settings["filter"]), **settings["windows"])
 
     def cut(self, night: Night) -> "Windows":
-        """The night's windows."""
+        """Return all of the night's valid windows."""
         return cut_windows(night, self)
 
     def labelled(self, night: Night) -> "Windows":
-        """Those that are learned from and judged on: mostly labelled, and with no bridged gap."""
-        every = cut_windows(night, self)
-        kept = 2 * span_sums(night.labelled, every.starts, self.seconds) > self.seconds
+        """Return the windows for training and evaluation.
+
+        More than half of such a window is labelled, and none of it lies in a bridged gap. A night
+        that was not scored keeps all of its windows.
+        """
+        windows = cut_windows(night, self)
+        kept = 2 * span_sums(night.labelled, windows.starts, self.seconds) > self.seconds
         if night.bridged is not None:
-            kept &= span_sums(night.bridged, every.starts, self.seconds) == 0
-        if every.kinds is None or kept.all():
-            return every
-        return replace(every, starts=every.starts[kept], kinds=every.kinds[kept])
+            kept &= span_sums(night.bridged, windows.starts, self.seconds) == 0
+        if windows.kinds is None or kept.all():
+            return windows
+        return replace(windows, starts=windows.starts[kept], kinds=windows.kinds[kept])
 
     def middles(self, starts: Ints, n_seconds: int) -> Bools:
-        """Which seconds of a night lie in the middle hop of one of these windows."""
+        """Return a mask of the seconds that lie in the central `hop_seconds` of these windows."""
         firsts = starts + (self.seconds - self.hop_seconds) // 2
         marked = np.zeros(n_seconds, dtype=bool)
         marked[firsts[:, None] + np.arange(self.hop_seconds)] = True
@@ -88,10 +92,14 @@ class Windows:
 
 @lru_cache(maxsize=2)  # a model's repetitions all cut the same night in turn
 def cut_windows(night: Night, windowing: Windowing) -> Windows:
-    """Trim invalid ends, bridge inner gaps for the filter, and keep the windows clear of both."""
+    """Filter a night, and return the windows that contain no invalid second.
+
+    Invalid ends are trimmed before filtering. Inner gaps are interpolated, only for the filter.
+    """
     filtered = np.full(night.recording_seconds, np.nan)
     starts = np.empty(0, dtype=np.int64)
-    if len(valid := np.flatnonzero(night.valid)):
+    valid = np.flatnonzero(night.valid)
+    if len(valid):
         span = np.arange(valid[0], valid[-1] + 1)
         filtered[span] = windowing.filter(np.interp(span, valid, night.spo2[valid]))
         # Starting on the filter's own grid keeps the windows' rank low.
@@ -102,8 +110,13 @@ def cut_windows(night: Night, windowing: Windowing) -> Windows:
 
 
 def label_spans(night: Night, starts: Ints, seconds: int) -> Ints | None:
-    """The kind of event with the most seconds in each span (apnea on a tie), or normal if none."""
-    if (scored := night.scored_kinds()) is None:
+    """Return each span's `Kind`, or None if the night was not scored.
+
+    A span takes the kind of event that covers most of its seconds, and apnea wins a tie. It is
+    normal only if no event touches it.
+    """
+    scored = night.scored_kinds()
+    if scored is None:
         return None
     counts = np.array([span_sums(scored == kind, starts, seconds) for kind in Kind])
     counts[Kind.NORMAL] = 0

@@ -1,4 +1,4 @@
-"""Stored files: the container, and the formats that releases keep, written out field by field."""
+"""Reads and writes stored files, and defines the formats that stay readable across releases."""
 
 from oxisparse.storage.container import load, save
 from oxisparse.storage.files import atomic, file_sha256, write_text

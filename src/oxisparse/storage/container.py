@@ -1,8 +1,9 @@
-"""Stored files: HDF5 that holds data only, with a format version, settings and a checksum.
+"""Saves and loads HDF5 files that hold only data, with a format version, settings and a checksum.
 
 A file has a JSON dataset, ``contents``, that gives the structure and the scalars. Each array is a
-dataset named by its place in that structure. An object is stored as a `Record` of a table that the
-caller passes; no type outside that table is ever built.
+dataset named by its place in that structure. What JSON cannot express is marked by the keys
+``$array``, ``$time``, ``$items`` and ``$type``. An object is stored as described by its `Record`,
+in a table that the caller passes. No type outside that table is ever built.
 """
 
 import hashlib
@@ -25,12 +26,13 @@ from oxisparse.version import __version__
 
 def save(path: Path, kind: str, value: Any, types: Records, settings: Mapping[str, Any]) -> None:
     """Write a value of scalars, arrays, lists, dictionaries and objects of the given types."""
-    import h5py  # reading does without it
+    import h5py  # imported here because reading works without it
 
     arrays: dict[str, np.ndarray] = {}
     contents = json.dumps(_encode(value, kind, arrays, types))
     # Built in memory: HDF5 does not survive a full disk, and shared file systems often lack locks.
-    with h5py.File(image := io.BytesIO(), "w") as file:
+    image = io.BytesIO()
+    with h5py.File(image, "w") as file:
         file.attrs["kind"] = np.bytes_(kind)
         file.attrs["format_version"] = FORMAT_VERSION
         file.attrs["package_version"] = np.bytes_(__version__)
@@ -65,7 +67,10 @@ def load(path: Path, kind: str, types: Records) -> Any:
 
 
 def _opened(path: Path) -> Any:
-    """Open an HDF5 file. A new Python gets h5py's wheel late, and until then pyfive reads it."""
+    """Open an HDF5 file for reading, with h5py if it is installed and otherwise with pyfive.
+
+    The fallback is for new versions of Python, for which h5py has no wheel yet.
+    """
     if not find_spec("h5py"):
         return import_module("pyfive").File(str(path))
     h5py = import_module("h5py")
@@ -76,10 +81,12 @@ def _opened(path: Path) -> Any:
 
 
 def _check_header(file: Any, kind: str) -> None:
-    found = file.attrs["kind"].decode()
-    if found != kind:
-        raise InputError(f"this is a {found} file, not a {kind} file")
-    if (version := int(file.attrs["format_version"])) > FORMAT_VERSION:
+    """Raise an `InputError` if the file is of another kind, or has a newer format."""
+    stored_kind = file.attrs["kind"].decode()
+    if stored_kind != kind:
+        raise InputError(f"this is a {stored_kind} file, not a {kind} file")
+    version = int(file.attrs["format_version"])
+    if version > FORMAT_VERSION:
         raise InputError(
             f"it has format {version}, which is newer than the format {FORMAT_VERSION} "
             f"that oxisparse {__version__} reads; upgrade oxisparse"
@@ -95,6 +102,10 @@ def _checksum(contents: str, arrays: Mapping[str, np.ndarray]) -> str:
 
 
 def _encode(value: Any, place: str, arrays: dict[str, np.ndarray], types: Records) -> Any:
+    """Return a value in a form that JSON can hold, and collect its arrays in `arrays`.
+
+    `place` is the value's path in the whole structure, which names an array's dataset.
+    """
     match value:
         case np.generic():
             return value.item()
@@ -107,7 +118,8 @@ def _encode(value: Any, place: str, arrays: dict[str, np.ndarray], types: Record
             return {"$array": place}
         case list() | tuple():
             return [_encode(item, f"{place}/{i}", arrays, types) for i, item in enumerate(value)]
-        case dict() if any(key.startswith("$") for key in value):  # text from a user's file
+        case dict() if any(key.startswith("$") for key in value):
+            # A key from a user's file could be mistaken for a marker, so store pairs instead.
             return {"$items": _encode(list(value.items()), place, arrays, types)}
         case dict():
             return {k: _encode(item, f"{place}/{k}", arrays, types) for k, item in value.items()}
@@ -117,6 +129,10 @@ def _encode(value: Any, place: str, arrays: dict[str, np.ndarray], types: Record
 
 
 def _decode(node: Any, file: Any, arrays: dict[str, np.ndarray], types: Records) -> Any:
+    """Rebuild a value that `_encode` encoded, and collect its arrays for the checksum.
+
+    Lists come back as tuples.
+    """
     match node:
         case list():
             return tuple(_decode(item, file, arrays, types) for item in node)

@@ -1,4 +1,4 @@
-"""Writes files whole, or not at all."""
+"""Writes files atomically (whole or not at all), and computes their checksums."""
 
 import hashlib
 import os
@@ -30,6 +30,6 @@ def write_text(path: Path, text: str) -> None:
 
 
 def file_sha256(path: Path) -> str:
-    """The checksum of a file's bytes."""
+    """Return the SHA-256 checksum of a file, in hexadecimal."""
     with path.open("rb") as file:
         return hashlib.file_digest(file, "sha256").hexdigest()

@@ -1,9 +1,13 @@
-"""The format of ``models/<fold>/<method>.h5``. A stored name or field never changes."""
+"""The format of ``models/<fold>/<method>.h5``.
+
+`MODEL` maps the stored name of each type that a model may hold to its class and fields. Stored
+names and fields never change, so that earlier files stay readable. A new field goes in `added`.
+"""
 
 from oxisparse.storage.records import Record
 from oxisparse.storage.study_format import REFERENCE_AHI
 
-_ESTIMATOR = "random_state n_features_in_ classes_"
+_ESTIMATOR = "random_state n_features_in_ classes_"  # fields that all the estimators have
 
 MODEL = {
     "model": Record(

@@ -1,4 +1,4 @@
-"""How an object is stored: as a named record of listed fields."""
+"""Describes how an object is stored: as a named record with a fixed list of fields."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -11,15 +11,18 @@ FORMAT_VERSION = 3
 
 @dataclass(frozen=True)
 class Record:
-    """The class that a record becomes, as ``module:Class`` in this package, and its fields.
+    """The stored form of one class.
 
     Attributes
     ----------
+    location
+        The class, as ``module:Class`` within this package.
     fields
-        Those of the first format that had the record, parted by spaces. None takes whatever the
-        object has, and is only for the files under ``work/``, whose format is not kept.
+        The fields that the record had when it was introduced, separated by spaces. None stores all
+        of the object's attributes, and is only for the files under ``work/``, whose format may
+        change.
     added
-        Those of later formats, each with the value that an earlier file gets: its migration.
+        The fields that later formats added, each with the value to use for an earlier file.
     """
 
     location: str
@@ -27,20 +30,24 @@ class Record:
     added: Mapping[str, Any] = field(default_factory=dict)
 
     def take_apart(self, value: Any) -> dict[str, Any]:
-        """An object's fields. One whose attributes have drifted from its format is not written."""
+        """Return the object's fields by name.
+
+        An attribute that the format does not list raises a `TypeError`, so that none is lost.
+        """
         if self.fields is None:
             return vars(value)
         names = [*self.fields.split(), *self.added]
-        if unlisted := {name for name in vars(value) if not _is_cached(value, name)} - set(names):
+        unlisted = {name for name in vars(value) if not _is_cached(value, name)} - set(names)
+        if unlisted:
             raise TypeError(f"{self.location} has {sorted(unlisted)}, which its format lacks")
         return {name: getattr(value, name) for name in names}
 
     def build(self, stored: Mapping[str, Any]) -> Any:
-        """The object, with no code of its own run."""
+        """Rebuild an object from its stored fields, without calling its ``__init__``."""
         value = object.__new__(resolve_name(f"oxisparse.{self.location}"))
         vars(value).update(self.added)
         vars(value).update(stored)
-        self.take_apart(value)  # a missing or a foreign field is damage
+        self.take_apart(value)  # raises if a field is missing or unknown, which means damage
         return value
 
 

@@ -1,4 +1,8 @@
-"""The format of ``studies/<study>.h5``. A stored name or field never changes."""
+"""The format of ``studies/<study>.h5``.
+
+`STUDY` maps the stored name of each type that a study may hold to its class and fields. Stored
+names and fields never change, so that earlier files stay readable. A new field goes in `added`.
+"""
 
 from oxisparse.storage.records import Record
 
