@@ -1,1 +1,1 @@
-"""A night to numbers: its dips, and the oximetry biomarkers, one module a family."""
+"""Finds a night's dips and computes its oximetry biomarkers, which docs/biomarkers.md lists."""

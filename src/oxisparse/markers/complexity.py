@@ -1,6 +1,8 @@
-"""Entropies, Lempel-Ziv complexity, central tendency and detrended fluctuation.
+"""The complexity biomarkers: entropies, Lempel-Ziv, central tendency and detrended fluctuation.
 
-The entropies are exact. They count the matching templates, and never compare all pairs.
+Both entropies compare *templates*, which are runs of one or two consecutive values. Two templates
+match if their values differ by no more than a tolerance. The matches are counted exactly, by
+sorting, which avoids comparing every template with every other.
 """
 
 import numpy as np
@@ -14,93 +16,120 @@ _TOO_SHORT = Missing("no valid stretch is long enough")
 
 
 def complexity(spo2: Floats) -> Measures:
-    """The signal must have a valid second."""
-    moves = np.diff(whole_windows(spo2, 3, 1))
+    """Return the five complexity biomarkers. The signal must have a valid second."""
+    changes = np.diff(whole_windows(spo2, 3, 1))
     return {
         "ApEn": approximate_entropy(spo2, _TOLERANCE * float(np.nanstd(spo2))),
         "LZ": lempel_ziv(spo2),
-        "CTM": mean_or(np.hypot(*moves.T) < _TOLERANCE, _TOO_SHORT.reason),
+        "CTM": mean_or(np.hypot(*changes.T) < _TOLERANCE, _TOO_SHORT.reason),
         "SampEn": sample_entropy(spo2, _TOLERANCE),
         "DFA": detrended_fluctuation(spo2),
     }
 
 
 def approximate_entropy(spo2: Floats, tolerance: float) -> float | Missing:
-    """Pincus's Φ¹ - Φ², where Φᵐ is the mean log share of templates of m seconds that match."""
+    """Return Pincus's approximate entropy with m = 1.
+
+    It is Φ¹ - Φ², where Φᵐ is the mean log of the share of templates of m seconds that match.
+    """
     singles, pairs = spo2[~np.isnan(spo2)], whole_windows(spo2, 2, 1)
     if not len(pairs):
         return _TOO_SHORT
-    shares = matches(singles, tolerance) / len(singles), pair_matches(pairs, tolerance) / len(pairs)
-    return float(np.log(shares[0]).mean() - np.log(shares[1]).mean())
+    single_shares = matches(singles, tolerance) / len(singles)
+    pair_shares = pair_matches(pairs, tolerance) / len(pairs)
+    return float(np.log(single_shares).mean() - np.log(pair_shares).mean())
 
 
 def sample_entropy(spo2: Floats, tolerance: float) -> float | Missing:
-    """Richman and Moorman's -log of the share of matching seconds whose next ones match too."""
-    if not len(pairs := whole_windows(spo2, 2, 1)):
+    """Return Richman and Moorman's sample entropy with m = 1.
+
+    It is the negative log of the share of matching seconds whose next seconds match too. A
+    template's match with itself does not count.
+    """
+    pairs = whole_windows(spo2, 2, 1)
+    if not len(pairs):
         return _TOO_SHORT
-    first = matches(pairs[:, 0], tolerance).sum()
-    both = pair_matches(pairs, tolerance).sum()
-    if both == len(pairs):
+    first_match = matches(pairs[:, 0], tolerance).sum()
+    both_match = pair_matches(pairs, tolerance).sum()
+    if both_match == len(pairs):
         return Missing("no two stretches of the signal match")
-    return float(np.log((first - len(pairs)) / (both - len(pairs))))
+    return float(np.log((first_match - len(pairs)) / (both_match - len(pairs))))
 
 
 def matches(values: Floats, tolerance: float) -> Ints:
-    """For each value, how many lie within the tolerance of it, itself included."""
-    levels, which, counts = np.unique(values, return_inverse=True, return_counts=True)
-    low, high = _reach(levels, tolerance)
+    """Count, for each value, the values within the tolerance of it, including itself."""
+    levels, inverse, counts = np.unique(values, return_inverse=True, return_counts=True)
+    low, high = _matching_ranks(levels, tolerance)
     below = np.r_[0, counts.cumsum()]
-    return (below[high] - below[low])[which]
+    return (below[high] - below[low])[inverse]
 
 
 def pair_matches(pairs: Floats, tolerance: float) -> Ints:
-    """The same for rows of two values, which must both match.
+    """Count, for each row of two values, the rows within the tolerance in both columns.
 
-    That is the count of points in a box. The ranks under any bound fall into one block for each
-    bit of the bound, and within a block the points are sorted by their second rank.
+    Each distinct row is a point (x, y) of ranks, and its matches are the points in a box around it.
+    That count is the count left of the box's right edge minus the count left of its left edge. The
+    x ranks left of an edge split into one block for each set bit of the edge, as in a Fenwick tree.
+    Within a block the points are sorted by y, so two binary searches count those in the box's
+    range.
     """
     levels, ranks = np.unique(pairs, return_inverse=True)
-    n, (low, high) = len(levels), _reach(levels, tolerance)
-    cells, which, counts = np.unique(
-        ranks.reshape(-1, 2) @ [n, 1], return_inverse=True, return_counts=True
+    n_levels = len(levels)
+    low, high = _matching_ranks(levels, tolerance)
+    points, inverse, counts = np.unique(
+        ranks.reshape(-1, 2) @ [n_levels, 1], return_inverse=True, return_counts=True
     )
-    x, y = np.divmod(cells, n)
-    found = np.zeros(len(cells), dtype=np.int64)
-    for bit in range(n.bit_length()):
-        order = np.argsort(keys := (x >> bit) * n + y)
-        keys, below = keys[order], np.r_[0, counts[order].cumsum()]
-        for sign, bound in ((1, high[x] >> bit), (-1, low[x] >> bit)):
-            own = np.flatnonzero(bound & 1)
-            first, past = (
-                np.searchsorted(keys, (bound[own] - 1) * n + e[y[own]]) for e in (low, high)
-            )
-            found[own] += sign * (below[past] - below[first])
-    return found[which]
+    x, y = np.divmod(points, n_levels)
+    in_box = np.zeros(len(points), dtype=np.int64)
+    for bit in range(n_levels.bit_length()):
+        keys = (x >> bit) * n_levels + y  # sorts by the block of x, and then by y
+        order = np.argsort(keys)
+        keys = keys[order]
+        below = np.r_[0, counts[order].cumsum()]
+        for sign, edge in ((1, high[x] >> bit), (-1, low[x] >> bit)):
+            has_bit = np.flatnonzero(edge & 1)
+            block_key = (edge[has_bit] - 1) * n_levels
+            first = np.searchsorted(keys, block_key + low[y[has_bit]])
+            past = np.searchsorted(keys, block_key + high[y[has_bit]])
+            in_box[has_bit] += sign * (below[past] - below[first])
+    return in_box[inverse]
 
 
-def _reach(levels: Floats, tolerance: float) -> tuple[Ints, Ints]:
+def _matching_ranks(levels: Floats, tolerance: float) -> tuple[Ints, Ints]:
+    """Return the range of ranks ``[low, high)`` within the tolerance of each sorted level."""
     low = np.searchsorted(levels, levels - tolerance)
     return low, np.searchsorted(levels, levels + tolerance, "right")
 
 
 def lempel_ziv(spo2: Floats) -> int:
-    """The count of phrases (LZ78) in whether SpO2 is over its median. None spans a gap."""
+    """Return the Lempel-Ziv complexity of the binary sequence "SpO2 is over its median".
+
+    It is the number of phrases in the sequence's LZ78 parsing. No phrase spans a gap.
+    """
     above = (spo2 > np.nanmedian(spo2)).tolist()
-    phrases = dict[int, int]()
+    # Phrases are numbered from 1, and are looked up by their prefix's number and their last symbol.
+    phrases: dict[int, int] = {}
     for first, past in zip(*runs(~np.isnan(spo2)), strict=True):
         phrase = 0
         for symbol in above[first:past]:
-            if (longer := 2 * phrase + symbol) in phrases:
+            longer = 2 * phrase + symbol
+            if longer in phrases:
                 phrase = phrases[longer]
             else:
-                phrases[longer], phrase = len(phrases) + 1, 0
+                phrases[longer] = len(phrases) + 1
+                phrase = 0
     return len(phrases)
 
 
 def detrended_fluctuation(spo2: Floats) -> float | Missing:
-    """Peng's F(20): the root mean square of the summed signal about its line in each 20 s."""
+    """Return Peng's detrended fluctuation F(20).
+
+    It is the root mean square deviation of the signal's cumulative sum from its least-squares line
+    in each 20 s window.
+    """
     summed = whole_windows(spo2, _FLUCTUATION_SECONDS, _FLUCTUATION_SECONDS).cumsum(axis=1)
     if not len(summed):
         return _TOO_SHORT
-    lines = np.linalg.qr(np.vander(np.arange(_FLUCTUATION_SECONDS), 2))[0]
-    return float(np.sqrt(np.mean((summed - summed @ lines @ lines.T) ** 2)))
+    # Projecting onto an orthonormal basis of the straight lines gives the least-squares fit.
+    basis = np.linalg.qr(np.vander(np.arange(_FLUCTUATION_SECONDS), 2))[0]
+    return float(np.sqrt(np.mean((summed - summed @ basis @ basis.T) ** 2)))

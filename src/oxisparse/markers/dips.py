@@ -1,4 +1,4 @@
-"""Falls and recoveries of SpO2, and the standard oxygen desaturation index."""
+"""Finds the dips (desaturations) in SpO2 that the oxygen desaturation index (ODI) counts."""
 
 from dataclasses import dataclass
 from typing import Self
@@ -8,22 +8,22 @@ import numpy as np
 from oxisparse.arrays import Bools, Floats, Ints
 from oxisparse.night import Night
 
-_TURN = 2  # points; a smaller move is the oximeter flickering between two values
+_TURN = 2  # points between a peak and a trough; a smaller move is only the oximeter's flicker
 _BASELINE_SECONDS = 120
 _MIN_SECONDS = 10
-MAX_INVALID_SECONDS = 10
+MAX_INVALID_SECONDS = 10  # the most invalid time that a dip may contain
 
 
 @dataclass(frozen=True, eq=False)
 class Desaturations:
-    """Dips of a night.
+    """A night's dips, as arrays with one entry for each dip.
 
     Attributes
     ----------
     start_s, nadir_s, end_s
-        The last second at the baseline, the lowest one, and the first that is recovered.
+        The last second at the baseline, the lowest second, and the first second after recovery.
     depth, area
-        Points, and point-seconds, under the baseline.
+        The depth under the baseline in points, and the area under it in point-seconds.
     """
 
     start_s: Ints
@@ -36,19 +36,20 @@ class Desaturations:
         return len(self.depth)
 
     def where(self, kept: Bools) -> Self:
-        """Some of them."""
+        """Return the dips that a mask selects."""
         return type(self)(*(column[kept] for column in vars(self).values()))
 
 
 def find_desaturations(night: Night, min_depth: float) -> Desaturations:
-    """The dips of at least `min_depth` whole points and 10 s.
+    """Find the dips that are at least `min_depth` whole points deep and 10 s long.
 
     A dip's nadir is a low point after which SpO2 rises by 2. Its baseline is the highest value
     since the previous nadir, within 120 s. It ends when SpO2 is back at the baseline, at the next
     peak, or 120 s after the nadir. One with over 10 invalid seconds is not counted.
     """
     seconds = np.flatnonzero(night.valid)
-    spo2, rows = night.spo2[seconds].round(), []
+    spo2 = night.spo2[seconds].round()  # `seconds` maps an index of this array to its time
+    rows = []
     for peak, nadir, next_peak in swings(spo2, _TURN):
         first = max(peak, np.searchsorted(seconds, seconds[nadir] - _BASELINE_SECONDS))
         start = nadir - int(np.argmax(spo2[first : nadir + 1][::-1]))
@@ -58,7 +59,8 @@ def find_desaturations(night: Night, min_depth: float) -> Desaturations:
         last = min(next_peak, nadir + _BASELINE_SECONDS)
         end = nadir + int(np.argmax(np.minimum(spo2[nadir : last + 1], spo2[start])))
         length = seconds[end] - seconds[start]
-        if length >= _MIN_SECONDS and length - (end - start) <= MAX_INVALID_SECONDS:
+        invalid_seconds = length - (end - start)
+        if length >= _MIN_SECONDS and invalid_seconds <= MAX_INVALID_SECONDS:
             area = (spo2[start] - spo2[start:end]).sum()
             rows.append((seconds[start], seconds[nadir], seconds[end], depth, area))
     starts, nadirs, ends, depths, areas = np.reshape(rows, (-1, 5)).T
@@ -66,13 +68,20 @@ def find_desaturations(night: Night, min_depth: float) -> Desaturations:
 
 
 def swings(signal: Floats, turn: float) -> list[tuple[int, int, int]]:
-    """Each trough between two peaks, ignoring moves of less than `turn`."""
+    """Return the indices (peak, trough, next peak) of each trough in a signal.
+
+    A peak or a trough counts only once the signal has moved away from it by at least `turn`. The
+    last peak needs no such move.
+    """
     changes = np.flatnonzero(np.diff(signal, prepend=np.nan))
-    turns, extreme, level, sign = [], 0, -np.inf, 1  # sign is 1 while a peak is sought
+    turns = []  # peaks and troughs in turn
+    extreme, level = 0, -np.inf  # the index and the value of the candidate for the next turn
+    sign = 1  # 1 while looking for a peak, and -1 while looking for a trough
     for i, value in zip(changes.tolist(), signal[changes].tolist(), strict=True):
         if sign * (level - value) >= turn:
             turns.append(extreme)
-            extreme, level, sign = i, value, -sign
+            extreme, level = i, value
+            sign = -sign
         elif sign * (value - level) > 0:
             extreme, level = i, value
     turns.append(extreme)

@@ -1,4 +1,4 @@
-"""What the families of biomarkers share. A signal is NaN wherever it is not to be used."""
+"""Types and functions that all biomarkers share. A signal is NaN where it is not to be used."""
 
 from collections.abc import Mapping
 from typing import NamedTuple
@@ -10,7 +10,7 @@ from oxisparse.arrays import Floats, runs
 
 
 class Missing(NamedTuple):
-    """Why a measure cannot be given."""
+    """A placeholder for a biomarker that cannot be computed, with the reason."""
 
     reason: str
 
@@ -19,7 +19,10 @@ Measures = Mapping[str, float | Missing]
 
 
 def whole_windows(signal: Floats, length: int, hop: int) -> Floats:
-    """Windows as rows, laid out anew from the start of each valid stretch. None spans a gap."""
+    """Cut a signal into windows that contain no NaN, and return them as rows.
+
+    A window begins every `hop` samples, counted from the start of each valid stretch.
+    """
     stretches = zip(*runs(~np.isnan(signal)), strict=True)
     starts = [np.arange(first, past - length + 1, hop) for first, past in stretches]
     if not sum(map(len, starts)):
@@ -28,5 +31,5 @@ def whole_windows(signal: Floats, length: int, hop: int) -> Floats:
 
 
 def mean_or(values: np.ndarray, reason: str) -> float | Missing:
-    """The mean, if there are values."""
+    """Return the mean of the values, or `Missing` with this reason if there are none."""
     return float(values.mean()) if values.size else Missing(reason)

@@ -1,4 +1,10 @@
-"""What follows a night's events: Azarbarzin's hypoxic burden, and the pulse's response."""
+"""The biomarkers of the response to events: the hypoxic burden, and rises of the pulse.
+
+The hypoxic burden (Azarbarzin et al. 2019) is the area of the dips that follow a night's events.
+SpO2 is first averaged around the ends of all events, and the two peaks around the averaged dip give
+a response window. Each event's area is then measured in that window. A *lag* is a time in seconds
+from the end of an event.
+"""
 
 import numpy as np
 
@@ -7,20 +13,20 @@ from oxisparse.markers.dips import swings
 from oxisparse.markers.measure import Missing, mean_or
 from oxisparse.night import Events
 
-_REACH_SECONDS = 120  # of the averaged response, to each side of the events' ends
-_USUAL_WINDOW = (-5, 45)  # for a night whose events show no averaged dip
-_RISE, _RISE_SECONDS = 6, 30  # beats a minute, and the longest that a rise may take
-_SURGE_SECONDS = 20  # after an event's end
+_REACH_SECONDS = 120  # how far SpO2 is averaged on each side of the events' ends
+_USUAL_WINDOW = (-5, 45)  # the response window of a night whose average shows no dip
+_RISE, _RISE_SECONDS = 6, 30  # a rise of the pulse in beats a minute, and the longest it may take
+_SURGE_SECONDS = 20  # how long after an event's end the highest pulse is looked for
 NO_PULSE = Missing("the recording has no pulse")
 
 
 def hypoxic_burden(
     spo2: Floats, events: Events, hours: float, baseline: tuple[int, int] = (-100, 0)
 ) -> float:
-    """The area under each event's baseline within the night's own window, in %·min an hour.
+    """Return the area between SpO2 and each event's baseline, in %·min per hour.
 
-    The baseline is the highest value between these lags from the event's end. Where windows
-    overlap, a second counts for the earlier event alone.
+    An event's baseline is the highest value between the two lags in `baseline`. Where the response
+    windows of two events overlap, a second counts only for the earlier event.
     """
     ends = np.sort(events.end_s.round().astype(int))
     around = _around(spo2, ends)
@@ -29,18 +35,21 @@ def hypoxic_burden(
         around[:, _REACH_SECONDS + baseline[0] : _REACH_SECONDS + baseline[1] + 1], axis=1
     )
     lags = np.arange(first, last + 1)
-    under = np.fmax(baselines[:, None] - around[:, _REACH_SECONDS + lags], 0)
-    under[1:][lags + np.diff(ends)[:, None] <= last] = 0
-    return float(under.sum() / 60 / hours)
+    depths = np.fmax(baselines[:, None] - around[:, _REACH_SECONDS + lags], 0)
+    in_previous_window = lags + np.diff(ends)[:, None] <= last
+    depths[1:][in_previous_window] = 0
+    return float(depths.sum() / 60 / hours)
 
 
 def response_window(spo2: Floats, events: Events) -> tuple[int, int]:
-    """The two peaks about the dip in the mean of SpO2 around the events' ends, as lags."""
+    """Return the lags of the two peaks around the dip in SpO2 averaged over all events."""
     around = _around(spo2, events.end_s.round().astype(int))
-    if not (counts := (~np.isnan(around)).sum(axis=0)).all():
+    counts = (~np.isnan(around)).sum(axis=0)
+    if not counts.all():
         return _USUAL_WINDOW
     mean = moving_mean(moving_mean(np.nansum(around, axis=0) / counts, 9), 9)
-    dips = [(a, low, b) for a, low, b in swings(mean, 0.02) if -5 <= low - _REACH_SECONDS <= 60]
+    # Take the lowest dip whose trough, dip[1], lies from 5 s before to 60 s after the events' ends.
+    dips = [dip for dip in swings(mean, 0.02) if -5 <= dip[1] - _REACH_SECONDS <= 60]
     if not dips:
         return _USUAL_WINDOW
     before, _, after = min(dips, key=lambda dip: mean[dip[1]])
@@ -48,30 +57,36 @@ def response_window(spo2: Floats, events: Events) -> tuple[int, int]:
 
 
 def pulse_rises(pulse: Floats | None, counted: Bools) -> float | Missing:
-    """Rises of 6 beats a minute within 30 s, each parted from the next by such a fall, per hour."""
-    if pulse is None or not (usable := counted & ~np.isnan(pulse)).any():
+    """Return how often per hour the pulse rises by 6 beats a minute within 30 s.
+
+    Two rises count separately only if the pulse falls by as much between them.
+    """
+    if pulse is None:
+        return NO_PULSE
+    usable = counted & ~np.isnan(pulse)
+    if not usable.any():
         return NO_PULSE
     seconds = np.flatnonzero(~np.isnan(pulse))
-    peaks = seconds[
-        np.array(swings(np.r_[np.inf, pulse[seconds]], _RISE), dtype=int).reshape(-1, 3)[:, 2] - 1
-    ]
+    # An infinite first value lets the night begin with a trough. It shifts the indices by one.
+    turns = np.array(swings(np.r_[np.inf, pulse[seconds]], _RISE), dtype=int).reshape(-1, 3)
+    peaks = seconds[turns[:, 2] - 1]
     peaks = peaks[peaks >= _RISE_SECONDS]
     before = pulse[peaks[:, None] - np.arange(1, _RISE_SECONDS + 1)]
-    unbroken = np.minimum.accumulate(before, axis=1)  # NaN from a gap onwards
-    sharp = (pulse[peaks, None] - unbroken >= _RISE).any(axis=1)
-    return float(3600 * (sharp & usable[peaks]).sum() / usable.sum())
+    lowest = np.minimum.accumulate(before, axis=1)  # runs back in time, and is NaN beyond a gap
+    is_fast = (pulse[peaks, None] - lowest >= _RISE).any(axis=1)
+    return float(3600 * (is_fast & usable[peaks]).sum() / usable.sum())
 
 
 def pulse_response(pulse: Floats | None, events: Events) -> float | Missing:
-    """The mean of the highest pulse in the 20 s after an event, less the lowest during it."""
+    """Return the mean rise from the lowest pulse in an event to the highest in the next 20 s."""
     if pulse is None:
         return NO_PULSE
     starts = events.start_s.astype(int).clip(0)
     ends = events.end_s.round().astype(int)
     inside = (starts < ends) & (ends + _SURGE_SECONDS <= len(pulse))
     starts, ends = starts[inside], ends[inside]
-    whole = span_sums(np.isnan(pulse), starts, ends + _SURGE_SECONDS - starts) == 0
-    spans = zip(starts[whole], ends[whole], strict=True)
+    is_valid = span_sums(np.isnan(pulse), starts, ends + _SURGE_SECONDS - starts) == 0
+    spans = zip(starts[is_valid], ends[is_valid], strict=True)
     rises = [
         pulse[end : end + _SURGE_SECONDS].max() - pulse[start:end].min() for start, end in spans
     ]
@@ -79,5 +94,6 @@ def pulse_response(pulse: Floats | None, events: Events) -> float | Missing:
 
 
 def _around(signal: Floats, seconds: Ints) -> Floats:
+    """Return a row of the signal around each of these seconds, with NaN beyond its ends."""
     padded = np.pad(signal, _REACH_SECONDS, constant_values=np.nan)
     return padded[seconds.clip(0, len(signal) - 1)[:, None] + np.arange(2 * _REACH_SECONDS + 1)]

@@ -1,1 +1,1 @@
-"""One pass over a night that finds its gaps, frozen time and spikes, and its low oxygen."""
+"""Checks of a night's signal for gaps, frozen time, spikes and low oxygen, and its grade."""

@@ -1,4 +1,8 @@
-"""The one pass over a night, whose result the estimate, the biomarkers and the pages read."""
+"""Runs all checks of signal quality on a night, and repairs the signal where it can.
+
+`assess` is the entry point. The AHI estimate, the biomarkers and the HTML pages all use the
+`Assessment` that it returns. docs/signal-quality.md describes the faults and the repairs.
+"""
 
 from dataclasses import dataclass, replace
 from enum import IntEnum
@@ -18,7 +22,7 @@ from oxisparse.quality.swap import looks_swapped
 
 
 class SignalState(IntEnum):
-    """What a second of SpO2 is."""
+    """The state of one second of SpO2. An artifact is a spike."""
 
     MEASURED = 0
     DROPOUT = 1
@@ -28,7 +32,7 @@ class SignalState(IntEnum):
 
 @dataclass(frozen=True, eq=False)
 class Assessment:
-    """A night, with what is wrong with its signal.
+    """A night as recorded and as repaired, with the faults of its signal.
 
     Attributes
     ----------
@@ -40,9 +44,9 @@ class Assessment:
     marks
         The `SignalState` of each second.
     gaps
-        The dropouts that have live signal on both sides.
+        The dropouts that have a valid, unfrozen signal on both sides.
     is_swapped
-        Whether SpO2 and the pulse seem to be in each other's place.
+        Whether the SpO2 and pulse columns seem to be swapped.
     """
 
     recorded: Night
@@ -53,14 +57,15 @@ class Assessment:
 
     @classmethod
     def unchecked(cls, night: Night) -> Self:
-        """A night that is taken as it is."""
+        """Wrap a night in an assessment without checking or repairing its signal."""
         no_gaps = Gaps.of(night.spo2, np.zeros(night.recording_seconds, dtype=bool))
         return cls(night, night, (~night.valid).astype(np.int8), no_gaps)
 
     @cached_property
     def measured(self) -> Night:
-        """The night with only the values that the oximeter did measure, for levels and times."""
-        lost, pulse = self.marks != SignalState.MEASURED, self.repaired.pulse
+        """The night without its frozen time and spikes, and with no repaired SpO2 values."""
+        lost = self.marks != SignalState.MEASURED
+        pulse = self.repaired.pulse
         return replace(
             self.recorded,
             spo2=np.where(lost, np.nan, self.recorded.spo2),
@@ -68,43 +73,48 @@ class Assessment:
         )
 
     def seconds(self, mark: SignalState) -> int:
-        """The time that has this mark."""
+        """Return the number of seconds that are in this state."""
         return int((self.marks == mark).sum())
 
     @cached_property
     def oxygen(self) -> Oxygen:
-        """The levels of the measured time, and of the time under the device's range."""
+        """The oxygen levels of the measured seconds and of the time under the device's range."""
         return Oxygen.of(self._levels(self.marks == SignalState.MEASURED))
 
     @cached_property
     def oxygen_as_shown(self) -> Oxygen:
-        """The levels with frozen time too, since a value that is steady and low may be true."""
+        """The oxygen levels including frozen time, since a steady low value may be true."""
         return Oxygen.of(
             self._levels(np.isin(self.marks, (SignalState.MEASURED, SignalState.FROZEN)))
         )
 
     @property
     def reported_oxygen(self) -> Oxygen:
-        """`oxygen`, unless only the frozen time shows that it was low."""
+        """The levels to report. They include frozen time if oxygen is low only with it."""
         only_frozen = self.oxygen_as_shown.is_low and not self.oxygen.is_low
         return self.oxygen_as_shown if only_frozen else self.oxygen
 
     @property
     def low_oxygen(self) -> bool:
-        """Whether the level itself needs a doctor."""
+        """Whether oxygen was low enough to need a doctor's attention."""
         return not self.is_swapped and self.reported_oxygen.is_low
 
     def _levels(self, used: Bools) -> Floats:
-        levels, gaps = np.where(used, self.recorded.spo2, np.nan), self.gaps
-        under = gaps.is_under_range
-        lengths = gaps.seconds[under]
-        seconds = within(gaps.start[under], gaps.end[under], len(levels))
-        levels[seconds] = np.minimum(gaps.before, gaps.after)[under].repeat(lengths)
+        """Return the SpO2 of the `used` seconds, with NaN elsewhere.
+
+        A gap in which SpO2 was under the device's range is filled with the lower of its two edges.
+        """
+        levels = np.where(used, self.recorded.spo2, np.nan)
+        gaps = self.gaps
+        under_range = gaps.is_under_range
+        lengths = gaps.seconds[under_range]
+        in_gap = within(gaps.start[under_range], gaps.end[under_range], len(levels))
+        levels[in_gap] = np.minimum(gaps.before, gaps.after)[under_range].repeat(lengths)
         return levels
 
 
 def assess(night: Night) -> Assessment:
-    """Find a night's spikes, frozen time and gaps, in that order, and repair what can be."""
+    """Find a night's spikes, frozen time and gaps, in that order, and repair the signal."""
     night = replace(night, spo2=np.asarray(night.spo2, dtype=float))
     step, pulse = night.step_seconds, night.pulse
     spo2 = without_spikes(night.spo2, step, SPO2_JUMP)

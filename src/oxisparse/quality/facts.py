@@ -1,4 +1,4 @@
-"""What the pass found, under the names that `Screening`, the JSON and the tables share."""
+"""The summary of signal quality that `Screening`, the JSON output and the tables share."""
 
 from typing import TypedDict
 
@@ -7,7 +7,7 @@ from oxisparse.quality.grading import Quality
 
 
 class SignalFacts(TypedDict):
-    """See `Screening` for their meanings."""
+    """The signal-quality fields of a result. `Screening` documents each of them."""
 
     quality: str
     quality_causes: tuple[str, ...]
@@ -19,17 +19,18 @@ class SignalFacts(TypedDict):
     t90_percent: float | None
 
 
-def signal_facts(found: Assessment) -> SignalFacts:
-    """The night's grade, the time that it lost to each cause, and its time at low levels."""
-    quality, oxygen = Quality.of(found), found.reported_oxygen
-    seconds = 0 if found.is_swapped else sum(oxygen.bands)
+def signal_facts(assessed: Assessment) -> SignalFacts:
+    """Return the night's grade, the time lost to each fault, and the time with low oxygen."""
+    quality = Quality.of(assessed)
+    oxygen = assessed.reported_oxygen
+    total_seconds = 0 if assessed.is_swapped else sum(oxygen.bands)
     return {
         "quality": quality.grade,
         "quality_causes": quality.labels,
-        "dropout_seconds": found.seconds(SignalState.DROPOUT),
-        "frozen_seconds": found.seconds(SignalState.FROZEN),
-        "artifact_seconds": found.seconds(SignalState.ARTIFACT),
-        "low_oxygen": found.low_oxygen,
-        "t88_minutes": oxygen.t88 / 60 if seconds else None,
-        "t90_percent": 100 * oxygen.t90 / seconds if seconds else None,
+        "dropout_seconds": assessed.seconds(SignalState.DROPOUT),
+        "frozen_seconds": assessed.seconds(SignalState.FROZEN),
+        "artifact_seconds": assessed.seconds(SignalState.ARTIFACT),
+        "low_oxygen": assessed.low_oxygen,
+        "t88_minutes": oxygen.t88 / 60 if total_seconds else None,
+        "t90_percent": 100 * oxygen.t90 / total_seconds if total_seconds else None,
     }

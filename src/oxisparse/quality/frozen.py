@@ -1,7 +1,10 @@
-"""Time in which an oximeter repeats its last value, exactly or with a flicker.
+"""Finds frozen time, in which an oximeter repeats its last value, exactly or with a flicker.
 
 A healthy sleeper can hold one value for over half an hour, so length alone does not show a freeze.
-The pulse, the kind of flicker and the rest of the night are the other evidence.
+`find_frozen` therefore combines several tests, which also look at the pulse, the kind of flicker
+and the rest of the night. The tests work on the valid seconds, joined end to end and rounded to
+whole points. A *still stretch* is one in which SpO2 keeps one value, apart from brief moves of one
+point.
 """
 
 import numpy as np
@@ -10,76 +13,91 @@ from numpy.lib.stride_tricks import sliding_window_view
 from oxisparse.arrays import Bools, Floats, Ints, moving_mean, runs, trailing_max, within
 from oxisparse.quality.falls import BASELINE_SECONDS, count_falls, fall
 
-_SURE_SECONDS = 3600
-_WITH_PULSE_SECONDS = 300
+_SURE_SECONDS = 3600  # a still stretch of this length is always frozen
+_WITH_PULSE_SECONDS = 300  # this length is enough if the pulse stands still too
+# SpO2 flickers if, in a window of this length, this share of values differ from those 4 s earlier.
 _FLICKER_SECONDS, _FLICKER_SHARE = 600, 0.45
-_VOTE_SECONDS = 33
-_ALIKE = 4  # how many times longer than its neighbour a live stretch may be
-_BLOCK_MINUTES = (2, 3, 5, 7, 10, 15, 20, 30, 45)
+_SMOOTHING_SECONDS = 33  # the width of the moving mean that gives the level of a still stretch
+_MAX_LENGTH_RATIO = 4  # how many times longer than its neighbour a responsive stretch may be
+_BLOCK_MINUTES = (2, 3, 5, 7, 10, 15, 20, 30, 45)  # the lengths that `_too_still` tries
+# A hold keeps exactly one value for this long. Holds are frozen if this share end in a jump.
 _HOLD_SECONDS, _JUMP_SHARE = 60, 0.14
+# A night is anchored if stretches of this length at one level fill this share of it, while the
+# rest has this many dips an hour.
 _ANCHOR_MINUTES, _ANCHOR_SHARE, _ANCHOR_DIPS = 30, 0.6, 12
+# A calm stretch of this length is frozen if the rest of the night has this many dips an hour.
 _CALM_SECONDS, _BUSY_DIPS = 4 * 3600, 20
 
 
 def find_frozen(spo2: Floats, pulse: Floats | None, step: float) -> Bools:
-    """Whether each second is valid and frozen. The signals must be free of spikes."""
+    """Return a mask of the valid seconds that are frozen.
+
+    The signals must be free of spikes. `step` is the time between the file's samples, in seconds.
+    """
     valid = ~np.isnan(spo2)
-    found = np.zeros(len(spo2), dtype=bool)
+    mask = np.zeros(len(spo2), dtype=bool)
     if valid.sum() < _WITH_PULSE_SECONDS:
-        return found
+        return mask
     values = spo2[valid].round()
-    starts, ends = _still(values)
+    starts, ends = _still_stretches(values)
     frozen = _lasting(starts, ends, _SURE_SECONDS, len(values)) | _flickering(values, step)
-    answering, in_dip = _answering(values, starts, ends), fall(values) >= 3
-    if pulse is not None and not (len(starts) and answering.all()):
+    responsive = _responsive(values, starts, ends)
+    in_dip = fall(values) >= 3
+    if pulse is not None and not (len(starts) and responsive.all()):
         frozen |= _stopped_with_pulse(values, pulse[valid].round())
-    frozen |= _too_still(starts[~answering], ends[~answering], in_dip)
-    found[valid] = frozen | _held_and_released(values) | _calm_in_a_busy_night(values, in_dip)
-    return found
+    frozen |= _too_still(starts[~responsive], ends[~responsive], in_dip)
+    mask[valid] = frozen | _held_and_released(values) | _calm_in_a_busy_night(values, in_dip)
+    return mask
 
 
 def _dips_per_hour(in_dip: Bools) -> float:
+    """Return the rate of dips. A signal shorter than 10 minutes counts as 10 minutes."""
     return 3600 * count_falls(in_dip) / max(len(in_dip), 600)
 
 
-def _still(values: Floats) -> tuple[Ints, Ints]:
-    """The stretches of one value, apart from brief moves of a point."""
-    level = moving_mean(values, _VOTE_SECONDS).round()
+def _still_stretches(values: Floats) -> tuple[Ints, Ints]:
+    """Return the starts and ends of the still stretches that last over 30 s."""
+    level = moving_mean(values, _SMOOTHING_SECONDS).round()
     level[np.abs(values - level) > 1] = np.nan
     starts, ends = runs(np.diff(level) == 0)
     long = ends - starts >= 30
     return starts[long], ends[long] + 1
 
 
-def _lasting(starts: Ints, ends: Ints, seconds: int, length: int) -> Bools:
-    long = ends - starts >= seconds
+def _lasting(starts: Ints, ends: Ints, min_length: int, length: int) -> Bools:
+    """Return a mask of `length` values that covers the stretches of at least `min_length`."""
+    long = ends - starts >= min_length
     return within(starts[long], ends[long], length)
 
 
 def _in_band(values: Floats, seconds: int) -> Bools:
-    """Whether each second ends a window of this length that holds at most three whole values."""
-    found = trailing_max(values, seconds) + trailing_max(-values, seconds) <= 2
-    found[: seconds - 1] = False
-    return found
+    """Mark each second that ends a window of this length with a range of at most 2 points."""
+    is_narrow = trailing_max(values, seconds) + trailing_max(-values, seconds) <= 2
+    is_narrow[: seconds - 1] = False
+    return is_narrow
 
 
 def _windows(ending: Bools, seconds: int) -> Bools:
-    """The seconds of all windows that end on a marked second."""
+    """Return a mask that covers every window of this length that ends on a marked second."""
     starts, ends = runs(ending)
     return within(np.maximum(starts - seconds + 1, 0), ends, len(ending))
 
 
 def _flickering(values: Floats, step: float) -> Bools:
-    """Where the value stays within a point of one level, and changes faster than blood can."""
+    """Mark the time in which SpO2 stays within a point of one level, but changes too often."""
     lag = max(4, round(step))
-    changed = np.cumsum(np.r_[np.zeros(lag, dtype=bool), values[lag:] != values[:-lag]])
-    changed[_FLICKER_SECONDS:] -= changed[:-_FLICKER_SECONDS].copy()
-    restless = changed > _FLICKER_SHARE * _FLICKER_SECONDS * (lag / 4) ** 0.5
+    # Count the changes in the window that ends at each second.
+    changes = np.cumsum(np.r_[np.zeros(lag, dtype=bool), values[lag:] != values[:-lag]])
+    changes[_FLICKER_SECONDS:] -= changes[:-_FLICKER_SECONDS].copy()
+    restless = changes > _FLICKER_SHARE * _FLICKER_SECONDS * (lag / 4) ** 0.5
     return _windows(restless & _in_band(values, _FLICKER_SECONDS), _FLICKER_SECONDS)
 
 
 def _stopped_with_pulse(values: Floats, pulse: Floats) -> Bools:
-    """Where the pulse stops too. A pulse that never moves, as a paced one, is no evidence."""
+    """Mark the time in which both SpO2 and the pulse stand still for 5 minutes.
+
+    Nothing is marked if the pulse hardly moves in the rest of the night, as with a pacemaker.
+    """
     stopped = _lasting(*runs(np.diff(pulse, prepend=np.nan) == 0), _WITH_PULSE_SECONDS, len(pulse))
     moving = pulse[~stopped & ~np.isnan(pulse)]
     if np.count_nonzero(np.diff(moving)) < 30:
@@ -87,62 +105,71 @@ def _stopped_with_pulse(values: Floats, pulse: Floats) -> Bools:
     return stopped & _windows(_in_band(values, _WITH_PULSE_SECONDS), _WITH_PULSE_SECONDS)
 
 
-def _answering(values: Floats, starts: Ints, ends: Ints) -> Bools:
-    """Which still stretches give way to a dip that returns to their own value, or follow one.
+def _responsive(values: Floats, starts: Ints, ends: Ints) -> Bools:
+    """Return whether each still stretch has a dip beside it that shows the sensor to be working.
 
-    A sensor that follows a dip down and back, and then rests as before, is alive. A brief rest
-    does not vouch for a long one, unless the night always rests at one value.
+    A sensor is working if it follows a dip down and then returns to the value that it had before.
+    Such a dip clears the stretches on both of its sides. A brief stretch does not clear a much
+    longer one, unless such dips link all the still stretches of the night.
     """
     level = values[(starts + ends) // 2]
     lowest = np.minimum.reduceat(values, starts)[:-1] if len(starts) else level
+    # Two successive stretches are a pair if they share a level and a brief dip lies between them.
     pairs = (level[1:] == level[:-1]) & (starts[1:] - ends[:-1] <= BASELINE_SECONDS)
     pairs &= lowest <= level[:-1] - 2
     ratio = (ends - starts)[1:] / (ends - starts)[:-1]
-    by_next = pairs & ((ratio >= 1 / _ALIKE) | pairs.all())
-    by_last = pairs & ((ratio <= _ALIKE) | pairs.all())
-    return (np.r_[by_next, False] | np.r_[False, by_last])[: len(starts)]
+    cleared_by_next = pairs & ((ratio >= 1 / _MAX_LENGTH_RATIO) | pairs.all())
+    cleared_by_previous = pairs & ((ratio <= _MAX_LENGTH_RATIO) | pairs.all())
+    return (np.r_[cleared_by_next, False] | np.r_[False, cleared_by_previous])[: len(starts)]
 
 
 def _too_still(starts: Ints, ends: Ints, in_dip: Bools) -> Bools:
-    """The blocks of the length at which the night is stiller than any body, if there is one.
+    """Mark the long still stretches, if they fill more of the night than is plausible.
 
-    Stillness is rarer the longer it lasts, and the more the rest of the night dips.
+    For each minimum length, the share of the night in such stretches is compared with a plausible
+    share. That share is smaller for longer stretches, and for a night that dips often in the
+    remaining time. The length with the greatest excess decides which stretches are marked.
     """
-    found, greatest = np.zeros(len(in_dip), dtype=bool), 0.0
+    frozen = np.zeros(len(in_dip), dtype=bool)
+    greatest_excess = 0.0
     if len(in_dip) < _SURE_SECONDS:  # a few natural rests can fill a short recording
-        return found
+        return frozen
     for minutes in _BLOCK_MINUTES:
         blocks = _lasting(starts, ends, 60 * minutes, len(in_dip))
-        natural = 0.145 + np.exp(-minutes / 12) / (1 + _dips_per_hour(in_dip[~blocks]) / 40)
-        if (excess := blocks.mean() - natural) > greatest:
-            found, greatest = blocks, excess
-    return found
+        plausible_share = 0.145 + np.exp(-minutes / 12) / (1 + _dips_per_hour(in_dip[~blocks]) / 40)
+        excess = blocks.mean() - plausible_share
+        if excess > greatest_excess:
+            frozen, greatest_excess = blocks, excess
+    return frozen
 
 
 def _held_and_released(values: Floats) -> Bools:
-    """Brief holds that fill half of the night, if many of them end in a jump, up as well as down.
+    """Mark the holds, if they fill over half of the night and many of them end in a jump.
 
-    Blood leaves a steady value by one point. A sensor that thaws jumps to wherever SpO2 has got to.
+    Real SpO2 leaves a steady value by one point, whereas a sensor that unfreezes jumps to the
+    current value. Such jumps go both ways, so over a fifth of them must be upwards.
     """
     starts, ends = runs(np.diff(values[:-1]) == 0)
     held = _lasting(starts, ends + 1, _HOLD_SECONDS, len(values))
-    lasts = ends[ends + 1 - starts >= _HOLD_SECONDS]
-    moves = values[lasts + 1] - values[lasts]
+    last_seconds = ends[ends + 1 - starts >= _HOLD_SECONDS]
+    moves = values[last_seconds + 1] - values[last_seconds]
     up, down = (moves >= 2).sum(), (moves <= -2).sum()
-    jumps = up + down > max(_JUMP_SHARE * len(moves), 10) and 5 * up > up + down
-    return held & (jumps and held.mean() > 0.5)
+    has_many_jumps = up + down > max(_JUMP_SHARE * len(moves), 10) and 5 * up > up + down
+    return held & (has_many_jumps and held.mean() > 0.5)
 
 
 def anchored_seconds(spo2: Floats) -> int:
-    """The time spent at one level, if that is most of a night which otherwise dips often.
+    """Return the time spent at one level, if it is most of a night that otherwise dips often.
 
-    A stuck sensor with a slow or a wide flicker looks so, but so does a sleeper who dips in only
-    one position. It is therefore a doubt, and the time stays valid.
+    For any other night the result is 0. A stuck sensor with a slow or a wide flicker gives this
+    pattern, but so does a sleeper who dips in only one position. The time therefore stays valid,
+    and the night is only graded as doubtful.
     """
     values = spo2[~np.isnan(spo2)].round()
     if len(values) < _SURE_SECONDS:
         return 0
     minutes = values[: len(values) // 60 * 60].reshape(-1, 60)
+    # A minute's level is the median of the five minutes around it, sampled every 6 s.
     around = sliding_window_view(np.pad(minutes[:, ::6], ((2, 2), (0, 0)), "edge"), 5, axis=0)
     level = np.median(around, axis=(1, 2)).round()
     level[(np.abs(minutes - level[:, None]) > 2).any(axis=1)] = np.nan
@@ -153,6 +180,6 @@ def anchored_seconds(spo2: Floats) -> int:
 
 
 def _calm_in_a_busy_night(values: Floats, in_dip: Bools) -> Bools:
-    """Hours on end within a point of one level, in a night that otherwise dips often."""
+    """Mark stretches of 4 hours within a point of one level, if the other hours dip often."""
     calm = _windows(_in_band(values, _CALM_SECONDS), _CALM_SECONDS)
     return calm & (_dips_per_hour(in_dip[~calm]) >= _BUSY_DIPS)

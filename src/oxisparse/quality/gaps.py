@@ -1,7 +1,8 @@
-"""Gaps in SpO2, and the dips that they hide.
+"""Finds the gaps in SpO2, estimates the dips that they hide, and bridges the short ones.
 
-A ring or a clip loses its signal when the sleeper moves, and that comes at the end of an apnea.
-So a gap is not missing at random: one that SpO2 falls into, or rises out of, holds a nadir.
+A ring or a clip loses its signal when the sleeper moves, which tends to happen at the end of an
+apnea. Gaps are therefore not random. If SpO2 falls before a gap and rises after it, the gap is
+assumed to hold a nadir, which is the lowest point of a dip.
 """
 
 from dataclasses import dataclass
@@ -12,28 +13,30 @@ import numpy as np
 from oxisparse.arrays import Bools, Floats, Ints, runs, trailing_max, within
 from oxisparse.quality.falls import fall
 
-BRIDGED_SECONDS = 90
-_SLOPE_SECONDS = 30
-_SHORTEST_DIP_SECONDS, _LONGEST_TROUGH_SECONDS = 10, 900
+BRIDGED_SECONDS = 90  # the longest gap that is filled in
+_SLOPE_SECONDS = 30  # how far to look for a fall before a gap and for a rise after it
+_SHORTEST_DIP_SECONDS = 10
+_LONGEST_TROUGH_SECONDS = 900  # a longer gap is never taken for a dip
 # Many oximeters write no value under a limit, which is 61% for Viatom's and 70% for some others.
 _RANGE_LIMIT, _LONGEST_UNDER_RANGE_SECONDS = 71, 3 * 3600
-_LOW_EDGE = 88
-_DEVIATIONS = 2.2
+_LOW_EDGE = 88  # percent; a value beside a gap is low at or under this
+_DEVIATIONS = 2.2  # standard deviations over chance, from which gaps are tied to dips
+# In a night with this many hidden dips an hour, a dip is one point deeper for each 8 s of its gap.
 _BUSY_DIPS, _SECONDS_A_POINT = 60, 8
 
 
 @dataclass(frozen=True, eq=False)
 class Gaps:
-    """The gaps that have a value on both sides.
+    """A night's gaps that have a value on both sides, as arrays with one entry for each gap.
 
     Attributes
     ----------
     start, end
-        The first second of each, and the first after it.
+        The first second of the gap, and the first second after it.
     before, after
-        The values on its two sides.
+        The SpO2 values just before and just after the gap.
     nadir
-        The value that it is thought to reach, or NaN if there is no sign of a dip in it.
+        The estimated lowest SpO2 in the gap, or NaN if there is no sign of a dip in it.
     """
 
     start: Ints
@@ -44,77 +47,85 @@ class Gaps:
 
     @classmethod
     def of(cls, spo2: Floats, missing: Bools) -> Self:
-        """The runs of `missing` that have a value of `spo2` on both sides."""
+        """Find the runs of `missing` that have a value of `spo2` on both sides."""
         start, end = runs(missing)
-        edges = np.r_[np.nan, spo2, np.nan]
-        inner = ~np.isnan(edges[start] + edges[end + 1])
-        start, end = start[inner], end[inner]
+        padded = np.r_[np.nan, spo2, np.nan]
+        has_both_sides = ~np.isnan(padded[start] + padded[end + 1])
+        start, end = start[has_both_sides], end[has_both_sides]
         nadirs = _nadirs(spo2.round(), start, end) if len(start) else np.empty(0)
         return cls(start, end, spo2[start - 1], spo2[end], nadirs)
 
     @property
     def seconds(self) -> Ints:
-        """The length of each."""
+        """The length of each gap."""
         return self.end - self.start
 
     @property
     def hides_dip(self) -> Bools:
-        """Whether there is a sign of a dip in it."""
+        """Whether each gap seems to hide a dip."""
         return ~np.isnan(self.nadir)
 
     @property
     def is_blind(self) -> Bools:
-        """Whether a whole dip could lie in it, with no sign of one."""
+        """Whether each gap is long enough to hide a whole dip, but shows no sign of one."""
         return ~self.hides_dip & (self.seconds >= _SHORTEST_DIP_SECONDS)
 
     @property
     def is_under_range(self) -> Bools:
-        """Whether SpO2 left the bottom of the device's range, and came back from there."""
+        """Whether SpO2 seems to have been under the device's range during each gap."""
         is_brief = self.seconds <= _LONGEST_UNDER_RANGE_SECONDS
         return (np.maximum(self.before, self.after) <= _RANGE_LIMIT) & is_brief
 
     @property
     def may_be_low(self) -> Bools:
-        """Whether it lies between low values, or in a dip that had almost reached them."""
+        """Whether each gap lies between low values, or hides a dip from nearly low ones."""
         higher = np.maximum(self.before, self.after)
-        return (higher <= _LOW_EDGE) | (higher <= _LOW_EDGE + 4) & self.hides_dip
+        return (higher <= _LOW_EDGE) | ((higher <= _LOW_EDGE + 4) & self.hides_dip)
 
     def bridged(self, spo2: Floats) -> Floats:
-        """SpO2 with each short gap filled: by a line, or by a hollow where it holds a nadir."""
+        """Return SpO2 with each short gap filled by linear interpolation.
+
+        In a gap that hides a dip, the interpolation passes through the nadir at the gap's middle.
+        """
         short = self.seconds <= BRIDGED_SECONDS
         if not short.any():
             return spo2
-        hollow = short & self.hides_dip
-        known = spo2.copy()
-        known[(self.start + self.end)[hollow] // 2] = self.nadir[hollow]
-        at = np.flatnonzero(~np.isnan(known))
-        wanted = np.flatnonzero(within(self.start[short], self.end[short], len(spo2)))
-        known[wanted] = np.interp(wanted, at, known[at]).round()
-        return known
+        with_dip = short & self.hides_dip
+        filled = spo2.copy()
+        filled[(self.start + self.end)[with_dip] // 2] = self.nadir[with_dip]
+        known_seconds = np.flatnonzero(~np.isnan(filled))
+        gap_seconds = np.flatnonzero(within(self.start[short], self.end[short], len(spo2)))
+        filled[gap_seconds] = np.interp(gap_seconds, known_seconds, filled[known_seconds]).round()
+        return filled
 
 
 def _nadirs(spo2: Floats, start: Ints, end: Ints) -> Floats:
-    seconds, lower = end - start, np.minimum(spo2[start - 1], spo2[end])
+    """Estimate the lowest SpO2 in each gap, or give NaN for a gap that seems to hide no dip."""
+    seconds = end - start
+    lower_edge = np.minimum(spo2[start - 1], spo2[end])
     behind, ahead = fall(spo2), fall(spo2[::-1])[::-1]
-    hiding = seconds <= _LONGEST_TROUGH_SECONDS
-    if not _loses_its_dips(behind, ahead, start[hiding], end[hiding]):
+    hides_dip = seconds <= _LONGEST_TROUGH_SECONDS
+    if not _loses_its_dips(behind, ahead, start[hides_dip], end[hides_dip]):
+        # A gap then needs a fall before it and a rise after it, or an edge at the device's limit.
         highest = trailing_max(np.r_[spo2, np.full(_SLOPE_SECONDS, np.nan)], _SLOPE_SECONDS)
-        sides = np.array([highest[start - 1], highest[end + _SLOPE_SECONDS - 1]]) - lower
-        hiding &= (sides.min(axis=0) >= 2) & (sides.max(axis=0) >= 3) | (lower <= _RANGE_LIMIT)
-    # In real nights a longer trough is deeper, and the more so the more troughs the night has.
-    busy = min(1.0, hiding.sum() / (len(spo2) / 3600) / _BUSY_DIPS)
-    depth = np.round(1 + busy * np.minimum(seconds / _SECONDS_A_POINT, 9)) * (seconds > 1)
+        sides = np.array([highest[start - 1], highest[end + _SLOPE_SECONDS - 1]]) - lower_edge
+        is_trough = (sides.min(axis=0) >= 2) & (sides.max(axis=0) >= 3)
+        hides_dip &= is_trough | (lower_edge <= _RANGE_LIMIT)
+    # In real nights a longer dip is deeper, especially if the night has many dips.
+    busyness = min(1.0, hides_dip.sum() / (len(spo2) / 3600) / _BUSY_DIPS)
+    depth = np.round(1 + busyness * np.minimum(seconds / _SECONDS_A_POINT, 9)) * (seconds > 1)
     depth = np.maximum(depth, 2 * (seconds >= _SHORTEST_DIP_SECONDS))
-    return np.where(hiding, lower - depth, np.nan)
+    return np.where(hides_dip, lower_edge - depth, np.nan)
 
 
 def _loses_its_dips(behind: Floats, ahead: Floats, start: Ints, end: Ints) -> bool:
-    """Whether gaps begin and end under the baseline more often than chance would have it.
+    """Return whether gaps begin and end under the baseline more often than by chance.
 
-    Then the dips cause the gaps, and a gap with level edges holds one too. `behind` and `ahead`
-    are each second's fall from the two minutes before it, and from the two after it.
+    If they do, the dips cause the gaps, so even a gap with level edges hides a dip. `behind` is how
+    far each second lies below the highest value of the two minutes before it, and `ahead` is the
+    same for the two minutes after it.
     """
     chance = ((behind >= 2).sum() + (ahead >= 2).sum()) / 2 / (~np.isnan(behind)).sum()
-    found = ((behind[start - 1] >= 2).sum() + (ahead[end] >= 2).sum()) / 2
+    observed = ((behind[start - 1] >= 2).sum() + (ahead[end] >= 2).sum()) / 2
     expected = chance * len(start)
-    return bool(found - expected > _DEVIATIONS * np.sqrt(expected * (1 - chance) + 1))
+    return bool(observed - expected > _DEVIATIONS * np.sqrt(expected * (1 - chance) + 1))

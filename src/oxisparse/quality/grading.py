@@ -1,4 +1,8 @@
-"""Whether a night is good, doubtful or unusable, and why, in plain words."""
+"""Grades a night's signal as good, doubtful or unusable, and words the causes for users.
+
+An *obstacle* is a cause that makes a night unusable, so that it gets no estimate. A *doubt* allows
+an estimate, but the night cannot be called normal. docs/signal-quality.md lists both.
+"""
 
 import math
 from collections.abc import Iterator
@@ -17,18 +21,28 @@ from oxisparse.quality.swap import LOWEST_RESTING_SPO2
 
 GOOD, DOUBTFUL, UNUSABLE = "good", "doubtful", "unusable"
 TOO_SHORT = "too short"
-_MIN_HOURS, _FAIR_HOURS, ENOUGH_HOURS, _MAX_NIGHT_HOURS = 1, 3, 4, 14
-_SURE_STEP_SECONDS, _MAX_STEP_SECONDS = 8, 12
+_MIN_HOURS = 1  # with fewer valid hours, a night is unusable
+_FAIR_HOURS = 3  # with fewer, it is doubtful
+ENOUGH_HOURS = 4  # with fewer, it gets a warning
+_MAX_NIGHT_HOURS = 14  # with more, it is doubtful
+_SURE_STEP_SECONDS = 8  # with samples further apart, a night is doubtful
+_MAX_STEP_SECONDS = 12  # with samples further apart, it is unusable
+
+# Each of the limits below makes a night doubtful.
 _MAX_SHARE = {SignalState.DROPOUT: 0.3, SignalState.FROZEN: 0.25, SignalState.ARTIFACT: 0.1}
 _LONG_FREEZE_SECONDS = 3600
-_MIN_HIDDEN_DIPS, _HIDDEN_SHARE = 3, 0.2
-_HIDDEN_LOW_SECONDS = 300
-_BLIND_GAPS_AN_HOUR, _BLIND_SHARE = 5, 0.25
+_MIN_HIDDEN_DIPS, _HIDDEN_SHARE = 3, 0.2  # dips hidden in gaps: a count, and a share of all dips
+_HIDDEN_LOW_SECONDS = 300  # the total length of the gaps in which oxygen may have been low
+_BLIND_GAPS_AN_HOUR, _BLIND_SHARE = 5, 0.25  # gaps that could hide a dip: per hour, and per dip
 
 
 @dataclass(frozen=True)
 class Cause:
-    """A reason not to trust a night: in a few words for a table, and in a clause for people."""
+    """A reason not to trust a night.
+
+    `label` names it in a few words for tables, and `clause` explains it in a warning. `is_fault` is
+    False if the cause is the recording's length or sampling step, and not the signal itself.
+    """
 
     label: str
     clause: str
@@ -37,14 +51,14 @@ class Cause:
 
 @dataclass(frozen=True)
 class Quality:
-    """What stands against a night.
+    """The causes that lower a night's grade.
 
     Attributes
     ----------
     obstacles
         The causes that allow no estimate.
     doubts
-        The causes that allow one, which must not be read as normal.
+        The causes that allow an estimate, but not the result "normal".
     """
 
     obstacles: tuple[Cause, ...] = ()
@@ -52,20 +66,22 @@ class Quality:
 
     @classmethod
     @lru_cache(maxsize=1)  # the estimate, the facts and the warnings of a night each ask for it
-    def of(cls, found: Assessment) -> Self:
-        """Judge what the pass found."""
-        obstacles = tuple(_obstacles(found))
-        extent = () if obstacles else _doubts_of_extent(found)
-        return cls(obstacles, (*_doubts_of_signal(found), *extent))
+    def of(cls, assessed: Assessment) -> Self:
+        """Grade an assessed night."""
+        obstacles = tuple(_obstacles(assessed))
+        extent = () if obstacles else _doubts_of_extent(assessed)
+        return cls(obstacles, (*_doubts_of_signal(assessed), *extent))
 
     @property
     def grade(self) -> str:
-        """`GOOD`, `DOUBTFUL` or `UNUSABLE`."""
-        return UNUSABLE if self.obstacles else DOUBTFUL if self.doubts else GOOD
+        """The night's grade: `GOOD`, `DOUBTFUL` or `UNUSABLE`."""
+        if self.obstacles:
+            return UNUSABLE
+        return DOUBTFUL if self.doubts else GOOD
 
     @property
     def labels(self) -> tuple[str, ...]:
-        """Each cause in a few words, the gravest first."""
+        """The distinct labels of the causes, with those of the obstacles first."""
         return tuple(dict.fromkeys(cause.label for cause in (*self.obstacles, *self.doubts)))
 
     @property
@@ -75,30 +91,33 @@ class Quality:
 
 
 def too_coarse(night: Night) -> str | None:
-    """Why its dips cannot be counted."""
+    """Return a reason if the samples are too far apart to count dips, and otherwise None."""
     if night.step_seconds > _MAX_STEP_SECONDS:
         return f"with a sample every {night.step_seconds:g} s, single events cannot be seen"
     return None
 
 
-def somewhat_short(found: Assessment) -> str | None:
-    """What to say of a night that is long enough to be good, but is not a whole one."""
-    hours = _live_hours(found)
+def somewhat_short(assessed: Assessment) -> str | None:
+    """Return a warning if the night has between 3 and 4 valid hours, and otherwise None."""
+    hours = _live_hours(assessed)
     return _few_hours(hours) if _FAIR_HOURS <= hours < ENOUGH_HOURS else None
 
 
 def _few_hours(hours: float) -> str:
+    """Word the warning for a short night. The hours are rounded down to one decimal."""
     shown = math.floor(10 * hours) / 10
     return f"only {shown} hours are valid. Under {ENOUGH_HOURS}, the estimate is unreliable"
 
 
-def _live_hours(found: Assessment) -> float:
-    return (found.seconds(SignalState.MEASURED) + found.seconds(SignalState.ARTIFACT)) / 3600
+def _live_hours(assessed: Assessment) -> float:
+    """Return the hours in which the signal was neither missing nor frozen."""
+    return (assessed.seconds(SignalState.MEASURED) + assessed.seconds(SignalState.ARTIFACT)) / 3600
 
 
-def _obstacles(found: Assessment) -> Iterator[Cause]:
-    night = found.recorded
-    if found.is_swapped:
+def _obstacles(assessed: Assessment) -> Iterator[Cause]:
+    """Yield the causes that make the night unusable."""
+    night = assessed.recorded
+    if assessed.is_swapped:
         yield Cause(
             "swapped columns",
             "the SpO2 and pulse columns seem to be swapped. Check their names in the file. "
@@ -110,64 +129,70 @@ def _obstacles(found: Assessment) -> Iterator[Cause]:
             f"the values stay under {LOWEST_RESTING_SPO2}%, so they may be a pulse. "
             "If they are blood oxygen, see a doctor at once",
         )
-    if (hours := _live_hours(found)) < _MIN_HOURS:
+    hours = _live_hours(assessed)
+    if hours < _MIN_HOURS:
         label = "frozen signal" if night.valid_hours >= _MIN_HOURS else TOO_SHORT
         why_not = f"it needs {_MIN_HOURS} valid hour, and has {min(round(60 * hours), 59)} minutes"
         yield Cause(label, why_not, is_fault=False)
-    if why := too_coarse(night):
+    why = too_coarse(night)
+    if why:
         yield Cause("too few samples", why, is_fault=False)
 
 
-def _doubts_of_signal(found: Assessment) -> Iterator[Cause]:
-    length = found.recorded.recording_seconds
-    excess = {mark for mark, most in _MAX_SHARE.items() if found.seconds(mark) > most * length}
-    starts, ends = runs(found.marks[found.recorded.valid] == SignalState.FROZEN)
+def _doubts_of_signal(assessed: Assessment) -> Iterator[Cause]:
+    """Yield the doubts that come from frozen time, gaps and spikes."""
+    length = assessed.recorded.recording_seconds
+    excess = {mark for mark, limit in _MAX_SHARE.items() if assessed.seconds(mark) > limit * length}
+    starts, ends = runs(assessed.marks[assessed.recorded.valid] == SignalState.FROZEN)
     if SignalState.FROZEN in excess or (ends - starts >= _LONG_FREEZE_SECONDS).any():
         yield Cause(
             "frozen signal",
-            f"SpO2 stands still for {hours_and_minutes(found.seconds(SignalState.FROZEN))}, "
-            "as it does "
-            "when a sensor freezes. That time is not counted as valid",
+            f"SpO2 stands still for {hours_and_minutes(assessed.seconds(SignalState.FROZEN))}, "
+            "as it does when a sensor freezes. That time is not counted as valid",
         )
-    elif anchored := anchored_seconds(found.repaired.spo2):
+    elif anchored := anchored_seconds(assessed.repaired.spo2):
         yield Cause(
             "perhaps frozen",
             f"SpO2 keeps to one level for {hours_and_minutes(anchored)}, though it dips often in "
             "the rest of the night. If the sensor was stuck then, the estimate is too low",
         )
-    yield from _doubts_of_gaps(found)
+    yield from _doubts_of_gaps(assessed)
     if SignalState.DROPOUT in excess:
-        share = found.seconds(SignalState.DROPOUT) / length
+        share = assessed.seconds(SignalState.DROPOUT) / length
         yield Cause("lost signal", f"the signal is missing for {share:.0%} of the recording")
     if SignalState.ARTIFACT in excess:
-        share = found.seconds(SignalState.ARTIFACT) / length
+        share = assessed.seconds(SignalState.ARTIFACT) / length
         yield Cause("spikes", f"{share:.0%} of the values are spikes that no body can make")
 
 
-def _doubts_of_gaps(found: Assessment) -> Iterator[Cause]:
-    hidden, blind = int(found.gaps.hides_dip.sum()), int(found.gaps.is_blind.sum())
+def _doubts_of_gaps(assessed: Assessment) -> Iterator[Cause]:
+    """Yield at most one doubt, about what the night's gaps may hide."""
+    hidden, blind = int(assessed.gaps.hides_dip.sum()), int(assessed.gaps.is_blind.sum())
     if not hidden + blind:
         return
-    dips = count_falls(fall(found.repaired.spo2.round()) >= 3)
-    hours = found.recorded.recording_seconds / 3600
+    dips = count_falls(fall(assessed.repaired.spo2.round()) >= 3)
+    hours = assessed.recorded.recording_seconds / 3600
+    low_seconds = int(assessed.gaps.seconds[assessed.gaps.may_be_low].sum())
     if hidden >= max(_MIN_HIDDEN_DIPS, _HIDDEN_SHARE * dips):
         yield Cause(
             "gaps in dips",
             f"the signal was lost in {hidden} dips. Those in short gaps are counted, but their "
             "depth is not known, and oxygen probably fell lower than is shown",
         )
-    elif (low := int(found.gaps.seconds[found.gaps.may_be_low].sum())) >= _HIDDEN_LOW_SECONDS:
+    elif low_seconds >= _HIDDEN_LOW_SECONDS:
         yield Cause(
             "gaps in dips",
-            f"the signal was lost for {round(low / 60)} minutes while oxygen was low or falling, "
-            "so it was probably lower, and for longer, than is shown",
+            f"the signal was lost for {round(low_seconds / 60)} minutes while oxygen was low or "
+            "falling, so it was probably lower, and for longer, than is shown",
         )
     elif blind >= max(_BLIND_GAPS_AN_HOUR * hours, _BLIND_SHARE * dips):
         yield Cause("many gaps", f"the signal has {blind} gaps that are long enough to hide a dip")
 
 
-def _doubts_of_extent(found: Assessment) -> Iterator[Cause]:
-    hours, step = _live_hours(found), found.recorded.step_seconds
+def _doubts_of_extent(assessed: Assessment) -> Iterator[Cause]:
+    """Yield the doubts that come from the recording's length and sampling step."""
+    hours = _live_hours(assessed)
+    step = assessed.recorded.step_seconds
     if hours < _FAIR_HOURS:
         yield Cause(TOO_SHORT, _few_hours(hours), is_fault=False)
     if hours > _MAX_NIGHT_HOURS:

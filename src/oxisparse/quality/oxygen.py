@@ -1,4 +1,4 @@
-"""The oxygen level itself: how low it was and for how long, whatever the count of events."""
+"""Measures how low oxygen was and for how long, independently of the count of events."""
 
 from dataclasses import dataclass
 from typing import Self
@@ -11,8 +11,8 @@ from oxisparse.arrays import Floats
 BANDS = (95, 90, 85, 80, 70, 0)
 # Five minutes at or under 88% is the usual criterion for sleep-related hypoxemia.
 _LOW, _LOW_SECONDS = 88, 300
-_DEEP, _DEEP_SECONDS = 80, 60
-_LONG_T90_SHARE = 0.3
+_DEEP, _DEEP_SECONDS = 80, 60  # one minute at or under 80% also counts as low oxygen
+_LONG_T90_SHARE = 0.3  # and so does this share of the time under 90%
 _SATURATED = 99
 
 
@@ -27,7 +27,7 @@ class Oxygen:
     t88, t80
         The time at or under 88% and 80%.
     is_saturated
-        Whether most of it was at 99% or more, which is rare on room air.
+        Whether SpO2 was 99% or more for over 80% of the time, which is rare on room air.
     """
 
     bands: tuple[int, ...]
@@ -37,14 +37,14 @@ class Oxygen:
 
     @classmethod
     def of(cls, spo2: Floats) -> Self:
-        """From the values that are not NaN."""
-        whole = spo2[~np.isnan(spo2)].round()
-        at_least = [int((whole >= lowest).sum()) for lowest in BANDS]
+        """Count the seconds at each level of a 1 Hz signal, ignoring NaN."""
+        rounded = spo2[~np.isnan(spo2)].round()
+        at_least = [int((rounded >= lowest).sum()) for lowest in BANDS]
         return cls(
-            tuple(np.diff(at_least, prepend=0).tolist()),
-            int((whole <= _LOW).sum()),
-            int((whole <= _DEEP).sum()),
-            bool((whole >= _SATURATED).sum() > 0.8 * len(whole)),
+            bands=tuple(np.diff(at_least, prepend=0).tolist()),
+            t88=int((rounded <= _LOW).sum()),
+            t80=int((rounded <= _DEEP).sum()),
+            is_saturated=bool((rounded >= _SATURATED).sum() > 0.8 * len(rounded)),
         )
 
     @property
@@ -54,6 +54,6 @@ class Oxygen:
 
     @property
     def is_low(self) -> bool:
-        """Whether it was low for long enough, or deep enough, to need a doctor."""
+        """Whether SpO2 was low enough, for long enough, to need a doctor's attention."""
         mostly_low = self.t90 > max(_LOW_SECONDS, _LONG_T90_SHARE * sum(self.bands))
         return self.t88 >= _LOW_SECONDS or self.t80 >= _DEEP_SECONDS or mostly_low

@@ -7,11 +7,12 @@ from oxisparse.quality.assessment import Assessment
 from oxisparse.quality.grading import Quality, somewhat_short
 
 LOW_OXYGEN = "Blood oxygen was low"
+# A recording was made by day if over this share of its valid time lies between these hours.
 _DAY_HOURS, _DAY_SHARE = (9, 21), 0.75
 
 
 def capitalised(clause: str) -> str:
-    """The clause as a sentence."""
+    """Turn a clause into a sentence, with a capital letter and a full stop."""
     return f"{clause[0].upper()}{clause[1:]}."
 
 
@@ -22,47 +23,53 @@ def duration(seconds: int) -> str:
     return f"{round(seconds / 60)} min" if seconds < 3600 else hours_and_minutes(seconds)
 
 
-def low_oxygen(found: Assessment) -> str | None:
+def low_oxygen(assessed: Assessment) -> str | None:
     """Return the low-oxygen warning, which says how low and for how long, or None."""
-    if not found.low_oxygen:
+    if not assessed.low_oxygen:
         return None
-    oxygen = found.reported_oxygen
-    times = [f"under 90% for {duration(oxygen.t90)}"] * (oxygen.t90 > 2 * oxygen.t88)
-    times += [f"at or under 88% for {duration(oxygen.t88)}"] * bool(oxygen.t88)
-    times += [f"at or under 80% for {duration(oxygen.t80)}"] * bool(oxygen.t80)
+    oxygen = assessed.reported_oxygen
+    times = []
+    if oxygen.t90 > 2 * oxygen.t88:
+        times.append(f"under 90% for {duration(oxygen.t90)}")
+    if oxygen.t88:
+        times.append(f"at or under 88% for {duration(oxygen.t88)}")
+    if oxygen.t80:
+        times.append(f"at or under 80% for {duration(oxygen.t80)}")
     sentences = [
         f"{LOW_OXYGEN}: {', and '.join(times)}.",
         "That needs a doctor's attention soon, whatever the count of events.",
     ]
-    if found.gaps.is_under_range.any():
+    if assessed.gaps.is_under_range.any():
         sentences.append("At times it may have been lower than the oximeter can show.")
-    if not found.oxygen.is_low:
+    if not assessed.oxygen.is_low:
         sentences.append(
             "The low readings barely change, so a stuck sensor could also explain them."
         )
     return " ".join(sentences)
 
 
-def notes(found: Assessment) -> list[str]:
-    """Circumstances that leave the signal sound, but can make the estimate too low."""
-    found_notes = [capitalised(clause)] if (clause := somewhat_short(found)) else []
-    if found.oxygen.is_saturated:
-        found_notes.append(
+def notes(assessed: Assessment) -> list[str]:
+    """Return warnings about circumstances that can lower the estimate of a sound signal."""
+    too_short = somewhat_short(assessed)
+    warnings = [capitalised(too_short)] if too_short else []
+    if assessed.oxygen.is_saturated:
+        warnings.append(
             "SpO2 is 99% or more nearly throughout, as it is on added oxygen. "
             "Added oxygen hides the dips that this estimate counts."
         )
-    if _is_by_day(found.recorded):
-        found_notes.append(
+    if _is_by_day(assessed.recorded):
+        warnings.append(
             "The recording was made by day, if its clock is right. "
             "It says nothing about sleep apnea unless the person was asleep."
         )
-    return found_notes
+    return warnings
 
 
-def sensor_faults(found: Assessment) -> list[str]:
+def sensor_faults(assessed: Assessment) -> list[str]:
     """Return the low-oxygen and sensor warnings, for a command that makes no estimate."""
-    causes = (cause.clause for cause in Quality.of(found).faults)
-    return [*filter(None, [low_oxygen(found)]), *causes]
+    warning = low_oxygen(assessed)
+    causes = [cause.clause for cause in Quality.of(assessed).faults]
+    return [warning, *causes] if warning else causes
 
 
 def _is_by_day(night: Night) -> bool:

@@ -1,24 +1,32 @@
-"""Brief jumps that no body can make, in SpO2 and in the pulse.
+"""Removes spikes from SpO2 and the pulse. A spike is a jump too brief to be physiological.
 
-Some oximeters renew their value only every 4 or 5 s, so a true dip can be a staircase with steps of
-ten points. A jump alone is therefore no fault: a spike is one that is undone too soon.
+Some oximeters update their value only every 4 or 5 s, so a true dip can look like a staircase with
+steps of ten points. A jump is therefore a spike only if it is undone too soon. Two kinds are
+removed: *boxes*, which are large jumps from a level stretch that return within 9 s, and *outliers*,
+which lie far from the median of the seconds around them.
 """
+
+import math
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from oxisparse.arrays import Floats, Ints
 
-SPO2_JUMP, PULSE_JUMP = 3, 25  # points, and beats a minute
-_SPIKE_SECONDS = 3
-_BOX_SECONDS, _BOX_JUMPS = 9, 2  # a desaturation lasts at least 10 s
-_LEVEL_SHARE = 0.85
+SPO2_JUMP, PULSE_JUMP = 3, 25  # the size of a spike, in points and in beats a minute
+_SPIKE_SECONDS = 3  # the longest run of outliers
+_BOX_SECONDS = 9  # the longest box, since a desaturation lasts at least 10 s
+_BOX_JUMPS = 2  # a box is at least this many times the size of a spike
+_LEVEL_SHARE = 0.85  # of the 15 s on each side of a box, this share must be at one level
 _CONTEXT_SECONDS = 60  # a shorter signal does not show what is usual for it
 _COARSEST_STEP = 5  # at a slower step, one sample can be a whole dip
 
 
 def without_spikes(signal: Floats, step: float, jump: float) -> Floats:
-    """The signal with each spike of at least `jump` replaced by what lies around it."""
+    """Return the signal with each spike replaced by the values around it.
+
+    `step` is the time between the file's samples in seconds, and `jump` is the size of a spike.
+    """
     seconds = np.flatnonzero(~np.isnan(signal))
     if step > _COARSEST_STEP or len(seconds) < _CONTEXT_SECONDS:
         return signal
@@ -29,37 +37,48 @@ def without_spikes(signal: Floats, step: float, jump: float) -> Floats:
 
 
 def _without_boxes(values: Floats, jump: float) -> Floats:
-    """Remove each brief leap from a level stretch that ends in a leap back to that level.
+    """Remove each brief jump from a level stretch that ends in a jump back to that level.
 
-    Further leaps may lie between the two, since spikes come in bursts.
+    Further jumps may lie between the two, since spikes come in bursts.
     """
-    whole, cleaned = values.round(), values.copy()
-    leaps = np.flatnonzero(np.abs(np.diff(whole)) >= jump)
-    lasts = leaps[np.searchsorted(leaps, leaps + _BOX_SECONDS, "right") - 1]
-    for out, back in zip(leaps[lasts > leaps], lasts[lasts > leaps], strict=True):
-        around = np.r_[whole[max(0, out - 15) : out + 1], whole[back + 1 : back + 16]]
-        is_level = np.abs(around - whole[out]) <= 1
-        if abs(whole[back + 1] - whole[out]) <= 1 and is_level.mean() >= _LEVEL_SHARE:
+    rounded = values.round()
+    cleaned = values.copy()
+    jumps = np.flatnonzero(np.abs(np.diff(rounded)) >= jump)
+    # For each jump, find the last jump that follows it within the length of a box.
+    lasts = jumps[np.searchsorted(jumps, jumps + _BOX_SECONDS, "right") - 1]
+    for out, back in zip(jumps[lasts > jumps], lasts[lasts > jumps], strict=True):
+        around = np.r_[rounded[max(0, out - 15) : out + 1], rounded[back + 1 : back + 16]]
+        is_level = np.abs(around - rounded[out]) <= 1
+        if abs(rounded[back + 1] - rounded[out]) <= 1 and is_level.mean() >= _LEVEL_SHARE:
             box = slice(out + 1, back + 1)
-            cleaned[box] = np.where(np.abs(whole[box] - whole[out]) > 1, values[out], values[box])
+            cleaned[box] = np.where(
+                np.abs(rounded[box] - rounded[out]) > 1, values[out], values[box]
+            )
     return cleaned
 
 
 def _without_outliers(values: Floats, seconds: Ints, jump: float, step: int) -> Floats:
-    """Remove what lies far from the median around it, unless it is the tip of a steep dip."""
-    reach, whole = step * -(-_SPIKE_SECONDS // step), values.round()
-    near = sliding_window_view(np.pad(whole, reach, "reflect"), 2 * reach + 1)
-    at = np.flatnonzero(np.abs(whole - near[:, 0]) + np.abs(whole - near[:, -1]) >= 2)
-    # Beside a gap, the values on its far side say nothing of this one.
-    first, last = np.clip([at - reach, at + reach], 0, len(values) - 1)
-    at = at[seconds[last] - seconds[first] <= 3 * reach]
-    median = np.median(near[at], axis=1)
-    off = whole[at] - median
-    # A tip carries on a slope from both sides, and stands out by no more than those slopes allow.
-    beyond = whole[np.clip([at - 2 * reach, at + 2 * reach], 0, len(values) - 1)]
-    slope = (np.sign(off) * (median - beyond)).min(axis=0).clip(0)
-    # A false peak raises the baseline of the next two minutes, so a smaller one matters.
-    spike = np.abs(off) >= jump - (off > 0) + step // 2 + 1.5 * slope
+    """Replace each value far from the local median by that median, unless it is a dip's tip.
+
+    `values` are the valid values of a signal, and `seconds` are their times.
+    """
+    reach = step * math.ceil(_SPIKE_SECONDS / step)
+    rounded = values.round()
+    windows = sliding_window_view(np.pad(rounded, reach, "reflect"), 2 * reach + 1)
+    # Only a value that differs from the two ends of its window can be a spike.
+    suspects = np.flatnonzero(
+        np.abs(rounded - windows[:, 0]) + np.abs(rounded - windows[:, -1]) >= 2
+    )
+    # Skip the windows that span a long gap, since the values beyond it are no evidence.
+    first, last = np.clip([suspects - reach, suspects + reach], 0, len(values) - 1)
+    suspects = suspects[seconds[last] - seconds[first] <= 3 * reach]
+    median = np.median(windows[suspects], axis=1)
+    deviation = rounded[suspects] - median
+    # The tip of a true dip continues a slope from both sides, so the limit grows with the slope.
+    beyond = rounded[np.clip([suspects - 2 * reach, suspects + 2 * reach], 0, len(values) - 1)]
+    slope = (np.sign(deviation) * (median - beyond)).min(axis=0).clip(0)
+    # The limit is 1 lower for a peak, since a false peak raises the baseline for two minutes.
+    is_spike = np.abs(deviation) >= jump - (deviation > 0) + step // 2 + 1.5 * slope
     cleaned = values.copy()
-    cleaned[at[spike]] = median[spike]
+    cleaned[suspects[is_spike]] = median[is_spike]
     return cleaned

@@ -1,38 +1,45 @@
-"""Whether a file's SpO2 and pulse are in each other's place."""
+"""Detects a file whose SpO2 and pulse columns are swapped."""
 
 import numpy as np
 
 from oxisparse.arrays import Floats
 
-_MIN_SECONDS = 300
-_LAG_SECONDS = 8
-LOWEST_RESTING_SPO2 = 78
+_MIN_SECONDS = 300  # the least time with both signals that is needed to compare them
+_LAG_SECONDS = 8  # the lag over which a signal's change is measured
+LOWEST_RESTING_SPO2 = 78  # a signal whose 90th percentile is lower is unlikely to be SpO2
 
 
 def looks_swapped(spo2: Floats, pulse: Floats | None) -> bool:
-    """Whether the pulse behaves like a saturation, and more so than the saturation does.
+    """Return whether the pulse column behaves more like SpO2 than the SpO2 column does.
 
-    A saturation never passes 100, rests near its top, and moves less often than a pulse.
+    SpO2 never exceeds 100, rests near its highest values, and changes less than a pulse does. A
+    signal's resting level is taken to be its 90th percentile.
     """
-    if pulse is None or (both := ~np.isnan(spo2 + pulse)).sum() < _MIN_SECONDS:
+    if pulse is None:
+        return False
+    both = ~np.isnan(spo2 + pulse)
+    if both.sum() < _MIN_SECONDS:
         return False
     spo2, pulse = spo2[both].round(), pulse[both].round()
-    resting = np.percentile(pulse, 90)
-    if pulse.max() > 100 or resting < 88 or not np.ptp(pulse):
+    pulse_level = np.percentile(pulse, 90)
+    if pulse.max() > 100 or pulse_level < 88 or not np.ptp(pulse):
         return False
-    rises, top = _rises(spo2), np.percentile(spo2, 90)
-    moves = _moves(spo2) / max(_moves(pulse), 1e-9)
-    if (moves > 1.5 and rises > _rises(pulse) - 0.1) or (moves > 2.5 and rises > 0.4):
+    spo2_upward, pulse_upward = _upward_share(spo2), _upward_share(pulse)
+    change_ratio = _mean_change(spo2) / max(_mean_change(pulse), 1e-9)
+    if change_ratio > 1.5 and spo2_upward > pulse_upward - 0.1:
         return True
-    is_under_it = top <= resting - 3 and rises > _rises(pulse) + 0.1
-    return bool(resting >= 92 and (top < LOWEST_RESTING_SPO2 or is_under_it))
+    if change_ratio > 2.5 and spo2_upward > 0.4:
+        return True
+    spo2_level = np.percentile(spo2, 90)
+    rests_under_pulse = spo2_level <= pulse_level - 3 and spo2_upward > pulse_upward + 0.1
+    return bool(pulse_level >= 92 and (spo2_level < LOWEST_RESTING_SPO2 or rests_under_pulse))
 
 
-def _moves(values: Floats) -> float:
+def _mean_change(values: Floats) -> float:
     return float(np.abs(values[_LAG_SECONDS:] - values[:-_LAG_SECONDS]).mean())
 
 
-def _rises(values: Floats) -> float:
-    """The share of its spread that lies above its median. A saturation's lies below."""
-    off = values - np.median(values)
-    return float(off.clip(0).sum() / max(np.abs(off).sum(), 1))
+def _upward_share(values: Floats) -> float:
+    """Return the share of all deviation from the median that is upward. For SpO2 it is small."""
+    deviation = values - np.median(values)
+    return float(deviation.clip(0).sum() / max(np.abs(deviation).sum(), 1))
