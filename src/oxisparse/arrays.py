@@ -1,4 +1,4 @@
-"""Array types, and runs, sums and means along an array."""
+"""Array type aliases, and functions for runs and sliding windows in one-dimensional arrays."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,21 +9,24 @@ Bools = NDArray[np.bool_]
 
 
 def runs(mask: Bools) -> tuple[Ints, Ints]:
-    """The first index of each run of True, and the index just past it."""
+    """Return the first index of each run of True, and the index just past its end."""
     edges = np.flatnonzero(np.diff(mask, prepend=False, append=False))
     return edges[::2], edges[1::2]
 
 
 def span_sums(values: Floats | Bools, starts: Ints, length: int | Ints) -> Floats:
-    """The sum of ``values[start : start + length]`` for each start."""
+    """Return the sum of ``values[start : start + length]`` for each start."""
     total = np.concatenate([[0.0], np.cumsum(values)])
     return total[starts + length] - total[starts]
 
 
 def moving_mean(values: Floats, width: int) -> Floats:
-    """The centred mean. The ends are mirrored, so that no value shows how near to an end it is."""
+    """Return the centred moving mean over `width` samples.
+
+    The signal is mirrored at both ends, so that a value does not reveal how near to an end it is.
+    """
     before, after = width // 2, (width - 1) // 2
-    if len(values) > width:  # as below, but faster
+    if len(values) > width:  # the same as np.pad below, but faster
         padded = np.concatenate([values[before:0:-1], values, values[-2 : -2 - after : -1]])
     else:
         padded = np.pad(values, (before, after), "reflect")
@@ -34,8 +37,9 @@ def moving_mean(values: Floats, width: int) -> Floats:
 
 
 def trailing_max(values: Floats, width: int) -> Floats:
-    """The highest of each value and the ``width - 1`` before it, ignoring NaN."""
-    highest, covered = values.copy(), 1
+    """Return the maximum of each value and the ``width - 1`` before it, ignoring NaN."""
+    highest = values.copy()
+    covered = 1  # the width that `highest` covers so far, which each pass can double
     while covered < width:
         shift = min(covered, width - covered)
         highest[shift:] = np.fmax(highest[shift:], highest[:-shift])
@@ -44,6 +48,6 @@ def trailing_max(values: Floats, width: int) -> Floats:
 
 
 def within(starts: Ints, ends: Ints, length: int) -> Bools:
-    """Whether each index lies in one of the spans from a start to just before its end."""
+    """Return a mask of `length` values that is True in every span ``[start, end)``."""
     changes = np.bincount(starts, minlength=length + 1) - np.bincount(ends, minlength=length + 1)
     return np.cumsum(changes)[:length] > 0

@@ -15,25 +15,26 @@ from oxisparse.version import __version__
 def main(argv: Sequence[str] | None = None) -> int:
     """Run the command, and return its exit status."""
     parser = _parser()
-    arguments, rest = parser.parse_known_args(argv)
+    arguments, unknown = parser.parse_known_args(argv)
     if arguments.command == "run":
-        arguments.snakemake = rest
-    elif rest:
-        parser.error(f"unrecognized arguments: {' '.join(rest)}")
+        arguments.snakemake = unknown
+    elif unknown:
+        parser.error(f"unrecognized arguments: {' '.join(unknown)}")
     sys.stdout.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
     try:
         return import_module(f"oxisparse.commands.{arguments.command}").main(arguments)
-    except BrokenPipeError:  # the reader, such as `head`, has seen enough
+    except BrokenPipeError:  # the program that reads the output, such as `head`, has exited
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 1
     except (InputError, OSError) as error:
         print(f"error: {error}", file=sys.stderr)
         return 1
     except KeyboardInterrupt:
-        return 130
+        return 130  # the shell's convention: 128 plus the number of SIGINT
 
 
 def _parser() -> argparse.ArgumentParser:
+    """Build the parser of the command line, with one subparser for each command."""
     parser = argparse.ArgumentParser(
         prog="oxisparse",
         description="Sleep-apnea screening from overnight pulse oximetry. "
@@ -42,25 +43,28 @@ def _parser() -> argparse.ArgumentParser:
     parser.add_argument("--version", action="version", version=__version__)
     commands = parser.add_subparsers(dest="command", required=True)
 
-    reading = argparse.ArgumentParser(add_help=False)
-    reading.add_argument(
+    # The options of every command that reads recordings.
+    reading_options = argparse.ArgumentParser(add_help=False)
+    reading_options.add_argument(
         "files", nargs="+", type=Path, metavar="FILE", help="a recording, or a folder of them"
     )
-    reading.add_argument(
+    reading_options.add_argument(
         "--channel", metavar="NAME", help="the SpO2 channel or column, by name or number"
     )
-    reading.add_argument(
+    reading_options.add_argument(
         "--step",
         type=float,
         metavar="SECONDS",
         help="the time between rows, for a table with no times",
     )
-    reading.add_argument(
+    reading_options.add_argument(
         "--json", action="store_true", help="print one JSON object for each result"
     )
 
     screen = commands.add_parser(
-        "screen", parents=[reading], help="estimate the apnea-hypopnea index (AHI) of a night"
+        "screen",
+        parents=[reading_options],
+        help="estimate the apnea-hypopnea index (AHI) of a night",
     )
     screen.add_argument(
         "--out",
@@ -80,7 +84,6 @@ def _parser() -> argparse.ArgumentParser:
         metavar="FILE",
         help="use a model that the workflow trained, in place of the shipped one",
     )
-
     screen.add_argument(
         "--rule",
         type=int,
@@ -90,8 +93,9 @@ def _parser() -> argparse.ArgumentParser:
         "the American Academy of Sleep Medicine",
     )
 
-    scored = argparse.ArgumentParser(add_help=False, parents=[reading])
-    scored.add_argument(
+    # The options of the commands that also read a lab's scoring.
+    scoring_options = argparse.ArgumentParser(add_help=False, parents=[reading_options])
+    scoring_options.add_argument(
         "--events",
         action="append",
         default=[],
@@ -99,10 +103,10 @@ def _parser() -> argparse.ArgumentParser:
         metavar="FILE",
         help="a file of scored events or sleep stages; repeat the option for several files",
     )
-    commands.add_parser("inspect", parents=[scored], help="say what a file holds")
+    commands.add_parser("inspect", parents=[scoring_options], help="say what a file holds")
 
     biomarkers = commands.add_parser(
-        "biomarkers", parents=[scored], help="compute the standard oximetry biomarkers"
+        "biomarkers", parents=[scoring_options], help="compute the standard oximetry biomarkers"
     )
     biomarkers.add_argument(
         "--out", type=Path, metavar="FILE.csv", help="write a table with one row per recording"
@@ -112,8 +116,8 @@ def _parser() -> argparse.ArgumentParser:
         action="store_true",
         help="leave out the time awake; this needs sleep stages (see --events)",
     )
-    for writing in (screen, biomarkers):
-        writing.add_argument(
+    for command in (screen, biomarkers):
+        command.add_argument(
             "--force",
             action="store_true",
             help="let --out replace files that oxisparse did not write, but never an input",

@@ -1,4 +1,4 @@
-"""A released name of `oxisparse.numerics.emd`."""
+"""An alias of `oxisparse.numerics.emd`, which keeps an import path of an earlier release."""
 
 from oxisparse.numerics.emd import RILLING, emd, extrema
 

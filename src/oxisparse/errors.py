@@ -1,4 +1,4 @@
-"""The one error that users are meant to see."""
+"""The exception for input that cannot be used, which is shown to users without a traceback."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -6,12 +6,24 @@ from pathlib import Path
 
 
 class InputError(ValueError):
-    """A file, setting or cohort that cannot be used. The message says which, and why."""
+    """The error for a file, setting or cohort that cannot be used.
+
+    Its message says which input is wrong, and why.
+
+    Examples
+    --------
+    >>> import oxisparse
+    >>> try:
+    ...     oxisparse.read_night("missing.edf")
+    ... except oxisparse.InputError as error:
+    ...     print(error)
+    missing.edf: ...
+    """
 
 
 @contextmanager
 def naming(path: Path) -> Iterator[None]:
-    """Put a file's name before the message of any refusal, or of any failure to read it."""
+    """Re-raise an `InputError` or `OSError` as an `InputError` that begins with the path."""
     try:
         yield
     except InputError as error:

@@ -1,4 +1,5 @@
-"""The names of the folds that are not numbered."""
+"""The names of the cross-validation folds and splits that have no number."""
 
 TRAIN, TEST = "train", "test"
-ALL = "all"  # the fold of a final model, which trains on every subject but a hold-out's
+# The fold of a final model, which trains on all subjects except the test subjects of a hold-out.
+ALL = "all"

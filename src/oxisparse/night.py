@@ -1,4 +1,8 @@
-"""A night of SpO2 and what was scored on it: the one currency between all parts."""
+"""The `Night` class, which holds one SpO2 recording and what a sleep lab scored in it.
+
+Every reader returns a `Night`, and every detector and biomarker takes one. Its signals have one
+value per second, and its times are in seconds from the first sample.
+"""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -15,43 +19,43 @@ from oxisparse.arrays import Bools, Floats, Ints
 
 
 def estimated_class(ahi: float) -> int:
-    """Return the class of an estimate as a user sees it, which is rounded to one decimal."""
+    """Return the severity class of an estimated AHI, rounded to one decimal as it is printed."""
     return int(severity_class(round(ahi, 1)))
 
 
 def severity_class(ahi: ArrayLike) -> Ints:
-    """The index into `SEVERITIES` of each AHI: [0, 5), [5, 15), [15, 30) or [30, ∞)."""
+    """Return each AHI's index into `SEVERITIES`: [0, 5), [5, 15), [15, 30) or [30, ∞)."""
     return np.searchsorted(SEVERITY_EDGES, np.asarray(ahi), side="right")
 
 
 def clock_seconds(clock: time) -> int:
-    """A time of day in whole seconds, as `Night.clock_s` counts it."""
+    """Convert a time of day to whole seconds since midnight, the unit of `Night.clock_s`."""
     return 3600 * clock.hour + 60 * clock.minute + clock.second
 
 
 def hours_and_minutes(seconds: float) -> str:
-    """A length of time, for people."""
+    """Format a duration to the nearest minute, such as "7 h 05 min" or "40 min"."""
     hours, minutes = divmod(round(seconds / 60), 60)
     return f"{hours} h {minutes:02} min" if hours else f"{minutes} min"
 
 
 class Kind(IntEnum):
-    """What a second, a window or an event is."""
+    """The class of a second, a window or an event."""
 
     NORMAL = 0
     APNEA = 1
     HYPOPNEA = 2
-    UNTYPED = 3  # a marked epoch or a detected event: apnea or hypopnea, not known which
+    UNTYPED = 3  # an apnea or a hypopnea, for marked epochs and detections that do not say which
 
     @property
     def label(self) -> str:
-        """The kind in a word."""
+        """The kind's name, as it is shown to users."""
         return "event" if self is Kind.UNTYPED else self.name.lower()
 
 
 @dataclass(frozen=True, eq=False)
 class Events:
-    """Stretches of time, in seconds from the night's first sample, each of a `Kind`."""
+    """Events as parallel arrays: start and end in seconds from the first sample, and `Kind`."""
 
     start_s: Floats
     end_s: Floats
@@ -59,7 +63,7 @@ class Events:
 
     @classmethod
     def of(cls, start_s: ArrayLike, end_s: ArrayLike, kind: ArrayLike = Kind.UNTYPED) -> Self:
-        """Events in order of onset."""
+        """Create events sorted by their start. `kind` is one value for all, or one for each."""
         starts = np.asarray(start_s, dtype=float)
         ends = np.asarray(end_s, dtype=float)
         kinds = np.broadcast_to(np.asarray(kind, dtype=np.int64), starts.shape)
@@ -70,21 +74,21 @@ class Events:
         return len(self.start_s)
 
     def paint(self, values: ArrayLike, n_seconds: int) -> Floats:
-        """Each event's value on every second that it touches, and 0 elsewhere."""
+        """Return a signal with each event's value in the seconds that it touches, else 0."""
         painted = np.zeros(n_seconds)
         firsts = np.clip(np.floor(self.start_s), 0, n_seconds).astype(int)
         lasts = np.clip(np.ceil(self.end_s), 0, n_seconds).astype(int)
-        each = np.broadcast_to(np.asarray(values), firsts.shape)
-        for first, last, value in zip(firsts, lasts, each, strict=True):
+        event_values = np.broadcast_to(np.asarray(values), firsts.shape)
+        for first, last, value in zip(firsts, lasts, event_values, strict=True):
             painted[first:last] = value
         return painted
 
 
 @dataclass(frozen=True)
 class ReferenceAhi:
-    """What is known of a night's AHI: a value (``low == high``), or only that low ≤ AHI < high.
+    """A night's reference AHI: an exact value (``low == high``), or the bounds low ≤ AHI < high.
 
-    `rule` is the one of `RULES` that the lab counted by, where that is known.
+    `source` says where it comes from. `rule` is the lab's scoring rule (3 or 4), if it is known.
     """
 
     low: float
@@ -94,11 +98,11 @@ class ReferenceAhi:
 
     @property
     def value(self) -> float | None:
-        """The AHI, where it is known exactly."""
+        """The AHI if it is known exactly, and otherwise None."""
         return self.low if self.low == self.high else None
 
     def reaches(self, threshold: float) -> bool | None:
-        """Whether the AHI is at least the threshold, or None if the bounds do not tell."""
+        """Return whether the AHI is at least the threshold, or None if the bounds do not tell."""
         if self.low >= threshold:
             return True
         return False if self.high <= threshold else None
@@ -106,12 +110,12 @@ class ReferenceAhi:
 
 @dataclass(frozen=True, eq=False)
 class Night:
-    """One recording at 1 Hz.
+    """One overnight recording at 1 Hz, with any events and sleep stages that were scored.
 
     Attributes
     ----------
     spo2
-        Saturation in percent for each second from the first; NaN where it is invalid.
+        The oxygen saturation in percent for each second; NaN where it is invalid.
     start
         Local clock time of the first second, if the file gives a date.
     events
@@ -121,25 +125,37 @@ class Night:
     reference
         The reference AHI, if there is one.
     format, channel, warnings
-        What the reader understood, and what it doubted.
+        The file's format, the channel or column that SpO2 was read from, and the reader's warnings.
     clock_s
-        The first second's time of day, if the file gives it, with or without a date.
+        The time of day of the first second, in seconds since midnight, if the file gives it.
     step_seconds
-        The time between the file's own samples.
+        The time between samples in the file, before they were resampled to 1 Hz.
     labelled_seconds
-        Where `events` are runs of marked epochs and not single events, the time that has labels.
+        The time that has labels, if `events` are runs of marked epochs. None for single events.
     uncounted
-        How often each name occurs that is neither a counted event nor a sleep stage.
+        The count, by name, of the annotations that are neither a counted event nor a sleep stage.
     pulse
-        Beats a minute for each second, NaN where it is invalid; or None if the file has none.
+        Beats a minute for each second, with NaN where it is invalid. None if the file has no pulse.
     wake_labelled
-        Whether time that was scored as wake is learned from and judged on.
+        Whether time that was scored as wake is used in training and evaluation.
     bridged
         In a repaired night, whether each second's value was filled in across a gap.
     name
         The study's name, if the night comes from a cohort.
     covariates
         The subject's age, sex and the like. A detector gets only those that it asks for.
+
+    Examples
+    --------
+    `read_night` reads a night from a file. A night can also be made from an array:
+
+    >>> import numpy as np
+    >>> import oxisparse
+    >>> spo2 = np.full(7200, 96.0)
+    >>> spo2[:1800] = np.nan
+    >>> night = oxisparse.Night(spo2)
+    >>> night.recording_seconds, night.valid_hours
+    (7200, 1.5)
     """
 
     spo2: Floats
@@ -162,14 +178,14 @@ class Night:
 
     @cached_property
     def signals_only(self) -> "Night":
-        """The night as an oximeter knows it: without its scoring, and all that tells of that."""
+        """A copy without the events, the sleep stages and every field that could reveal them."""
         kept = ("start", "format", "channel", "clock_s", "step_seconds", "pulse", "name")
         fields = {name: getattr(self, name) for name in kept}
         return Night(self.spo2, covariates=self.covariates, **fields)
 
     @property
     def valid(self) -> Bools:
-        """Whether each second holds a usable value."""
+        """A mask of the seconds that have a valid SpO2 value."""
         return ~np.isnan(self.spo2)
 
     @property
@@ -179,7 +195,7 @@ class Night:
 
     @property
     def valid_hours(self) -> float:
-        """The time that holds usable values."""
+        """The time with valid SpO2, in hours."""
         return int(self.valid.sum()) / 3600
 
     @property
@@ -194,21 +210,24 @@ class Night:
 
     @property
     def labelled(self) -> Bools:
-        """Whether each second's label is to be used."""
+        """A mask of the seconds whose labels are used in training and evaluation."""
         if self.wake_labelled or self.asleep is None:
             return np.ones(self.recording_seconds, dtype=bool)
         return self.asleep
 
     def events_in_sleep(self) -> Events | None:
-        """Those that count in an AHI: they begin or end in sleep, or there is no hypnogram."""
+        """Return the events that count towards the AHI, which begin or end in sleep.
+
+        All events count if there is no hypnogram. The result is None if the night was not scored.
+        """
         if self.events is None or self.asleep is None:
             return self.events
-        ends = np.array([self.events.start_s, np.ceil(self.events.end_s) - 1])
-        kept = self.asleep[ends.clip(0, self.recording_seconds - 1).astype(int)].any(axis=0)
-        return Events(*(column[kept] for column in vars(self.events).values()))
+        edges = np.array([self.events.start_s, np.ceil(self.events.end_s) - 1])
+        kept = self.asleep[edges.clip(0, self.recording_seconds - 1).astype(int)].any(axis=0)
+        return Events(self.events.start_s[kept], self.events.end_s[kept], self.events.kind[kept])
 
     def scored_kinds(self) -> Floats | None:
-        """The `Kind` of each second, or None if the night was not scored."""
+        """Return the scored `Kind` of each second, or None if the night was not scored."""
         if self.events is None:
             return None
         return self.events.paint(self.events.kind, self.recording_seconds)

@@ -1,4 +1,4 @@
-"""``oxisparse biomarkers``: the oximetry biomarkers of each file."""
+"""``oxisparse biomarkers``: prints the oximetry biomarkers of each file, or writes a table."""
 
 from argparse import Namespace
 from functools import partial
@@ -20,19 +20,19 @@ _COLUMNS = ("file", "study", "valid_hours", *NAMES, "reasons", "warnings")
 
 def main(arguments: Namespace) -> int:
     """Measure each file. With ``--out``, the values are printed only if ``--json`` is given."""
-    files, rows = Recordings(arguments.files, arguments.events), []
-    if out := arguments.out:
+    files = Recordings(arguments.files, arguments.events)
+    out = arguments.out
+    if out:
         outputs = Outputs([*files.paths, *arguments.events], force=arguments.force)
         outputs.claim_table(out, _COLUMNS)
     if out and out.suffix.lower() in (".xlsx", ".xls", ".ods"):
         raise InputError(f"{out}: --out writes CSV, which spreadsheets open; name it .csv")
+    rows = []
     for facts in files.each(partial(_measure, arguments)):
         if arguments.json or not out:
             print_facts(facts, _show, as_json=arguments.json)
-        rows.append(
-            facts
-            | {"reasons": reasons_cell(facts["reasons"]), "warnings": "; ".join(facts["warnings"])}
-        )
+        reasons = reasons_cell(facts["reasons"])
+        rows.append(facts | {"reasons": reasons, "warnings": "; ".join(facts["warnings"])})
     if out and rows:
         write_text(out, csv_text(_COLUMNS, rows))
         if not arguments.json:
@@ -41,6 +41,7 @@ def main(arguments: Namespace) -> int:
 
 
 def _measure(arguments: Namespace, path: Path) -> Facts:
+    """Read one file, and return its biomarkers with the other columns of its row."""
     night = read_night(
         path, events=arguments.events, channel=arguments.channel, step=arguments.step
     )
@@ -49,19 +50,22 @@ def _measure(arguments: Namespace, path: Path) -> Facts:
             f"{path}: --sleep-only needs a hypnogram (sleep stages); give it with --events"
         )
     assessed = assess(night)
-    found = biomarkers_of(assessed, sleep_only=arguments.sleep_only)
-    facts = {
+    markers = biomarkers_of(assessed, sleep_only=arguments.sleep_only)
+    return {
         "file": str(path),
         "study": path.stem,
         "valid_hours": assessed.measured.valid_hours,
-        **found,
-    }
-    return facts | {
-        "reasons": found.reasons,
+        **markers,
+        "reasons": markers.reasons,
         "warnings": [*sensor_faults(assessed), *night.warnings],
     }
 
 
 def _show(facts: Facts) -> list[str]:
-    why = facts["reasons"]
-    return labelled({n: f"none: {why[n]}" if n in why else f"{facts[n]:.5g}" for n in NAMES})
+    """Return a line for each biomarker, with its value or the reason why it has none."""
+    reasons = facts["reasons"]
+    rows = {
+        name: f"none: {reasons[name]}" if name in reasons else f"{facts[name]:.5g}"
+        for name in NAMES
+    }
+    return labelled(rows)

@@ -1,4 +1,8 @@
-"""What the commands that take many recordings share."""
+"""Code that the commands `screen`, `inspect` and `biomarkers` share.
+
+`Recordings` lists the files that a command was given, runs the command's work on each, and reports
+those that fail. The work returns one file's `Facts`, which `print_facts` prints as JSON or text.
+"""
 
 import json
 import os
@@ -24,27 +28,28 @@ from oxisparse.quality.sentences import LOW_OXYGEN, duration
 from oxisparse.readers.folders import distinct, files_under, is_by_product, is_named_as_recording
 from oxisparse.readers.resmed import NO_OXIMETRY, is_without_oximetry
 
-Facts = dict[str, Any]
+Facts = dict[str, Any]  # one result, with the keys of the command's JSON output
 
 Job = TypeVar("Job")
 Outcome = TypeVar("Outcome")
 _JOBS_PER_WORKER = 8  # for fewer, starting a process costs more than it saves
 _MAX_WORKERS = 8
-_NAMES_SHOWN = 3
+_NAMES_SHOWN = 3  # how many skipped files a message names
 _LOSSES = {"dropout": "without signal", "frozen": "frozen", "artifact": "in spikes"}
 
 
 class Recordings:
-    """The files that a command was given, with each folder replaced by what is in and under it.
+    """The files that a command was given, with each folder replaced by the files under it.
 
     Every file that gives no result is reported. A refused file does not stop the others. It sets
     `status` to 1, unless it was only found in a folder and is not named like a recording.
     """
 
     def __init__(self, given: Sequence[Path], events: Sequence[Path] = ()) -> None:
-        self.status, self._given = 0, set(given)
-        found = [self._inside(path) if path.is_dir() else [path] for path in given]
-        self.paths = distinct([path for paths in found for path in paths])
+        self.status = 0
+        self._given = set(given)
+        expanded = [self._inside(path) if path.is_dir() else [path] for path in given]
+        self.paths = distinct([path for paths in expanded for path in paths])
         if events and len(self.paths) > 1:
             raise InputError("--events applies to one recording, but several were given")
 
@@ -67,13 +72,14 @@ class Recordings:
         return kept
 
     def refuse(self, path: Path, message: str) -> None:
-        """Say why a file gives no result."""
-        expected = path in self._given or is_named_as_recording(path)
-        self.status |= expected
-        _say(f"{'error' if expected else 'skipped'}: {message}")
+        """Report why a file gives no result, as an error or as a skipped file."""
+        is_error = path in self._given or is_named_as_recording(path)
+        if is_error:
+            self.status = 1
+        _say(f"{'error' if is_error else 'skipped'}: {message}")
 
     def each(self, work: Callable[[Path], Outcome]) -> Iterator[Outcome]:
-        """The results of the files that are not refused."""
+        """Run `work` on each file and yield its results. Report the files that it refuses."""
         done = 0
         for path, outcome in zip(self.paths, in_parallel(work, self.paths, "file"), strict=True):
             if isinstance(outcome, InputError):
@@ -88,14 +94,19 @@ class Recordings:
 
 def _say_skipped(folder: Path, paths: Sequence[Path], what: str) -> None:
     if paths:
-        names = [path.name for path in paths[:_NAMES_SHOWN]] + ["…"] * (len(paths) > _NAMES_SHOWN)
+        names = [path.name for path in paths[:_NAMES_SHOWN]]
+        if len(paths) > _NAMES_SHOWN:
+            names.append("…")
         _say(f"skipped: {folder}: {counted(len(paths), 'file')} {what}: {', '.join(names)}")
 
 
 def in_parallel(
     work: Callable[[Job], Outcome], jobs: Sequence[Job], unit: str
 ) -> Iterator[Outcome | InputError]:
-    """Each job's result or refusal, in order. Many jobs are shared among processes."""
+    """Run `work` on each job, and yield its result or its `InputError` in the jobs' order.
+
+    If there are many jobs, they are shared among processes. `unit` names a job in the progress bar.
+    """
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
     workers = min(cores or 1, _MAX_WORKERS, len(jobs) // _JOBS_PER_WORKER)
     attempt = partial(_attempt, work)
@@ -103,10 +114,13 @@ def in_parallel(
         outcomes: Iterator[Any] = map(attempt, jobs)
         if workers > 1:
             os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1")
-            pool = ProcessPoolExecutor(workers, get_context("spawn"), signal, (SIGINT, SIG_IGN))
+            # The workers ignore Ctrl-C, so that only this process handles it.
+            pool = ProcessPoolExecutor(
+                workers, get_context("spawn"), initializer=signal, initargs=(SIGINT, SIG_IGN)
+            )
             stack.callback(pool.shutdown, cancel_futures=True)
             outcomes = pool.map(attempt, jobs)
-        quiet = True if len(jobs) < 2 else None
+        quiet = True if len(jobs) < 2 else None  # with None, only a terminal shows the bar
         yield from tqdm(outcomes, total=len(jobs), unit=unit, leave=False, disable=quiet)
 
 
@@ -130,10 +144,15 @@ def _say(message: str) -> None:
     tqdm.write(_printable(message), file=sys.stderr)
 
 
-def describe(found: Assessment) -> Facts:
+def describe(assessed: Assessment) -> Facts:
     """Return what was read from a file. Oxygen levels use only the measured seconds."""
-    night, measured, signal = found.recorded, found.measured, signal_facts(found)
+    night, measured = assessed.recorded, assessed.measured
+    signal = {
+        name: round(value, 3) if isinstance(value, float) else value
+        for name, value in signal_facts(assessed).items()
+    }
     valid, rates = measured.spo2[measured.valid], measured.pulse_rates
+    ahi = counted_ahi(night)
     return {
         "format": night.format,
         "channel": night.channel,
@@ -147,9 +166,9 @@ def describe(found: Assessment) -> Facts:
         "min_pulse": round(float(rates.min()), 1) if len(rates) else None,
         "max_pulse": round(float(rates.max()), 1) if len(rates) else None,
         "events": None if night.events is None else len(night.events),
-        "counted_ahi": round(ahi.low, 3) if (ahi := counted_ahi(night)) else None,
+        "counted_ahi": round(ahi.low, 3) if ahi else None,
         "sleep_seconds": None if night.asleep is None else int(night.asleep.sum()),
-        **{name: round(x, 3) if isinstance(x, float) else x for name, x in signal.items()},
+        **signal,
         "warnings": list(night.warnings),
     }
 
@@ -157,14 +176,12 @@ def describe(found: Assessment) -> Facts:
 def quality_rows(facts: Facts) -> dict[str, str]:
     """Return the printed rows for the quality grade and for the time lost to each cause."""
     causes = ", ".join(facts["quality_causes"])
-    lost = ", ".join(
-        f"{duration(seconds)} {words}"
-        for cause, words in _LOSSES.items()
-        if (seconds := facts[f"{cause}_seconds"])
-    )
-    return {"Quality": facts["quality"] + f" ({causes})" * bool(causes)} | (
-        {"Lost": lost} if lost else {}
-    )
+    rows = {"Quality": f"{facts['quality']} ({causes})" if causes else facts["quality"]}
+    losses = {words: facts[f"{cause}_seconds"] for cause, words in _LOSSES.items()}
+    lost = [f"{duration(seconds)} {words}" for words, seconds in losses.items() if seconds]
+    if lost:
+        rows["Lost"] = ", ".join(lost)
+    return rows
 
 
 def pulse_row(facts: Facts) -> dict[str, str]:
@@ -176,10 +193,11 @@ def pulse_row(facts: Facts) -> dict[str, str]:
 
 
 def labelled(rows: Mapping[str, str]) -> list[str]:
-    """Lines of a label and a value, aligned."""
-    return [f"{label:<{max(map(len, rows)) + 2}}{value}" for label, value in rows.items()]
+    """Format each label and its value as a line, with the values aligned."""
+    width = max(map(len, rows), default=0) + 2
+    return [f"{label:<{width}}{value}" for label, value in rows.items()]
 
 
 def _printable(text: str) -> str:
     """Escape control characters, so that text from a file cannot control the terminal."""
-    return "".join(c if c.isprintable() else repr(c)[1:-1] for c in text)
+    return "".join(char if char.isprintable() else repr(char)[1:-1] for char in text)

@@ -1,4 +1,4 @@
-"""``oxisparse inspect``: says what was understood of a file."""
+"""``oxisparse inspect``: prints what was read from each file, and the quality of its signal."""
 
 from argparse import Namespace
 from functools import partial
@@ -31,17 +31,19 @@ def _inspect(arguments: Namespace, path: Path) -> Facts:
     night = read_night(
         path, events=arguments.events, channel=arguments.channel, step=arguments.step
     )
-    warnings = [*sensor_faults(found := assess(night)), *night.warnings]
-    return {"file": str(path), **describe(found), "warnings": warnings}
+    assessed = assess(night)
+    warnings = [*sensor_faults(assessed), *night.warnings]
+    return {"file": str(path), **describe(assessed), "warnings": warnings}
 
 
 def _show(facts: Facts) -> list[str]:
+    """Return one file's description as lines for the terminal."""
     step = facts["step_seconds"]
+    sampling = f"every {step:g} s" if step >= 1 else f"at {1 / step:.4g} Hz"
     share = facts["valid_seconds"] / facts["recording_seconds"]
     rows = {
         "Format": facts["format"],
-        "Channel": f"{facts['channel']}, "
-        + (f"every {step:g} s" if step >= 1 else f"at {1 / step:.4g} Hz"),
+        "Channel": f"{facts['channel']}, {sampling}",
         "Start": (facts["start"] or "no date given").replace("T", " "),
         "Length": hours_and_minutes(facts["recording_seconds"]),
         "Valid": f"{hours_and_minutes(facts['valid_seconds'])} ({share:.1%})",
@@ -57,6 +59,7 @@ def _show(facts: Facts) -> list[str]:
         basis = "recording" if facts["sleep_seconds"] is None else "sleep"
         rows["Counted AHI"] = f"{facts['counted_ahi']:.1f} an hour of {basis}"
         in_sleep = round(facts["counted_ahi"] * (facts["sleep_seconds"] or 0) / 3600)
-        if basis == "sleep" and (in_wake := facts["events"] - in_sleep):
+        if basis == "sleep" and facts["events"] != in_sleep:
+            in_wake = facts["events"] - in_sleep
             rows["Events"] += f", of which {in_wake} were scored while awake and do not count"
     return labelled(rows)

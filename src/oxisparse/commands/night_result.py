@@ -22,7 +22,8 @@ from oxisparse.screening import wording
 from oxisparse.screening.one_night import Screening, screen_assessed
 from oxisparse.storage import write_text
 
-_FIGURES = (
+# The fields of a `Screening` that go into a result: metrics are rounded, and the others are not.
+_METRICS = (
     "odi3",
     "odi4",
     "desaturation_area",
@@ -34,59 +35,64 @@ _FIGURES = (
     "ahi4",
     "p_ahi15",
 )
-_WORDS = ("rule", "severity", "severity_range", "interval_method", "advice")
+_OTHER_FIELDS = ("rule", "severity", "severity_range", "interval_method", "advice")
 
 
 def screen_night(
     paths: Sequence[Path], night: Night, stem: Path | None, arguments: Namespace
 ) -> Facts:
     """Screen a night that was read from `paths`, and write its output files if `stem` is given."""
-    found = assess(night)
-    result = screen_assessed(found, chosen_model(arguments.model), arguments.rule)
-    facts = {"file": str(paths[0]), **describe(found)}
-    facts |= {
-        name: None if (x := getattr(result, name)) is None else round(x, 3) for name in _FIGURES
-    }
-    facts |= {name: getattr(result, name) for name in _WORDS}
+    assessed = assess(night)
+    result = screen_assessed(assessed, chosen_model(arguments.model), arguments.rule)
+    facts = {"file": str(paths[0]), **describe(assessed)}
+    for name in _METRICS:
+        value = getattr(result, name)
+        facts[name] = None if value is None else round(value, 3)
+    facts |= {name: getattr(result, name) for name in _OTHER_FIELDS}
     facts |= {
         "detected_events": len(result.events),
         "warnings": [*result.warnings, *night.warnings],
     }
     if stem:
-        facts["page"] = _write(
-            stem, ", ".join(path.name for path in paths), found, result, arguments.model
-        )
+        title = ", ".join(path.name for path in paths)
+        facts["page"] = _write(stem, title, assessed, result, arguments.model)
     return facts
 
 
 def chosen_model(path: Path | None) -> Model | None:
     """Return the model that ``--model`` names, if any. The file is read only once."""
-    return _read_model(path, path.stat().st_mtime_ns if path.is_file() else 0) if path else None
+    if not path:
+        return None
+    return _read_model(path, path.stat().st_mtime_ns if path.is_file() else 0)
 
 
 @lru_cache(maxsize=1)
-def _read_model(path: Path, changed: int) -> Model:
+def _read_model(path: Path, modified_ns: int) -> Model:
+    """Read a model. The modification time is only there to be a part of the cache's key."""
     return read_model(path)
 
 
-def _write(stem: Path, name: str, found: Assessment, result: Screening, model: Path | None) -> str:
+def _write(
+    stem: Path, title: str, assessed: Assessment, result: Screening, model: Path | None
+) -> str:
     # Imported here, so that a run without --out starts sooner.
+    """Write a night's page, scores and events, and return the path of the page."""
     from oxisparse.reporting.night.files import events_csv, scores_csv, write_events_edf
     from oxisparse.reporting.night.page import render_night
 
     page, scores, events, annotations = (Path(f"{stem}{end}") for end in ENDINGS)
-    write_text(page, render_night(name, found, result, model.name if model else None))
-    write_text(scores, scores_csv(found.repaired, result))
-    write_text(events, events_csv(found, result))
-    write_events_edf(annotations, found.repaired, result)
+    write_text(page, render_night(title, assessed, result, model.name if model else None))
+    write_text(scores, scores_csv(assessed.repaired, result))
+    write_text(events, events_csv(assessed, result))
+    write_events_edf(annotations, assessed.repaired, result)
     return str(page)
 
 
 def show(facts: Facts) -> list[str]:
     """Return the result as lines for the terminal."""
-    rows = (
-        {"Start": facts["start"].replace("T", " ")} if "files" in facts and facts["start"] else {}
-    )
+    rows = {}
+    if "files" in facts and facts["start"]:  # only the results of --nights have "files"
+        rows["Start"] = facts["start"].replace("T", " ")
     rows["Estimate"] = "none"
     if facts["ahi"] is not None and facts["severity"] is None:
         rows["Estimate"] = (
@@ -100,13 +106,13 @@ def show(facts: Facts) -> list[str]:
             f"the chance of 15 or more is {wording.percent(facts['p_ahi15'])}"
         )
         for other in RULES:
-            if other != facts["rule"] and (ahi := facts[f"ahi{other}"]) is not None:
+            ahi = facts[f"ahi{other}"]
+            if other != facts["rule"] and ahi is not None:
                 rows[f"{other}% rule"] = (
                     f"{ahi:.1f} events an hour: {wording.verdict(ahi, facts['quality'])}"
                 )
-    rows["Valid"] = " of ".join(
-        hours_and_minutes(facts[f"{k}_seconds"]) for k in ("valid", "recording")
-    )
+    valid = hours_and_minutes(facts["valid_seconds"])
+    rows["Valid"] = f"{valid} of {hours_and_minutes(facts['recording_seconds'])}"
     rows |= quality_rows(facts)
     if facts["odi3"] is not None:
         rows["Dips"] = (

@@ -1,4 +1,9 @@
-"""Where a command's files go. They never take the place of an input, or of another's file."""
+"""Chooses the names of the files that ``--out`` writes, so that nothing is overwritten in error.
+
+An input is never overwritten. A command may replace its earlier output for the same recording, and
+it replaces a file that it did not write only with ``--force``. A *stem* is the path that a night's
+four files share, without their `ENDINGS`. The *overview* is the page and the table of all nights.
+"""
 
 import os
 import re
@@ -17,43 +22,55 @@ from oxisparse.reporting.night.own_files import (
 
 ENDINGS = (".html", ".scores.csv", ".events.csv", ".events.edf")
 _MAX_STEM_BYTES = 230  # file systems allow 255, and endings and scratch names need the rest
-_UNFIT = re.compile("[\x00-\x1f\x7f\ud800-\udfff]")  # controls, and bytes that are not UTF-8
+# Control characters and bytes that are not UTF-8, which are replaced in a file's name.
+_UNFIT = re.compile("[\x00-\x1f\x7f\ud800-\udfff]")
 
 
 class Outputs:
-    """Gives out the names of a run's files, all before the first of them is written."""
+    """The output paths of one command, which are all claimed before any file is written."""
 
     def __init__(self, inputs: Iterable[Path], *, force: bool) -> None:
-        self._inputs, self._force = list(inputs), force
+        self._inputs = list(inputs)
+        self._force = force
         self._reserved: set[str] = set()
         self._taken = {key for path in self._inputs for key in _keys(path)}
 
     def claim_table(self, path: Path, columns: Sequence[str]) -> None:
-        """Make sure that a table of these columns may be written here."""
+        """Raise an `InputError` unless a table with these columns may be written to `path`."""
         self._claim(path, is_ours=is_own_table(path, columns))
 
     def reserve_overview(self, folder: Path) -> None:
-        """Keep the name of the page of all nights from a night's own page."""
+        """Reserve index.html for the overview, so that no night's page gets that name."""
         self._reserved = _keys(folder / "index.html")
 
     def claim_overview(self, stems: Sequence[Path], columns: Sequence[str]) -> tuple[Path, Path]:
-        """The page and the table of these nights. Those of wholly other nights are kept."""
-        folder, pages = stems[0].parent, {f"{stem.name}.html" for stem in stems}
+        """Choose the paths of the overview's page and table.
+
+        An earlier overview that has none of these nights is kept, and the new names get a number.
+        """
+        folder = stems[0].parent
+        pages = {f"{stem.name}.html" for stem in stems}
         for copy in count(1):
-            number = f"-{copy}" * (copy > 1)
+            number = f"-{copy}" if copy > 1 else ""
             page, table = folder / f"index{number}.html", folder / f"nights{number}.csv"
             is_ours = is_own_result(page)
-            if page.name not in pages and not (is_ours and pages.isdisjoint(linked_pages(page))):
+            if page.name in pages:
+                continue
+            shows_other_nights = is_ours and pages.isdisjoint(linked_pages(page))
+            if not shows_other_nights:
                 break
         self._claim(page, is_ours=is_ours)
         self.claim_table(table, columns)
         return page, table
 
     def claim_stem(self, folder: Path, name: str, read: Callable[[], Night]) -> Path:
-        """The start of one night's file names. The night is read only if such files exist."""
+        """Choose the stem of one night's files, adding a number to `name` if it is taken.
+
+        `read` reads the night. It is called only if files with that stem already exist.
+        """
         name = _UNFIT.sub("_", name).encode()[:_MAX_STEM_BYTES].decode(errors="ignore")
         for copy in count(1):
-            stem = folder / (name + f"-{copy}" * (copy > 1))
+            stem = folder / (f"{name}-{copy}" if copy > 1 else name)
             paths = [Path(f"{stem}{ending}") for ending in ENDINGS]
             keys = {key for path in paths for key in _keys(path)}
             if not keys & (self._taken | self._reserved) and self._is_free(paths, read):
@@ -62,18 +79,25 @@ class Outputs:
         return stem
 
     def _is_free(self, paths: list[Path], read: Callable[[], Night]) -> bool:
-        ours = {path: is_own_result(path) for path in paths if os.path.lexists(path)}
+        """Return whether a night may use these paths, the first of which is its page.
+
+        It may not if the page shows another recording. A file there that oxisparse did not write
+        raises an `InputError`, unless ``--force`` was given.
+        """
+        # For each file that exists, whether oxisparse wrote it.
+        existing = {path: is_own_result(path) for path in paths if os.path.lexists(path)}
         try:
-            night = read() if ours else None
+            night = read() if existing else None
         except (InputError, OSError):
-            return True  # it will be refused, and so will write nothing
-        if night and ours.get(paths[0]) and not is_page_of(paths[0], night):
+            return True  # the recording will be refused later, so nothing will be written
+        if night and existing.get(paths[0]) and not is_page_of(paths[0], night):
             return False
-        for path, is_ours in ours.items():
+        for path, is_ours in existing.items():
             self._check_owner(path, is_ours=is_ours)
         return True
 
     def _claim(self, path: Path, *, is_ours: bool) -> None:
+        """Raise an `InputError` if `path` is an input, is taken, or may not be replaced."""
         same = (path.samefile(each) for each in self._inputs if each.exists())
         if _keys(path) & self._taken or (path.exists() and any(same)):
             raise InputError(f"{path}: this input would be overwritten; choose another --out")
@@ -81,6 +105,7 @@ class Outputs:
             self._check_owner(path, is_ours=is_ours)
 
     def _check_owner(self, path: Path, *, is_ours: bool) -> None:
+        """Refuse to replace a folder, or without ``--force`` a file that we did not write."""
         if path.is_dir():
             raise InputError(f"{path}: a folder has this name; choose another --out")
         if not (is_ours or self._force):
@@ -91,6 +116,9 @@ class Outputs:
 
 
 def _keys(path: Path) -> set[str]:
-    """The entry itself, and what it links to. Some file systems ignore case."""
+    """Return the strings by which paths are compared: the path itself, and any link's target.
+
+    They are case-folded, since some file systems ignore case.
+    """
     entry = Path(os.path.realpath(path.parent)) / path.name
     return {str(entry).casefold(), os.path.realpath(path).casefold()}

@@ -1,4 +1,4 @@
-"""``oxisparse run``: the workflow, from any folder."""
+"""``oxisparse run``: runs the Snakemake workflow from any folder."""
 
 import hashlib
 import json
@@ -17,7 +17,7 @@ from oxisparse.stages.plumbing.pipeline_files import PIPELINE, config_file
 
 
 def main(arguments: Namespace) -> int:
-    """Run Snakemake in this process, so that signals and the exit status are its own."""
+    """Run Snakemake in this process, so that it receives signals and sets the exit status."""
     if not (find_spec("snakemake") and find_spec("h5py")):
         raise InputError(
             "the workflow needs Snakemake and h5py, which do not come with oxisparse on this "
@@ -25,26 +25,26 @@ def main(arguments: Namespace) -> int:
         )
     if arguments.slurm and not find_spec("snakemake_executor_plugin_slurm"):
         raise InputError("--slurm needs Snakemake's plugin; install oxisparse[slurm]")
-    _check_order(arguments)
+    _check_arguments(arguments)
     _check_folders(arguments.snakemake)
-    overlays = [config_file(arguments.preset)] if arguments.preset else []
-    overlays += map(_plain_copy, arguments.configfile)
+    config_files = [config_file(arguments.preset)] if arguments.preset else []
+    config_files += map(_json_copy, arguments.configfile)
     profile = PIPELINE / "workflow/profiles" / ("slurm" if arguments.slurm else "default")
     command = []
-    if overlays:
-        command += ["--configfile", *map(str, overlays)]
+    if config_files:
+        command += ["--configfile", *map(str, config_files)]
     command += ["--workflow-profile", str(profile), "--snakefile", str(PIPELINE / "Snakefile")]
     sys.argv = ["snakemake", *command, *arguments.snakemake]
     return import_module("snakemake.cli").main()
 
 
-def _check_order(arguments: Namespace) -> None:
-    """Refuse the slips to which Snakemake answers with a traceback."""
+def _check_arguments(arguments: Namespace) -> None:
+    """Refuse the mistakes in the arguments that Snakemake would answer with a traceback."""
     hint = "a target goes first, as in: oxisparse run evaluate --config seed=1"
     for path in arguments.configfile:
         if not path.exists() and str(path).isidentifier():
             raise InputError(f"{path}: no such config file; {hint}")
-    option = ""
+    option = ""  # the latest option, to which the following words belong
     for word in arguments.snakemake:
         key, equals, value = word.partition("=")
         if word.startswith("-"):
@@ -57,8 +57,8 @@ def _check_order(arguments: Namespace) -> None:
             raise InputError(f"--config takes no dots in a key; write '{section}={nested}'")
 
 
-def _plain_copy(path: Path) -> Path:
-    """Write a config of any encoding as JSON, since Snakemake itself reads only UTF-8."""
+def _json_copy(path: Path) -> Path:
+    """Copy a config of any encoding to a JSON file, since Snakemake reads only UTF-8."""
     text = json.dumps(read_settings(path), default=str)
     copy = Path(".snakemake/configs", f"{hashlib.sha256(text.encode()).hexdigest()[:16]}.json")
     copy.parent.mkdir(parents=True, exist_ok=True)
@@ -67,9 +67,12 @@ def _plain_copy(path: Path) -> Path:
 
 
 def _check_folders(arguments: list[str]) -> None:
-    """Refuse a working folder that cannot be written, and do without a cache that cannot."""
-    moves = any(re.match(r"-d|--directory", word) for word in arguments)
-    problem = "" if moves else _write_failure(Path(".snakemake"))
+    """Refuse a working folder that cannot be written to.
+
+    If the user's cache folder cannot be written to, point Snakemake to one in the working folder.
+    """
+    changes_folder = any(re.match(r"-d|--directory", word) for word in arguments)
+    problem = "" if changes_folder else _write_failure(Path(".snakemake"))
     if problem:
         raise InputError(
             f"{Path.cwd()}: Snakemake keeps its notes in the working folder, but this one cannot "
@@ -81,7 +84,7 @@ def _check_folders(arguments: list[str]) -> None:
 
 
 def _write_failure(folder: Path) -> str:
-    """Return why no file can be made in a folder, or nothing if one can."""
+    """Return why no file can be created in a folder, or "" if one can."""
     try:
         folder.mkdir(parents=True, exist_ok=True)
         TemporaryFile(dir=folder).close()

@@ -1,4 +1,9 @@
-"""``oxisparse screen``: an estimate for each file or each night, and for all nights together."""
+"""``oxisparse screen``: estimates the apnea-hypopnea index (AHI) of each file or each night.
+
+By default each file gives one result. With ``--nights``, the files are first split and joined into
+nights, and a summary of all nights follows the results. With ``--out``, the names of all output
+files are chosen before any night is screened.
+"""
 
 import textwrap
 from argparse import Namespace
@@ -41,55 +46,60 @@ from oxisparse.storage import write_text
 Overview = tuple[Path, Path] | None  # the page and the table of all nights, if they are written
 
 _PART_OF_A_NIGHT = "this file may be only a part of a night; --nights joins the files of one night"
-_SLACK = timedelta(minutes=1)
+_MAX_OVERLAP = timedelta(minutes=1)  # between two files of which one continues the other
 
 
 def main(arguments: Namespace) -> int:
     """Screen each file, or with ``--nights`` each night."""
     chosen_model(arguments.model)  # a damaged model is refused once, before any work
     files = Recordings(arguments.files)
-    results, overview = (
-        _by_night(files, arguments) if arguments.nights else (_by_file(files, arguments), None)
-    )
+    if arguments.nights:
+        results, overview = _by_night(files, arguments)
+    else:
+        results, overview = _by_file(files, arguments), None
     for facts in results:
         print_facts(facts, show, as_json=arguments.json)
-    closing = _sum_up(results, overview) if arguments.nights and len(results) > 1 else []
+    summary = _summarise(results, overview) if arguments.nights and len(results) > 1 else []
     if results and not arguments.json:
-        both = any(None not in (facts["ahi3"], facts["ahi4"]) for facts in results)
-        notes = [
-            *closing,
-            wording.TWO_RULES * both,
-            *(note for facts in results for note in facts["advice"]),
-        ]
-        notes += [*(facts["interval_method"] for facts in results), wording.NOT_A_DIAGNOSIS]
-        wrapped = (
-            textwrap.fill(note, 80, break_long_words=False, break_on_hyphens=False)
-            for note in dict.fromkeys(notes)
-            if note
-        )
-        print("", *wrapped, sep="\n")
+        _print_notes(summary, results)
     return files.status
+
+
+def _print_notes(summary: list[str], results: list[Facts]) -> None:
+    """Print the summary and the notes on how to read the results, each note only once."""
+    notes = list(summary)
+    if any(None not in (facts["ahi3"], facts["ahi4"]) for facts in results):
+        notes.append(wording.TWO_RULES)
+    notes += [note for facts in results for note in facts["advice"]]
+    notes += [facts["interval_method"] for facts in results]
+    notes.append(wording.NOT_A_DIAGNOSIS)
+    print()
+    for note in dict.fromkeys(notes):
+        if note:
+            print(textwrap.fill(note, 80, break_long_words=False, break_on_hyphens=False))
 
 
 def _read(arguments: Namespace, path: Path) -> Night:
     return read_night(path, channel=arguments.channel, step=arguments.step)
 
 
-def _places(
+def _output_paths(
     nights: Sequence[tuple[str, Callable[[], Night]]], files: Recordings, arguments: Namespace
 ) -> tuple[Sequence[Path | None], Overview]:
     """Choose the output stem of each night, and the paths of the overview's page and table.
 
     Each night is given as its name and a function that reads it.
     """
-    if not (folder := arguments.out):
+    folder = arguments.out
+    if not folder:
         return [None] * len(nights), None
     if folder.is_file():
         raise InputError(f"{folder}: it is a file, and --out takes a folder")
     outputs = Outputs(filter(None, [*files.paths, arguments.model]), force=arguments.force)
     if arguments.nights:
         outputs.reserve_overview(folder)
-    stems, overview = [outputs.claim_stem(folder, *night) for night in nights], None
+    stems = [outputs.claim_stem(folder, name, read) for name, read in nights]
+    overview = None
     if arguments.nights and len(stems) > 1:
         from oxisparse.reporting.night.overview import COLUMNS
 
@@ -99,24 +109,28 @@ def _places(
 
 
 def _by_file(files: Recordings, arguments: Namespace) -> list[Facts]:
+    """Screen each file separately, and warn where two files seem to be parts of one night."""
     nights = [(bare_name(path), partial(_read, arguments, path)) for path in files.paths]
-    stems = dict(zip(files.paths, _places(nights, files, arguments)[0], strict=True))
-    found = list(files.each(partial(_screen_file, arguments, stems)))
+    stems, _ = _output_paths(nights, files, arguments)
+    stem_by_path = dict(zip(files.paths, stems, strict=True))
+    screened = list(files.each(partial(_screen_file, arguments, stem_by_path)))
     dated = sorted(
-        ((piece, facts) for facts, piece in found if piece.start),
+        ((piece, facts) for facts, piece in screened if piece.start),
         key=lambda pair: (pair[0].source, pair[0].span),
     )
-    neighbours = [pair for pair in pairwise(dated) if _continues(pair[0][0], pair[1][0])]
-    for facts in (facts for pair in neighbours for _, facts in pair):
-        if _PART_OF_A_NIGHT not in facts["warnings"]:
-            facts["warnings"].append(_PART_OF_A_NIGHT)
-    return [facts for facts, _ in found]
+    for (first, first_facts), (second, second_facts) in pairwise(dated):
+        if _continues(first, second):
+            for facts in (first_facts, second_facts):
+                if _PART_OF_A_NIGHT not in facts["warnings"]:
+                    facts["warnings"].append(_PART_OF_A_NIGHT)
+    return [facts for facts, _ in screened]
 
 
 def _continues(first: Piece, second: Piece) -> bool:
+    """Return whether the second piece continues the night of the first, from the same source."""
     return (
         first.source == second.source
-        and first.span[1] <= second.span[0] + _SLACK
+        and first.span[1] <= second.span[0] + _MAX_OVERLAP
         and follows(first, second)
     )
 
@@ -124,8 +138,10 @@ def _continues(first: Piece, second: Piece) -> bool:
 def _screen_file(
     arguments: Namespace, stems: Mapping[Path, Path | None], path: Path
 ) -> tuple[Facts, Piece]:
+    """Screen one file, with a warning if it seems to hold several nights or a part of one."""
     night = _read(arguments, path)
-    if (count := len(night_spans(night))) > 1:
+    count = len(night_spans(night))
+    if count > 1:
         hint = (
             f"this file seems to hold {count} nights, which this result mixes; --nights splits it"
         )
@@ -137,10 +153,12 @@ def _screen_file(
 
 
 def _by_night(files: Recordings, arguments: Namespace) -> tuple[list[Facts], Overview]:
+    """Split and join the files into nights, and screen each night."""
     with TemporaryDirectory() as folder:
         read = partial(_read_pieces, arguments, Path(folder))
         groups = group_into_nights([piece for pieces in files.each(read) for piece in pieces])
-        stems, overview = _places([(_name(each), each.night) for each in groups], files, arguments)
+        nights = [(_output_name(group), group.night) for group in groups]
+        stems, overview = _output_paths(nights, files, arguments)
         jobs = list(zip(groups, stems, strict=True))
         results = []
         outcomes = in_parallel(partial(_screen_group, arguments), jobs, "night")
@@ -153,37 +171,43 @@ def _by_night(files: Recordings, arguments: Namespace) -> tuple[list[Facts], Ove
 
 
 def _read_pieces(arguments: Namespace, folder: Path, path: Path) -> list[Piece]:
+    """Split a file into its nights, and save their signals in a temporary folder."""
     nights = split_nights(_read(arguments, path))
     return [
-        Piece.of(night, path, is_whole_file=len(nights) == 1).kept(night, folder)
+        Piece.of(night, path, is_whole_file=len(nights) == 1).with_signals(night, folder)
         for night in nights
     ]
 
 
-def _name(group: Group) -> str:
+def _output_name(group: Group) -> str:
+    """Name a night after its first file, adding the date if that file holds several nights."""
     first = group.pieces[0]
     stem = bare_name(first.path)
     return stem if first.is_whole_file or not first.start else f"{stem}-{evening_of(first.start)}"
 
 
 def _screen_group(arguments: Namespace, job: tuple[Group, Path | None]) -> Facts:
-    paths = list(dict.fromkeys(piece.path for piece in job[0].pieces))
-    return screen_night(paths, job[0].night(), job[1], arguments) | {"files": list(map(str, paths))}
+    group, stem = job
+    paths = list(dict.fromkeys(piece.path for piece in group.pieces))
+    return screen_night(paths, group.night(), stem, arguments) | {"files": list(map(str, paths))}
 
 
-def _sum_up(results: list[Facts], overview: Overview) -> list[str]:
-    """Write the page and the table of all nights, and return the typical night in words."""
+def _summarise(results: list[Facts], overview: Overview) -> list[str]:
+    """Write the overview if there is one, and return the summary of all nights as sentences."""
     from oxisparse.reporting.night.overview import nights_csv, render_overview
 
-    lines = [*filter(None, [low_oxygen_over(results)])]
-    lines += [
-        f"The typical night{f' of {series}' * bool(series)} has {typical.ahi:.1f} events an hour: "
-        f"{wording.severity(typical.ahi)}. {typical}"
-        for series, typical in typical_nights(results).items()
-        if typical
-    ]
+    low_oxygen = low_oxygen_over(results)
+    lines = [low_oxygen] if low_oxygen else []
+    for series, typical in typical_nights(results).items():
+        if typical:
+            of_series = f" of {series}" if series else ""
+            lines.append(
+                f"The typical night{of_series} has {typical.ahi:.1f} events an hour: "
+                f"{wording.severity(typical.ahi)}. {typical}"
+            )
     reasons = Counter(facts["left_out"] for facts in results if facts["left_out"])
-    lines += [f"The summary leaves out {counted(n, 'night')}: {why}." for why, n in reasons.items()]
+    for reason, count in reasons.items():
+        lines.append(f"The summary leaves out {counted(count, 'night')}: {reason}.")
     lines += cautions(results)
     if overview:
         page, table = overview

@@ -1,1 +1,1 @@
-"""One person: the estimate and its range, and the warnings."""
+"""Screens one person's recordings: the estimated AHI, its range, and the warnings."""

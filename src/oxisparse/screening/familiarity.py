@@ -4,13 +4,14 @@ from oxisparse.detectors.calibration import Familiar, traits
 from oxisparse.detectors.model import Model
 from oxisparse.night import Night
 
-_USUAL_STEP_SECONDS = 4.5
-_LEVEL_MARGIN = 1.0  # points
-_RATIO_MARGIN = 1.5
+_USUAL_STEP_SECONDS = 4.5  # samples that are further apart get a warning
+# How far a night may lie outside the range of the training nights without a warning.
+_LEVEL_MARGIN = 1.0  # points, for the resting level
+_RATIO_MARGIN = 1.5  # a factor, for variation and noise
 
 
 def model_doubts(night: Night, model: Model) -> list[str]:
-    """The warnings that depend on the model."""
+    """Return the warnings that the model may not suit this night."""
     doubts = []
     if model.per_sleep_hour:
         doubts.append(
@@ -28,13 +29,15 @@ def model_doubts(night: Night, model: Model) -> list[str]:
 
 
 def _differences(night: Night, familiar: Familiar) -> list[str]:
-    """In plain words, each way in which the night lies well outside the training nights."""
-    level, move, bend = traits(night)
-    found = {
-        f"its resting level, {level:.0f}%, is lower": level < familiar.low[0] - _LEVEL_MARGIN,
-        "it varies less, as it would with a stuck sensor or heavy averaging": move
-        < familiar.low[1] / _RATIO_MARGIN,
-        "it varies more": move > familiar.high[1] * _RATIO_MARGIN,
-        "it is noisier": bend > familiar.high[2] * _RATIO_MARGIN,
-    }
-    return [words for words, applies in found.items() if applies]
+    """Describe each way in which the night lies well outside the range of the training nights."""
+    level, variation, noise = traits(night)
+    differences = []
+    if level < familiar.low[0] - _LEVEL_MARGIN:
+        differences.append(f"its resting level, {level:.0f}%, is lower")
+    if variation < familiar.low[1] / _RATIO_MARGIN:
+        differences.append("it varies less, as it would with a stuck sensor or heavy averaging")
+    if variation > familiar.high[1] * _RATIO_MARGIN:
+        differences.append("it varies more")
+    if noise > familiar.high[2] * _RATIO_MARGIN:
+        differences.append("it is noisier")
+    return differences

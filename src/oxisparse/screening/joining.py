@@ -1,4 +1,9 @@
-"""Joins the pieces of one night, unless they may come from two devices or two people."""
+"""Joins the pieces of one night, unless they may come from two devices or two people.
+
+The pieces are first clustered by time, with one cluster for each night. Within a cluster, two
+pieces that overlap are *copies* if their values agree, and *clash* if they do not. Copies are
+always joined. Other pieces are joined if they have the same `Source` and none of them clash.
+"""
 
 from collections import defaultdict
 from collections.abc import Hashable, Iterable, Iterator, Sequence
@@ -13,9 +18,9 @@ from oxisparse.night import Night, clock_seconds
 from oxisparse.screening.pieces import Piece
 from oxisparse.screening.splitting import LONGEST_NIGHT_SECONDS, ends_night
 
-_JITTER_SECONDS = 60  # a shorter overlap is a clock's error, and no second recording
-_MAX_LAG_SECONDS = 5  # between two exports of one recording
-_SAME_SHARE = 0.98
+_JITTER_SECONDS = 60  # an overlap of up to this length is put down to a clock's error
+_MAX_LAG_SECONDS = 5  # the greatest shift between two exports of one recording
+_SAME_SHARE = 0.98  # the share of values that must agree between two such exports
 Item = TypeVar("Item", bound=Hashable)
 
 
@@ -30,17 +35,20 @@ class Group:
     def night(self) -> Night:
         """Join the pieces. Gaps are invalid, and where pieces overlap the earlier one counts."""
         parts = [piece.load() for piece in self.pieces]
-        warnings = (*dict.fromkeys(w for part in parts for w in part.warnings), *self.warnings)
+        distinct = dict.fromkeys(warning for part in parts for warning in part.warnings)
+        warnings = (*distinct, *self.warnings)
         if len(parts) == 1 or parts[0].start is None:
             return replace(parts[0], warnings=warnings)
         offsets = [_offset(self.pieces[0], piece) for piece in self.pieces]
-        length = max(at + part.recording_seconds for at, part in zip(offsets, parts, strict=True))
+        length = max(
+            offset + part.recording_seconds for offset, part in zip(offsets, parts, strict=True)
+        )
         spo2, pulse = np.full((2, length), np.nan)
-        for at, part in zip(offsets, parts, strict=True):
-            for whole, own in ((spo2, part.spo2), (pulse, part.pulse)):
-                if own is not None:
-                    place = whole[at : at + len(own)]
-                    np.copyto(place, own, where=np.isnan(place))
+        for offset, part in zip(offsets, parts, strict=True):
+            for joined, signal in ((spo2, part.spo2), (pulse, part.pulse)):
+                if signal is not None:
+                    target = joined[offset : offset + len(signal)]
+                    np.copyto(target, signal, where=np.isnan(target))
         return replace(
             parts[0],
             spo2=spo2,
@@ -54,33 +62,41 @@ class Group:
 
 def group_into_nights(pieces: Sequence[Piece]) -> list[Group]:
     """Group the pieces into nights, in order of time. Pieces with no date come last."""
-    dated = sorted((p for p in pieces if p.start), key=lambda p: (p.span[0], -p.seconds))
+    dated = [piece for piece in pieces if piece.start]
+    dated.sort(key=lambda piece: (piece.span[0], -piece.seconds))
     groups = [group for cluster in _clusters(dated) for group in _resolve(cluster)]
-    copies = defaultdict(list)
+    undated = defaultdict(list)  # only exact copies of these are grouped
     for piece in pieces:
         if piece.start is None:
-            copies[piece.checksum, piece.seconds].append(piece)
-    alone = ("the file has no date, so it was not joined with any other file",) * (len(pieces) > 1)
-    return groups + [Group(tuple(same), warnings=alone) for same in copies.values()]
+            undated[piece.checksum, piece.seconds].append(piece)
+    warning = "the file has no date, so it was not joined with any other file"
+    warnings = (warning,) if len(pieces) > 1 else ()
+    return groups + [Group(tuple(copies), warnings=warnings) for copies in undated.values()]
 
 
 def follows(first: Piece, second: Piece) -> bool:
-    """Whether the second begins during the first, or too soon after it to be another night."""
-    (start, end), (later, last) = first.span, second.span
-    too_long = later >= end and (last - start).total_seconds() > LONGEST_NIGHT_SECONDS
-    return not (too_long or ends_night((later - end).total_seconds(), clock_seconds(end.time())))
+    """Return whether `second` begins during `first`, or soon enough to be the same night."""
+    start, end = first.span
+    next_start, next_end = second.span
+    too_long = next_start >= end and (next_end - start).total_seconds() > LONGEST_NIGHT_SECONDS
+    gap_seconds = (next_start - end).total_seconds()
+    return not (too_long or ends_night(gap_seconds, clock_seconds(end.time())))
 
 
 def linked(items: Iterable[Item], pairs: Iterable[tuple[Item, Item]]) -> list[list[Item]]:
-    """The items, in the sets that the pairs connect."""
-    label = {item: i for i, item in enumerate(items)}
+    """Return the connected components of the graph whose edges are `pairs`, in item order."""
+    labels = {item: i for i, item in enumerate(items)}
     for a, b in pairs:
-        low, high = sorted((label[a], label[b]))
-        label = {item: low if own == high else own for item, own in label.items()}
-    return [[item for item, own in label.items() if own == n] for n in sorted(set(label.values()))]
+        low, high = sorted((labels[a], labels[b]))
+        labels = {item: low if label == high else label for item, label in labels.items()}
+    components = defaultdict(list)
+    for item, label in labels.items():
+        components[label].append(item)
+    return list(components.values())
 
 
 def _clusters(pieces: Sequence[Piece]) -> Iterator[list[Piece]]:
+    """Split pieces that are sorted by their start into one list for each night."""
     cluster: list[Piece] = []
     for piece in pieces:
         if cluster:
@@ -89,26 +105,30 @@ def _clusters(pieces: Sequence[Piece]) -> Iterator[list[Piece]]:
                 yield cluster
                 cluster = []
         cluster.append(piece)
-    yield from [cluster] if cluster else []
+    if cluster:
+        yield cluster
 
 
 def _resolve(cluster: list[Piece]) -> Iterator[Group]:
-    """One source's pieces are joined unless any two of them disagree. Copies always are."""
+    """Divide one night's pieces into the groups that may be joined, and add their warnings."""
     overlapping = [(a, b) for a, b in combinations(cluster, 2) if _overlap(a, b) > _JITTER_SECONDS]
     copies = [pair for pair in overlapping if _same_recording(*pair)]
     clashes = [pair for pair in overlapping if pair not in copies]
     of_one_source = [(a, b) for a, b in combinations(cluster, 2) if a.source == b.source]
-    sets = []
+    joinable = []
     for joined in linked(cluster, copies + of_one_source):
-        torn = any(a in joined and b in joined for a, b in clashes)
-        sets += linked(joined, [(a, b) for a, b in copies if a in joined]) if torn else [joined]
-    for own in sets:
-        others = [piece for piece in cluster if piece not in own]
-        rivals = [p for p in others if any({p, q} == {*pair} for q in own for pair in clashes)]
+        if any(a in joined and b in joined for a, b in clashes):
+            joinable += linked(joined, [(a, b) for a, b in copies if a in joined])
+        else:
+            joinable.append(joined)
+    for members in joinable:
+        others = [piece for piece in cluster if piece not in members]
+        clashing = [b for a, b in clashes if a in members] + [a for a, b in clashes if b in members]
+        rivals = [piece for piece in others if piece in clashing]
         warnings = []
-        if any(a in own for a, _ in copies):
+        if any(a in members for a, _ in copies):
             warnings.append("the files of this night overlap, and the repeated time counts once")
-        elif len({piece.owner for piece in own}) > 1:
+        elif len({piece.owner for piece in members}) > 1:
             warnings.append(
                 "files with different names were joined, since one follows the other; "
                 "if they come from two people, screen each on its own"
@@ -119,35 +139,39 @@ def _resolve(cluster: list[Piece]) -> Iterator[Group]:
                 f"{(rivals or others)[0].path.name} {why}, and may come from another device or "
                 "person, so the two were kept apart"
             )
-        yield Group(tuple(own), tuple(rivals), tuple(warnings))
+        yield Group(tuple(members), tuple(rivals), tuple(warnings))
 
 
 def _offset(first: Piece, second: Piece) -> int:
+    """Return the seconds from the start of the first piece to the start of the second."""
     return round((second.span[0] - first.span[0]).total_seconds())
 
 
 def _overlap(first: Piece, second: Piece) -> int:
+    """Return the seconds that two pieces share. The first must not start after the second."""
     return min(first.seconds - _offset(first, second), second.seconds)
 
 
 def _same_recording(first: Piece, second: Piece) -> bool:
-    """Whether both have the same SpO2 where they overlap, and the same pulse if both have one."""
-    a = first.load()
-    b = second.load()
+    """Return whether two pieces agree where they overlap, in SpO2 and in any shared pulse."""
+    earlier = first.load()
+    later = second.load()
     offset = _offset(first, second)
-    signals = [(a.spo2, b.spo2)]
-    if a.pulse is not None and b.pulse is not None:
-        signals.append((a.pulse, b.pulse))
-    step = max(1, round(max(a.step_seconds, b.step_seconds)))
-    # Of a finer export, only the samples that the coarser one has are compared.
-    tries = product(range(-_MAX_LAG_SECONDS, _MAX_LAG_SECONDS + 1), range(step))
+    signals = [(earlier.spo2, later.spo2)]
+    if earlier.pulse is not None and later.pulse is not None:
+        signals.append((earlier.pulse, later.pulse))
+    step = max(1, round(max(earlier.step_seconds, later.step_seconds)))
+    # Only one second in each step of the coarser export is compared, so every phase is tried.
+    alignments = product(range(-_MAX_LAG_SECONDS, _MAX_LAG_SECONDS + 1), range(step))
     return any(
-        all(_agree(x, y, offset + lag, phase, step) for x, y in signals) for lag, phase in tries
+        all(_agree(x, y, offset + lag, phase, step) for x, y in signals)
+        for lag, phase in alignments
     )
 
 
 def _agree(first: Floats, second: Floats, offset: int, phase: int, step: int) -> bool:
-    x, y = first[max(0, offset) :], second[max(0, -offset) :]
-    gaps = np.abs(x[: len(y)] - y[: len(x)])[phase::step]
-    gaps = gaps[~np.isnan(gaps)]
-    return bool(len(gaps) and (gaps < 0.5).mean() >= _SAME_SHARE)
+    """Return whether two signals agree at every `step`-th second, once the second is shifted."""
+    first, second = first[max(0, offset) :], second[max(0, -offset) :]
+    differences = np.abs(first[: len(second)] - second[: len(first)])[phase::step]
+    differences = differences[~np.isnan(differences)]
+    return bool(len(differences) and (differences < 0.5).mean() >= _SAME_SHARE)

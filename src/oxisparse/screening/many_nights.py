@@ -1,4 +1,8 @@
-"""What several nights say together: the typical night, and how much nights differ."""
+"""Summarises the results of several nights: the typical night, and how much the nights differ.
+
+A *series* is a set of nights that are taken to be one person's, and each has a separate summary. A
+night with a poor signal or too few valid hours is *left out* of the summary.
+"""
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
@@ -40,12 +44,12 @@ class Typical:
     @classmethod
     def of(cls, ahis: Sequence[float], odis: Sequence[float], t90s: Sequence[float]) -> Self:
         """Summarise nights, given the AHI, the ODI and the T90 of each."""
-        many = len(ahis) >= _NIGHTS_FOR_QUARTILES
-        low, high = np.quantile(ahis, (0.25, 0.75) if many else (0, 1)).tolist()
+        is_middle_half = len(ahis) >= _NIGHTS_FOR_QUARTILES
+        low, high = np.quantile(ahis, (0.25, 0.75) if is_middle_half else (0, 1)).tolist()
         ahi, odi, t90 = np.median([ahis, odis, t90s], axis=1).tolist()
         counts = Counter(map(wording.severity, ahis))
         classes = {name: counts[name] for name in SEVERITIES if counts[name]}
-        return cls(len(ahis), ahi, low, high, many, odi, t90, classes)
+        return cls(len(ahis), ahi, low, high, is_middle_half, odi, t90, classes)
 
     def __str__(self) -> str:
         if self.nights == 1:
@@ -61,21 +65,23 @@ class Typical:
 
 def typical_nights(nights: Nights) -> dict[str, Typical | None]:
     """Return the typical night of each series, or None where none of its nights counts."""
-    found: dict[str, Typical | None] = {}
+    typicals: dict[str, Typical | None] = {}
     for series in dict.fromkeys(night["series"] for night in nights):
         included = [
             night for night in nights if night["series"] == series and not night["left_out"]
         ]
-        keys = ("ahi", f"odi{nights[0]['rule'] or 3}", "t90_percent")
-        found[series] = (
-            Typical.of(*([n[key] for n in included] for key in keys)) if included else None
-        )
-    return found
+        odi_key = f"odi{nights[0]['rule'] or 3}"
+        ahis = [night["ahi"] for night in included]
+        odis = [night[odi_key] for night in included]
+        t90s = [night["t90_percent"] for night in included]
+        typicals[series] = Typical.of(ahis, odis, t90s) if included else None
+    return typicals
 
 
 def low_oxygen_over(nights: Nights) -> str | None:
     """Return the low-oxygen warning over all nights, including those left out of the summary."""
-    if not (low := [night for night in nights if night["low_oxygen"]]):
+    low = [night for night in nights if night["low_oxygen"]]
+    if not low:
         return None
     longest = round(60 * max(night["t88_minutes"] for night in low))
     depth = f", at or under 88% for up to {duration(longest)} in a night" if longest else ""
@@ -86,32 +92,35 @@ def low_oxygen_over(nights: Nights) -> str | None:
 
 
 def cautions(nights: Nights) -> list[str]:
-    """Warn if the typical night may mislead, since the nights left out can be the worst ones."""
-    found = []
+    """Return warnings if the typical night may mislead, since the worst may be left out."""
+    warnings = []
     for series, typical in typical_nights(nights).items():
-        own = [night for night in nights if night["series"] == series]
-        of = f" of {series}" * bool(series)
+        members = [night for night in nights if night["series"] == series]
+        of_series = f" of {series}" if series else ""
         usual = SEVERITIES.index(wording.severity(typical.ahi)) if typical else 0
-        worse = [n for n in own if n["left_out"] and n["severity"] in SEVERITIES[usual + 1 :]]
+        left_out = [night for night in members if night["left_out"]]
+        worse = [night for night in left_out if night["severity"] in SEVERITIES[usual + 1 :]]
         if worse:
             worst = max(worse, key=lambda night: night["ahi"])
-            found.append(
-                f"The summary leaves out {counted(len(worse), 'night')}{of} with up to "
+            warnings.append(
+                f"The summary leaves out {counted(len(worse), 'night')}{of_series} with up to "
                 f"{worst['ahi']:.1f} events an hour, which is in the {worst['severity']} range. "
                 "Do not dismiss that result."
             )
-        elif typical and 2 * typical.nights < len(own):
-            found.append(
-                f"Only {typical.nights} of the {len(own)} nights{of} count in the summary, "
-                "so the typical night may not be typical."
+        elif typical and 2 * typical.nights < len(members):
+            warnings.append(
+                f"Only {typical.nights} of the {len(members)} nights{of_series} count in the "
+                "summary, so the typical night may not be typical."
             )
-    return found
+    return warnings
 
 
 def series_of(groups: Sequence[Group]) -> list[str]:
-    """Return the name of each night's series: the nights that it may be summarised with.
+    """Return the name of the series that each night belongs to.
 
-    Two sources that record the same hours may be two people. Then each source is a series.
+    All nights are normally in one series, whose name is empty. Two sources with different values
+    for the same hours may be two people, however, and then each source is a series. Sources whose
+    pieces were joined share one.
     """
     if not any(
         rival.source != group.pieces[0].source for group in groups for rival in group.rivals
@@ -119,8 +128,10 @@ def series_of(groups: Sequence[Group]) -> list[str]:
         return [""] * len(groups)
     sources: dict[Source, None] = {piece.source: None for group in groups for piece in group.pieces}
     pairs = {(group.pieces[0].source, piece.source) for group in groups for piece in group.pieces}
-    first = {source: same[0] for same in linked(sources, pairs) for source in same}
-    return [str(first[group.pieces[0].source]) for group in groups]
+    representative = {
+        source: component[0] for component in linked(sources, pairs) for source in component
+    }
+    return [str(representative[group.pieces[0].source]) for group in groups]
 
 
 def why_left_out(group: Group, night: Mapping[str, Any]) -> str:

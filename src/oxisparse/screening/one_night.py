@@ -1,4 +1,9 @@
-"""Screens one night with a trained model."""
+"""Screens one night for sleep apnea with a trained model.
+
+`screen` checks and repairs the signal, runs the model on it, and converts the detections into an
+estimated apnea-hypopnea index (AHI) with a range. It returns these as a `Screening`, together with
+the counts of dips and the warnings.
+"""
 
 from dataclasses import dataclass, field, replace
 from functools import cache
@@ -26,7 +31,8 @@ from oxisparse.screening.familiarity import model_doubts
 SHIPPED_MODEL = Path(__file__).parents[1] / "models" / "screen.h5"
 EPOCH_SECONDS = 30
 
-_NEVER_NORMAL_DIPS, _DOUBTFUL_DIPS = 10, 5  # an hour
+_DOUBTFUL_DIPS = 5  # with this many dips an hour, a normal estimate is called borderline
+_NEVER_NORMAL_DIPS = 10  # with this many, it is raised to the mild range
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,13 +48,15 @@ class Screening:
         says where the range comes from. An estimate under 5 has no class unless `quality` is
         "good": the night is then inconclusive.
     index
-        The model's own count per hour, before any rule or calibration.
+        The model's raw count per hour, before any rule or calibration.
     odi3, odi4
-        Falls of at least 3 and 4 points.
+        The oxygen desaturation indices: the dips of at least 3 and 4 points, per hour.
     t90_percent
-        The share of the valid time under 90%.
+        The percentage of the valid time with SpO2 under 90%.
     desaturation_area
-        The area of the falls of 3 points or more, in point-minutes per hour.
+        The area of the dips of 3 points or more, in point-minutes per hour.
+    warnings
+        Sentences about low oxygen, faults of the signal, and limits of the estimate.
     events
         The detected events.
     scores
@@ -62,7 +70,7 @@ class Screening:
     severity_range
         The classes that the range spans, as in "mild to moderate".
     advice
-        What the estimate does not mean, in plain words.
+        Sentences that say how to read a low or an inconclusive estimate.
     quality, quality_causes
         "good", "doubtful" or "unusable", and each cause in a few words. `warnings` explains them.
     dropout_seconds, frozen_seconds, artifact_seconds
@@ -71,7 +79,20 @@ class Screening:
         Whether SpO2 was low enough to need a doctor, whatever the count of events. If so, the
         first of `warnings` says so.
     t88_minutes
-        The time at or under 88%.
+        The time with SpO2 at or under 88%.
+
+    Examples
+    --------
+    This synthetic night of five hours has a dip of 5 points every three minutes.
+
+    >>> import numpy as np
+    >>> import oxisparse
+    >>> cycle = np.interp(np.arange(180), [60, 85, 100], [96, 91, 96])
+    >>> result = oxisparse.screen(oxisparse.Night(np.tile(cycle, 100)))
+    >>> result.odi3, result.quality, result.low_oxygen
+    (20.0, 'good', False)
+    >>> result.ahi_low < result.ahi < result.ahi_high
+    True
     """
 
     ahi: float | None
@@ -104,7 +125,7 @@ class Screening:
 
 @cache
 def shipped_model() -> Model:
-    """The model that comes with the package."""
+    """Load the model that comes with the package."""
     return read_model(SHIPPED_MODEL)
 
 
@@ -116,12 +137,34 @@ def screen(
     Parameters
     ----------
     night
-        As `read_night` gives it.
+        The recording, as `read_night` returns it.
     model
-        The file of any model that the workflow trained, in place of the shipped one.
+        The file of a model that the workflow trained. By default, the shipped model is used.
     rule : {3, 4}
-        The AASM's 3% rule or its 4% rule. A model that is calibrated on a cohort's AHI follows
-        that cohort's rule instead.
+        The rule for scoring hypopneas: the 3% or the 4% rule of the American Academy of Sleep
+        Medicine. A model that is calibrated on a cohort's AHI follows that cohort's rule instead.
+
+    Returns
+    -------
+    Screening
+        The estimate with its range, the detected events, the signal's quality and the warnings.
+        A night with an unusable signal has an `ahi` of None, and `warnings` says why.
+
+    Raises
+    ------
+    InputError
+        If `rule` is not 3 or 4, or if the model's file cannot be read.
+
+    Examples
+    --------
+    This synthetic night of five hours has a dip of 5 points every three minutes.
+
+    >>> import numpy as np
+    >>> import oxisparse
+    >>> cycle = np.interp(np.arange(180), [60, 85, 100], [96, 91, 96])
+    >>> result = oxisparse.screen(oxisparse.Night(np.tile(cycle, 100)), rule=3)
+    >>> result.severity
+    'moderate'
     """
     if not isinstance(night, Night):
         raise TypeError("screen takes a Night, such as read_night(path) gives")
@@ -136,39 +179,41 @@ def screen_assessed(
         raise InputError(f"rule must be 3 or 4, not {rule!r}")
     if not isinstance(model, Model):
         model = read_model(Path(model)) if model else shipped_model()
-    quality, signal = Quality.of(assessed), assessed.repaired
-    night = Night(signal.spo2, step_seconds=signal.step_seconds, pulse=signal.pulse)
-    hours, found = night.valid_hours, model.detections(night)
-    estimate = estimate_ahi(model, night, found, rule)
-    dips = find_desaturations(night, 3) if found[0].dips is None else found[0].dips
+    quality = Quality.of(assessed)
+    repaired = assessed.repaired
+    night = Night(repaired.spo2, step_seconds=repaired.step_seconds, pulse=repaired.pulse)
+    hours = night.valid_hours
+    detections = model.detections(night)
+    estimate = estimate_ahi(model, night, detections, rule)
+    dips = find_desaturations(night, 3) if detections[0].dips is None else detections[0].dips
     dips = dips.where(dips.depth >= 3)
-    measured = Screening(
+    result = Screening(
         ahi=None,
         ahi_low=None,
         ahi_high=None,
         severity=None,
         interval_method="",
-        index=float(np.mean([each.index for each in found])) if hours else None,
+        index=float(np.mean([each.index for each in detections])) if hours else None,
         odi3=len(dips) / hours if hours else None,
         odi4=int((dips.depth >= 4).sum()) / hours if hours else None,
         desaturation_area=float(dips.area.sum()) / 60 / hours if hours else None,
         warnings=(),
         events=estimate.events[0],
-        scores=np.mean([_epoch_scores(each, assessed.measured) for each in found], axis=0),
+        scores=np.mean([_epoch_scores(each, assessed.measured) for each in detections], axis=0),
         rule=estimate.rule if hours else rule,
         **signal_facts(assessed),
     )
     if too_coarse(night) or assessed.is_swapped:
-        measured = replace(measured, odi3=None, odi4=None, desaturation_area=None)
-    warnings = [
-        *filter(None, [sentences.low_oxygen(assessed)]),
-        *(f"No estimate: {cause.clause}." for cause in quality.obstacles[:1]),
-        *(sentences.capitalised(cause.clause) for cause in quality.doubts),
-    ]
+        result = replace(result, odi3=None, odi4=None, desaturation_area=None)
+    low_oxygen = sentences.low_oxygen(assessed)
+    warnings = [low_oxygen] if low_oxygen else []
     if quality.obstacles:
-        return replace(measured, warnings=tuple(warnings))
+        warnings.append(f"No estimate: {quality.obstacles[0].clause}.")
+    warnings += [sentences.capitalised(cause.clause) for cause in quality.doubts]
+    if quality.obstacles:
+        return replace(result, warnings=tuple(warnings))
     warnings += [*sentences.notes(assessed), *model_doubts(night, model)]
-    return _with_estimate(replace(measured, warnings=tuple(warnings)), estimate, model, rule)
+    return _with_estimate(replace(result, warnings=tuple(warnings)), estimate, model, rule)
 
 
 def _with_estimate(result: Screening, estimate: AhiEstimate, model: Model, rule: int) -> Screening:
@@ -184,10 +229,10 @@ def _with_estimate(result: Screening, estimate: AhiEstimate, model: Model, rule:
         return replace(result, warnings=tuple(warnings))
     if followed != rule:
         warnings.append(f"This model follows the {followed}% rule, and gives no {rule}% result.")
-    dips = round((result.odi3 if followed == 3 else result.odi4) or 0, 1)
-    if wording.severity(ahi) == "normal" and dips >= _DOUBTFUL_DIPS:
-        evidence = f"Blood oxygen dipped by {followed} points or more {dips:.1f} times an hour"
-        if dips >= _NEVER_NORMAL_DIPS:
+    odi = round((result.odi3 if followed == 3 else result.odi4) or 0, 1)
+    if wording.severity(ahi) == "normal" and odi >= _DOUBTFUL_DIPS:
+        evidence = f"Blood oxygen dipped by {followed} points or more {odi:.1f} times an hour"
+        if odi >= _NEVER_NORMAL_DIPS:
             warnings.append(
                 f"{evidence}, so the estimate of {ahi:.1f} was raised to the mild range."
             )
@@ -196,25 +241,28 @@ def _with_estimate(result: Screening, estimate: AhiEstimate, model: Model, rule:
             warnings.append(f"{evidence}, so take this normal result as borderline.")
     by_rule = estimate.by_rule | ({estimate.rule: ahi} if estimate.rule else {})
     low, high = estimate.scatter.range(ahi)
-    is_open = wording.verdict(ahi, result.quality) == wording.INCONCLUSIVE
+    is_inconclusive = wording.verdict(ahi, result.quality) == wording.INCONCLUSIVE
     return replace(
         result,
         ahi=ahi,
         ahi_low=low,
         ahi_high=high,
-        severity=None if is_open else wording.severity(ahi),
+        severity=None if is_inconclusive else wording.severity(ahi),
         interval_method=wording.range_method(model),
         warnings=tuple(warnings),
         ahi3=by_rule.get(3),
         ahi4=by_rule.get(4),
         p_ahi15=estimate.scatter.chance(ahi, 15),
-        severity_range=None if is_open else wording.severity_span(low, high, result.quality),
+        severity_range=None
+        if is_inconclusive
+        else wording.severity_span(low, high, result.quality),
         advice=wording.advice(ahi, estimate.rule, result.quality),
     )
 
 
-def _epoch_scores(found: Detection, night: Night) -> Floats:
+def _epoch_scores(detection: Detection, night: Night) -> Floats:
+    """Return the model's score for each 30 s epoch, or NaN unless most of it is valid."""
     starts = np.arange(0, night.recording_seconds, EPOCH_SECONDS)
-    valid = span_sums(np.r_[night.valid, np.zeros(EPOCH_SECONDS)], starts, EPOCH_SECONDS)
+    valid_seconds = span_sums(np.r_[night.valid, np.zeros(EPOCH_SECONDS)], starts, EPOCH_SECONDS)
     lengths = np.minimum(EPOCH_SECONDS, night.recording_seconds - starts)
-    return np.where(2 * valid > lengths, found.over(starts, EPOCH_SECONDS), np.nan)
+    return np.where(2 * valid_seconds > lengths, detection.over(starts, EPOCH_SECONDS), np.nan)

@@ -1,4 +1,8 @@
-"""How a lab's AHI scatters about an estimate: the range, and the chance of 15 or more."""
+"""Models of how a sleep lab's AHI is distributed around our estimate.
+
+Each model gives an estimate's 90% range, and the probability that a lab would find a given AHI or
+more. `LineScatter` serves a model that has a calibration line, and `LABS` serves all others.
+"""
 
 import math
 from dataclasses import dataclass
@@ -9,15 +13,15 @@ import numpy as np
 
 from oxisparse.arrays import Floats
 
-_TAIL = 0.05  # each side of the 90% range
-# The scatter is a number of events on a quiet night and a factor on a bad one. On the scale of
-# log(AHI + this) it is about the same for both.
+_TAIL = 0.05  # the probability on each side of the 90% range
+# The error is a few events on a night with a low AHI, and a factor on a night with a high one. On
+# the scale of log(AHI + this offset), it is about the same for both.
 _OFFSET = 10.0
 
 
 @dataclass(frozen=True)
 class LabScatter:
-    """The estimate is the median, and each side falls off exponentially in log(AHI + 10).
+    """A distribution with the estimate as its median, and exponential tails in log(AHI + 10).
 
     `below` and `above` are the distances on that scale that leave 5% of the nights outside.
     """
@@ -27,21 +31,22 @@ class LabScatter:
 
     @classmethod
     def fit(cls, estimates: Floats, ahis: Floats) -> Self:
-        """From nights that have both."""
-        misses = np.log((ahis + _OFFSET) / (estimates + _OFFSET))
-        low, high = np.quantile(misses, [_TAIL, 1 - _TAIL])
+        """Fit the two tails to the estimates and the labs' AHIs of the same nights."""
+        errors = np.log((ahis + _OFFSET) / (estimates + _OFFSET))
+        low, high = np.quantile(errors, [_TAIL, 1 - _TAIL])
         return cls(-float(low), float(high))
 
     def range(self, estimate: float) -> tuple[float, float]:
-        """Where the lab's AHI lies on nine nights in ten."""
-        low, high = ((estimate + _OFFSET) * math.exp(x) for x in (-self.below, self.above))
+        """Return the range that holds the lab's AHI on 90% of nights."""
+        low = (estimate + _OFFSET) * math.exp(-self.below)
+        high = (estimate + _OFFSET) * math.exp(self.above)
         return max(0.0, low - _OFFSET), high - _OFFSET
 
     def chance(self, estimate: float, ahi: float) -> float:
-        """That the lab finds this AHI or more."""
-        miss = math.log((ahi + _OFFSET) / (estimate + _OFFSET))
-        beyond = (2 * _TAIL) ** (miss / (self.above if miss > 0 else -self.below)) / 2
-        return beyond if miss > 0 else 1 - beyond
+        """Return the probability that a lab finds this AHI or more."""
+        error = math.log((ahi + _OFFSET) / (estimate + _OFFSET))
+        tail = (2 * _TAIL) ** (error / (self.above if error > 0 else -self.below)) / 2
+        return tail if error > 0 else 1 - tail
 
 
 # Fitted by benchmarks/lab_range.py on 721 nights of five hospitals, in Atallah (2026), CC BY 4.0.
@@ -50,15 +55,15 @@ LABS = LabScatter(below=0.456, above=0.485)
 
 @dataclass(frozen=True)
 class LineScatter:
-    """The errors of a model's own line from index to AHI, taken as normal."""
+    """A normal distribution of the errors of a model's calibration line from index to AHI."""
 
     spread: float
 
     def range(self, estimate: float) -> tuple[float, float]:
-        """Where the training nights' AHI lay on nine nights in ten."""
-        reach = self.spread * NormalDist().inv_cdf(1 - _TAIL)
-        return max(0.0, estimate - reach), estimate + reach
+        """Return the range that holds 90% of the errors on the training nights."""
+        half_width = self.spread * NormalDist().inv_cdf(1 - _TAIL)
+        return max(0.0, estimate - half_width), estimate + half_width
 
     def chance(self, estimate: float, ahi: float) -> float:
-        """That the lab finds this AHI or more."""
+        """Return the probability that a lab finds this AHI or more."""
         return 1 - NormalDist(estimate, max(self.spread, 1e-9)).cdf(ahi)

@@ -1,4 +1,4 @@
-"""The sentences that the terminal and the page share."""
+"""Words a night's estimate for the terminal and the HTML page, so that the two agree."""
 
 import math
 
@@ -34,12 +34,12 @@ def severity(ahi: float) -> str:
 
 def verdict(ahi: float, quality: str) -> str:
     """Return the severity class, with "inconclusive" for "normal" unless the quality is good."""
-    found = severity(ahi)
-    return INCONCLUSIVE if found == SEVERITIES[0] and quality != GOOD else found
+    name = severity(ahi)
+    return INCONCLUSIVE if name == SEVERITIES[0] and quality != GOOD else name
 
 
 def severity_span(low: float, high: float, quality: str = GOOD) -> str:
-    """One class, or the first and the last, as in "mild to moderate"."""
+    """Return the severity classes that a range spans, such as "mild" or "mild to moderate"."""
     return " to ".join(dict.fromkeys([verdict(low, quality), verdict(high, quality)]))
 
 
@@ -49,23 +49,27 @@ def whole_range(low: float, high: float) -> str:
 
 
 def percent(chance: float) -> str:
-    """Format a probability. The fit is too small to support values under 5% or over 95%."""
+    """Format a probability. The data are too few to support values under 5% or over 95%."""
     chance = round(chance, 3)  # as in the JSON, so that the terminal and the page agree
-    return "under 5%" if chance < 0.05 else "over 95%" if chance > 0.95 else f"about {chance:.0%}"
+    if chance < 0.05:
+        return "under 5%"
+    return "over 95%" if chance > 0.95 else f"about {chance:.0%}"
 
 
 def advice(ahi: float, rule: int | None, quality: str = GOOD) -> tuple[str, ...]:
-    """What a low estimate does not mean."""
-    found = verdict(ahi, quality)
-    if found == INCONCLUSIVE:
+    """Return the advice for an inconclusive, normal or mild estimate. Others get none."""
+    result = verdict(ahi, quality)
+    if result == INCONCLUSIVE:
         return (_RECORD_AGAIN, _CANNOT_RULE_OUT)
-    common = [_MILD_IS_COMMON] if (found, rule) == ("mild", 3) else []
-    return (*common, _CANNOT_RULE_OUT) if found in SEVERITIES[:2] else ()
+    if result == "mild" and rule == 3:
+        return (_MILD_IS_COMMON, _CANNOT_RULE_OUT)
+    return (_CANNOT_RULE_OUT,) if result in ("normal", "mild") else ()
 
 
 def range_method(model: Model) -> str:
-    """Where the range and the chance of 15 or more come from."""
-    if (line := model.calibration.line) is None:
+    """Explain where a model's range and its chance of an AHI of 15 or more come from."""
+    line = model.calibration.line
+    if line is None:
         return (
             "The range is based on 721 recordings from five hospitals. A range this wide around a "
             "simple count of dips held the lab's result 9 times out of 10, but less often at the "
