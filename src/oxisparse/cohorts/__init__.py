@@ -1,1 +1,1 @@
-"""Folders to lists of studies, one module a layout; and the simulator."""
+"""Lists, downloads and simulates cohorts. Each known folder layout has its own module."""

@@ -1,4 +1,4 @@
-"""What a list of studies must satisfy before a run begins."""
+"""Checks a list of studies before a run begins."""
 
 import re
 from collections import defaultdict
@@ -15,7 +15,11 @@ _MAX_NAME_BYTES = 150
 
 
 def check_studies(studies: Sequence[Study]) -> None:
-    """Refuse a name that is unusable or taken, and a subject who is on both sides of a split."""
+    """Raise an `InputError` if the studies cannot be used together.
+
+    The causes are an unusable name or path, a repeated name or signal, and a subject who would be
+    both trained and tested on.
+    """
     for study in studies:
         if problem := _name_problem(study.name):
             raise InputError(
@@ -23,28 +27,33 @@ def check_studies(studies: Sequence[Study]) -> None:
                 "Give it another name, in the column `study` of a sample sheet"
             )
         for path in study.files:
-            if found := _PATH_VARIABLE.search(path):
+            if variable := _PATH_VARIABLE.search(path):
                 raise InputError(
-                    f"{path}: Snakemake takes {found[0]} in a path for a variable; rename the file"
+                    f"{path}: Snakemake takes {variable[0]} in a path for a variable; "
+                    "rename the file"
                 )
-    if twins := _first_repeat(studies, lambda study: (study.signal, study.channel)):
+    repeats = _first_repeat(studies, lambda study: (study.signal, study.channel))
+    if repeats:
         raise InputError(
-            f"cohort: {len(twins)} studies have the signal {twins[0].signal!r}. List each "
+            f"cohort: {len(repeats)} studies have the signal {repeats[0].signal!r}. List each "
             "recording once"
         )
-    if twins := _first_repeat(studies, lambda study: study.name.casefold()):
+    repeats = _first_repeat(studies, lambda study: study.name.casefold())
+    if repeats:
         raise InputError(
-            f"cohort: {len(twins)} studies have the name {twins[0].name!r}, such as those of "
-            f"{twins[0].signal} and {twins[1].signal}. Give each its own name, in the column "
+            f"cohort: {len(repeats)} studies have the name {repeats[0].name!r}, such as those of "
+            f"{repeats[0].signal} and {repeats[1].signal}. Give each its own name, in the column "
             "`study` of a sample sheet"
         )
     sides = defaultdict(set)
     for study in studies:
         sides[study.subject].add(study.split == "test")
-    if both := sorted(subject for subject, own in sides.items() if len(own) > 1):
+    on_both_sides = sorted(subject for subject in sides if len(sides[subject]) > 1)
+    if on_both_sides:
         raise InputError(
-            f"cohort: {counted(len(both), 'subject')}, such as {both[0]!r}, would be both trained "
-            "and tested on. Put all of a subject's nights on one side of the split"
+            f"cohort: {counted(len(on_both_sides), 'subject')}, such as {on_both_sides[0]!r}, "
+            "would be both trained and tested on. Put all of a subject's nights on one side of "
+            "the split"
         )
 
 
@@ -57,12 +66,14 @@ def _first_repeat(studies: Sequence[Study], key: Callable[[Study], Hashable]) ->
 
 
 def _name_problem(name: str) -> str | None:
-    if unsafe := [character for character in name if character in _UNSAFE]:
+    """Return the reason why a study's name cannot name a file, or None if it can."""
+    unsafe = [character for character in name if character in _UNSAFE]
+    if unsafe:
         return f"it holds {unsafe[0]}, and a name can hold none of {' '.join(_UNSAFE)}"
     if not name.isprintable():
         return "it holds a line break or another invisible character"
-    if found := _PATH_VARIABLE.search(name):
-        return f"Snakemake takes {found[0]} for a variable"
+    if variable := _PATH_VARIABLE.search(name):
+        return f"Snakemake takes {variable[0]} for a variable"
     if name.startswith("."):
         return "it begins with a dot"
     if len(name.encode()) > _MAX_NAME_BYTES:

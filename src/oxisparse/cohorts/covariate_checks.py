@@ -20,7 +20,7 @@ _MAX_QUOTED = 4
 
 
 def covariate_warnings(studies: Sequence[Study], covariates: Covariates) -> Iterator[str]:
-    """Yield the warnings. They quote only values that the report shows anyway."""
+    """Yield the warnings about the covariates. They quote only values that the report shows."""
     for name, column in covariates.columns.items():
         yield from _unreadable_numbers(studies, name, column)
         if name in DEMOGRAPHICS and not is_numeric(column):
@@ -31,8 +31,10 @@ def covariate_warnings(studies: Sequence[Study], covariates: Covariates) -> Iter
 
 
 def _unreadable_numbers(studies: Sequence[Study], name: str, column: Column) -> Iterator[str]:
+    """Yield a warning if some cells of a numeric column were dropped as implausible."""
     cells = categories(studies, find_column(studies, name, "subgroups"))
-    if lost := [study for study in cells if study not in column]:
+    lost = [study for study in cells if study not in column]
+    if lost:
         yield (
             f"In the column {name}, {len(lost)} of {len(cells)} values are not plausible numbers "
             f"and count as missing. The first is that of the study {lost[0]!r}."
@@ -40,22 +42,27 @@ def _unreadable_numbers(studies: Sequence[Study], name: str, column: Column) -> 
 
 
 def _coded_differently(studies: Sequence[Study], name: str, column: Column) -> Iterator[str]:
-    """Two sites that each have several values, but none in common, may use different codes."""
+    """Yield a warning if two sites seem to use different codes in a categorical column.
+
+    Among sites with several values, the signs are numeric codes that overlap only in part, and no
+    value in common at all.
+    """
     values = defaultdict(set)
     for study in studies:
         if study.name in column:
             values[study.covariates[SITE]].add(str(column[study.name]))
-    varied = [site for site, own in values.items() if len(own) > 1]
+    varied = [site for site in values if len(values[site]) > 1]
     for first, second in combinations(varied, 2):
-        a, b = values[first], values[second]
-        if all(map(str.isdecimal, a | b)) and a & b and not (a <= b or b <= a):
+        at_first, at_second = values[first], values[second]
+        overlap_in_part = at_first & at_second and at_first - at_second and at_second - at_first
+        if overlap_in_part and all(map(str.isdecimal, at_first | at_second)):
             yield (
-                f"In the column {name}, the site {first} has the codes {listed(sorted(a))}, and "
-                f"{second} has {listed(sorted(b))}. One code may then stand for different groups. "
-                "Write the groups' names in all sheets."
+                f"In the column {name}, the site {first} has the codes {listed(sorted(at_first))}, "
+                f"and {second} has {listed(sorted(at_second))}. One code may then stand for "
+                "different groups. Write the groups' names in all sheets."
             )
             return
-        if a.isdisjoint(b):
+        if at_first.isdisjoint(at_second):
             yield (
                 f"In the column {name}, the sites {first} and {second} have no value in common. If "
                 "they write the same groups differently, use one spelling in all sheets."
@@ -64,8 +71,10 @@ def _coded_differently(studies: Sequence[Study], name: str, column: Column) -> I
 
 
 def _unknown_sexes(sexes: Column) -> Iterator[str]:
+    """Yield a warning if the column holds male or female, and other values as well."""
     values = set(sexes.values())
-    if (others := values - {"male", "female"}) and others != values:
+    others = values - {"male", "female"}
+    if others and others != values:
         quoted = listed(sorted(map(repr, others))[:_MAX_QUOTED])
         yield (
             f"Beside male or female, the column sex holds {quoted}. Each such value is a group of "
@@ -74,10 +83,11 @@ def _unknown_sexes(sexes: Column) -> Iterator[str]:
 
 
 def _changes_of_sex(studies: Sequence[Study], sexes: Column) -> Iterator[str]:
-    first: dict[str, str] = {}
+    """Yield a warning for the first subject whose studies differ in sex."""
+    first_study: dict[str, str] = {}
     for study in studies:
         if study.name in sexes:
-            earlier = first.setdefault(study.subject, study.name)
+            earlier = first_study.setdefault(study.subject, study.name)
             if sexes[earlier] != sexes[study.name]:
                 yield (
                     f"The studies {earlier!r} and {study.name!r} have the same subject but not the "

@@ -1,7 +1,12 @@
-"""What a cohort says of its subjects beside their recordings, such as their age, sex and site.
+"""Reads a cohort's covariates, such as each subject's age, sex and site.
 
-A sample sheet can hold names and record numbers. So only the usual demographic columns, and those
-that the config names, are passed on to a results folder. The Snakefile imports this module.
+A `Study` holds its covariates as text, each under a key. A *standard* column has a fixed key, so
+that "Gender" and "nsrr_sex" both become ``sex``. The key of any other column is its heading in
+lower case, without spaces or punctuation. This module finds the columns that the config asks for,
+unifies their spellings, and converts those that hold numbers.
+
+A sample sheet can hold names and record numbers. So only the standard columns, and those that the
+config names, are passed on to a results folder. The Snakefile imports this module.
 """
 
 import math
@@ -19,8 +24,8 @@ from oxisparse.errors import InputError
 Column = dict[str, float | str]  # by study; a study whose value is missing has no entry
 
 COHORT, SITE = "cohort", "site"
-OWN_COLUMNS = ("subject", "fold")  # they are not covariates, but `split.by` can name them
-# Each usual column, and the names that it goes by once `squeezed`.
+STUDY_FIELDS = ("subject", "fold")  # they are not covariates, but `split.by` can name them
+# The key of each demographic column, and a pattern for its headings after `squeezed`.
 DEMOGRAPHICS = {
     "age": "(nsrr|patient|subject)?age(in)?(y|yr|yrs|years)?",
     "sex": "(nsrr|patient|subject)?(sex|gender)(mf|fm)?",
@@ -33,12 +38,12 @@ DEMOGRAPHICS = {
 }
 SKIN_SCALES = ("fitzpatrick", "monk")  # a run that has just one of them calls it skin_tone
 # A heading such as "Hospital ID" is often the patient's record number, so it names no site.
-_USUAL = DEMOGRAPHICS | {
+_STANDARD = DEMOGRAPHICS | {
     SITE: "(site|centre|center)(id|name)?|(clinic|hospital)(name)?",
     COHORT: COHORT,
 }
 _ALWAYS_TEXT = ("sex", "race", "ethnicity", SITE, COHORT)
-# Other values are codes for "not known". A skin tone may be given as an angle (ITA).
+# Values outside these ranges are codes for "not known". A skin tone may be an angle (ITA).
 _PLAUSIBLE = {"age": (0, 120), "bmi": (8, 120), "skin_tone": (-90, 90)}
 _NOT_KNOWN = ("unknown", "notreported", "notknown")
 _SEXES = {
@@ -46,9 +51,9 @@ _SEXES = {
     **dict.fromkeys(("f", "w", "female", "woman", "weiblich", "femme", "mujer"), "female"),
 }
 _FITZPATRICK = ("I", "II", "III", "IV", "V", "VI")
-_NUMERIC_SHARE = 0.8
-_CAP = re.compile(r"^[<>≤≥]=?|\+$")
-_THOUSANDS = re.compile(r"-?[1-9]\d{0,2}[.,]\d{3}")
+_NUMERIC_SHARE = 0.8  # a column is numeric if at least this share of its cells are numbers
+_CAP = re.compile(r"^[<>≤≥]=?|\+$")  # the sign of a capped value, as in >89 or 90+
+_THOUSANDS = re.compile(r"-?[1-9]\d{0,2}[.,]\d{3}")  # 1,200 may mean 1200 or 1.2
 _UNIT = re.compile(r"(y|yrs?|years?|kg/m[2²])$", re.IGNORECASE)
 
 
@@ -59,7 +64,7 @@ class Covariates:
     Attributes
     ----------
     columns
-        The usual demographic columns, and those of ``subgroups``.
+        The demographic columns, and those of ``subgroups``.
     subgroups
         The columns to report results by. Each has its edges, or none for a cut at the median.
     site_column, sites
@@ -73,28 +78,36 @@ class Covariates:
 
     @classmethod
     def of(cls, studies: Sequence[Study], config: Mapping[str, Any]) -> Self:
-        """Return those that the config asks for. It is an error to name an absent column."""
-        usual = {key: found for key in DEMOGRAPHICS if (found := _typed(studies, key))}
-        by = config["split"]["by"] or SITE
-        by = SITE if squeezed(by) in OWN_COLUMNS else by
+        """Return the covariates that the config asks for. It is an error to name an absent one."""
+        columns = {key: _typed_column(studies, key) for key in DEMOGRAPHICS}
+        columns = {key: column for key, column in columns.items() if column}
+        by = config["split"]["by"]
+        if not by or squeezed(by) in STUDY_FIELDS:
+            by = SITE
         site_key = find_column(studies, by, "split.by")
-        if site_key != SITE and len(set((sites := _typed(studies, SITE)).values())) > 1:
-            usual |= {SITE: sites} if sites != _typed(studies, site_key) else {}
-        if (wanted := _subgroups(config)) is None:
-            wanted = {name: [] for name in usual}
-        if "skin_tone" not in usual and set(SKIN_SCALES) <= usual.keys():
-            for name in [name for name in wanted if usual_key(name) == "skin_tone"]:
+        if site_key != SITE:  # the sites are then reported as one more covariate
+            sites = _typed_column(studies, SITE)
+            if len(set(sites.values())) > 1 and sites != _typed_column(studies, site_key):
+                columns[SITE] = sites
+
+        wanted = _subgroup_edges(config)
+        if wanted is None:
+            wanted = {name: [] for name in columns}
+        if "skin_tone" not in columns and set(SKIN_SCALES) <= columns.keys():
+            # In a cohort with both scales, asking for skin_tone gives both.
+            for name in [name for name in wanted if standard_key(name) == "skin_tone"]:
                 wanted |= dict.fromkeys(SKIN_SCALES, wanted.pop(name))
-        columns, subgroups = dict(usual), {}
+        subgroups = {}
         for name, edges in wanted.items():
             key = find_column(studies, name, "subgroups")
-            name = key if key in _USUAL else name
-            columns[name], subgroups[name] = _typed(studies, key), sorted(set(edges))
+            name = key if key in _STANDARD else name
+            columns[name] = _typed_column(studies, key)
+            subgroups[name] = sorted(set(edges))
             if edges and key in ("skin_tone", "fitzpatrick"):
                 columns[name] = _fitzpatrick_types(columns[name]) or columns[name]
             if edges and not is_numeric(columns[name]):
                 raise InputError(f"config: subgroups: {name} has edges, but holds no numbers")
-        site_column = site_key if site_key in _USUAL else by
+        site_column = site_key if site_key in _STANDARD else by
         return cls(columns, subgroups, site_column, categories(studies, site_key))
 
 
@@ -103,41 +116,47 @@ def squeezed(name: str) -> str:
     return re.sub(r"[\W_]", "", name.casefold())
 
 
-def usual_key(name: str) -> str | None:
-    """Return which of the usual columns has this name, if any has."""
-    return next((key for key, names in _USUAL.items() if re.fullmatch(names, squeezed(name))), None)
+def standard_key(name: str) -> str | None:
+    """Return the key of the standard column that has this heading, or None."""
+    heading = squeezed(name)
+    return next((key for key, pattern in _STANDARD.items() if re.fullmatch(pattern, heading)), None)
 
 
 def column_keys(names: Collection[str]) -> dict[str, str]:
-    """Return each column's key in `Study.covariates`. Of `gender` and `sex`, the latter is sex."""
+    """Return each column's key in `Study.covariates`, by its heading.
+
+    If two headings have one standard key, as "gender" and "sex" do, the exact match gets it.
+    """
     keys: dict[str, str] = {}
-    for name in sorted(names, key=lambda name: squeezed(name) not in map(squeezed, _USUAL)):
-        free = (key for key in (usual_key(name), squeezed(name)) if key not in keys.values())
-        if key := next(filter(None, free), None):
-            keys[name] = key
+    for name in sorted(names, key=lambda name: squeezed(name) not in map(squeezed, _STANDARD)):
+        for key in (standard_key(name), squeezed(name)):
+            if key and key not in keys.values():
+                keys[name] = key
+                break
     return keys
 
 
 def named_columns(config: Mapping[str, Any]) -> list[str]:
     """Return the columns that the config names anywhere."""
-    asked = (entry.get("covariates", ()) for entry in config["extra_methods"].values())
-    names = [config["split"]["by"], *(_subgroups(config) or ()), *(n for a in asked for n in a)]
+    names = [config["split"]["by"], *(_subgroup_edges(config) or ())]
+    for extra in config["extra_methods"].values():
+        names += extra.get("covariates", ())
     return list(filter(None, names))
 
 
 def reportable(covariates: Mapping[str, str], named: Iterable[str]) -> dict[str, str]:
     """Return those of a study's covariates that may be written to a results folder."""
-    kept = {*_USUAL, *map(squeezed, named)}
+    kept = {*_STANDARD, *map(squeezed, named)}
     return {key: value for key, value in covariates.items() if key in kept}
 
 
 def find_column(studies: Sequence[Study], name: str, setting: str) -> str:
     """Return the key of the column that a setting names."""
     keys = {key for study in studies for key in study.covariates}
-    meanings = [squeezed(name), usual_key(name)]
-    if usual_key(name) in SKIN_SCALES:
-        meanings.append("skin_tone")
-    for key in meanings:
+    candidates = [squeezed(name), standard_key(name)]
+    if standard_key(name) in SKIN_SCALES:
+        candidates.append("skin_tone")
+    for key in candidates:
         if key in keys:
             return key
     raise InputError(
@@ -148,17 +167,21 @@ def find_column(studies: Sequence[Study], name: str, setting: str) -> str:
 
 def asked_for(studies: Sequence[Study], names: Iterable[str], setting: str) -> dict[str, Column]:
     """Return the columns that a detector asks for, under the names that it uses."""
-    return {name: _typed(studies, find_column(studies, name, setting)) for name in names}
+    return {name: _typed_column(studies, find_column(studies, name, setting)) for name in names}
 
 
 def every_column(studies: Sequence[Study]) -> dict[str, Column]:
     """Return all columns by their keys, for a user who looks at the cohort from Python."""
     keys = dict.fromkeys(key for study in studies for key in study.covariates)
-    return {key: _typed(studies, key) for key in keys}
+    return {key: _typed_column(studies, key) for key in keys}
 
 
 def categories(studies: Sequence[Study], key: str) -> dict[str, str]:
-    """Return a column as text. Spellings of one value, such as `1` and `01`, become the first."""
+    """Return a column as text, by study, without its missing values.
+
+    All spellings of one value, such as `1` and `01`, become the first. Sexes are spelled out, and
+    Fitzpatrick types become Roman numerals unless all of them are plain numbers.
+    """
     spellings: dict[str, str] = {}
     cells = {study.name: " ".join(study.covariates.get(key, "").split()) for study in studies}
     known = {
@@ -167,7 +190,7 @@ def categories(studies: Sequence[Study], key: str) -> dict[str, str]:
         if cell and squeezed(cell) not in _NOT_KNOWN
     }
     if key == "sex":
-        return _sexes(studies, known)
+        return _spelled_out_sexes(studies, known)
     if key in ("skin_tone", "fitzpatrick") and not all(map(str.isdecimal, known.values())):
         types = _fitzpatrick_types(known)
         return {study: _FITZPATRICK[int(each) - 1] for study, each in types.items()} or known
@@ -175,32 +198,37 @@ def categories(studies: Sequence[Study], key: str) -> dict[str, str]:
 
 
 def value_key(cell: str) -> str:
-    """Return what the spellings of one value share, whatever their case, spaces or zeros."""
+    """Return a cell in a form that ignores case, spacing, leading zeros and a trailing ``.0``."""
     text = " ".join(unicodedata.normalize("NFKC", cell).casefold().split())
     return re.sub(r"^0*(\d+?)(\.0)?$", r"\1", text)
 
 
 def is_on_its_scale(key: str, cell: str) -> bool:
-    """Return False for a cell of a column of Fitzpatrick or Monk types that is a number off it."""
-    highest, value = {"fitzpatrick": 6, "monk": 10}.get(key), _number(cell)
+    """Return False if a Fitzpatrick or Monk type is a number outside its scale, and else True."""
+    highest = {"fitzpatrick": 6, "monk": 10}.get(key)
+    value = _number(cell)
     return highest is None or math.isnan(value) or 1 <= value <= highest
 
 
 def with_one_skin_scale(studies: Sequence[Study]) -> list[Study]:
-    """Call the studies' scale of skin types `skin_tone`, unless they use both of them."""
+    """Rename the Fitzpatrick or Monk column to `skin_tone`, if the studies use only one of them."""
     scales = {key for study in studies for key in SKIN_SCALES if key in study.covariates}
-    if len(scales) != 1 or any({"skin_tone", *scales} <= s.covariates.keys() for s in studies):
+    would_clash = any({"skin_tone", *scales} <= study.covariates.keys() for study in studies)
+    if len(scales) != 1 or would_clash:
         return list(studies)
-    return [
-        replace(
-            s, covariates={"skin_tone" if k in scales else k: v for k, v in s.covariates.items()}
-        )
-        for s in studies
-    ]
+    renamed = []
+    for study in studies:
+        cells = study.covariates.items()
+        covariates = {"skin_tone" if key in scales else key: cell for key, cell in cells}
+        renamed.append(replace(study, covariates=covariates))
+    return renamed
 
 
-def _sexes(studies: Sequence[Study], cells: Mapping[str, str]) -> dict[str, str]:
-    """Spell the sexes out. At a site that writes H for men, as in Spanish, M stands for women."""
+def _spelled_out_sexes(studies: Sequence[Study], cells: Mapping[str, str]) -> dict[str, str]:
+    """Replace the known words and letters for the sexes by "male" and "female".
+
+    A letter's meaning depends on the site. Where H stands for men, as in Spanish, M is a woman.
+    """
     site_of = {study.name: study.covariates.get(SITE) for study in studies}
     letters = defaultdict(set)
     for study, cell in cells.items():
@@ -223,17 +251,21 @@ def is_numeric(column: Column) -> bool:
 
 
 def _fitzpatrick_types(cells: Mapping[str, float | str]) -> Column:
-    """Return `II`, `2` and `Type II` as 2. If any cell is not such a type, return nothing."""
+    """Convert cells such as `II`, `2` and `Type II` to numbers. Return none if any cell fails."""
     numbers = {name: i for i, roman in enumerate(_FITZPATRICK, 1) for name in (roman, str(i))}
-    bare = {s: re.sub(r"^TYPE?\s*", "", str(cell).upper()) for s, cell in cells.items()}
+    bare = {study: re.sub(r"^TYPE?\s*", "", str(cell).upper()) for study, cell in cells.items()}
     if not set(bare.values()) <= set(numbers):
         return {}
     return {study: float(numbers[cell]) for study, cell in bare.items()}
 
 
-def _subgroups(config: Mapping[str, Any]) -> dict[str, list[float]] | None:
-    """Read ``[sex, {age: [40, 60]}]``, and the same as one mapping or as text."""
-    if (given := config["subgroups"]) is None:
+def _subgroup_edges(config: Mapping[str, Any]) -> dict[str, list[float]] | None:
+    """Return the edges of each column in the setting ``subgroups``, or None if it is not set.
+
+    The setting is a list such as ``[sex, {age: [40, 60]}]``, one mapping, or names and commas.
+    """
+    given = config["subgroups"]
+    if given is None:
         return None
     if isinstance(given, str):
         given = [name.strip() for name in given.split(",")]
@@ -242,33 +274,42 @@ def _subgroups(config: Mapping[str, Any]) -> dict[str, list[float]] | None:
     return {name: list(edges or ()) for each in mappings for name, edges in each.items()}
 
 
-def _typed(studies: Sequence[Study], key: str) -> Column:
+def _typed_column(studies: Sequence[Study], key: str) -> Column:
     """Return a column as numbers if nearly all its cells are numbers, and otherwise as text."""
     cells = categories(studies, key)
     numbers = _numbers(cells)
-    count = sum(map(math.isfinite, numbers.values()))
+    n_numbers = sum(map(math.isfinite, numbers.values()))
+    # If most cells look like <40 or 60+, they are the names of bands.
     is_banded = 2 * sum(bool(_CAP.search(cell)) for cell in cells.values()) > len(cells)
-    if key in _ALWAYS_TEXT or is_banded or count < _NUMERIC_SHARE * len(cells):
+    if key in _ALWAYS_TEXT or is_banded or n_numbers < _NUMERIC_SHARE * len(cells):
         return dict(cells)
     low, high = _PLAUSIBLE.get(key, (-1e300, 1e300))
     return {study: value for study, value in numbers.items() if low <= value <= high}
 
 
 def _numbers(cells: Mapping[str, str]) -> dict[str, float]:
-    """Read a column's numbers. `1,200` is over a thousand if that is nearer the whole numbers."""
+    """Parse a column's cells as numbers, with NaN for those that are none.
+
+    An ambiguous cell such as `1,200` is read as 1.2. It is read as 1200 if the other cells are all
+    whole numbers, and their median is nearer to 1200 on a logarithmic scale.
+    """
     numbers = {study: _number(cell) for study, cell in cells.items()}
-    grouped = {study for study, cell in cells.items() if _THOUSANDS.fullmatch(cell)}
-    others = [abs(x) for study, x in numbers.items() if study not in grouped and math.isfinite(x)]
-    if grouped and others and all(each.is_integer() for each in others):
-        usual = statistics.median(others)
-        for study in grouped:
-            if usual > math.sqrt(1000) * abs(numbers[study]):
+    ambiguous = {study for study, cell in cells.items() if _THOUSANDS.fullmatch(cell)}
+    others = [
+        abs(value)
+        for study, value in numbers.items()
+        if study not in ambiguous and math.isfinite(value)
+    ]
+    if ambiguous and others and all(each.is_integer() for each in others):
+        median = statistics.median(others)
+        for study in ambiguous:
+            if median > math.sqrt(1000) * abs(numbers[study]):
                 numbers[study] = float(round(1000 * numbers[study]))
     return numbers
 
 
 def _number(cell: str) -> float:
-    """A capped value, such as an age of ``90+`` or ``>89``, counts as its cap."""
+    """Parse a cell as a number, or return NaN. An age of ``90+`` or ``>89`` counts as its cap."""
     try:
         return float(_UNIT.sub("", _CAP.sub("", cell)).replace(",", "."))
     except ValueError:

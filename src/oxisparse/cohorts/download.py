@@ -18,7 +18,10 @@ def published_sha256(name: str) -> str:
 
 
 def download(roots: Sequence[str], path: Path, sha256: str, retries: int) -> int:
-    """Fetch the file of this name from one of the database's roots, and return its size."""
+    """Download the file that `path` names, check it, and return its size in bytes.
+
+    `roots` holds the database's address on each host. A wrong checksum leads to another try.
+    """
     urls = [f"{root}/{path.name}" for root in roots]
     tries = max(retries + 1, len(urls))
     for attempt in range(tries):

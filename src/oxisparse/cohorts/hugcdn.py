@@ -1,4 +1,9 @@
-"""The HuGCDN2014-OXI layout: ``SAT/<id>.mat`` and ``LABELS/<id>.mat``."""
+"""Lists the studies of the HuGCDN2014-OXI cohort, and unpacks its zip file.
+
+A night has its SpO2 in ``SAT/<id>.mat``, its labels in ``LABELS/<id>.mat`` and its heartbeats in
+``RR/<id>.mat``. The id begins with the subject's group, which is C for controls and D or ND for
+patients. The group gives only bounds on the AHI.
+"""
 
 import hashlib
 import math
@@ -16,7 +21,8 @@ from oxisparse.cohorts.study import Study
 from oxisparse.errors import InputError, naming
 
 _AHI_BOUNDS = {"C": (0.0, 5.0), "D": (25.0, math.inf), "ND": (25.0, math.inf)}
-_RULE = 4  # not published, but inferred from how rarely a 3-point dip follows a marked event
+# The hypopnea rule is not published. It is inferred from how rarely a 3-point dip follows an event.
+_RULE = 4
 _SOURCE = "the publishers' groups: controls under 5, patients over 25"
 _MEMBER = re.compile(r"(?:.*/)?((?:SAT|LABELS|RR)/\w+\.mat)")
 _ZIP_ERRORS = (BadZipFile, EOFError, RuntimeError, zlib.error)
@@ -30,18 +36,17 @@ def list_hugcdn(folder: Path) -> list[Study]:
         group = signal.stem.rstrip("0123456789")
         if group not in _AHI_BOUNDS:
             raise InputError(f"{signal}: a HuGCDN name is C, D or ND and a number")
-        labels = (str(folder / "LABELS" / signal.name),)
         low, high = _AHI_BOUNDS[group]
         studies.append(
             Study(
-                signal.stem,
-                signal.stem,
-                str(signal),
-                labels,
-                _SOURCE,
-                low,
-                high,
-                group,
+                name=signal.stem,
+                subject=signal.stem,
+                signal=str(signal),
+                annotations=(str(folder / "LABELS" / signal.name),),
+                ahi_source=_SOURCE,
+                ahi_low=low,
+                ahi_high=high,
+                stratum=group,
                 rule=_RULE,
                 beside=(str(folder / "RR" / signal.name),),
             )
@@ -50,15 +55,18 @@ def list_hugcdn(folder: Path) -> list[Study]:
 
 
 def find_below(folder: Path) -> Path | None:
-    """Return the cohort's folder or else its zip file, if this folder holds just one of them."""
-    inner = [
+    """Return the one copy of the cohort within a folder, or None if there are none or several.
+
+    Folders up to three levels down are tried first, and then the zip files in `folder` itself.
+    """
+    unpacked = [
         path.parent
         for depth in (1, 2, 3)
         for path in folder.glob("[!._]*/" * depth + "SAT")
         if path.with_name("LABELS").is_dir()
     ]
-    found = inner or [path for path in folder.glob("*.zip") if _holds_the_cohort(path)]
-    return found[0] if len(found) == 1 else None
+    copies = unpacked or [path for path in folder.glob("*.zip") if _holds_the_cohort(path)]
+    return copies[0] if len(copies) == 1 else None
 
 
 def unpack(path: Path, scratch: Path) -> Path:
@@ -78,6 +86,7 @@ def unpack(path: Path, scratch: Path) -> Path:
 
 
 def _extract(archive: ZipFile, folder: Path) -> None:
+    """Extract the cohort's files into a temporary folder, and then rename that to `folder`."""
     members = list(_members(archive))
     names = [name for name, _, _ in members]
     if not any(name.startswith("SAT/") for name in names):
@@ -101,10 +110,13 @@ def _extract(archive: ZipFile, folder: Path) -> None:
 
 
 def _members(archive: ZipFile, *, nested: bool = False) -> Iterator[tuple[str, ZipFile, ZipInfo]]:
-    """Yield each file of the cohort. A repository may wrap the authors' zip file in its own."""
+    """Yield the relative path, the archive and the zip entry of each of the cohort's files.
+
+    A repository may wrap the authors' zip file in another, so one level of nesting is searched.
+    """
     for info in archive.infolist():
-        if found := _MEMBER.fullmatch(info.filename.replace("\\", "/")):
-            yield found[1], archive, info
+        if match := _MEMBER.fullmatch(info.filename.replace("\\", "/")):
+            yield match[1], archive, info
         elif not nested and re.fullmatch(r"(.*/)?[^./][^/]*\.zip", info.filename):
             _check_size(info.file_size)
             yield from _members(ZipFile(BytesIO(archive.read(info))), nested=True)

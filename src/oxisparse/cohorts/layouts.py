@@ -1,7 +1,11 @@
-"""From the config's `data` and `test_data` to the studies of an experiment.
+"""Lists the studies of an experiment from the config's `data` and `test_data`.
 
-The Snakefile imports this, and must parse with Snakemake alone. So what needs NumPy is imported
-where it is used.
+`list_cohort` lists each path, joins the cohorts, takes the subset, assigns any given folds, and
+checks the result. Without `data`, it lists the files that the workflow will simulate or download. A
+*layout* is the way in which a cohort's files are arranged, such as "hugcdn" or "sheet".
+
+The Snakefile imports this module, and must parse with only Snakemake installed. So modules that
+need NumPy are imported where they are used.
 """
 
 import re
@@ -18,7 +22,7 @@ from oxisparse.cohorts.covariates import (
     SITE,
     Covariates,
     named_columns,
-    usual_key,
+    standard_key,
     with_one_skin_scale,
 )
 from oxisparse.cohorts.given_folds import with_folds
@@ -47,7 +51,7 @@ class ListedCohort:
     made
         The studies whose files the workflow writes.
     listings
-        What was found at each path of the config.
+        The listing of each path of the config.
     found
         The number of studies before `subset` chose among them.
     notes, warnings
@@ -77,58 +81,66 @@ def list_cohort(
     dry_run: bool = False,
     scratch: Path = _UNPACKED,
 ) -> ListedCohort:
-    """Return the studies of `data`, and after them those of `test_data`, which are only tested on.
+    """Return the studies of `data`, followed by those of `test_data`, which are only tested on.
 
-    Where a path holds no recordings, `recall` may give what it once held. A zip file is unpacked
-    into `scratch`. A dry run writes nothing to the results folder.
+    If a path holds no recordings, `recall` may return the listing that an earlier run stored for
+    it. A zip file is unpacked into `scratch`. A dry run writes nothing to the results folder.
     """
-    own, tested = as_list(config["data"]), as_list(config["test_data"])
-    if tested and config["split"]["by"]:
+    data_paths = as_list(config["data"])
+    test_paths = as_list(config["test_data"])
+    if test_paths and config["split"]["by"]:
         raise InputError(
             "config: split.by leaves out each value in turn, so it cannot go with test_data; "
             "list all the cohorts in `data`"
         )
     listings = {
         path: _listing(key, path, config, recall, scratch)
-        for key, paths in (("data", own), ("test_data", tested))
+        for key, paths in (("data", data_paths), ("test_data", test_paths))
         for path in paths
     }
-    layouts = [listings[path].layout for path in own] or [_made_layout(config)]
-    if len(own) == 1:
-        _check_layout(config["cohort"], layouts[0], own[0])
-    layouts += [listings[path].layout for path in tested]
+    layouts = [listings[path].layout for path in data_paths] or [_layout_without_data(config)]
+    if len(data_paths) == 1:
+        _check_layout(config["cohort"], layouts[0], data_paths[0])
+    layouts += [listings[path].layout for path in test_paths]
     _check_reference(layouts, config["reference_ahi"])
-    sources = list(zip([*(own or [""]), *tested], layouts, strict=True))
+
+    sources = list(zip([*(data_paths or [""]), *test_paths], layouts, strict=True))
     names = cohort_names(sources) if len(sources) > 1 else layouts
-    folder = "+".join(names if len(own) > 1 else layouts)
+    folder = "+".join(names if len(data_paths) > 1 else layouts)
     results = Path(config["results"] or f"results/{folder}").expanduser()
     if re.search("[{}]", str(results)):
         raise InputError(
             f"config: results: {results} holds a brace, which Snakemake takes for a wildcard"
         )
-    groups = [listings[path].studies for path in own]
-    groups = groups or [_to_be_made(layouts[0], results / "data", config, dry_run=dry_run)]
-    groups += [[replace(s, split="test") for s in listings[path].studies] for path in tested]
-    found, warnings = _joined(groups, names, layouts, len(own), config["split"]["by"])
-    n_own = sum(map(len, groups[: len(own) or 1]))
-    chosen = choose_studies(found[:n_own], config["subset"], config["seed"])
-    studies = [replace(s, split="train") if tested else s for s in chosen] + found[n_own:]
-    studies, on_folds = with_folds(studies, config["split"]["by"])
+
+    groups = [listings[path].studies for path in data_paths]
+    if not data_paths:
+        groups = [_studies_to_make(layouts[0], results / "data", config, dry_run=dry_run)]
+    n_from_data = sum(map(len, groups))
+    for path in test_paths:
+        groups.append([replace(study, split="test") for study in listings[path].studies])
+    joined, warnings = _join_cohorts(groups, names, layouts, len(data_paths), config["split"]["by"])
+    chosen = choose_studies(joined[:n_from_data], config["subset"], config["seed"])
+    if test_paths:
+        chosen = [replace(study, split="train") for study in chosen]
+    studies = chosen + joined[n_from_data:]
+    studies, fold_warnings = with_folds(studies, config["split"]["by"])
     check_studies(studies)
+
     covariates = Covariates.of(studies, config)
     headings = {key: name for each in listings.values() for key, name in each.headings.items()}
     has_subjects = all(each.has_subjects for each in listings.values())
     warnings += possible_people(studies, headings, has_subjects=has_subjects)
     warnings += [warning for each in listings.values() for warning in each.warnings]
-    warnings += [*on_folds, *covariate_warnings(studies, covariates)]
+    warnings += [*fold_warnings, *covariate_warnings(studies, covariates)]
     return ListedCohort(
         name="+".join(names),
         studies=studies,
         results=results,
-        made=() if own else tuple(studies[: len(chosen)]),
+        made=() if data_paths else tuple(studies[: len(chosen)]),
         listings=listings,
         covariates=covariates,
-        found=len(found),
+        found=len(joined),
         notes=[note for each in listings.values() for note in each.notes],
         warnings=warnings,
     )
@@ -139,26 +151,32 @@ def database_urls(name: str, config: Mapping[str, Any]) -> list[str]:
     return [f"{url.rstrip('/')}/{name}/1.0.0" for url in as_list(config["download"]["url"])]
 
 
-def _joined(
+def _join_cohorts(
     groups: Sequence[Sequence[Study]],
     names: Sequence[str],
     layouts: Sequence[str],
-    n_own: int,
+    n_data_paths: int,
     by: str | None,
 ) -> tuple[list[Study], list[str]]:
-    """Two folders of one NSRR cohort, such as two visits, share their subjects. Others do not."""
-    studies = [s for group, name in zip(groups, names, strict=True) for s in in_cohort(group, name)]
-    own_layouts = layouts[:n_own]
+    """Return the cohorts' studies as one list with consistent ids, and any warnings.
+
+    The first `n_data_paths` cohorts are those of `data`. Two folders of one NSRR cohort, such as
+    two visits, share their subjects. The other cohorts of `data` do not.
+    """
+    studies = []
+    for group, name in zip(groups, names, strict=True):
+        studies += in_cohort(group, name)
+    data_layouts = layouts[:n_data_paths]
     sheets = [name for name, layout in zip(names, layouts, strict=True) if layout == SHEET]
     separate = [
         name
-        for name, layout in zip(names, own_layouts, strict=False)
-        if layout not in nsrr.COHORTS or own_layouts.count(layout) == 1
+        for name, layout in zip(names, data_layouts, strict=False)
+        if layout not in nsrr.COHORTS or data_layouts.count(layout) == 1
     ]
-    column = COHORT if by and usual_key(by) == COHORT else SITE
-    studies, on_spelling = with_one_spelling(with_one_skin_scale(studies))
-    studies, on_ids = with_distinct_ids(studies, separate, sheets, column)
-    return studies, [*on_spelling, *on_ids]
+    column = COHORT if by and standard_key(by) == COHORT else SITE
+    studies, spelling_warnings = with_one_spelling(with_one_skin_scale(studies))
+    studies, id_warnings = with_distinct_ids(studies, separate, sheets, column)
+    return studies, [*spelling_warnings, *id_warnings]
 
 
 def _listing(
@@ -168,6 +186,7 @@ def _listing(
     recall: Callable[[str], Listing | None],
     scratch: Path,
 ) -> Listing:
+    """List one path of the setting `key`, or recall its listing if its recordings are gone."""
     data = Path(path).expanduser()
     try:
         return list_path(data, config["reference_ahi"], named_columns(config), scratch)
@@ -177,8 +196,8 @@ def _listing(
         raise InputError(f"config: {key}: {error}") from None
 
 
-def _made_layout(config: Mapping[str, Any]) -> str:
-    """Return the cohort that is simulated or downloaded, where there is no `data`."""
+def _layout_without_data(config: Mapping[str, Any]) -> str:
+    """Return the name of the cohort to simulate or download, for a config without `data`."""
     name = config["cohort"] or "simulated"
     if name not in ("simulated", challenge.NAME, *DOWNLOADED):
         raise InputError(
@@ -187,16 +206,17 @@ def _made_layout(config: Mapping[str, Any]) -> str:
     return name
 
 
-def _to_be_made(
+def _studies_to_make(
     name: str, folder: Path, config: Mapping[str, Any], *, dry_run: bool
 ) -> list[Study]:
+    """Return the studies whose files the workflow will simulate or download into `folder`."""
     if name == "simulated":
         return list_simulated(folder, config["simulation"]["nights"])
     if name == challenge.NAME:
         from oxisparse.cohorts.challenge_download import record_names
 
-        urls, retries = database_urls(name, config), config["download"]["retries"]
-        records = record_names(urls, folder, retries, keep=not dry_run)
+        urls = database_urls(name, config)
+        records = record_names(urls, folder, config["download"]["retries"], keep=not dry_run)
         return challenge.list_challenge(folder / each / f"{each}.hea" for each in records)
     if name == "ucddb":
         return physionet.list_ucddb(folder, config["reference_ahi"])
@@ -204,14 +224,20 @@ def _to_be_made(
 
 
 def _check_layout(expected: str | None, layout: str, path: str) -> None:
-    """A preset names its cohort, and may also be used for a sheet or for a related cohort."""
+    """Raise an `InputError` if a path holds another cohort than the setting `cohort` names.
+
+    A preset names its cohort, but may also be used for a sheet or for a related cohort.
+    """
     related = expected in _NSRR and layout in (*_NSRR, "simulated")
     if expected not in (None, layout) and layout != SHEET and not related:
         raise InputError(f"config: cohort is {expected}, but {path} holds {layout}")
 
 
 def _check_reference(layouts: Sequence[str], reference: str) -> None:
-    """Among several cohorts, the setting may be meant for just one."""
+    """Raise an `InputError` if the only cohort cannot have the column that `reference_ahi` names.
+
+    Several cohorts are not checked, since the setting may be meant for just one of them.
+    """
     [layout, *others] = layouts
     stated = layout in DOWNLOADED and reference == physionet.PUBLISHED
     if not (others or stated or reference == COUNTED or layout in _NSRR):

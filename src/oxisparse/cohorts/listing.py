@@ -1,7 +1,7 @@
 """Recognises the layout of one path of the config, and lists its studies.
 
-The Snakefile imports this, and must parse with Snakemake alone. So what needs NumPy is imported
-where it is used.
+The Snakefile imports this module, and must parse with only Snakemake installed. So modules that
+need NumPy are imported where they are used.
 """
 
 from collections import Counter
@@ -37,12 +37,14 @@ def list_path(data: Path, reference_ahi: str, named: Sequence[str], scratch: Pat
     """
     if not data.exists():
         raise NothingThereError(f"{data} does not exist")
-    if not (listing := _recognise(data, reference_ahi, named, scratch)).studies:
+    listing = _recognise(data, reference_ahi, named, scratch)
+    if not listing.studies:
         raise NothingThereError(f"{data} has no studies")
     return listing
 
 
 def _recognise(data: Path, reference: str, named: Sequence[str], scratch: Path) -> Listing:
+    """Try each known layout in turn, and list the studies of the first that fits."""
     if data.is_file() and data.suffix.lower() == ".zip":
         return Listing("hugcdn", hugcdn.list_hugcdn(hugcdn.unpack(data, scratch)))
     if data.is_file():
@@ -57,14 +59,16 @@ def _recognise(data: Path, reference: str, named: Sequence[str], scratch: Path) 
         return Listing("apnea-ecg", physionet.list_apnea_ecg(data, records))
     if headers := challenge.challenge_headers(data):
         return Listing(challenge.NAME, challenge.list_challenge(headers))
-    if (cohort := nsrr.nsrr_cohort(data)) or (data / "polysomnography").is_dir():
+    cohort = nsrr.nsrr_cohort(data)
+    if cohort or (data / "polysomnography").is_dir():
         studies = nsrr.list_nsrr(data, reference, named)
         simulated = any(study.name.startswith("simulated") for study in studies)
         return Listing(cohort or ("simulated" if simulated else "nsrr"), studies)
     if inner := hugcdn.find_below(data):
         note = f"{data.name}: it holds HuGCDN as {inner.relative_to(data)}, and only that is read."
         return _recognise(inner, reference, named, scratch)._replace(notes=(note,))
-    if not (studies := list_folder(data)):
+    studies = list_folder(data)
+    if not studies:
         raise NothingThereError(
             f"{data} has no recordings, and is not laid out as an NSRR download, UCDDB, "
             "Apnea-ECG, the Challenge 2018 or HuGCDN. A sample sheet can list any others"
@@ -73,10 +77,13 @@ def _recognise(data: Path, reference: str, named: Sequence[str], scratch: Path) 
 
 
 def list_folder(folder: Path) -> list[Study]:
-    """A study is named after its file, or after its whole path where names repeat."""
-    named = [path for path in files_under(folder) if is_named_as_recording(path)]
-    paths = [path for path in named if not (is_without_oximetry(path) or is_by_product(path))]
-    if not paths and any(map(is_without_oximetry, named)):
+    """Return a study for each recording in a folder and its subfolders.
+
+    A study is named after its file, or after its path within the folder where names repeat.
+    """
+    candidates = [path for path in files_under(folder) if is_named_as_recording(path)]
+    paths = [path for path in candidates if not (is_without_oximetry(path) or is_by_product(path))]
+    if not paths and any(map(is_without_oximetry, candidates)):
         raise InputError(f"{folder}: {NO_OXIMETRY}")
     stems = [bare_name(path) for path in paths]
     counts = Counter(stem.casefold() for stem in stems)

@@ -13,12 +13,11 @@ from oxisparse.readers.recognise import read_files
 
 
 def load_study(study: Study, options: ReadOptions) -> Night:
-    """Read the study's files. The AHI is the cohort's own, or else counted from the events."""
-    names = {**study.event_names, **options.event_names}
+    """Read the study's files. The AHI is the cohort's, or else is counted from the events."""
     options = replace(
         options,
         channel=study.channel or options.channel,
-        event_names=names,
+        event_names={**study.event_names, **options.event_names},
         marks_epochs=study.marks_epochs,
         events_offset=study.events_offset,
     )
@@ -39,13 +38,17 @@ def load_study(study: Study, options: ReadOptions) -> Night:
 
 
 def counted_ahi(night: Night, rule: int | None = None) -> ReferenceAhi | None:
-    """Return the events in sleep per hour of sleep, or without a hypnogram per recorded hour."""
+    """Return the AHI as counted from the night's scored events, or None if they give no count.
+
+    It is the events in sleep per hour of sleep. Without a hypnogram it is per recorded hour.
+    """
     events = night.events_in_sleep()
     hours = night.sleep_hours
     source = PER_SLEEP_HOUR
     if events is None or night.labelled_seconds is not None or hours == 0:
         return None  # marked epochs are not single events
     if hours is None:
-        hours, source = night.recording_seconds / 3600, PER_RECORDED_HOUR
+        hours = night.recording_seconds / 3600
+        source = PER_RECORDED_HOUR
     ahi = len(events) / hours
     return ReferenceAhi(ahi, ahi, source, rule)

@@ -1,11 +1,16 @@
-"""A download from the National Sleep Research Resource: SHHS, MESA, MrOS, CHAT and their like."""
+"""Lists a download from the National Sleep Research Resource (NSRR), such as SHHS or MESA.
+
+A night is an EDF file whose name gives the cohort, the visit and the subject, as in
+``shhs1-200001.edf``. Its scoring is an XML file whose name adds ``-nsrr`` or ``-profusion``. The
+AHIs and the demographics are in the download's dataset tables.
+"""
 
 import re
 from collections.abc import Sequence
 from pathlib import Path
 
 from oxisparse.ahi import rule_named_in
-from oxisparse.cohorts.covariates import SITE, squeezed, usual_key
+from oxisparse.cohorts.covariates import SITE, squeezed, standard_key
 from oxisparse.cohorts.study import COUNTED, Study, stratum_of
 from oxisparse.readers.folders import files_under
 
@@ -13,8 +18,10 @@ COHORTS = ("shhs", "mesa", "mros", "chat", "cfs", "sof", "ccshs", "homepap", "ab
 EDFS = Path("polysomnography/edfs")
 ANNOTATIONS = Path("polysomnography/annotations-events-nsrr")
 _NAME = re.compile(rf"(?P<visit>(?P<cohort>{'|'.join(COHORTS)})(\d|-[\w-]+)?)-(?P<id>[a-z]*\d+)")
+# The kind of event that the label "Unsure" stands for in each cohort.
 _UNSURE = dict.fromkeys(("mesa", "mros", "abc", "cfs"), "hypopnea") | {"chat": "apnea"}
-# Indices that count every scored event, and those that count only hypopneas with a dip or arousal.
+# The tables' columns with an AHI. The first kind counts every scored event, and the clinical kind
+# counts a hypopnea only if it has a dip or an arousal.
 _EVERY_EVENT = ("rdi0p", "pordi0p")
 _CLINICAL = (
     *("ahi_a0h3a", "ahi_a0h3", "ahi_a0h4", "poahi3a", "poahi3", "poahi4", "omahi3", "oahi3"),
@@ -29,7 +36,7 @@ _SPLIT_NIGHT = (
 
 def nsrr_cohort(folder: Path) -> str | None:
     """Return the cohort that the folder's EDF files are named after."""
-    names = (_NAME.fullmatch(path.stem.lower()) for path in _edfs(folder))
+    names = (_NAME.fullmatch(path.stem.lower()) for path in _files(folder, ".edf"))
     return next((name["cohort"] for name in names if name), None)
 
 
@@ -42,28 +49,38 @@ def list_nsrr(folder: Path, reference_ahi: str, named: Sequence[str] = ()) -> li
 
     # `folder` may be a part of the download, such as one visit's EDF files.
     parents = folder.absolute().parents[:3]
-    root = next((p for p in (folder, *parents) if (p / "polysomnography").is_dir()), folder)
-    scored = {path.stem: path for path in _files(root, ".xml")}
+    root = next(
+        (parent for parent in (folder, *parents) if (parent / "polysomnography").is_dir()), folder
+    )
+    xml_files = {path.stem: path for path in _files(root, ".xml")}
     reference = None if reference_ahi == COUNTED else reference_ahi
-    others = [name for name in named if usual_key(name) in (None, SITE) and name != "visit"]
-    keys = {column: usual_key(column) or squeezed(column) for column in (*_HARMONIZED, *others)}
-    tables, studies = {}, []
-    for signal in _edfs(folder):
-        name = _NAME.fullmatch(signal.stem.lower())
-        cohort, visit, subject = (
-            name.group("cohort", "visit", "id")
-            if name
-            else ("", "", signal.stem.rpartition("-")[2])
-        )
+    other_columns = [
+        name for name in named if standard_key(name) in (None, SITE) and name != "visit"
+    ]
+    keys = {
+        column: standard_key(column) or squeezed(column)
+        for column in (*_HARMONIZED, *other_columns)
+    }
+    tables = {}
+    studies = []
+    for signal in _files(folder, ".edf"):
+        match = _NAME.fullmatch(signal.stem.lower())
+        if match:
+            cohort, visit, subject = match.group("cohort", "visit", "id")
+        else:
+            cohort, visit, subject = "", "", signal.stem.rpartition("-")[2]
         if visit not in tables:
             columns = [*_EVERY_EVENT, *_CLINICAL, *keys]
             tables[visit] = read_cells(root, cohort, visit, columns, reference)
         row = tables[visit].get(subject.lstrip("0"), {})
-        xml = scored.get(f"{signal.stem}-nsrr") or scored.get(f"{signal.stem}-profusion")
-        if not xml and not reference:  # its absence is the reason for the study's exclusion
+        xml = xml_files.get(f"{signal.stem}-nsrr") or xml_files.get(f"{signal.stem}-profusion")
+        if not xml and not reference:  # name the missing file, which then excludes the study
             xml = root / ANNOTATIONS / f"{signal.stem}-nsrr.xml"
-        stated = _first(row, reference or "")
+        stated_ahi = _first_number(row, reference or "")
+        stratum_ahi = stated_ahi if reference else _first_number(row, *_CLINICAL, *_EVERY_EVENT)
         covariates = {key: row[column] for column, key in keys.items() if column in row}
+        if visit:
+            covariates["visit"] = visit
         studies.append(
             Study(
                 name=signal.stem,
@@ -71,32 +88,32 @@ def list_nsrr(folder: Path, reference_ahi: str, named: Sequence[str] = ()) -> li
                 signal=str(signal),
                 annotations=(str(xml),) if xml else (),
                 ahi_source=f"the column {reference}" if reference else COUNTED,
-                ahi_low=stated,
-                ahi_high=stated,
-                stratum=stratum_of(stated if reference else _first(row, *_CLINICAL, *_EVERY_EVENT)),
+                ahi_low=stated_ahi,
+                ahi_high=stated_ahi,
+                stratum=stratum_of(stratum_ahi),
                 rule=rule_named_in(reference_ahi),
                 event_names={"Unsure": _UNSURE[cohort]} if cohort in _UNSURE else {},
-                table_ahi=_first(row, *_EVERY_EVENT, *_CLINICAL),
-                table_counts_all=_first(row, *_EVERY_EVENT) is not None,
-                covariates=covariates | ({"visit": visit} if visit else {}),
+                table_ahi=_first_number(row, *_EVERY_EVENT, *_CLINICAL),
+                table_counts_all=_first_number(row, *_EVERY_EVENT) is not None,
+                covariates=covariates,
                 warnings=(_SPLIT_NIGHT,) if visit == "homepap-lab-split" else (),
             )
         )
     return studies
 
 
-def _first(row: dict[str, str], *columns: str) -> float | None:
+def _first_number(row: dict[str, str], *columns: str) -> float | None:
     """Return the number in the first of these columns that has one."""
     from oxisparse.readers.tables.numbers import number
 
-    return next((value for name in columns if (value := number(row.get(name, ""))) >= 0), None)
-
-
-def _edfs(folder: Path) -> list[Path]:
-    return _files(folder, ".edf")
+    values = (number(row.get(name, "")) for name in columns)
+    return next((value for value in values if value >= 0), None)
 
 
 def _files(folder: Path, ending: str) -> list[Path]:
+    """Return the files under a folder that have this ending and are not hidden."""
     return [
-        p for p in files_under(folder) if p.suffix.lower() == ending and not p.name.startswith(".")
+        path
+        for path in files_under(folder)
+        if path.suffix.lower() == ending and not path.name.startswith(".")
     ]

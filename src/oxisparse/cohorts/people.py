@@ -1,4 +1,8 @@
-"""Guards against one person being listed as several subjects."""
+"""Guards against one person being listed as several subjects.
+
+Such a person could be in both the training and the test set. So ids that differ only in spelling
+are joined, and there is a warning if an unused column of a sheet looks like a person's id.
+"""
 
 import re
 import unicodedata
@@ -9,29 +13,35 @@ from dataclasses import replace
 from oxisparse.cohorts.covariates import COHORT, SITE, value_key
 from oxisparse.cohorts.study import Study
 
+# Headings that suggest a person's id, and those that suggest an id which no other site reuses.
 _NAMES_A_PERSON = re.compile(
     r"(?i:mrn|name|record|code|hash|pseudonym|(\b|_)(id|nr|no|num|number)\b)|[a-z]I[Dd]\b"
 )
 _SAME_AT_EVERY_SITE = re.compile("(?i)mrn|name|record|hash")
-# The most subjects for each value, on average, at which a column could still be a person's id.
-_IF_SO_NAMED, _IF_MANY_VALUES, _IF_TWO_VALUES = 31, 14, 3
+# A column is suspected of being a person's id if its values have, on average, at most this many
+# subjects each. The limit depends on the column's heading, and on how many values it has.
+_LIMIT_WITH_ID_HEADING = 31
+_LIMIT_WITH_MANY_VALUES = 14
+_LIMIT_WITH_TWO_VALUES = 3
 
 
 def is_record_number(text: str) -> bool:
-    """Return whether an id holds a number too long to be a site's own count, as 001 is."""
+    """Return whether an id holds a number of 10,000 or more, unlike a running count such as 001."""
     return bool(re.search(r"[1-9]\d{4}", text))
 
 
 def with_one_spelling(studies: Sequence[Study]) -> tuple[list[Study], list[str]]:
     """Give each subject, site and fold its first spelling, and warn of subjects that this joins."""
     first_of: dict[object, Study] = {}
-    places: dict[tuple[str, str], str] = {}
-    respelt, warnings = [], list[str]()
+    spellings: dict[tuple[str, str], str] = {}
+    respelt = []
+    warnings: list[str] = []
     for study in studies:
         # Cohorts may reuse a short id, so 001 and 1 are joined only within one of them.
         person = _person_key(study.subject)
         scope = None if any(map(is_record_number, person)) else study.cohort
         first = first_of.setdefault((scope, person), study)
+        # Ids that differ only in case or in Unicode form are joined across cohorts too.
         first = first_of.setdefault(unicodedata.normalize("NFKC", first.subject).casefold(), first)
         if first.subject.casefold() != study.subject.casefold() and not warnings:
             warnings.append(
@@ -39,14 +49,12 @@ def with_one_spelling(studies: Sequence[Study]) -> tuple[list[Study], list[str]]
                 "in spelling, such as leading zeros, spaces or accents. All such ids are taken for "
                 "one person. If they are different people, give them clearly different ids."
             )
-        place = {key: study.covariates[key] for key in (SITE, COHORT)} | {"fold": study.fold}
-        place = {key: places.setdefault((key, value_key(v)), v) for key, v in place.items()}
-        fold = place.pop("fold")
-        respelt.append(
-            replace(
-                study, subject=first.subject, fold=fold, covariates={**study.covariates, **place}
-            )
-        )
+        covariates = dict(study.covariates)
+        for key in (SITE, COHORT):
+            cell = covariates[key]
+            covariates[key] = spellings.setdefault((key, value_key(cell)), cell)
+        fold = spellings.setdefault(("fold", value_key(study.fold)), study.fold)
+        respelt.append(replace(study, subject=first.subject, fold=fold, covariates=covariates))
     return respelt, warnings
 
 
@@ -54,7 +62,7 @@ def _person_key(subject: str) -> tuple[str, ...]:
     """Return the words and numbers of an id, without case, accents, leading zeros or separators."""
     letters = unicodedata.normalize("NFKD", value_key(subject))
     text = "".join(each for each in letters if not unicodedata.combining(each))
-    if re.fullmatch(r"\d{1,3}([ ,']\d{3})+", text):
+    if re.fullmatch(r"\d{1,3}([ ,']\d{3})+", text):  # a number with thousands separators
         text = re.sub(r"\D", "", text)
     parts = re.findall(r"\d+|[^\d\s._-]+", unicodedata.normalize("NFC", text))
     return tuple(part.lstrip("0") for part in parts) or (text,)
@@ -76,12 +84,20 @@ def possible_people(
         for study in studies:
             if value := value_key(study.covariates.get(key, "")):
                 is_local = may_be_reused and not is_record_number(value)
-                subjects[study.covariates[SITE] if is_local else None, value].add(study.subject)
-        values, count = len(subjects), sum(map(len, subjects.values()))
-        most = 0 if has_subjects else _IF_MANY_VALUES if values > 2 else _IF_TWO_VALUES
-        most = _IF_SO_NAMED if _NAMES_A_PERSON.search(heading) else most
-        if 1 < values < count <= most * values:
-            suspects.append(f"{heading!r} ({values} different values among {count} subjects)")
+                scope = study.covariates[SITE] if is_local else None
+                subjects[scope, value].add(study.subject)
+        n_values = len(subjects)
+        n_subjects = sum(map(len, subjects.values()))
+        if _NAMES_A_PERSON.search(heading):
+            limit = _LIMIT_WITH_ID_HEADING
+        elif has_subjects:
+            continue
+        else:
+            limit = _LIMIT_WITH_MANY_VALUES if n_values > 2 else _LIMIT_WITH_TWO_VALUES
+        if 1 < n_values < n_subjects <= limit * n_values:
+            suspects.append(
+                f"{heading!r} ({n_values} different values among {n_subjects} subjects)"
+            )
     if not suspects:
         return []
     start = "Each night is taken as its own person"

@@ -1,5 +1,6 @@
-"""The layouts of PhysioNet's UCDDB and Apnea-ECG. Without a folder, they list what to download.
+"""Lists the studies of PhysioNet's UCDDB and Apnea-ECG databases.
 
+If no records are named, all of a database's are listed, so that the workflow can download them.
 ``physionet_subjects.csv`` has each subject's AHI, age, sex and BMI, as published with the two
 databases under ODC-By 1.0. Apnea-ECG gives height and weight, from which its BMI is computed.
 """
@@ -12,7 +13,7 @@ from pathlib import Path
 from oxisparse.cohorts.study import COUNTED, Study, stratum_of
 
 PUBLISHED = "published"
-_RULE = 4  # of the two rules, the one that these older scorings behave like
+_RULE = 4  # of the two hypopnea rules, the one that these older scorings behave like
 _SOURCE = "the AHI published with the database"
 
 
@@ -29,8 +30,9 @@ def apnea_ecg_records(folder: Path) -> set[str]:
 
 
 def list_ucddb(folder: Path, reference_ahi: str, records: Iterable[str] = ()) -> list[Study]:
-    """Return each subject's ``.rec`` file, events and stages. By default, all are listed."""
-    studies, is_counted = [], reference_ahi == COUNTED
+    """Return a study for each of the `records`, or for all, with its signal, events and stages."""
+    is_counted = reference_ahi == COUNTED
+    studies = []
     for name in sorted(records or (name for name in _subjects() if name.startswith("ucddb"))):
         ahi, covariates = _published(name)
         studies.append(
@@ -52,7 +54,10 @@ def list_ucddb(folder: Path, reference_ahi: str, records: Iterable[str] = ()) ->
 
 
 def list_apnea_ecg(folder: Path, records: Iterable[str] = ()) -> list[Study]:
-    """Return each record with its published AHI, since labels by the minute give no count."""
+    """Return a study for each of the `records`, or for all.
+
+    The reference is always the published AHI, since labels by the minute give no count of events.
+    """
     studies = []
     for name in sorted(records or (name for name in _subjects() if not name.startswith("ucddb"))):
         ahi, covariates = _published(name)
@@ -75,7 +80,8 @@ def list_apnea_ecg(folder: Path, records: Iterable[str] = ()) -> list[Study]:
 
 def _published(name: str) -> tuple[float | None, dict[str, str]]:
     """Return a subject's AHI and covariates."""
-    if (row := _subjects().get(name)) is None:
+    row = _subjects().get(name)
+    if row is None:
         return None, {}
     return float(row["ahi"]), {key: row[key] for key in ("age", "sex", "bmi")}
 

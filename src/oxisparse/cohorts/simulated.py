@@ -1,4 +1,4 @@
-"""The studies of the simulated cohort, which is laid out as SHHS is."""
+"""Lists the studies of the simulated cohort, whose files are laid out as those of SHHS are."""
 
 from pathlib import Path
 
@@ -11,25 +11,29 @@ _FIRST_ID = 900001  # outside the range of real SHHS ids
 
 
 def simulated_files(folder: Path, name: str) -> tuple[str, str]:
-    """The paths of a night's EDF file and its XML."""
+    """Return the paths of a night's EDF file and its XML file."""
     edf = EDFS / "shhs1" / f"{name}.edf"
     xml = ANNOTATIONS / "shhs1" / f"{name}-nsrr.xml"
     return str(folder / edf), str(folder / xml)
 
 
 def list_simulated(folder: Path, n_nights: int) -> list[Study]:
-    """The nights that the simulator will write, of each severity in turn."""
+    """Return the studies that the simulator will write. They take the severity classes in turn."""
     studies = []
     for i in range(n_nights):
         subject = str(_FIRST_ID + i)
         severity = SEVERITIES[i % len(SEVERITIES)]
-        edf, xml = simulated_files(folder, f"simulated-{subject}")
-        name, covariates = f"simulated-{subject}", _invented_covariates(subject)
+        name = f"simulated-{subject}"
+        edf, xml = simulated_files(folder, name)
+        covariates = _invented_covariates(subject)
         studies.append(Study(name, subject, edf, (xml,), stratum=severity, covariates=covariates))
     return studies
 
 
 def _invented_covariates(subject: str) -> dict[str, str]:
-    """They have no effect on the night, so its subgroups differ by chance alone."""
+    """Return an arbitrary age and sex for a subject.
+
+    They have no effect on the night, so the subgroups differ by chance alone.
+    """
     sex, age = (derive_seed(0, subject, name) for name in ("sex", "age"))
     return {"age": str(30 + age % 45), "sex": ("female", "male")[sex % 2]}

@@ -1,6 +1,8 @@
-"""Simulates a night: sleep, breathing events, the desaturations that follow, and an oximeter.
+"""Simulates a night's sleep, breathing events, SpO2 and pulse, at one sample a second.
 
-It exists to exercise the software. No figure measured on it says anything about patients.
+The saturation is a baseline with slow and fast noise, minus a dip after most events and some dips
+that follow no event. A model of an oximeter then averages it, rounds it and adds dropouts. The
+simulator exists to exercise the software, and no result on its nights says anything about patients.
 """
 
 from datetime import datetime, timedelta
@@ -17,17 +19,17 @@ _SLOT_SECONDS = 45  # an event and the breaths after it; so at most 80 events an
 
 
 def simulate_night(severity: str, hours: float, rng: np.random.Generator) -> Night:
-    """A night whose events per hour of sleep fall in the given severity class."""
+    """Simulate a night whose AHI lies in the given severity class."""
     asleep = _sleep(round(hours * 3600 / _EPOCH_SECONDS), rng)
     events = _events(asleep, rng.uniform(*_AHI_RANGES[severity]), rng)
-    n = len(asleep)
+    n_seconds = len(asleep)
     saturation = (
         rng.uniform(94, 97.5)
         + 0.8 * ~asleep
-        + _wander(n, 2400, 0.8, rng)
-        + _wander(n, 25, rng.uniform(0.2, 0.45), rng) * np.where(asleep, 1.0, 1.5)
-        - _event_desaturations(events, n, rng)
-        - _unscored_desaturations(n, rng)
+        + _drift(n_seconds, 2400, 0.8, rng)
+        + _drift(n_seconds, 25, rng.uniform(0.2, 0.45), rng) * np.where(asleep, 1.0, 1.5)
+        - _event_desaturations(events, n_seconds, rng)
+        - _unscored_desaturations(n_seconds, rng)
     )
     start = datetime(2000, 1, 1, 21, 30) + timedelta(seconds=int(rng.integers(7200)))
     spo2 = _oximeter(saturation, asleep, rng)
@@ -36,7 +38,7 @@ def simulate_night(severity: str, hours: float, rng: np.random.Generator) -> Nig
 
 
 def _sleep(n_epochs: int, rng: np.random.Generator) -> Bools:
-    """Wake at both ends, and in about one bout an hour between."""
+    """Return whether each second is asleep, with wake at both ends and about one bout an hour."""
     asleep = np.ones(n_epochs, dtype=bool)
     asleep[: int(n_epochs * rng.uniform(0.02, 0.07))] = False
     asleep[int(n_epochs * rng.uniform(0.96, 0.99)) :] = False
@@ -46,40 +48,56 @@ def _sleep(n_epochs: int, rng: np.random.Generator) -> Bools:
 
 
 def _events(asleep: Bools, ahi: float, rng: np.random.Generator) -> Events:
-    """Events in sleep, bunched as they are by posture and sleep stage."""
+    """Place events in sleep at the rate `ahi`, in clusters such as posture and sleep stage cause.
+
+    The time asleep is divided into slots, each of which can hold one event. The slots are drawn
+    with odds that drift slowly through the night.
+    """
     gaps = rng.uniform(_SLOT_SECONDS - 5, _SLOT_SECONDS + 15, len(asleep) // 40)
     slots = np.cumsum(gaps)
     slots = slots[slots < len(asleep) - _SLOT_SECONDS]
+    # The longest event lasts 35 s, and both its ends must lie in sleep.
     slots = slots[asleep[slots.astype(int)] & asleep[slots.astype(int) + 35]]
-    liability = _wander(len(asleep), 1200, 2.5, rng)[slots.astype(int)]
+    liability = _drift(len(asleep), 1200, 2.5, rng)[slots.astype(int)]
     count = round(ahi * asleep.sum() / 3600)
-    starts = slots[np.argsort(-liability - rng.gumbel(size=len(slots)))[:count]].round(1)
+    # Sorting with Gumbel noise draws slots without replacement, in proportion to exp(liability).
+    drawn = np.argsort(-liability - rng.gumbel(size=len(slots)))[:count]
+    starts = slots[drawn].round(1)
     apnea = rng.random(len(starts)) < 0.15 + ahi / 120
     durations = (10 + rng.beta(2, 3, len(starts)) * np.where(apnea, 25, 18)).round(1)
     return Events.of(starts, starts + durations, np.where(apnea, Kind.APNEA, Kind.HYPOPNEA))
 
 
-def _event_desaturations(events: Events, n: int, rng: np.random.Generator) -> Floats:
-    """Falls that come a circulation delay after the events. Some events leave none."""
+def _event_desaturations(events: Events, n_seconds: int, rng: np.random.Generator) -> Floats:
+    """Return the fall of SpO2 in each second that is due to the events.
+
+    A dip begins one circulation delay after its event, and is deeper after a long event or an
+    apnea. Some events leave no dip.
+    """
     apnea = events.kind == Kind.APNEA
     durations = events.end_s - events.start_s
     depths = rng.lognormal(0, 0.3) * rng.lognormal(0, 0.3, len(events)) * durations / 20
     depths *= np.where(apnea, 7.5, 4.0) * (rng.random(len(events)) > np.where(apnea, 0.04, 0.18))
     onsets = events.start_s + rng.uniform(14, 26) + rng.normal(0, 3, len(events))
-    return _dips(onsets, durations + 4, np.minimum(depths, 30), n)
+    return _dips(onsets, durations + 4, np.minimum(depths, 30), n_seconds)
 
 
-def _unscored_desaturations(n: int, rng: np.random.Generator) -> Floats:
-    """Shallow falls from sighs and movement, which no scorer would mark."""
-    count = rng.poisson(rng.uniform(1, 5) * n / 3600)
-    return _dips(rng.uniform(0, n, count), rng.uniform(8, 30, count), rng.gamma(4, 0.5, count), n)
+def _unscored_desaturations(n_seconds: int, rng: np.random.Generator) -> Floats:
+    """Return the shallow falls of SpO2 from sighs and movement, which no scorer would mark."""
+    count = rng.poisson(rng.uniform(1, 5) * n_seconds / 3600)
+    return _dips(
+        rng.uniform(0, n_seconds, count),
+        rng.uniform(8, 30, count),
+        rng.gamma(4, 0.5, count),
+        n_seconds,
+    )
 
 
-def _dips(onsets: Floats, fall_seconds: Floats, depths: Floats, n: int) -> Floats:
-    """The sum of slow falls, each with a quick recovery."""
-    total = np.zeros(n)
+def _dips(onsets: Floats, fall_seconds: Floats, depths: Floats, n_seconds: int) -> Floats:
+    """Return the summed depth of the dips in each second. Each falls slowly and recovers fast."""
+    total = np.zeros(n_seconds)
     for onset, fall, depth in zip(onsets, fall_seconds, depths, strict=True):
-        seconds = np.arange(int(onset) + 1, min(int(onset + fall) + 40, n))
+        seconds = np.arange(int(onset) + 1, min(int(onset + fall) + 40, n_seconds))
         elapsed = seconds - onset
         recovery = np.exp(-((np.maximum(elapsed - fall, 0) / 9) ** 2))
         total[seconds] += depth * np.minimum(elapsed / fall, 1) ** 1.3 * recovery
@@ -87,23 +105,24 @@ def _dips(onsets: Floats, fall_seconds: Floats, depths: Floats, n: int) -> Float
 
 
 def _pulse(events: Events, asleep: Bools, rng: np.random.Generator) -> Floats:
-    """Faster in wake, and a surge as each event ends."""
-    n, heights = len(asleep), rng.gamma(4, 2.5, len(events))
-    surges = _dips(events.end_s - 2, np.full(len(events), 9.0), heights, n)
-    level = rng.uniform(52, 72) + _wander(n, 1800, 3, rng) + _wander(n, 15, 1.5, rng)
+    """Return the pulse rate, which is higher in wake and surges as each event ends."""
+    n_seconds = len(asleep)
+    heights = rng.gamma(4, 2.5, len(events))
+    surges = _dips(events.end_s - 2, np.full(len(events), 9.0), heights, n_seconds)
+    level = rng.uniform(52, 72) + _drift(n_seconds, 1800, 3, rng) + _drift(n_seconds, 15, 1.5, rng)
     return moving_mean(level + 6 * ~asleep + surges, 8).round()
 
 
-def _wander(n: int, memory_seconds: float, sd: float, rng: np.random.Generator) -> Floats:
-    """Gaussian noise that forgets its past over about `memory_seconds`."""
-    keep = np.exp(-1 / memory_seconds)
-    steps = rng.normal(0, sd * np.sqrt(1 - keep**2), n)
+def _drift(n_seconds: int, memory_seconds: float, sd: float, rng: np.random.Generator) -> Floats:
+    """Return Gaussian AR(1) noise, whose correlation decays over about `memory_seconds`."""
+    correlation = np.exp(-1 / memory_seconds)
+    steps = rng.normal(0, sd * np.sqrt(1 - correlation**2), n_seconds)
     steps[0] = rng.normal(0, sd)
-    return np.array(list(accumulate(steps.tolist(), lambda past, step: keep * past + step)))
+    return np.array(list(accumulate(steps.tolist(), lambda past, step: correlation * past + step)))
 
 
 def _oximeter(saturation: Floats, asleep: Bools, rng: np.random.Generator) -> Floats:
-    """Averaging, whole points, and dropouts that favour the time awake."""
+    """Return what an oximeter shows: averaged whole points, with dropouts that favour wake."""
     averaged = moving_mean(saturation, int(rng.integers(4, 9)))
     spo2 = np.clip(averaged.round(), 55, 100)
     odds = np.where(asleep, 1.0, 8.0)

@@ -1,4 +1,8 @@
-"""Reads a file from the first of several hosts that serves it, and survives broken connections."""
+"""Streams a file over HTTP from the first of several hosts that serves it.
+
+A broken download is resumed with a range request, from the same host or another. A host that has
+lately timed out several times is asked last.
+"""
 
 import logging
 import time
@@ -20,9 +24,9 @@ _TIMEOUT_SECONDS = 60
 _SHORT_TIMEOUT_SECONDS = 20  # while there is another host to ask
 # Each file is fetched by a process of its own, so the hosts that did not answer are listed on disk.
 _SILENT_HOSTS = Path(".snakemake/silent-hosts.txt")
-_SILENT_TRIES, _SILENT_HOURS = 3, 6
+_SILENT_TRIES, _SILENT_HOURS = 3, 6  # a host is "silent" after so many timeouts in so many hours
 _PAUSE_SECONDS = (2, 8, 30, 120)  # after each round of the hosts that brought nothing
-_MAX_ASKED_SECONDS = 1800  # in all; a host that asks for a longer wait is not asked again
+_MAX_ASKED_SECONDS = 1800  # in all; a host whose Retry-After exceeds it is not asked again
 _ABSENT = (HTTPStatus.NOT_FOUND, HTTPStatus.GONE)
 
 logger = logging.getLogger(__name__)
@@ -43,29 +47,34 @@ def stream(urls: Sequence[str], retries: int) -> Iterator[bytes]:
     anything, they are tried again after a pause, up to `retries` times. A host that answers with
     ``Retry-After`` is asked again after that time, which does not count as a retry.
     """
-    hosts, done, waited = deque(sorted(urls, key=_is_silent)), 0, 0.0
-    rounds, failed, cause = 0, 0, ""
+    hosts = deque(sorted(urls, key=_is_silent))
+    received = 0  # bytes
+    waited = 0.0  # seconds, at the hosts' request
+    rounds = 0  # the rounds of all hosts that brought nothing
+    failed = 0  # the hosts that have failed in this round
+    cause = ""  # the last error, other than that a host has no such file
     while hosts:
-        before = done
+        before = received
         try:
-            for chunk in _from(hosts[0], done, has_others=len(hosts) > 1):
-                done += len(chunk)
+            for chunk in _read_from(hosts[0], received, has_others=len(hosts) > 1):
+                received += len(chunk)
                 yield chunk
         except (OSError, HTTPException) as error:
             logger.warning("%s: %s", hosts[0], error)
-            status, asked = _answer(error)
+            status, retry_after = _status_and_wait(error)
             is_timeout = isinstance(getattr(error, "reason", error), TimeoutError)
-            if is_timeout and done == before and len(urls) > 1:
-                _count_silence(hosts[0])
-            cause = cause if status in _ABSENT else str(error)
+            if is_timeout and received == before and len(urls) > 1:
+                _record_timeout(hosts[0])
+            if status not in _ABSENT:
+                cause = str(error)
         else:
             return
-        if done > before:
+        if received > before:
             rounds = failed = 0
-        elif asked is not None and waited + asked <= _MAX_ASKED_SECONDS:
-            waited += max(asked, 30)  # so that a host cannot ask for short waits without end
-            time.sleep(asked)
-        elif status in _ABSENT or asked is not None:
+        elif retry_after is not None and waited + retry_after <= _MAX_ASKED_SECONDS:
+            waited += max(retry_after, 30)  # so that a host cannot ask for short waits without end
+            time.sleep(retry_after)
+        elif status in _ABSENT or retry_after is not None:
             hosts.popleft()
         else:
             hosts.rotate(-1)
@@ -74,7 +83,8 @@ def stream(urls: Sequence[str], retries: int) -> Iterator[bytes]:
             if rounds == retries:
                 break
             time.sleep(_PAUSE_SECONDS[min(rounds, len(_PAUSE_SECONDS) - 1)])
-            rounds, failed = rounds + 1, 0
+            rounds += 1
+            failed = 0
     if not cause:
         raise NotOnServerError(f"{urls[-1]}: the server has no such file")
     raise DownloadError(f"{urls[-1]}: could not be downloaded in {rounds + 1} tries: {cause}")
@@ -96,8 +106,10 @@ def _is_silent(url: str) -> bool:
     return False
 
 
-def _count_silence(url: str) -> None:
-    host, was_silent = urlsplit(url).netloc, _is_silent(url)
+def _record_timeout(url: str) -> None:
+    """Note on disk that a URL's host timed out, and log it if the host now counts as silent."""
+    host = urlsplit(url).netloc
+    was_silent = _is_silent(url)
     with suppress(OSError):
         _SILENT_HOSTS.parent.mkdir(exist_ok=True)
         with _SILENT_HOSTS.open("a") as file:
@@ -110,20 +122,21 @@ def _count_silence(url: str) -> None:
         )
 
 
-def _answer(error: Exception) -> tuple[int | None, float | None]:
-    """Return a refusal's status, and the seconds to wait if it has a ``Retry-After``."""
+def _status_and_wait(error: Exception) -> tuple[int | None, float | None]:
+    """Return an error's HTTP status and its ``Retry-After`` in seconds. Either may be None."""
     if not isinstance(error, HTTPError):
         return None, None
     error.close()
-    asked = error.headers.get("Retry-After", "").strip()
-    if asked.isdecimal():
-        return error.code, float(asked)
+    retry_after = error.headers.get("Retry-After", "").strip()
+    if retry_after.isdecimal():
+        return error.code, float(retry_after)
     with suppress(ValueError):
-        return error.code, max(0.0, parsedate_to_datetime(asked).timestamp() - time.time())
+        return error.code, max(0.0, parsedate_to_datetime(retry_after).timestamp() - time.time())
     return error.code, None
 
 
-def _from(url: str, first: int, *, has_others: bool) -> Iterator[bytes]:
+def _read_from(url: str, first: int, *, has_others: bool) -> Iterator[bytes]:
+    """Yield a file's bytes from the offset `first` on, even if the host ignores the range."""
     headers = {"Range": f"bytes={first}-"} if first else {}
     timeout = _SHORT_TIMEOUT_SECONDS if has_others else _TIMEOUT_SECONDS
     with urlopen(Request(url, headers=headers), timeout=timeout) as response:
@@ -131,5 +144,5 @@ def _from(url: str, first: int, *, has_others: bool) -> Iterator[bytes]:
         while chunk := response.read(_CHUNK_BYTES):
             yield chunk[skip:]
             skip = max(0, skip - len(chunk))
-        if response.length:
+        if response.length:  # the number of bytes that are still due
             raise OSError("the connection broke")

@@ -1,4 +1,4 @@
-"""A study as a cohort lists it, before any recording is opened."""
+"""Defines `Study` and `Listing`, which describe a cohort before any recording is opened."""
 
 from bisect import bisect_right
 from collections.abc import Mapping
@@ -23,25 +23,27 @@ class Study:
     signal, annotations
         The files' paths. A study that was never scored has no annotations.
     ahi_source
-        Where its reference AHI is from; `COUNTED` means from its events.
+        The source of its reference AHI. `COUNTED` means that it is counted from the events.
     ahi_low, ahi_high
-        That AHI or its bounds, if it is stated.
+        The bounds of that AHI, if the cohort states it. They are equal for an exact value.
     stratum
         The severity that the split balances. It never comes from the events file, so no change
         to a subject's labels can move a subject between training and test.
     split
         "train" or "test", where that is given and not drawn.
+    channel
+        The name of the SpO2 channel, where the cohort gives it.
     event_names
-        The cohort's own names of events.
+        The kind of event that each of the cohort's special labels stands for.
     rule
-        The rule, 3 or 4, that its lab counted by, where that is known.
+        The hypopnea rule, 3 or 4 (percent), that its lab counted by, where that is known.
     cohort
         The name of the cohort that it is from.
     table_ahi, table_counts_all
-        The index in the cohort's own table, which its scoring is checked against; and whether that
+        The AHI in the cohort's table, against which the scoring is checked; and whether that AHI
         counts every scored event, or only those with a dip.
     beside
-        Files that the signal's reader finds for itself.
+        Further files that the signal's reader finds for itself, such as HuGCDN's heartbeats.
     fold
         The fold that tests it, where that is given and not drawn.
     covariates
@@ -78,15 +80,12 @@ class Study:
 
     @property
     def files(self) -> list[str]:
-        """Every file that it is read from."""
-        stem = self.signal.removesuffix(".hea")
-        ending = ".mat" if Path(f"{stem}.mat").is_file() else ".dat"
-        return [
-            self.signal,
-            *[stem + ending] * (stem != self.signal),
-            *self.annotations,
-            *self.beside,
-        ]
+        """The paths of all files that the study is read from."""
+        signals = [self.signal]
+        if self.signal.endswith(".hea"):  # a WFDB header, whose samples are in a second file
+            stem = self.signal.removesuffix(".hea")
+            signals.append(f"{stem}.mat" if Path(f"{stem}.mat").is_file() else f"{stem}.dat")
+        return [*signals, *self.annotations, *self.beside]
 
 
 class Listing(NamedTuple):
@@ -94,10 +93,12 @@ class Listing(NamedTuple):
 
     Attributes
     ----------
+    layout
+        The name of the layout that was recognised, such as "hugcdn" or "sheet".
     notes
         Sentences on how the path was understood.
     headings
-        A sheet's columns that the run has no use for, by their keys in `Study.covariates`.
+        The headings of a sheet's unused columns, by their keys in `Study.covariates`.
     has_subjects
         Whether it says which person each study is of.
     warnings
