@@ -1,4 +1,4 @@
-"""`train` and `evaluate`."""
+"""Defines `evaluate` and `train`, which run the workflow's stages from Python."""
 
 import shutil
 import weakref
@@ -31,46 +31,98 @@ def evaluate(methods: Methods, cohort: Cohort, config: Given = None) -> OpenedRe
 
     Parameters
     ----------
-    methods
-        A list of the names of our methods, of `Detector` objects and of scikit-learn classifiers.
-        A mapping gives them names, and also takes the entries of ``extra_methods``, with objects
-        in place of their paths.
-    cohort
-        As `load_cohort` gives it.
-    config
+    methods : list or mapping
+        The names of built-in methods, `Detector` objects and scikit-learn classifiers. A mapping
+        gives them names, and also takes the entries of ``extra_methods``, with objects in place of
+        their paths. A single method needs no list.
+    cohort : Cohort
+        The nights, as `load_cohort` returns them.
+    config : mapping, str or path, optional
         Settings of the workflow's config: a mapping, a preset's name, or a YAML file. The files
         are kept only if ``results`` names a folder. Files that are current there are not made
         again, whether the workflow or an earlier call wrote them.
+
+    Returns
+    -------
+    OpenedResults
+        The results, with the methods ``table(name)`` and ``figure(name)``.
+
+    Raises
+    ------
+    InputError
+        If a method or a setting is wrong, or if too few of the studies are usable.
+
+    Examples
+    --------
+    Compare ODI3 with the baseline, ``sd``, on eight short simulated nights:
+
+    >>> import oxisparse
+    >>> cohort = oxisparse.load_cohort(config={"simulation": {"nights": 8, "hours": [2, 2]}})
+    >>> results = oxisparse.evaluate(["odi3"], cohort, config={"evaluation": {"resamples": 50}})
+    >>> sorted(results.table("summary")["method"])
+    ['odi3', 'sd']
     """
     settings = read_settings(config)
-    kept = settings.get("results")
-    folder = Path(kept).expanduser().absolute() if kept else Path(mkdtemp(prefix="oxisparse-"))
+    kept_folder = settings.get("results")
+    folder = (
+        Path(kept_folder).expanduser().absolute()
+        if kept_folder
+        else Path(mkdtemp(prefix="oxisparse-"))
+    )
     try:
         experiment = Experiment(methods, cohort, settings, folder)
-        jobs, folds = experiment.jobs, experiment.plan.folds
-        experiment.run(
-            chain(jobs.preprocessing(folds), jobs.testing(), jobs.tables(experiment.remarks))
-        )
+        jobs = experiment.jobs
+        preprocessing = jobs.preprocessing(experiment.plan.folds)
+        experiment.run(chain(preprocessing, jobs.testing(), jobs.tables(experiment.remarks)))
     except BaseException:
-        if not kept:
+        if not kept_folder:
             shutil.rmtree(folder, ignore_errors=True)
         raise
     results = OpenedResults(folder)
-    if not kept:
+    if not kept_folder:
         weakref.finalize(results, shutil.rmtree, folder, ignore_errors=True)
     return results
 
 
 def train(method: Any, cohort: Cohort, config: Given = None) -> Model:
-    """Train one method on all of a cohort's nights but those that it marks for testing.
+    """Train one method on all of a cohort's nights, except those that it marks for testing.
 
-    `method` and `config` are as for `evaluate`. The model can be given to `screen`.
+    Parameters
+    ----------
+    method : str, Detector, classifier or mapping
+        One method, in any of the forms that `evaluate` takes.
+    cohort : Cohort
+        The nights, as `load_cohort` returns them.
+    config : mapping, str or path, optional
+        Settings of the workflow's config: a mapping, a preset's name, or a YAML file.
+
+    Returns
+    -------
+    Model
+        The trained model, which `screen` accepts. That of a built-in method can be saved with
+        ``model.save(path)``.
+
+    Raises
+    ------
+    InputError
+        If the method or a setting is wrong, or if too few of the studies are usable.
+
+    Examples
+    --------
+    Train the baseline on eight short simulated nights:
+
+    >>> import oxisparse
+    >>> cohort = oxisparse.load_cohort(config={"simulation": {"nights": 8, "hours": [2, 2]}})
+    >>> model = oxisparse.train("sd", cohort)
+    >>> model.method
+    'sd'
     """
     settings = merged(read_settings(config), _NO_HOLD_OUT)
     with TemporaryDirectory(prefix="oxisparse-") as temporary:
         folder = Path(temporary)
         experiment = Experiment(method, cohort, settings, folder)
-        name, plan, jobs = experiment.only_method(), experiment.plan, experiment.jobs
+        name = experiment.only_method()
+        plan, jobs = experiment.plan, experiment.jobs
         if name in plan.staged:
             experiment.run(chain(jobs.preprocessing([ALL]), jobs.training(plan.staged[name], ALL)))
             return read_model(folder / layout.MODEL.format(fold=ALL, method=name))

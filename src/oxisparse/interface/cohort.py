@@ -1,4 +1,4 @@
-"""A cohort's nights, each read when it is asked for."""
+"""Defines `load_cohort`, and the `Cohort` that reads each night when it is asked for."""
 
 import logging
 import shutil
@@ -22,24 +22,25 @@ from oxisparse.reporting.labels import cohorts_label
 from oxisparse.stages.plumbing.config import Given, full_config, read_settings
 from oxisparse.stages.simulate import simulate
 
-Place = str | PathLike[str]
+PathName = str | PathLike[str]
 
 
 class Cohort(Sequence[Night]):
-    """The nights as they were recorded and scored, by position or by their study's name.
+    """A sequence of nights as they were recorded and scored, indexed by position or study name.
 
     Attributes
     ----------
     name, names
         The name of the cohort, and those of its studies.
     settings
-        What `load_cohort` was given. The config of `train` and `evaluate` lies over it.
+        The settings that `load_cohort` was given. The config of `train` or `evaluate` overrides
+        them.
     notes, warnings
         How a sample sheet's columns were understood, and what may be wrong with the cohort.
     """
 
     def __init__(self, settings: Mapping[str, Any]) -> None:
-        scratch = mkdtemp(prefix="oxisparse-")  # for simulated nights, and for a zip file's
+        scratch = mkdtemp(prefix="oxisparse-")  # for simulated nights, and to unpack a zip file
         weakref.finalize(self, shutil.rmtree, scratch, ignore_errors=True)
         self.settings = settings
         self._config = full_config({**settings, "extra_methods": {}, "results": scratch})
@@ -65,7 +66,7 @@ class Cohort(Sequence[Night]):
         if isinstance(key, str) and key not in self.names:
             raise KeyError(f"the cohort has no study {key!r}")
         study = self._listed.studies[self.names.index(key) if isinstance(key, str) else key]
-        make_files(study, self._config)
+        _simulate_if_missing(study, self._config)
         night = load_study(study, ReadOptions(**self._config["reading"]))
         covariates = {name: column.get(study.name) for name, column in self._columns.items()}
         return replace(night, name=study.name, covariates=covariates)
@@ -74,26 +75,49 @@ class Cohort(Sequence[Night]):
         return f"<{cohorts_label(self.name)}: {counted(len(self), 'study')}>"
 
 
-def load_cohort(data: Place | Sequence[Place] | None = None, config: Given = None) -> Cohort:
+def load_cohort(data: PathName | Sequence[PathName] | None = None, config: Given = None) -> Cohort:
     """List a cohort's studies. No recording is read until it is needed.
 
     Parameters
     ----------
-    data
-        A cohort's folder or a sample sheet, or a list of them. With None, the nights are simulated.
-    config
+    data : str, path or a list of them, optional
+        A cohort's folder or a sample sheet, or several. The default is the config's ``data``. If
+        that is not set either, the nights are simulated.
+    config : mapping, str or path, optional
         Settings of the workflow's config, such as ``subset`` or ``reference_ahi``: a mapping, a
         preset's name, or a YAML file.
+
+    Returns
+    -------
+    Cohort
+        A sequence of `Night` objects, which can also be indexed by a study's name.
+
+    Raises
+    ------
+    InputError
+        If a path holds no recordings, or if a sample sheet or a setting is wrong.
+
+    Examples
+    --------
+    List four simulated nights of two hours each, and read the first:
+
+    >>> import oxisparse
+    >>> cohort = oxisparse.load_cohort(config={"simulation": {"nights": 4, "hours": [2, 2]}})
+    >>> cohort.names
+    ['simulated-900001', 'simulated-900002', 'simulated-900003', 'simulated-900004']
+    >>> cohort[0].recording_seconds
+    7200
     """
     settings = read_settings(config)
     if data is not None and not isinstance(data, PathLike) and not len(data):
         raise InputError(
             "load_cohort was given no folder or sheet; for simulated nights, give None"
         )
-    if given := data or settings.get("data"):  # whole, since a notebook may change its folder
+    given = data or settings.get("data")
+    if given:  # the paths are made absolute, since a notebook may change its working folder
         is_one = isinstance(given, str | PathLike)
-        places: Any = [given] if is_one else given
-        paths = [fspath(Path(each).expanduser().absolute()) for each in places]
+        given_paths: Any = [given] if is_one else given
+        paths = [fspath(Path(each).expanduser().absolute()) for each in given_paths]
         settings["data"] = paths[0] if is_one else paths
     return Cohort(settings)
 
@@ -108,7 +132,7 @@ def list_studies(config: Mapping[str, Any], scratch: Path) -> layouts.ListedCoho
     return layouts.list_cohort(config, scratch=scratch)
 
 
-def make_files(study: Study, config: Mapping[str, Any]) -> None:
+def _simulate_if_missing(study: Study, config: Mapping[str, Any]) -> None:
     """Write a simulated study's files, unless they are there."""
     if study.cohort == "simulated" and not config["data"] and not Path(study.files[-1]).exists():
         edf, xml = map(Path, study.files)

@@ -1,4 +1,8 @@
-"""Runs the workflow's jobs one after another, without Snakemake."""
+"""Runs the workflow's jobs one after another, without Snakemake.
+
+The results folder keeps the same records as under the workflow, so a job runs only if one of its
+outputs is missing or out of date.
+"""
 
 import logging
 from collections.abc import Iterable, Mapping
@@ -18,7 +22,7 @@ from oxisparse.evaluation.splits import tested_folds
 from oxisparse.interface.cohort import Cohort, list_studies
 from oxisparse.interface.isolation import call_in_new_process
 from oxisparse.interface.jobs import Job, Jobs
-from oxisparse.interface.naming import Methods, sort_methods
+from oxisparse.interface.naming import Methods, split_methods
 from oxisparse.outside.extras import described, read_extras
 from oxisparse.reporting.labels import run_names
 from oxisparse.stages.plumbing import layout, upkeep
@@ -31,35 +35,42 @@ from oxisparse.stages.plumbing.plan import Plan
 from oxisparse.stages.plumbing.recordings import absent_studies, remember_listings, users_files
 from oxisparse.stages.plumbing.records import Checksums, each_path, name_within
 
-_QUIET_SECONDS = 2
+_QUIET_SECONDS = 2  # the progress bar appears only after this time
 
 logger = logging.getLogger(__name__)
 
 
 class Experiment:
-    """Some methods on a cohort. A wrong method or setting is refused here, before any work."""
+    """The plan and the jobs for some methods on a cohort.
+
+    Creating it refuses a wrong method or setting, before any work is done.
+    """
 
     def __init__(
         self, methods: Methods, cohort: Cohort, settings: Mapping[str, Any], folder: Path
     ) -> None:
         if not isinstance(cohort, Cohort):
             raise TypeError("it takes a cohort, such as load_cohort(folder) gives")
-        named, given = sort_methods(methods)
+        built_in, given_entries = split_methods(methods)
         layers = [dict(cohort.settings), dict(settings)]
-        earlier = (layer.pop("extra_methods", None) or {} for layer in layers)
-        entries = {name: entry for each in earlier for name, entry in each.items()} | given
-        chosen = {
-            "methods": [name for name in named if name not in entries] or [BASELINE],
+        entries: dict[str, Any] = {}
+        for layer in layers:
+            entries.update(layer.pop("extra_methods", None) or {})
+        entries.update(given_entries)
+        overrides = {
+            "methods": [name for name in built_in if name not in entries] or [BASELINE],
             "extra_methods": described(entries),
             "results": str(folder),
-            "data": cohort.settings.get("data"),  # whatever a config names
+            "data": cohort.settings.get("data"),  # even if the config names other data
         }
-        config = full_config(*layers, chosen)
-        self.folder, self.cohort = folder, list_studies(config, cohort._scratch)
+        config = full_config(*layers, overrides)
+        self.folder = folder
+        self.cohort = list_studies(config, cohort._scratch)
         config |= run_names(config, self.cohort.name) | {"results": settings.get("results")}
         folds = tested_folds(self.cohort.studies, config["split"]["folds"])
         self.plan = Plan(config, folds, read_extras(entries, self.cohort.studies))
-        self.asked, self.jobs = [*named, *given], Jobs(self.plan, self.cohort)
+        self.asked = [*built_in, *given_entries]
+        self.jobs = Jobs(self.plan, self.cohort)
         self.remarks = self.cohort.remarks
         for warning in self.plan.check_code():
             logger.warning("warning: %s", warning)
@@ -77,29 +88,36 @@ class Experiment:
         upkeep.refuse_to_replace_inputs(self.folder, users_files(self.cohort), job_of.__contains__)
         with locked(self.folder):
             absent = {layout.STUDY.format(study=name) for name in absent_studies(self.cohort)}
-            adopted = adopted_records(self.folder, checksums := Checksums())
+            checksums = Checksums()
+            adopted = adopted_records(self.folder, checksums)
             recipes = {name: job.recipe for name, job in job_of.items()}
-            judged = partial(Freshness, self.folder, recipes.get, adopted, absent, checksums)
-            before = judged()
+            current_freshness = partial(
+                Freshness, self.folder, recipes.get, adopted, absent, checksums
+            )
+            before = current_freshness()
             due = self._due(job_of, before)
-            names = [name for job in due for name in self._outputs(job)]
-            upkeep.refuse_without_recordings(self.folder, absent.intersection(names))
-            upkeep.refuse_to_replace(before, names, logs=())
+            due_outputs = [name for job in due for name in self._outputs(job)]
+            upkeep.refuse_without_recordings(self.folder, absent.intersection(due_outputs))
+            upkeep.refuse_to_replace(before, due_outputs, logs=())
             keep_adopted(self.folder, adopted)
             remember_listings(self.cohort, self.plan.config, self.folder)
             outdated = _outdated(before, job_of)
             upkeep.list_outdated(self.folder, outdated)
-            for note in upkeep.set_aside_edited(before, names):
+            for note in upkeep.set_aside_edited(before, due_outputs):
                 logger.warning("note: %s", note)
             try:
                 self._execute(due)
             finally:
-                upkeep.list_outdated(self.folder, upkeep.outdated_among(judged(), outdated))
+                upkeep.list_outdated(
+                    self.folder, upkeep.outdated_among(current_freshness(), outdated)
+                )
 
     def _due(self, job_of: Mapping[str, Job], freshness: Freshness) -> list[Job]:
         """Return the jobs that are outdated, with those that make an absent input of theirs."""
-        due, needed = [], set[str]()
-        for job in reversed(_in_order(job_of)):
+        due = []
+        needed: set[str] = set()
+        # A job that several methods share keeps the position at which it was first listed.
+        for job in reversed(dict.fromkeys(job_of.values())):
             states = {name: freshness.state(name) for name in self._outputs(job)}
             stale = [name for name, state in states.items() if state is not State.CURRENT]
             if any(name in needed or upkeep.is_due(name, states[name]) for name in stale):
@@ -110,9 +128,10 @@ class Experiment:
         return due[::-1]
 
     def _execute(self, jobs: list[Job]) -> None:
-        # Jobs last from a second to an hour, so their rate gives no honest time left.
-        shape = "{bar:20} {n_fmt}/{total_fmt}, {elapsed}  {desc}"
-        bar = tqdm(jobs, leave=False, delay=_QUIET_SECONDS, bar_format=shape)
+        """Run the jobs in order, with a progress bar. The user's code runs in a new process."""
+        # Jobs last from a second to an hour, so the bar does not estimate the time left.
+        bar_format = "{bar:20} {n_fmt}/{total_fmt}, {elapsed}  {desc}"
+        bar = tqdm(jobs, leave=False, delay=_QUIET_SECONDS, bar_format=bar_format)
         with one_thread():
             for job in bar:
                 bar.set_description_str(job.rule.replace("_", " "), refresh=False)
@@ -125,6 +144,7 @@ class Experiment:
                     call()
 
     def _outputs(self, job: Job) -> list[str]:
+        """Return the paths of a job's outputs, relative to the results folder."""
         return [name_within(self.folder, path) for path in each_path(job.recipe.outputs)]
 
 
@@ -135,13 +155,8 @@ def one_thread() -> AbstractContextManager[Any]:
     return threadpool_limits(1)
 
 
-def _in_order(job_of: Mapping[str, Job]) -> list[Job]:
-    """Return each job once. One that several methods share stands where it was first listed."""
-    return list(dict.fromkeys(job_of.values()))
-
-
 def _with_only(job: Job, stems: set[str]) -> Job:
-    """Return a job that has `parts` with only these outputs, and any other job as it is."""
+    """Restrict a job that has `parts` to the outputs with these stems. Leave any other as it is."""
     if "parts" not in job.recipe.params:
         return job
     outputs = [path for path in each_path(job.recipe.outputs) if path.stem in stems]
@@ -149,7 +164,7 @@ def _with_only(job: Job, stems: set[str]) -> Job:
 
 
 def _outdated(freshness: Freshness, job_of: Mapping[str, Job]) -> list[str]:
-    """Return the outdated results, including those that only the workflow's further rules make.
+    """Return the outdated results, including those that only the workflow's later rules make.
 
     Such a file is outdated if the workflow has said so, or if it was made from one that is.
     """
@@ -162,10 +177,13 @@ def _outdated(freshness: Freshness, job_of: Mapping[str, Job]) -> list[str]:
             if not name.startswith(("work/", "studies/", "data/")):
                 outdated.add(name)
     others = [name for name in upkeep.result_names(freshness) if name not in job_of]
-    for name in 3 * others:  # from a table to a figure, and from that to the report
+    # Three passes carry a change from a table to a figure, and from that to the report.
+    for name in 3 * others:
         record = freshness.record(name)
-        inputs = {key for files in record.inputs.values() for _, key in files} if record else set()
-        if record and (not record.rule or inputs & old_keys):
+        if not record:
+            continue
+        inputs = {key for files in record.inputs.values() for _, key in files}
+        if not record.rule or inputs & old_keys:
             outdated.add(name)
             old_keys.add(record.key)
     return upkeep.outdated_among(freshness, sorted(outdated))

@@ -1,6 +1,8 @@
 """Runs a user's own code in a new process, so that nothing of one fold can reach another.
 
-A forked process would be quicker to start, but can hang if this one has used OpenMP or joblib.
+The call is pickled into a temporary file, which `serve` reads in the new process. An `InputError`
+comes back as a text file beside it. A forked process would be quicker to start, but can hang if
+this one has used OpenMP or joblib.
 """
 
 import logging
@@ -20,13 +22,17 @@ from oxisparse.outside.extras import Extra
 from oxisparse.source_text import is_the_users
 
 _THREAD_LIMITS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
+# The new process runs this. Its arguments are the pickled call's file, and then our `sys.path`.
 _START = (
     "import sys; sys.path[:] = sys.argv[2:]; import oxisparse.interface.isolation as i; i.serve()"
 )
 
 
 def call_in_new_process(call: Callable[[], None], extra: Extra) -> None:
-    """Run a job of the user's method, with the threads that its entry asks for, or with all."""
+    """Run a job of the user's method in a new process, or in this one if it cannot be pickled.
+
+    A measure gets one thread. Another extra gets the threads that it asks for, or else all.
+    """
     pickled = _pickled(call)
     if pickled is None:
         logging.getLogger(__name__).warning(
@@ -38,25 +44,25 @@ def call_in_new_process(call: Callable[[], None], extra: Extra) -> None:
     threads = 1 if extra.kind == "measure" else extra.resources.get("threads")
     limits = dict.fromkeys(_THREAD_LIMITS, str(threads)) if threads else {}
     with TemporaryDirectory(prefix="oxisparse-") as folder:
-        message = Path(folder, "message")
-        message.write_bytes(pickled)
-        status = _run_python(["-c", _START, str(message), *sys.path], limits)
+        call_file = Path(folder, "message")
+        call_file.write_bytes(pickled)
+        status = _run_python(["-c", _START, str(call_file), *sys.path], limits)
         if status == 0:
             return None
-        refusal = message.with_suffix(".refusal")
+        refusal = call_file.with_suffix(".refusal")
         if refusal.exists():
             raise InputError(refusal.read_text(encoding="utf-8"))
     raise InputError(f"{extra.name}: its process ended with the status {status}")
 
 
 def serve() -> None:
-    """Make the call whose file the command line names, and leave any refusal beside that file."""
-    message = Path(sys.argv[1])
+    """Run the pickled call that the command line names, and write any `InputError` to a file."""
+    call_file = Path(sys.argv[1])
     del sys.argv[1:]
     try:
-        pickle.loads(message.read_bytes())()
+        pickle.loads(call_file.read_bytes())()
     except InputError as error:
-        message.with_suffix(".refusal").write_text(str(error), encoding="utf-8", errors="replace")
+        call_file.with_suffix(".refusal").write_text(str(error), encoding="utf-8", errors="replace")
         sys.exit(1)
 
 
@@ -65,7 +71,10 @@ def _run_python(arguments: list[str], variables: dict[str, str]) -> int:
 
 
 def _pickled(call: Callable[[], None]) -> bytes | None:
-    """Pickle the user's classes as they are in memory, or failing that by their names."""
+    """Pickle a call, or return None if that is impossible.
+
+    The user's classes are pickled by value, as they are in memory, or failing that by their names.
+    """
     registered = cloudpickle.list_registry_pickle_by_value()
     modules = [
         module

@@ -1,7 +1,7 @@
-"""The workflow's jobs up to the target `evaluate`, as the Python interface runs them.
+"""Lists the workflow's jobs up to the target `evaluate`, for the Python interface to run.
 
 Each job has the inputs, outputs and params of the rule of the same name in ``workflow/rules``, so
-that both engines write the same records. A test runs each in the other's folder.
+that Snakemake and the interface write the same records. A test runs each in the other's folder.
 """
 
 from collections.abc import Iterator, Mapping, Sequence
@@ -30,7 +30,7 @@ _ROSTER = {"roster": layout.ROSTER}
 
 @dataclass(frozen=True, eq=False)
 class Job:
-    """One call of a stage."""
+    """One call of a stage, which is a script in `oxisparse.stages`, on behalf of a rule."""
 
     rule: str
     stage: str
@@ -40,21 +40,21 @@ class Job:
 
 @dataclass(frozen=True)
 class Jobs:
-    """Lists the jobs of a plan on a cohort, each after those that it depends on."""
+    """The jobs of a plan on a cohort. Each is listed after those that it depends on."""
 
     plan: Plan
     cohort: ListedCohort
 
     def preprocessing(self, folds: Sequence[str]) -> Iterator[Job]:
-        """Yield the jobs that end with the roster, which checks these folds."""
+        """Yield the jobs that preprocess and split the studies, and that check these folds."""
         studies = self.cohort.studies
         for study in studies:
             yield from self._study(study)
         yield self._job(
             "split",
-            {},
-            {"places": layout.PLACES},
-            ("seed", "split"),
+            inputs={},
+            outputs={"places": layout.PLACES},
+            keys=("seed", "split"),
             listing=split_listing(self.cohort),
         )
         stored = [layout.STUDY.format(study=study.name) for study in studies]
@@ -69,9 +69,9 @@ class Jobs:
             yield from self._selection(method, fold)
             yield self._job(
                 "train_selection",
-                self._ranked(wildcards) | {"planes": self.plan.searched_planes(wildcards)},
-                model,
-                (
+                inputs=self._ranked(wildcards) | {"planes": self.plan.searched_planes(wildcards)},
+                outputs=model,
+                keys=(
                     *READ_BY_ALL,
                     "coding.coder",
                     "classifier",
@@ -79,24 +79,26 @@ class Jobs:
                     "training",
                     "grid.select_by",
                 ),
-                wildcards,
+                wildcards=wildcards,
                 selection=method.base,
                 redundancies=method.redundancies,
             )
             return
         dictionary = self.plan.files(layout.NOCICA, wildcards)
         if dictionary:
-            keys = ("seed", "nocica", "training.restarts")
-            kind = {"kind": method.built_in.nocica_kind}
             yield self._job(
-                "learn_nocica", _ROSTER, {"dictionary": dictionary[0]}, keys, wildcards | kind
+                "learn_nocica",
+                inputs=_ROSTER,
+                outputs={"dictionary": dictionary[0]},
+                keys=("seed", "nocica", "training.restarts"),
+                wildcards=wildcards | {"kind": method.built_in.nocica_kind},
             )
         yield self._job(
             "train_detector",
-            _ROSTER | {"dictionary": dictionary},
-            model,
-            (*READ_BY_ALL, *method.built_in.sections),
-            wildcards,
+            inputs=_ROSTER | {"dictionary": dictionary},
+            outputs=model,
+            keys=(*READ_BY_ALL, *method.built_in.sections),
+            wildcards=wildcards,
             location=method.built_in.location,
             restarts=method.restarts,
             code=source_hash("stages.train_detector", method.built_in.module),
@@ -112,10 +114,10 @@ class Jobs:
             models = [layout.MODEL.format(fold=fold, method=name) for fold in self.plan.folds]
             yield self._job(
                 "score_nights",
-                _ROSTER | {"models": models},
-                {"scores": layout.SCORES.format(method=name)},
-                ("evaluation.ahi_thresholds",),
-                {"method": name},
+                inputs=_ROSTER | {"models": models},
+                outputs={"scores": layout.SCORES.format(method=name)},
+                keys=("evaluation.ahi_thresholds",),
+                wildcards={"method": name},
                 code=source_hash("stages.score_nights", method.built_in.module),
             )
 
@@ -124,31 +126,32 @@ class Jobs:
         covariates = vars(self.cohort.covariates)
         yield self._job(
             "compare_methods",
-            {"scores": [layout.SCORES.format(method=name) for name in self.plan.names]},
-            {name: layout.TABLE.format(name=name) for name in EVALUATION_TABLES},
-            ("seed", "cohort", "evaluation"),
+            inputs={"scores": [layout.SCORES.format(method=name) for name in self.plan.names]},
+            outputs={name: layout.TABLE.format(name=name) for name in EVALUATION_TABLES},
+            keys=("seed", "cohort", "evaluation"),
             methods=self.plan.names,
             covariates=covariates,
             code=source_hash("stages.compare_methods", "detectors.methods"),
         )
         yield self._job(
             "list_studies",
-            _ROSTER,
-            {name: layout.TABLE.format(name=name) for name in COHORT_TABLES},
-            ("cohort", "evaluation.screening_ahi"),
+            inputs=_ROSTER,
+            outputs={name: layout.TABLE.format(name=name) for name in COHORT_TABLES},
+            keys=("cohort", "evaluation.screening_ahi"),
             covariates=covariates,
             found=self.cohort.found,
         )
         yield self._job(
             "record_provenance",
-            _ROSTER,
-            {"provenance": layout.PROVENANCE},
+            inputs=_ROSTER,
+            outputs={"provenance": layout.PROVENANCE},
             remarks=remarks,
             preprocessing=source_hash("stages.preprocess"),
             settings=self.plan.config,
         )
 
     def _study(self, study: Study) -> Iterator[Job]:
+        """Yield the job that preprocesses a study, after the one that simulates it if need be."""
         wildcards = {"study": study.name}
         is_simulated = study.cohort == "simulated" and not self.plan.config["data"]
         files = study.files if is_simulated else existing_files(study)
@@ -158,53 +161,60 @@ class Jobs:
             yield self._job("simulate", {}, outputs, keys, wildcards, severity=study.stratum)
         yield self._job(
             "preprocess",
-            {"files": [Path(path).absolute() for path in files]},
-            {"stored": layout.STUDY.format(**wildcards)},
-            ("reading", "signal_quality", "min_valid_hours", "wake", "filter", "windows"),
+            inputs={"files": [Path(path).absolute() for path in files]},
+            outputs={"stored": layout.STUDY.format(**wildcards)},
+            keys=("reading", "signal_quality", "min_valid_hours", "wake", "filter", "windows"),
             rule="preprocess_study",
             listed=study_facts(study),
             paths=study_paths(study),
         )
 
     def _selection(self, method: StagedMethod, fold: str) -> Iterator[Job]:
+        """Yield the jobs that rank a method's atoms and search its grid, at each redundancy."""
         for redundancy in method.redundancies:
-            place = {"method": method.name, "fold": fold, "redundancy": redundancy}
+            wildcards = {"method": method.name, "fold": fold, "redundancy": redundancy}
             for restart in range(method.restarts):
-                yield from self._ranking(method, place | {"restart": restart})
-            if self.plan.searched_planes(place):
-                cells = self.plan.files(layout.PLANE, place)
+                yield from self._ranking(method, wildcards | {"restart": restart})
+            if self.plan.searched_planes(wildcards):
+                cells = self.plan.files(layout.PLANE, wildcards)
                 yield self._job(
                     "search_grid",
-                    self._ranked(place),
-                    {"cells": cells, "nights": self.plan.files(layout.GRID_NIGHTS, place)},
-                    ("seed", *GRID_SETTINGS),
-                    place,
+                    inputs=self._ranked(wildcards),
+                    outputs={
+                        "cells": cells,
+                        "nights": self.plan.files(layout.GRID_NIGHTS, wildcards),
+                    },
+                    keys=("seed", *GRID_SETTINGS),
+                    wildcards=wildcards,
                     parts={Path(path).stem: (method.base, draw) for draw, path in enumerate(cells)},
                 )
 
-    def _ranking(self, method: StagedMethod, place: Mapping[str, Any]) -> Iterator[Job]:
-        dictionary = {"dictionary": self.plan.files(layout.DICTIONARY, place)[0]}
-        codes = {"codes": self.plan.files(layout.CODES, place)[0]}
-        rankings = {"rankings": self.plan.files(layout.RANKINGS, place)[0]}
-        yield self._job("learn_dictionary", _ROSTER, dictionary, ("seed", "dictionary"), place)
-        yield self._job("code_windows", _ROSTER | dictionary, codes, ("seed", "coding"), place)
+    def _ranking(self, method: StagedMethod, wildcards: Mapping[str, Any]) -> Iterator[Job]:
+        """Yield the jobs that learn one dictionary, code windows on it, and rank its atoms."""
+        dictionary = {"dictionary": self.plan.files(layout.DICTIONARY, wildcards)[0]}
+        codes = {"codes": self.plan.files(layout.CODES, wildcards)[0]}
+        rankings = {"rankings": self.plan.files(layout.RANKINGS, wildcards)[0]}
+        yield self._job("learn_dictionary", _ROSTER, dictionary, ("seed", "dictionary"), wildcards)
+        yield self._job("code_windows", _ROSTER | dictionary, codes, ("seed", "coding"), wildcards)
         yield self._job(
             "rank_atoms",
-            codes,
-            rankings,
-            ("seed", "ranking"),
-            place,
+            inputs=codes,
+            outputs=rankings,
+            keys=("seed", "ranking"),
+            wildcards=wildcards,
             extra=method.measure,
             code=source_hash("stages.rank_atoms", *method.measure_modules),
         )
 
     def _ranked(self, wildcards: Mapping[str, Any]) -> dict[str, Any]:
+        """Return the inputs of a job that needs the roster, the dictionaries and their rankings."""
         return _ROSTER | {
             "dictionaries": self.plan.files(layout.DICTIONARY, wildcards),
             "rankings": self.plan.files(layout.RANKINGS, wildcards),
         }
 
     def _outside(self, extra: Extra) -> Iterator[Job]:
+        """Yield the jobs that run a user's method on each fold, and the one that joins them."""
         folds = {
             fold: layout.FOLD_SCORES.format(fold=fold, method=extra.name)
             for fold in self.plan.folds
@@ -212,16 +222,18 @@ class Jobs:
         for fold, scores in folds.items():
             yield self._job(
                 "run_own_method",
-                _ROSTER | {"files": extra.score_files()},
-                {"scores": scores},
-                (*READ_BY_ALL, "evaluation.ahi_thresholds", *extra.training_keys),
-                {"fold": fold},
+                inputs=_ROSTER | {"files": extra.score_files()},
+                outputs={"scores": scores},
+                keys=(*READ_BY_ALL, "evaluation.ahi_thresholds", *extra.training_keys),
+                wildcards={"fold": fold},
                 rule=f"own_{extra.name}",
                 extra=extra,
             )
-        joined = {"scores": layout.SCORES.format(method=extra.name)}
         yield self._job(
-            "join_folds", {"folds": list(folds.values())}, joined, (), {"method": extra.name}
+            "join_folds",
+            inputs={"folds": list(folds.values())},
+            outputs={"scores": layout.SCORES.format(method=extra.name)},
+            wildcards={"method": extra.name},
         )
 
     def _job(
@@ -234,8 +246,12 @@ class Jobs:
         rule: str = "",
         **params: Any,
     ) -> Job:
-        """Return a job whose settings are these `keys` of its method's config."""
-        wildcards, folder = wildcards or {}, self.cohort.results
+        """Return a job of a stage. Its settings are these `keys` of its method's config.
+
+        The rule has the stage's name unless `rule` gives another. Further arguments become params.
+        """
+        wildcards = wildcards or {}
+        folder = self.cohort.results
         params.setdefault("code", source_hash(f"stages.{stage}"))
         if keys:
             params["settings"] = self.plan.settings(wildcards, *keys)

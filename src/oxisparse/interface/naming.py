@@ -1,7 +1,8 @@
-"""Turns the methods of a call, which may be names or objects, into the entries of a config."""
+"""Turns the methods given to `evaluate` or `train`, as names or objects, into config entries."""
 
 import inspect
 from collections.abc import Mapping
+from itertools import chain, count
 from typing import Any
 
 from oxisparse.detectors.base import Detector
@@ -12,13 +13,14 @@ from oxisparse.outside.extras import KINDS, described
 Methods = Any  # a method, a list of methods, or a mapping from names to methods
 
 
-def sort_methods(methods: Methods) -> tuple[list[str], dict[str, dict[str, Any]]]:
-    """Return the names of our own, and an entry of ``extra_methods`` for each of the others."""
-    ours, entries = [], dict[str, dict[str, Any]]()
+def split_methods(methods: Methods) -> tuple[list[str], dict[str, dict[str, Any]]]:
+    """Return the built-in methods' names, and an entry of ``extra_methods`` for each other one."""
+    built_in = []
+    entries: dict[str, dict[str, Any]] = {}
     is_one = isinstance(methods, str | Mapping) or hasattr(methods, "fit") or callable(methods)
     for method in [methods] if is_one else methods:
         if isinstance(method, str):
-            ours.append(method)
+            built_in.append(method)
         elif not isinstance(method, Mapping):
             entries[_free_name(method, entries)] = _entry(method)
         elif method.keys() & set(KINDS):
@@ -28,13 +30,14 @@ def sort_methods(methods: Methods) -> tuple[list[str], dict[str, dict[str, Any]]
                 if name in entries:
                     raise InputError(f"methods: two methods have the name {name!r}")
                 if isinstance(each, str) and each == name:
-                    ours.append(name)
+                    built_in.append(name)
                 else:
                     entries[name] = _entry(each)
-    return list(dict.fromkeys(ours)), entries
+    return list(dict.fromkeys(built_in)), entries
 
 
 def _entry(method: Any) -> dict[str, Any]:
+    """Return the entry of ``extra_methods`` that stands for one method."""
     if isinstance(method, Mapping):
         return dict(method)
     if isinstance(method, str):
@@ -52,9 +55,9 @@ def _entry(method: Any) -> dict[str, Any]:
 
 
 def _free_name(method: Any, entries: Mapping[str, Any]) -> str:
-    """Its class's name, or that of a pipeline's last step."""
+    """Name an object after its class or a pipeline's last step, with a number if that is taken."""
     last = method.steps[-1][1] if hasattr(method, "steps") else method
-    first = described(last).lstrip("_")
+    base = described(last).lstrip("_")
     taken = {name.lower() for name in (*METHODS, *entries)}
-    names = (first + f"-{copy}" * (copy > 1) for copy in range(1, len(taken) + 2))
+    names = chain([base], (f"{base}-{copy}" for copy in count(2)))
     return next(name for name in names if name.lower() not in taken)

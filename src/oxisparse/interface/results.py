@@ -1,4 +1,4 @@
-"""A results folder's tables, figures and work files, for a script or a notebook."""
+"""Opens a results folder's tables, figures and work files, for a script or a notebook."""
 
 import io
 import re
@@ -31,7 +31,7 @@ from oxisparse.stages.plumbing.upkeep import outdated_warning
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-_KEY = "sd is the baseline. A star marks a difference that remains after the correction."
+_LEGEND = "sd is the baseline. A star marks a difference that remains after the correction."
 
 
 class OpenedResults:
@@ -44,11 +44,13 @@ class OpenedResults:
     """
 
     def __init__(self, folder: Path) -> None:
-        self.folder, self._outdated = folder, outdated_warning(folder)
+        self.folder = folder
+        self._outdated = outdated_warning(folder)
+        # A folder that has only work files can be opened too.
         has_summary = (folder / layout.TABLE.format(name="summary")).is_file()
         self._is_evaluated = has_summary or not any(folder.glob("work/dictionaries/*/x*.h5"))
         if self._is_evaluated:
-            self._results = read_finished_run(folder)  # which refuses any other folder
+            self._results = read_finished_run(folder)  # this refuses a folder without results
 
     @property
     def config(self) -> dict[str, Any]:
@@ -73,7 +75,7 @@ class OpenedResults:
 
     def table(self, name: str) -> pd.DataFrame:
         """Return a table, with the columns of its CSV file."""
-        _check(name, "table", self.tables)
+        _check_name(name, "table", self.tables)
         path = self.folder / layout.TABLE.format(name=name)
         if path.is_file():
             return read_csv(path)
@@ -83,7 +85,7 @@ class OpenedResults:
         """Draw a figure. It carries the cohort's name."""
         from oxisparse.reporting.style import house_style, name_cohort  # slow to import
 
-        _check(name, "figure", self.figures)
+        _check_name(name, "figure", self.figures)
         with house_style():
             figure = self._make(name, catalogue.FIGURES[name])
             name_cohort(figure, self._results.label, inside=True)
@@ -126,7 +128,7 @@ class OpenedResults:
         if not self._is_evaluated:
             return f"{self.folder} has work files, and has not been evaluated yet."
         table = leaderboard(self._results).to_string(index=False)
-        return "\n\n".join([*self._sentences(), table, _KEY])
+        return "\n\n".join([*self._sentences(), table, _LEGEND])
 
     def _repr_html_(self) -> str:
         if not self._is_evaluated:
@@ -141,6 +143,7 @@ class OpenedResults:
         return read_finished_run(self.folder)
 
     def _sentences(self) -> list[str]:
+        """Return the main finding and any warnings, which are shown above the leaderboard."""
         sentences = [f"{self._results.label}. {headline(self._results)}", *warnings(self._results)]
         return [*sentences, self._outdated] if self._outdated else sentences
 
@@ -148,6 +151,7 @@ class OpenedResults:
         return list(catalogue.available(items, self.methods)) if self._is_evaluated else []
 
     def _make(self, name: str, item: catalogue.Item) -> Any:
+        """Make a table or a figure of the catalogue, or say which work file it lacks."""
         try:
             return item.make(self._results)
         except (InputError, FileNotFoundError) as error:
@@ -159,36 +163,71 @@ class OpenedResults:
     def _work_file(
         self, pattern: str, fold: str | int | None, redundancy: float, restart: int
     ) -> Path:
-        """Return the path of a plain method's work file, or refuse with those that exist."""
-        every = pattern.format(fold="*", redundancy="*", restart="*", variant="")
-        by_place = {}
-        for path in sorted(self.folder.glob(every)):
-            plain = re.fullmatch(r"x([\d.]+)-(\d+)", path.stem)
-            if plain:
-                by_place[path.parent.name, float(plain[1]), int(plain[2])] = path
+        """Return the path of a work file, or raise an `InputError` that lists those that exist.
+
+        The files of an extra with other settings have a further suffix, and are ignored.
+        """
+        any_file = pattern.format(fold="*", redundancy="*", restart="*", variant="")
+        by_place = {}  # by fold, redundancy and restart
+        for path in sorted(self.folder.glob(any_file)):
+            match = re.fullmatch(r"x([\d.]+)-(\d+)", path.stem)
+            if match:
+                by_place[path.parent.name, float(match[1]), int(match[2])] = path
         for place, path in by_place.items():
             if (fold is None or str(fold) == place[0]) and place[1:] == (redundancy, restart):
                 return path
         kind = Path(pattern).parts[1]
-        places = "; ".join(f"fold {f}, redundancy {r:g}, restart {n}" for f, r, n in by_place)
+        places = "; ".join("fold {}, redundancy {:g}, restart {}".format(*key) for key in by_place)
         advice = f"It has them for {places}" if places else f"Run the workflow's target `{kind}`"
         raise InputError(f"{self.folder} has no such file in work/{kind}. {advice}")
 
 
 def open_results(folder: str | PathLike[str]) -> OpenedResults:
-    """Open a results folder, and warn if some of its files are out of date."""
+    """Open a results folder, and warn if some of its files are out of date.
+
+    Parameters
+    ----------
+    folder : str or path
+        A folder that the workflow or `evaluate` wrote.
+
+    Returns
+    -------
+    OpenedResults
+        The results, with the methods ``table(name)`` and ``figure(name)``. The attributes
+        ``tables`` and ``figures`` list the names that those take.
+
+    Raises
+    ------
+    InputError
+        If the folder holds no results.
+
+    Examples
+    --------
+    Evaluate the baseline on eight short simulated nights, keep the files, and open them again:
+
+    >>> import oxisparse
+    >>> cohort = oxisparse.load_cohort(config={"simulation": {"nights": 8, "hours": [2, 2]}})
+    >>> config = {"results": "my-results", "evaluation": {"resamples": 50}}
+    >>> _ = oxisparse.evaluate(["sd"], cohort, config)
+    >>> results = oxisparse.open_results("my-results")
+    >>> results.methods
+    ['sd']
+    >>> len(results.table("studies"))
+    8
+    """
     results = OpenedResults(Path(folder).expanduser().absolute())
     if results._outdated:
         warn(results._outdated, stacklevel=2)
     return results
 
 
-def _check(name: str, kind: str, known: Iterable[str]) -> None:
+def _check_name(name: str, kind: str, known: Iterable[str]) -> None:
     if name not in known:
         choices = ", ".join(known) or "none, since the target `evaluate` has not been run"
         raise InputError(f"these results have no {kind} {name!r}; they have {choices}")
 
 
 def _as_png(figure: "Figure") -> bytes:
-    figure.savefig(buffer := io.BytesIO(), format="png", dpi=110)
+    buffer = io.BytesIO()
+    figure.savefig(buffer, format="png", dpi=110)
     return buffer.getvalue()

@@ -1,1 +1,1 @@
-"""A user's own methods: a class, an estimator, a measure, or scores that were made elsewhere."""
+"""Runs a user's own methods: a class, an estimator, a measure, or scores made elsewhere."""

@@ -1,4 +1,8 @@
-"""From an entry of ``extra_methods`` to unfitted detectors, or to a measure."""
+"""Builds unfitted detectors, or a measure, from an entry of ``extra_methods`` (an *extra*).
+
+Every fold gets a new copy of the user's object. An object that is already fitted may have seen the
+test nights, so it is reset if that is possible, and otherwise refused or warned of.
+"""
 
 import inspect
 import sys
@@ -12,9 +16,10 @@ from oxisparse.detectors.base import Detector
 from oxisparse.detectors.method import Restarts
 from oxisparse.errors import InputError
 from oxisparse.night import Night
-from oxisparse.outside.code import blamed, called, load
+from oxisparse.outside.code import blamed, call_with_settings, load
 from oxisparse.outside.completed import Completed
 from oxisparse.outside.estimator import (
+    PREDICTION_METHODS,
     EstimatorDetector,
     estimator_parts,
     is_fitted,
@@ -27,22 +32,26 @@ from oxisparse.source_text import is_the_users
 
 
 def unfitted(extra: Extra, settings: Mapping[str, Any], restarts: Restarts) -> list[Completed]:
-    """Return a detector for each restart if the user leaves its seed to us, and otherwise one."""
-    windowing, found = Windowing.from_config(settings), []
+    """Return the extra's unfitted detectors.
+
+    There is one for each restart if the user leaves a seed unset, and otherwise just one.
+    """
+    windowing = Windowing.from_config(settings)
+    detectors = []
     for seed in restarts.seeds():
-        own = ScoreFiles(extra.source) if extra.kind == "scores" else fresh(extra)
-        is_seeded = _seed(own, seed)
+        method = ScoreFiles(extra.source) if extra.kind == "scores" else fresh(extra)
+        took_seed = _fill_in_seed(method, seed)
         if extra.kind == "estimator":
-            size = settings["training"]["max_windows_per_class"]
-            own = EstimatorDetector(windowing, own, size, seed)
-        found.append(Completed(extra.name, own, windowing, extra.covariates))
-        if not is_seeded:
+            max_windows = settings["training"]["max_windows_per_class"]
+            method = EstimatorDetector(windowing, method, max_windows, seed)
+        detectors.append(Completed(extra.name, method, windowing, extra.covariates))
+        if not took_seed:
             break
-    return found
+    return detectors
 
 
 def check_extra(extra: Extra) -> Iterator[str]:
-    """Build an entry's object once to refuse a wrong one, and yield warnings of a possible leak."""
+    """Build an extra's object once to refuse a wrong one, and yield warnings of a possible leak."""
     try:
         built = fresh(extra)
     except InputError as error:
@@ -54,7 +63,7 @@ def check_extra(extra: Extra) -> Iterator[str]:
             f"The method {extra.name} can predict before it is fitted, and has no `get_params` by "
             f"which to make an unfitted copy. {leak} Give its class in its place."
         )
-    for attribute in _kept_on_its_class(built):
+    for attribute in _class_attributes_with_data(built):
         yield (
             f"The class of the method {extra.name} already holds data in `{attribute}`, which all "
             f"its objects share. {leak} Keep what it learns on `self`."
@@ -62,38 +71,38 @@ def check_extra(extra: Extra) -> Iterator[str]:
 
 
 def fresh(extra: Extra) -> Any:
-    """Return a new object of a class or of an estimator, or the function of a measure."""
+    """Return a new, unfitted object for a class or an estimator, or the function of a measure."""
     source = load(extra.source)
     if extra.kind == "measure":
         if not callable(source):
             raise InputError(f"{extra.source} is not a function")
         return source
     if inspect.isabstract(source):
-        lacks = " and ".join(sorted(source.__abstractmethods__))
-        raise InputError(f"{source.__name__} has no method {lacks}")
+        missing = " and ".join(sorted(source.__abstractmethods__))
+        raise InputError(f"{source.__name__} has no method {missing}")
     if inspect.isclass(source) or not hasattr(source, "fit"):
         if not callable(source):
             raise InputError(f"{extra.source} is neither a class nor a function")
-        made = called(source, deepcopy(extra.settings))
+        built = call_with_settings(source, deepcopy(extra.settings))
     elif extra.settings:
         raise InputError("settings can be given to a class or a function, but not to an object")
     else:
-        made = source
-    if extra.kind == "class" and not isinstance(made, Detector):
-        raise InputError(f"{type(made).__name__} is not a subclass of oxisparse.Detector")
-    answers = any(hasattr(made, each) for each in ("decision_function", "predict_proba", "predict"))
-    if extra.kind == "estimator" and not (hasattr(made, "fit") and answers):
-        raise InputError(f"it returns a {type(made).__name__}, and not a scikit-learn classifier")
-    return _unfitted_copy(made)
+        built = source
+    if extra.kind == "class" and not isinstance(built, Detector):
+        raise InputError(f"{type(built).__name__} is not a subclass of oxisparse.Detector")
+    can_predict = any(hasattr(built, name) for name in PREDICTION_METHODS)
+    if extra.kind == "estimator" and not (hasattr(built, "fit") and can_predict):
+        raise InputError(f"it returns a {type(built).__name__}, and not a scikit-learn classifier")
+    return _unfitted_copy(built)
 
 
 def checked_measure(name: str, source: Any) -> Callable[[Any], float]:
-    """Return the user's measure, with its failures and its NaNs named."""
-    own = load(source)
+    """Return the user's measure, wrapped so that a failure or a NaN raises an `InputError`."""
+    own_measure = load(source)
 
     def measure(atom: Any) -> float:
         with blamed(name):
-            value = float(own(atom))
+            value = float(own_measure(atom))
         if np.isnan(value):
             raise InputError(
                 f"{name}: it gives NaN for an atom that {atom.active.sum()} windows use"
@@ -117,42 +126,42 @@ def _unfitted_copy(source: Any) -> Any:
             )
     if not hasattr(source, "get_params"):
         return deepcopy(source)
-    from sklearn.base import clone, is_outlier_detector  # slow to import, and a class does without
+    from sklearn.base import clone, is_outlier_detector  # lazy, since it is slow to import
 
     if type(source).__module__.startswith("sklearn.") and is_outlier_detector(source):
         raise InputError(f"{type(source).__name__} finds outliers, and is not a classifier")
     return clone(source)
 
 
-def _kept_on_its_class(built: Any) -> Iterator[str]:
-    """Yield each attribute of the user's classes that is a collection of nights or of arrays."""
+def _class_attributes_with_data(built: Any) -> Iterator[str]:
+    """Yield the name of each class attribute of the user's that holds nights or arrays."""
     for owner in type(built).__mro__:
-        if is_the_users(
-            getattr(sys.modules.get(owner.__module__), "__file__", None) or "a notebook"
-        ):
-            for name, value in vars(owner).items():
-                items = list(value.values()) if isinstance(value, dict) else value
-                if isinstance(items, list) and any(
-                    isinstance(x, Night | np.ndarray) for x in items
-                ):
+        file = getattr(sys.modules.get(owner.__module__), "__file__", None) or "a notebook"
+        if not is_the_users(file):
+            continue
+        for name, value in vars(owner).items():
+            if isinstance(value, list | dict):
+                items = value.values() if isinstance(value, dict) else value
+                if any(isinstance(item, Night | np.ndarray) for item in items):
                     yield name
 
 
-def _seed(own: Any, seed: int) -> bool:
+def _fill_in_seed(method: Any, seed: int) -> bool:
     """Fill in each ``seed`` or ``random_state`` that is None, and return whether there was one."""
-    if isinstance(own, Detector):
-        is_open = getattr(own, "seed", 0) is None
-        if is_open:
-            object.__setattr__(own, "seed", seed)  # its class may be frozen
-        return is_open
-    parameters = own.get_params() if hasattr(own, "get_params") else {}
+    if isinstance(method, Detector):
+        is_unset = getattr(method, "seed", 0) is None
+        if is_unset:
+            object.__setattr__(method, "seed", seed)  # its class may be frozen
+        return is_unset
+    parameters = method.get_params() if hasattr(method, "get_params") else {}
     names = [
         name
         for name, value in parameters.items()
         if name.rpartition("__")[2] == "random_state" and value is None
     ]
     if names:
-        own.set_params(**dict.fromkeys(names, seed))
+        method.set_params(**dict.fromkeys(names, seed))
+    # A cross-validation splitter has no `get_params`, so its seed is set directly.
     splitters = [
         value
         for value in parameters.values()

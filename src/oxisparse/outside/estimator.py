@@ -1,4 +1,4 @@
-"""Any scikit-learn classifier, as a detector of filtered windows."""
+"""Turns any scikit-learn classifier into a detector of filtered windows."""
 
 from copy import deepcopy
 from dataclasses import dataclass, field
@@ -13,12 +13,18 @@ from oxisparse.numerics.seeds import derive_rng
 from oxisparse.preprocessing.sampling import sample_classes
 from oxisparse.preprocessing.windows import Windowing
 
-_CHECKED_WINDOWS, _BISECTIONS = 2000, 40
+PREDICTION_METHODS = ("decision_function", "predict_proba", "predict")
+_CHECKED_WINDOWS = 2000  # the training windows on which the decision boundary is looked for
+_BISECTIONS = 40
 
 
 @dataclass(eq=False)
 class EstimatorDetector(WindowDetector):
-    """It learns from equally many windows of each class, so its own boundary is the threshold."""
+    """A detector that scores each window with a scikit-learn classifier.
+
+    The classifier learns from equally many windows of each class, so its decision boundary serves
+    as the threshold.
+    """
 
     windowing: Windowing
     estimator: Any
@@ -28,7 +34,8 @@ class EstimatorDetector(WindowDetector):
 
     def fit(self, training: Training) -> Self:
         """Fit the estimator to rows of windows, with 1 for an event and 0 for none."""
-        windows, rng = map(self.windowing.labelled, training), derive_rng(self.seed, "windows")
+        windows = map(self.windowing.labelled, training)
+        rng = derive_rng(self.seed, "windows")
         sample = sample_classes(windows, self.max_windows_per_class, rng, balanced=True)
         self.estimator.fit(sample.signals, sample.positive.astype(np.int64))
         self.threshold = self._boundary(sample.signals[:_CHECKED_WINDOWS])
@@ -47,23 +54,34 @@ class EstimatorDetector(WindowDetector):
         return self.estimator.predict(signals)
 
     def _boundary(self, signals: Floats) -> float:
-        """Return the score from which `predict` calls an event, which may have been tuned."""
+        """Return the lowest score at which the estimator's `predict` gives an event.
+
+        That is usually 0 for a decision function and 0.5 for a probability, but it may have been
+        tuned. It is then found by bisection between the highest-scoring negative window and the
+        lowest-scoring positive one.
+        """
         usual = 0.0 if hasattr(self.estimator, "decision_function") else 0.5
         if not hasattr(self.estimator, "predict"):
             return usual
-        scores, calls = self.score_windows(signals), np.asarray(self.estimator.predict(signals))
-        called, passed = scores[calls == 1], scores[calls == 0]
-        if len(called) + len(passed) != len(scores) or np.array_equal(scores >= usual, calls == 1):
+        scores = self.score_windows(signals)
+        predicted = np.asarray(self.estimator.predict(signals))
+        positives, negatives = scores[predicted == 1], scores[predicted == 0]
+        is_binary = len(positives) + len(negatives) == len(scores)
+        if not is_binary or np.array_equal(scores >= usual, predicted == 1):
             return usual
-        if not (len(called) and len(passed)):
-            return float(scores.min() if len(called) else np.nextafter(scores.max(), np.inf))
-        if passed.max() >= called.min():  # its calls do not follow from these scores
+        if not (len(positives) and len(negatives)):
+            return float(scores.min() if len(positives) else np.nextafter(scores.max(), np.inf))
+        if negatives.max() >= positives.min():  # no threshold reproduces its predictions
             return usual
-        low, high = signals[calls == 0][[passed.argmax()]], signals[calls == 1][[called.argmin()]]
+        low = signals[predicted == 0][[negatives.argmax()]]
+        high = signals[predicted == 1][[positives.argmin()]]
         for _ in range(_BISECTIONS):
             middle = (low + high) / 2
-            low, high = (low, middle) if self.estimator.predict(middle)[0] == 1 else (middle, high)
-        return float(min(self.score_windows(high)[0], called.min()))
+            if self.estimator.predict(middle)[0] == 1:
+                high = middle
+            else:
+                low = middle
+        return float(min(self.score_windows(high)[0], positives.min()))
 
 
 def estimator_parts(estimator: Any) -> list[Any]:
@@ -76,7 +94,7 @@ def estimator_parts(estimator: Any) -> list[Any]:
 
 
 def is_fitted(estimator: Any) -> bool:
-    """Return whether it, or an estimator that it holds, has an attribute such as ``coef_``."""
+    """Return whether an estimator, or one within it, has a learned attribute such as ``coef_``."""
     attributes = getattr(estimator, "__dict__", {})
     for name, value in attributes.items():
         is_empty = value is None or (isinstance(value, list | dict) and not value)
@@ -86,16 +104,17 @@ def is_fitted(estimator: Any) -> bool:
 
 
 def predicts_unfitted(estimator: Any, seconds: int = 128) -> bool:
-    """Return whether an estimator that cannot be cloned holds data, and answers without a fit."""
+    """Return whether an estimator that cannot be cloned holds data, and predicts without a fit.
+
+    It is tried on dummy windows that are `seconds` long.
+    """
     state = getattr(estimator, "__dict__", {}).values()
-    if hasattr(estimator, "get_params") or all(
-        isinstance(each, int | str | None) for each in state
-    ):
+    holds_data = not all(isinstance(each, int | str | None) for each in state)
+    if hasattr(estimator, "get_params") or not holds_data:
         return False
-    answers = ("decision_function", "predict_proba", "predict")
-    answer = next(name for name in answers if hasattr(estimator, name))
+    method = next(name for name in PREDICTION_METHODS if hasattr(estimator, name))
     try:
-        getattr(deepcopy(estimator), answer)(np.eye(seconds))
+        getattr(deepcopy(estimator), method)(np.eye(seconds))
     except Exception:  # any failure is the sign of an unfitted one
         return False
     return True

@@ -1,4 +1,7 @@
-"""The entries of ``extra_methods``. The Snakefile reads this, so it imports no NumPy."""
+"""Reads and checks the entries of the config's ``extra_methods``, each of which is an *extra*.
+
+The Snakefile imports this module, so it must not import NumPy.
+"""
 
 import hashlib
 import re
@@ -23,18 +26,35 @@ _NAME = re.compile(r"[A-Za-z][A-Za-z0-9_.-]{0,59}")
 
 @dataclass(frozen=True)
 class Extra:
-    """One entry. From Python, `source` may be the object itself in place of its ``file:Name``."""
+    """A method that the user adds to the comparison.
+
+    Attributes
+    ----------
+    kind
+        "class" for a `Detector`, "estimator" for a scikit-learn classifier, "like" for a built-in
+        method with other settings, "measure" for a function that ranks atoms, or "scores" for a
+        folder of scores that were made elsewhere.
+    source
+        The ``file:Name`` of the user's code, the built-in method's name, or the folder. From
+        Python it may be the object itself.
+    settings
+        The arguments of a class or an estimator, or else overrides of the config.
+    resources
+        The threads, memory and other resources of its jobs.
+    covariates
+        The columns that it asks for.
+    """
 
     name: str
     kind: str
     source: Any
     settings: Mapping[str, Any] = field(default_factory=dict)
     resources: Mapping[str, Any] = field(default_factory=dict)
-    covariates: Mapping[str, Column] = field(default_factory=dict)  # those that it asks for
+    covariates: Mapping[str, Column] = field(default_factory=dict)
 
     @classmethod
     def of(cls, name: str, entry: Mapping[str, Any], studies: Sequence[Study]) -> Self:
-        """Check what can be checked without importing the user's code."""
+        """Return the extra of a config entry, checked as far as possible without importing it."""
         where = f"config: extra_methods.{name}"
         if not _NAME.fullmatch(name):
             raise InputError(
@@ -43,32 +63,37 @@ class Extra:
             )
         if name.lower() in METHODS:
             raise InputError(f"{where}: one of our methods has this name; choose another")
-        if len(kinds := [kind for kind in KINDS if kind in entry]) != 1:
+        kinds = [kind for kind in KINDS if kind in entry]
+        if len(kinds) != 1:
             raise InputError(f"{where}: it needs exactly one of {', '.join(KINDS)}")
         [kind] = kinds
-        source, settings = entry[kind], entry.get("settings") or {}
+        source = entry[kind]
+        settings = entry.get("settings") or {}
         if kind == "like" and source not in METHODS:
             raise InputError(f"{where}.like: {source!r} is not one of {', '.join(METHODS)}")
-        if kind == "scores" and not (source := Path(source).expanduser()).is_dir():
-            raise InputError(
-                f"{where}.scores: {source}: no such folder. Leave this entry out until you have "
-                "run the target `export`, and your program has written its scores"
-            )
-        if kind == "scores" and not any(source.glob("*.csv")):
-            raise InputError(f"{where}.scores: {source}: it holds no <study>.csv")
-        if kind == "scores" and settings:
-            raise InputError(f"{where}.settings: scores that were made elsewhere take none")
+        if kind == "scores":
+            source = Path(source).expanduser()
+            if not source.is_dir():
+                raise InputError(
+                    f"{where}.scores: {source}: no such folder. Leave this entry out until you "
+                    "have run the target `export`, and your program has written its scores"
+                )
+            if not any(source.glob("*.csv")):
+                raise InputError(f"{where}.scores: {source}: it holds no <study>.csv")
+            if settings:
+                raise InputError(f"{where}.settings: scores that were made elsewhere take none")
         if kind in ("like", "measure") and entry.get("resources"):
             raise InputError(
                 f"{where}.resources: it runs in our own rules, which take --set-resources"
             )
-        if (asked := entry.get("covariates", [])) and kind != "class":
+        asked = entry.get("covariates", [])
+        if asked and kind != "class":
             raise InputError(f"{where}.covariates: only a class can be given covariates")
         asked = [asked] if isinstance(asked, str) else asked
         covariates = asked_for(studies, asked, f"extra_methods.{name}.covariates")
         extra = cls(name, kind, source, settings, entry.get("resources") or {}, covariates)
         try:
-            _ = extra.identity  # which finds the user's file
+            _ = extra.identity  # this fails if the user's file cannot be found
         except InputError as error:
             raise InputError(f"{where}: {error}") from error
         return extra
@@ -90,13 +115,16 @@ class Extra:
         return [f"training.{key}" for key in keys.get(self.kind, [])]
 
     def score_files(self) -> list[str]:
-        """Return the files of an entry of the kind ``scores``."""
+        """Return the paths of the score files. Only the kind ``scores`` has any."""
         files = self.source.absolute().glob("*.csv") if self.kind == "scores" else []
         return sorted(map(str, files))
 
     @cached_property
     def identity(self) -> dict[str, Any]:
-        """What the entry counts as in a record. One that holds objects is never the same twice."""
+        """The values by which a results folder tells whether this extra has changed.
+
+        An extra that holds Python objects gets a random identity, so its jobs always run again.
+        """
         identity = {"name": self.name, "kind": self.kind, "covariates": self.covariates}
         if not self.runs_code:
             return identity
@@ -112,15 +140,19 @@ class Extra:
 def read_extras(
     entries: Mapping[str, Mapping[str, Any]], studies: Sequence[Study] = ()
 ) -> dict[str, Extra]:
-    """Return the entries by name, each with the covariates of these studies that it asks for."""
+    """Return the extras by name, each with the covariates of these studies that it asks for."""
     names = [name.lower() for name in entries]
-    if twice := [name for name in entries if names.count(name.lower()) > 1]:
+    twice = [name for name in entries if names.count(name.lower()) > 1]
+    if twice:
         raise InputError(f"config: extra_methods: {' and '.join(twice)} differ only in their case")
     return {name: Extra.of(name, entry, studies) for name, entry in entries.items()}
 
 
 def described(value: Any) -> Any:
-    """Return an entry as text and numbers alone, for the config's check and for the provenance."""
+    """Return a value with each object in it replaced by its name, and each path by its text.
+
+    The config's check and the provenance need plain values.
+    """
     if isinstance(value, Mapping):
         return {key: described(item) for key, item in value.items()}
     if isinstance(value, list | tuple):

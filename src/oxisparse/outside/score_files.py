@@ -1,4 +1,7 @@
-"""Scores that were made elsewhere: ``<study>.csv`` with ``start_s, end_s, score``."""
+"""Reads the scores that another program has made, as if a detector had given them.
+
+Each study has a file ``<study>.csv`` with the columns ``start_s``, ``end_s`` and ``score``.
+"""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -16,37 +19,51 @@ from oxisparse.readers.tables.named import NamedTable, read_named
 from oxisparse.readers.tables.numbers import numbers
 
 _COLUMNS = {"start_s": "start(s)?", "end_s": "end(s)?", "score": "scores?"}
-_LEAST_COVERED, _SLACK_SECONDS, _NAMES_SHOWN = 0.9, 60, 8
+_LEAST_COVERED = 0.9  # the share of a night's valid time that the rows must cover
+_SLACK_SECONDS = 60  # a row that starts less than this after the night's end is just dropped
+_NAMES_SHOWN = 8
 
 
 @dataclass(eq=False)
 class ScoreFiles(Detector):
-    """It learns nothing, and looks each night up by its study's name."""
+    """A detector that looks up each night's scores in `folder`, by the study's name."""
 
     folder: Path
 
     def check(self, studies: Iterable[str]) -> None:
-        """Name the studies that have no file. Training nights need one too, for the cut-offs."""
-        if absent := [name for name in studies if not (self.folder / f"{name}.csv").is_file()]:
-            shown = ", ".join(absent[:_NAMES_SHOWN]) + ", …" * (len(absent) > _NAMES_SHOWN)
+        """Raise an `InputError` that names the studies without a file.
+
+        Training nights need a file too, because the cut-offs are chosen on them.
+        """
+        absent = [name for name in studies if not (self.folder / f"{name}.csv").is_file()]
+        if absent:
+            shown = ", ".join(absent[:_NAMES_SHOWN])
+            if len(absent) > _NAMES_SHOWN:
+                shown += ", …"
             raise InputError(
                 f"{self.folder}: it has no <study>.csv for {counted(len(absent), 'used study')}: "
                 f"{shown}"
             )
 
     def fit(self, training: Training) -> Self:
-        """There is nothing to learn."""
+        """Return the detector unchanged, since there is nothing to learn."""
         return self
 
     def detect(self, night: Night) -> Detection:
-        """Rows of one length are its steps. Otherwise each second has the mean of its rows."""
-        with naming(path := self.folder / f"{night.name}.csv"):
-            starts, ends, scores = _checked(read_named(path, _COLUMNS, list(_COLUMNS)), night)
-        lengths, n = ends - starts, night.recording_seconds
-        is_even = (lengths == lengths[0]) | (ends >= n) & (lengths < lengths[0])
-        if is_even.all() and np.diff(starts).all():
+        """Read the night's scores.
+
+        Rows of equal length and distinct starts become the detection's steps. Otherwise each second
+        gets the mean score of the rows that cover it.
+        """
+        path = self.folder / f"{night.name}.csv"
+        with naming(path):
+            starts, ends, scores = _checked_rows(read_named(path, _COLUMNS, list(_COLUMNS)), night)
+        n_seconds = night.recording_seconds
+        lengths = ends - starts
+        is_cut_off = (ends >= n_seconds) & (lengths < lengths[0])  # by the end of the night
+        if ((lengths == lengths[0]) | is_cut_off).all() and np.diff(starts).all():
             return Detection.from_scores(starts, int(lengths[0]), scores)
-        totals, counts = np.zeros(n), np.zeros(n)
+        totals, counts = np.zeros(n_seconds), np.zeros(n_seconds)
         for start, end, score in zip(starts, ends, scores, strict=True):
             totals[start:end] += score
             counts[start:end] += 1
@@ -54,14 +71,17 @@ class ScoreFiles(Detector):
         return Detection.from_scores(seconds, 1, totals[seconds] / counts[seconds])
 
 
-def _checked(table: NamedTable, night: Night) -> list[np.ndarray]:
-    """A row that touches an invalid second may have no score, and is then left out."""
+def _checked_rows(table: NamedTable, night: Night) -> list[np.ndarray]:
+    """Check a table of scores, and return its starts, ends and scores in order of time.
+
+    A row that touches an invalid second may have no score, and is then left out.
+    """
     length = night.recording_seconds
-    first, past, scores = (numbers(table.columns[name]) for name in _COLUMNS)
-    if not len(first) or not ((first >= 0) & (past.round() > first.round())).all():
+    start_s, end_s, scores = (numbers(table.columns[name]) for name in _COLUMNS)
+    if not len(start_s) or not ((start_s >= 0) & (end_s.round() > start_s.round())).all():
         raise InputError("it needs rows, each with a start_s of 0 or more and a later end_s")
-    order = np.argsort(first, kind="stable")
-    starts, ends = (each[order].round().astype(np.int64) for each in (first, past))
+    order = np.argsort(start_s, kind="stable")
+    starts, ends = (each[order].round().astype(np.int64) for each in (start_s, end_s))
     if starts[-1] >= length + _SLACK_SECONDS:
         raise InputError(f"its rows run to {ends.max()} s, but the night lasts {length} s")
     inside = starts < length
@@ -71,10 +91,11 @@ def _checked(table: NamedTable, night: Night) -> list[np.ndarray]:
         raise InputError(
             f"its rows cover only {covered:.0%} of the night's valid time, which ends at {length} s"
         )
-    invalid = np.r_[0, np.cumsum(~night.valid)]
-    is_sound = (invalid[ends.clip(max=length)] == invalid[starts]) & (ends <= length)
+    invalid_before = np.r_[0, np.cumsum(~night.valid)]
+    is_valid = (invalid_before[ends.clip(max=length)] == invalid_before[starts]) & (ends <= length)
     finite = np.isfinite(scores)
-    if (bad := ~finite & is_sound).any() or not finite.any():
+    bad = ~finite & is_valid
+    if bad.any() or not finite.any():
         at = starts[bad if bad.any() else ~finite][0]
         raise InputError(f"its score is NaN, empty or infinite at start_s {at}, on valid SpO2")
     return [starts[finite], ends[finite], scores[finite]]
