@@ -20,7 +20,10 @@ logger = logging.getLogger(__name__)
 def code_windows(
     roster: Path, dictionary: Path, codes: Path, fold: str, settings: dict[str, Any]
 ) -> None:
-    """Write the codes, with each window's study, start and label."""
+    """Read the `roster` and a `dictionary`, and write the windows' sparse `codes`.
+
+    Each code is stored with its window's study, start and label.
+    """
     coding: CodingSettings = settings["coding"]
     nights = read_roster(roster).fitting(fold)
     rng = derive_rng(settings["seed"], "codes", fold)

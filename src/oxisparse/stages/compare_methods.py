@@ -17,7 +17,10 @@ def compare_methods(
     covariates: dict[str, Any],
     settings: dict[str, Any],
 ) -> None:
-    """Write one CSV file per output."""
+    """Read every method's `scores`, and write a CSV file for each of the `outputs`.
+
+    The rows of each table follow the order of `methods`.
+    """
     scored = (each for path in scores for each in read_scores(path).items())
     tables = evaluate_methods(
         scored, Covariates(**covariates), settings["evaluation"], settings["seed"]

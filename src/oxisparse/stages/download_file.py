@@ -9,7 +9,7 @@ from oxisparse.stages.plumbing.job import run
 
 
 def download_file(path: Path, resources: Any) -> None:
-    """Write the file, whole or not at all."""
+    """Download a file from the hosts in `resources.urls`, and write it to `path` if it is whole."""
     size = download(resources.urls.split(), path, published_sha256(path.name), resources.retries)
     logging.getLogger(__name__).info("received %d bytes", size)
 

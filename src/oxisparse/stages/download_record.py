@@ -9,7 +9,11 @@ from oxisparse.stages.plumbing.job import run
 
 
 def download_record(header: Path, resources: Any) -> None:
-    """Write the record's three files."""
+    """Download a record from the hosts in `resources.urls`, and write its three files.
+
+    They are the `header`, and beside it the annotations and the SpO2. If the download fails, they
+    are placeholders that exclude the study.
+    """
     size = challenge_download.download_or_mark(resources.urls.split(), header, resources.retries)
     logging.getLogger(__name__).info("received %d bytes", size)
 

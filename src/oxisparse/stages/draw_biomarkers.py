@@ -1,4 +1,4 @@
-"""Draws how each biomarker relates to the reference. It needs nothing that is trained."""
+"""Draws how each biomarker relates to the reference AHI. It needs no trained model."""
 
 from pathlib import Path
 from typing import Any
@@ -11,7 +11,7 @@ from oxisparse.stages.plumbing.job import run
 
 
 def draw_biomarkers(table: Path, png: Path, pdf: Path, settings: dict[str, Any]) -> None:
-    """Write the figure as PNG and as PDF."""
+    """Read the `table` of biomarkers, and write the figure as `png` and as `pdf`."""
     with house_style():
         save_figure(against_reference(pd.read_csv(table)), [png, pdf], settings["title"])
 

@@ -12,7 +12,10 @@ from oxisparse.stages.plumbing.job import run
 def draw_figure(
     inputs: dict[str, Any], files_by_part: dict[str, list[Path]], settings: dict[str, Any]
 ) -> None:
-    """Write each figure that is due."""
+    """Read the run's result files, `inputs`, and draw the figures that are due.
+
+    `files_by_part` gives the paths to write for each figure's name.
+    """
     results = Results(inputs, settings)
     with house_style():
         for name, paths in files_by_part.items():

@@ -13,10 +13,16 @@ _COLUMNS = ["second", "spo2", "pulse", "label"]
 
 
 def export_studies(studies: list[Path], tables: list[Path]) -> None:
-    """Write a row a second, as our methods see the night. An excluded study gets no rows."""
+    """Read the preprocessed `studies`, and write each as one of the CSV `tables`.
+
+    A table has a row for each second, as the built-in methods see the night. The label is 1 in an
+    event, 0 outside one, and empty where there is no scoring. An excluded study gets no rows.
+    """
     for path, table in zip(studies, tables, strict=True):
-        stored, rows = read_study(path), pd.DataFrame(columns=_COLUMNS)
-        if (night := stored.night) and not stored.reason:
+        stored = read_study(path)
+        night = stored.night
+        rows = pd.DataFrame(columns=_COLUMNS)
+        if night and not stored.reason:
             kinds = night.scored_kinds()
             label = np.nan if kinds is None else np.where(night.labelled, kinds > 0, np.nan)
             columns = np.arange(night.recording_seconds), night.spo2, night.pulse, label

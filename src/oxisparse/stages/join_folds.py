@@ -7,7 +7,10 @@ from oxisparse.stages.plumbing.job import run
 
 
 def join_folds(folds: list[Path], scores: Path, method: str) -> None:
-    """Write them as one file, like those of our own methods."""
+    """Read the score files of the `folds`, and write them as one file, `scores`.
+
+    That file has the same form as a built-in method's.
+    """
     nights = [night for path in folds for night in read_scores(path)[method]]
     write_scores(scores, {method: nights}, {})
 

@@ -18,7 +18,7 @@ def learn_dictionary(
     restart: int,
     settings: dict[str, Any],
 ) -> None:
-    """Write the atoms."""
+    """Read the fold's fitting windows through the `roster`, and write the learned `dictionary`."""
     windows = read_roster(roster).fitting(fold).windows(settings)
     key = DictionaryKey(settings["seed"], fold, redundancy, restart)
     atoms = learn_from_nights(windows, settings["dictionary"], key)

@@ -13,7 +13,10 @@ from oxisparse.stages.plumbing.job import run
 def learn_nocica(
     roster: Path, dictionary: Path, fold: str, kind: str, settings: dict[str, Any]
 ) -> None:
-    """Write one for each restart."""
+    """Read the fold's fitting windows through the `roster`, and learn atoms by NOCICA.
+
+    The file `dictionary` gets one dictionary for each restart. `kind` is "cd" or "od".
+    """
     windows = read_roster(roster).fitting(fold).windows(settings)
     restarts = Restarts(settings["seed"], settings["training"]["restarts"], fold)
     atoms = learn_shared(windows, kind, settings["nocica"], restarts)

@@ -22,20 +22,24 @@ def list_studies(
     found: int,
     settings: dict[str, Any],
 ) -> None:
-    """Write the tables. `found` is the number of studies before a subset was taken."""
-    studies, known = read_roster(roster), Covariates(**covariates)
-    ahi = settings["evaluation"]["screening_ahi"]
+    """Read the `roster`, and write the tables `studies`, `flow` and `participants` to `outputs`.
+
+    `found` is the number of studies before a subset was taken.
+    """
+    studies = read_roster(roster)
+    reported = Covariates(**covariates)
+    screening_ahi = settings["evaluation"]["screening_ahi"]
     tables = {
-        "studies": _studies(studies.entries, known),
+        "studies": _studies_table(studies.entries, reported),
         "flow": flow(studies.entries, found),
-        "participants": participants(studies.used.entries, known, ahi),
+        "participants": participants(studies.used.entries, reported, screening_ahi),
     }
     for name, table in tables.items():
         write_csv(table, outputs[name], settings["cohort"])
 
 
-def _studies(entries: Sequence[Entry], covariates: Covariates) -> pd.DataFrame:
-    """Return a row for each study. A covariate never takes the place of one of our columns."""
+def _studies_table(entries: Sequence[Entry], covariates: Covariates) -> pd.DataFrame:
+    """Return a row for each study. A covariate gets a suffix if a column already has its name."""
     rows = [
         {
             "study": entry.study,
@@ -58,9 +62,10 @@ def _studies(entries: Sequence[Entry], covariates: Covariates) -> pd.DataFrame:
         for entry in entries
     ]
     table = pd.DataFrame(rows)
-    for name, column in ({covariates.site_column: covariates.sites} | covariates.columns).items():
-        free = f"{name}_covariate" if name in (*rows[0], "cohort") else name
-        table[free] = table["study"].map(column)
+    columns = {covariates.site_column: covariates.sites} | covariates.columns
+    for name, column in columns.items():
+        heading = f"{name}_covariate" if name in (*rows[0], "cohort") else name
+        table[heading] = table["study"].map(column)
     return table
 
 

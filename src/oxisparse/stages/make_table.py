@@ -13,7 +13,10 @@ from oxisparse.storage import write_text
 def make_table(
     inputs: dict[str, Any], files_by_part: dict[str, list[Path]], settings: dict[str, Any]
 ) -> None:
-    """Write each table that is due."""
+    """Read the run's result files, `inputs`, and write the tables that are due.
+
+    `files_by_part` gives the paths to write for each table's name.
+    """
     results = Results(inputs, settings)
     for name, paths in files_by_part.items():
         for path in paths:
@@ -22,7 +25,7 @@ def make_table(
 
 
 def _typeset(name: str, results: Results) -> str:
-    """Return our table and then the paper's. A table with nothing to show is just a comment."""
+    """Return our table as LaTeX, followed by the paper's. An empty table becomes a comment."""
     shown = ShownTable.of(name, results)
     if isinstance(shown.ours, str):
         return f"% {shown.ours or 'This table has no rows in this run.'}\n"

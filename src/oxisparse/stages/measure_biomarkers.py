@@ -1,4 +1,4 @@
-"""Writes ``tables/biomarkers.csv``."""
+"""Measures the oximetry biomarkers of every study, for ``tables/biomarkers.csv``."""
 
 from pathlib import Path
 from typing import Any
@@ -26,24 +26,27 @@ _COLUMNS = [
 
 
 def measure_biomarkers(studies: list[Path], table: Path, settings: dict[str, Any]) -> None:
-    """A row for each study. One with no labels is measured too; one with no signal says why."""
+    """Read the preprocessed `studies`, and write a CSV `table` with a row for each.
+
+    A study without labels is measured too. The row of one without a signal gives the reason.
+    """
     rows = []
     for path in studies:
-        row: dict[str, Any] = {"study": path.stem, "reasons": (stored := read_study(path)).reason}
-        if night := stored.night:
-            signal = assess(stored.recorded) if stored.recorded else Assessment.unchecked(night)
-            found = biomarkers_of(signal, sleep_only=settings["biomarkers"]["sleep_only"])
-            row |= found | {
+        stored = read_study(path)
+        night = stored.night
+        row: dict[str, Any] = {"study": path.stem, "reasons": stored.reason}
+        if night:
+            assessment = assess(stored.recorded) if stored.recorded else Assessment.unchecked(night)
+            biomarkers = biomarkers_of(assessment, sleep_only=settings["biomarkers"]["sleep_only"])
+            row |= biomarkers | {
                 "valid_hours": night.valid_hours,
-                "reasons": reasons_cell(found.reasons),
-                "warnings": "; ".join([*night.warnings, *sensor_faults(signal)]),
+                "reasons": reasons_cell(biomarkers.reasons),
+                "warnings": "; ".join([*night.warnings, *sensor_faults(assessment)]),
             }
-            if ahi := night.reference:
-                row |= {
-                    "reference_ahi": ahi.value,
-                    "reference_low": ahi.low,
-                    "reference_high": ahi.high,
-                }
+            if night.reference:
+                row["reference_ahi"] = night.reference.value
+                row["reference_low"] = night.reference.low
+                row["reference_high"] = night.reference.high
         rows.append(row)
     write_csv(pd.DataFrame(rows, columns=_COLUMNS), table, settings["cohort"], digits=10)
 

@@ -1,4 +1,8 @@
-"""Reads, cleans, filters, windows and labels one study. A bad one is a result, not a failure."""
+"""Reads and cleans one study, filters its SpO2, and cuts it into labelled windows.
+
+A study that cannot be used does not fail the job. Its file is still written, with the reason for
+its exclusion.
+"""
 
 import logging
 from dataclasses import replace
@@ -27,10 +31,16 @@ def preprocess(
     paths: dict[str, Any],
     settings: dict[str, Any],
 ) -> None:
-    """Write the study's file."""
+    """Read a study's recording and annotations, `files`, and write its study file, `stored`.
+
+    `listed` and `paths` together hold the fields of its `Study`.
+    """
     study = Study(**listed | paths)
     options = ReadOptions(**settings["reading"], allow_truncated=False)
-    night, windows, reason, cause, checksums = None, None, "", "", {}
+    night = windows = None
+    checksums = {}
+    # An excluded study has a detailed reason, and a general cause by which exclusions are counted.
+    reason = cause = ""
     try:
         checksums = _checksums(files)
         night = replace(
@@ -41,14 +51,19 @@ def preprocess(
         reason = str(error)
         for path in (*study.files, *map(str, files)):
             reason = reason.replace(path, Path(path).name)  # results do not depend on the folder
-        cause = "its scoring is absent or implausible" if night else ""
+        was_read = bool(night)
         night = _signal_alone(study, options)
-        cause = cause or f"its {'annotations' if night else 'recording'} could not be read or used"
-    recorded, quality = None, None
+        if was_read:
+            cause = "its scoring is absent or implausible"
+        else:
+            cause = f"its {'annotations' if night else 'recording'} could not be read or used"
+    recorded = quality = None
     if night and settings["signal_quality"]:
-        found = assess(night)
-        recorded, night, quality = night, found.repaired, signal_facts(found)
-        if found.is_swapped and not reason:
+        assessment = assess(night)
+        recorded = night
+        night = assessment.repaired
+        quality = signal_facts(assessment)
+        if assessment.is_swapped and not reason:
             reason = cause = "the SpO2 and pulse columns seem to be swapped"
     if night and not reason:
         windows = Windowing.from_config(settings).labelled(night)
@@ -65,12 +80,12 @@ def preprocess(
 def _checksums(files: list[Path]) -> dict[str, str]:
     """Return each file's checksum by its name, with its folder where two share a name."""
     names = [path.name for path in files]
-    return {
-        f"{path.absolute().parent.name}/" * (names.count(path.name) > 1) + path.name: file_sha256(
-            path
-        )
-        for path in files
-    }
+    checksums = {}
+    for path in files:
+        is_shared = names.count(path.name) > 1
+        name = f"{path.absolute().parent.name}/{path.name}" if is_shared else path.name
+        checksums[name] = file_sha256(path)
+    return checksums
 
 
 def _signal_alone(study: Study, options: ReadOptions) -> Night | None:

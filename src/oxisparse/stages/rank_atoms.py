@@ -1,4 +1,4 @@
-"""Ranks the atoms of one dictionary."""
+"""Ranks the atoms of one dictionary by how differently positive and negative windows use them."""
 
 from collections.abc import Callable, Mapping
 from importlib import import_module
@@ -24,32 +24,37 @@ def rank_atoms(
     settings: dict[str, Any],
     extra: Any,
 ) -> None:
-    """Write the atoms' order under each measure, in each random draw, and as they were learned."""
+    """Read the windows' `codes`, and write the atoms' `rankings`.
+
+    The file holds each measure's values and its order of the atoms. It also holds the order of each
+    random draw ("random"), and the order in which they were learned ("full"). `extra` is the user's
+    measure, if the method has one.
+    """
     ranking: RankingSettings = settings["ranking"]
     coded = read_codes(codes)
-    atoms = list(
+    activations = list(
         count_activations(
             coded.matrix, coded.positive, ranking["bin_width"], ranking["pseudocount"]
         )
     )
     values = {
-        name: np.array([measure(atom) for atom in atoms])
+        name: np.array([measure(atom) for atom in activations])
         for name, measure in _measures(extra).items()
     }
     orders = {name: best_first(value)[None] for name, value in values.items()}
     rng = derive_rng(settings["seed"], "random", fold, redundancy, restart)
     orders["random"] = np.array(
-        [rng.permutation(len(atoms)) for _ in range(ranking["random_draws"])]
+        [rng.permutation(len(activations)) for _ in range(ranking["random_draws"])]
     )
-    orders["full"] = np.arange(len(atoms))[None]
+    orders["full"] = np.arange(len(activations))[None]
     storage.save(rankings, "rankings", Rankings(values=values, orders=orders), {}, settings)
 
 
 def _measures(extra: Any) -> Mapping[str, Callable[[Activations], float]]:
-    """Return our measures, or else the user's own, which takes the place of DCAF."""
+    """Return the built-in measures, or else the user's own, which takes the place of DCAF."""
     if not extra:
         return MEASURES
-    # It is imported by name, so that the hash of our own rankings does not cover it.
+    # It is imported by name, so that the code hash of the built-in rankings does not cover it.
     building = import_module("oxisparse.outside.building")
     return {"dcaf": building.checked_measure(extra.name, extra.source)}
 

@@ -24,15 +24,16 @@ def record_provenance(
     preprocessing: str,
     settings: dict[str, Any],
 ) -> None:
-    """Write ``provenance.json``.
+    """Read the `roster` and the studies' records, and write ``provenance.json``.
 
-    `remarks` holds the run's notes and warnings, and `preprocessing` the hash of that stage's code.
+    `remarks` holds the run's notes and warnings. `preprocessing` is the hash of that stage's
+    current code, and a warning is added if any study was preprocessed by other code.
     """
     entries = read_roster(roster).entries
     records = (read_record(provenance.parent, STUDY.format(study=each.study)) for each in entries)
-    older = sum(not record or record.settings["code"] != preprocessing for record in records)
-    if older:
-        remarks = remarks | {"warnings": [*remarks["warnings"], from_other_code(older)]}
+    n_older = sum(not record or record.settings["code"] != preprocessing for record in records)
+    if n_older:
+        remarks = remarks | {"warnings": [*remarks["warnings"], from_other_code(n_older)]}
     versions = {"oxisparse": __version__, "python": platform.python_version()}
     for package in metadata.distributions():
         with suppress(TypeError):  # a half-removed package has no name

@@ -22,11 +22,11 @@ from oxisparse.stages.plumbing.job import run
 def run_own_method(
     roster: Path, scores: Path, fold: str, extra: Extra, settings: dict[str, Any]
 ) -> None:
-    """Write the fold's scores."""
+    """Read the fold's nights through the `roster`, train the `extra`, and write its `scores`."""
     studies = read_roster(roster)
     if extra.kind == "scores":
         ScoreFiles(extra.source).check(entry.study for entry in studies.used.entries)
-    else:  # the job has a process of its own, and the user's code may draw from these
+    else:  # the user's code may use the global generators, which no other job shares
         seed = derive_seed(settings["seed"], "global", fold)
         random.seed(seed)
         np.random.seed(seed)  # noqa: NPY002

@@ -12,8 +12,12 @@ from oxisparse.stages.plumbing.job import run
 def score_nights(
     roster: Path, models: list[Path], scores: Path, method: str, settings: dict[str, Any]
 ) -> None:
-    """Write the scores of every test night. A model's folder is named after its fold."""
-    studies, thresholds = read_roster(roster), settings["evaluation"]["ahi_thresholds"]
+    """Read the `roster` and the `models`, and write the `scores` of every test night.
+
+    A model's fold is the name of its folder.
+    """
+    studies = read_roster(roster)
+    thresholds = settings["evaluation"]["ahi_thresholds"]
     nights = []
     for path in models:
         nights += score_fold(read_model(path), studies.test(path.parent.name), thresholds)

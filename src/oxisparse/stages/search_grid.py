@@ -1,4 +1,8 @@
-"""Searches some planes of the grid, at one fold and redundancy."""
+"""Searches the grid of Rolón 2018 at one fold and redundancy.
+
+A cell of the grid is a sub-dictionary size and a sparsity. A plane holds all cells for one measure
+or one random draw, and a job may search several planes.
+"""
 
 from pathlib import Path
 from typing import Any
@@ -23,24 +27,30 @@ def search_grid(
     redundancy: float,
     settings: dict[str, Any],
 ) -> None:
-    """Write each grid cell's accuracy, and that of the smallest cell on each validation night."""
-    learners, judges = read_roster(roster).search_parts(fold)
-    grid = Grid.sampled(learners.windows(settings), judges.windows(settings), settings, fold)
-    windows = np.bincount(grid.validation.nights)
-    subjects = [entry.subject for entry in judges.entries[: len(windows)]]
+    """Read the `roster`, `dictionaries` and `rankings`, and write two CSV files for each plane.
+
+    The first file has each cell's accuracy in the first restart. The second has, for each restart
+    and validation night, the number of windows that the smallest cell classifies correctly.
+    `files_by_part` gives each plane's two paths, and `parts` its selection and draw.
+    """
+    fitting, validation = read_roster(roster).search_parts(fold)
+    grid = Grid.sampled(fitting.windows(settings), validation.windows(settings), settings, fold)
+    window_counts = np.bincount(grid.validation.nights)
+    subjects = [entry.subject for entry in validation.entries[: len(window_counts)]]
     for part, (cells_file, nights_file) in files_by_part.items():
         selection, draw = parts[part]
-        place = {"fold": fold, "method": selection, "redundancy": redundancy, "draw": draw}
+        plane = {"fold": fold, "method": selection, "redundancy": redundancy, "draw": draw}
         restarts = list(
             grid.search(*read_ranked(dictionaries, rankings, selection), selection, draw)
         )
-        nights = pd.DataFrame({"subject": subjects, "windows": windows} | place)
-        rights = pd.concat(
-            nights.assign(restart=restart, smallest=right)
-            for restart, (_, right) in enumerate(restarts)
+        nights = pd.DataFrame({"subject": subjects, "windows": window_counts} | plane)
+        correct = pd.concat(
+            nights.assign(restart=restart, smallest=n_correct)
+            for restart, (_, n_correct) in enumerate(restarts)
         )
-        storage.write_text(cells_file, restarts[0][0].assign(**place).to_csv(index=False))
-        storage.write_text(nights_file, rights.to_csv(index=False))
+        cells, _ = restarts[0]
+        storage.write_text(cells_file, cells.assign(**plane).to_csv(index=False))
+        storage.write_text(nights_file, correct.to_csv(index=False))
 
 
 if __name__ == "__main__":

@@ -10,7 +10,10 @@ from oxisparse.stages.plumbing.job import run
 
 
 def simulate(edf: Path, xml: Path, study: str, severity: str, settings: dict[str, Any]) -> None:
-    """A night depends on the seed and its own name alone."""
+    """Simulate a night, and write its signals to `edf` and its scoring to `xml`.
+
+    The random draws depend only on the seed and the study's name.
+    """
     rng = derive_rng(settings["seed"], study)
     night = simulate_night(severity, rng.uniform(*settings["simulation"]["hours"]), rng)
     write_edf(night, edf)

@@ -11,15 +11,18 @@ from oxisparse.storage import write_text
 
 
 def split(places: Path, listing: list[dict[str, str]], settings: dict[str, Any]) -> None:
-    """Write each study's subject and place."""
+    """Split the subjects of the `listing`, and write the JSON file `places`.
+
+    It gives each study's subject, cohort and fold, and whether it is used for validation.
+    """
     strata = {study["subject"]: study["stratum"] for study in listing}
     tested = {study["subject"] for study in listing if study["split"] == "test"}
-    given = {study["subject"]: study["fold"] for study in listing if study["fold"]}
+    given_folds = {study["subject"]: study["fold"] for study in listing if study["fold"]}
     shares = {key: value for key, value in settings["split"].items() if key != "by"}
-    place = split_subjects(strata, settings["seed"], **shares, tested=tested, given=given)
+    place_of = split_subjects(strata, settings["seed"], **shares, tested=tested, given=given_folds)
     rows = [
         {"study": study["name"], "subject": study["subject"], "cohort": study["cohort"]}
-        | asdict(place[study["subject"]])
+        | asdict(place_of[study["subject"]])
         for study in listing
     ]
     write_text(places, json.dumps(rows, indent=1))

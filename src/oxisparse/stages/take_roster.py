@@ -12,21 +12,31 @@ from oxisparse.preprocessing.study_file import StudyFile, read_study
 from oxisparse.stages.plumbing.job import run
 from oxisparse.storage import file_sha256
 
-_MAX_SHOWN = 3
+_MAX_SHOWN = 3  # the exclusions that are logged one by one
 
 logger = logging.getLogger(__name__)
 
 
 def take_roster(places: Path, studies: list[Path], roster: Path, folds: list[str]) -> None:
-    """Write the roster. Of two studies with one recording, the later is excluded."""
+    """Read the split, `places`, and the preprocessed `studies`, and write the `roster`.
+
+    If two subjects have the same recording, the later study is excluded. An `InputError` is raised
+    if one of the `folds` has too few usable subjects.
+    """
     path_of = {path.stem: path for path in studies}
-    by_name, twins, seen = dict[str, Entry](), dict[str, str](), SeenRecordings()
+    by_name: dict[str, Entry] = {}
+    twins: dict[str, str] = {}  # by subject, another subject's study with the same recording
+    seen = SeenRecordings()
     for place in json.loads(places.read_text()):
-        stored = read_study(path := path_of[place["study"]])
-        entry, night = _entry(place, stored, file_sha256(path)), stored.recorded or stored.night
-        if night and not entry.reason and (earlier := seen.add(entry.study, night.spo2)):
+        path = path_of[place["study"]]
+        stored = read_study(path)
+        entry = _entry(place, stored, file_sha256(path))
+        night = stored.recorded or stored.night
+        earlier = seen.add(entry.study, night.spo2) if night and not entry.reason else None
+        if earlier:
             entry = _as_a_repeat(entry, by_name[earlier])
-            twins |= {entry.subject: earlier} if entry.reason else {}
+            if entry.reason:
+                twins[entry.subject] = earlier
         by_name[entry.study] = entry
     entries = [_with_twin(entry, twins.get(entry.subject)) for entry in by_name.values()]
     Roster(entries, studies[0].parent).check(folds)
@@ -39,7 +49,11 @@ def take_roster(places: Path, studies: list[Path], roster: Path, folds: list[str
 
 
 def _as_a_repeat(entry: Entry, earlier: Entry) -> Entry:
-    """One person's night may have been scored twice. Under two people's names, it is a leak."""
+    """Mark a study that has the same recording as an earlier one.
+
+    One subject's night may have been scored twice, so that gets only a warning. Under two subjects
+    it could leak from training into test, so the study is excluded.
+    """
     finding = f"it is the same recording as {earlier.study}"
     if entry.subject == earlier.subject:
         return replace(entry, warnings=(*entry.warnings, f"{finding}, so it counts twice"))
@@ -48,7 +62,7 @@ def _as_a_repeat(entry: Entry, earlier: Entry) -> Entry:
 
 
 def _with_twin(entry: Entry, twin: str | None) -> Entry:
-    """Warn on a subject's other nights, if one of theirs repeated the study `twin`."""
+    """Add a warning to a used study whose subject also has the recording of the study `twin`."""
     if twin is None or entry.reason:
         return entry
     warning = f"its subject also has the recording of {twin}, and may be the same person"
@@ -57,6 +71,7 @@ def _with_twin(entry: Entry, twin: str | None) -> Entry:
 
 
 def _entry(place: dict[str, Any], stored: StudyFile, sha256: str) -> Entry:
+    """Return a study's roster entry, from its place in the split and its study file."""
     night, windows = stored.night, stored.windows
     scored = windows is not None and windows.kinds is not None
     return Entry(

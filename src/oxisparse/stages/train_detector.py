@@ -1,4 +1,4 @@
-"""Trains a built-in method on one fold, by that method's own `fit`."""
+"""Trains a built-in method on one fold, by calling that method's `fit`."""
 
 from pathlib import Path
 from typing import Any
@@ -21,11 +21,15 @@ def train_detector(
     restarts: int,
     settings: dict[str, Any],
 ) -> None:
-    """Write the model. Only a method of Rolón 2017 is given a dictionary."""
+    """Read the fold's training nights through the `roster`, and write the calibrated `model`.
+
+    `location` names the method's code. `dictionary` holds the file of NOCICA's atoms for a method
+    of Rolón 2017, and is empty for the others.
+    """
     training = read_roster(roster).training(fold)
     atoms = storage.load(dictionary[0], "dictionary", {}) if dictionary else ()
-    trainings = Restarts(settings["seed"], restarts, fold, atoms)
-    detectors = list(load_method(location, settings).fit(training, trainings))
+    restart_plan = Restarts(settings["seed"], restarts, fold, atoms)
+    detectors = list(load_method(location, settings).fit(training, restart_plan))
     fitted = Model.calibrated(
         method, detectors, training, per_sleep_hour=settings["per_sleep_hour"]
     )

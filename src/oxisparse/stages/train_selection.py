@@ -27,8 +27,13 @@ def train_selection(
     redundancies: list[float],
     settings: dict[str, Any],
 ) -> None:
-    """Write the model. Dictionaries and rankings come by redundancy, and then by restart."""
-    cell, restarts = settings["training"]["cell"], settings["training"]["restarts"]
+    """Read the `roster`, `dictionaries`, `rankings` and `planes`, and write the `model`.
+
+    The dictionaries and rankings are ordered by redundancy, and then by restart. `planes` holds the
+    results of the grid search, and `selection` names the ranking by which the atoms are chosen.
+    """
+    cell = settings["training"]["cell"]
+    restarts = settings["training"]["restarts"]
     redundancy, n_atoms, n_nonzero = chosen_cell(
         selection, cell, map(read_plane, planes), settings["grid"]["select_by"]
     )

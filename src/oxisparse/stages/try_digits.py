@@ -10,7 +10,10 @@ from oxisparse.stages.plumbing.job import run
 
 
 def try_digits(digits: Path, paths: dict[str, Any], settings: dict[str, Any]) -> None:
-    """Write the dictionaries and their results."""
+    """Learn dictionaries of digits, and write them and their results to the file `digits`.
+
+    The images are read from the folder ``paths["mnist"]``, if that is set.
+    """
     results = compare_on_digits(settings["digits"] | paths, derive_seed(settings["seed"], "digits"))
     storage.save(digits, "digits", results, {}, settings)
 

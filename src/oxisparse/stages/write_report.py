@@ -13,7 +13,11 @@ from oxisparse.storage import write_text
 def write_report(
     inputs: dict[str, Any], report: Path, methods: Path, finding: Path, settings: dict[str, Any]
 ) -> None:
-    """Write the page, the methods paragraph, and the text with which the run ends."""
+    """Read the run's result files, `inputs`, and write three texts.
+
+    `report` is the HTML page, `methods` is the paragraph for a manuscript, and `finding` is the
+    text that is printed when the run ends.
+    """
     results = Results(inputs, settings)
     write_text(report, render_report(results))
     write_text(methods, methods_markdown(results))
