@@ -28,7 +28,7 @@ HERE = Path(__file__).parent
 
 
 def peer(name: str, environments: Path, *arguments: Path) -> dict:
-    """What a peer prints. Its environment is made on first use."""
+    """Run a peer, and return what it prints. Its environment is made on first use."""
     python = environments / name / "bin/python"
     if not python.exists():
         subprocess.run([sys.executable, "-m", "venv", environments / name], check=True)

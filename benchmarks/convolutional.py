@@ -22,7 +22,7 @@ LENGTH = 12_288  # steps, or nearly 7 hours; its small factors suit sporco's FFT
 
 
 def best_seconds(work: Callable[[], object], repeats: int) -> float:
-    """The least CPU time of several calls."""
+    """Return the least CPU time of several calls."""
     times = []
     for _ in range(repeats):
         began = time.process_time()
@@ -32,7 +32,7 @@ def best_seconds(work: Callable[[], object], repeats: int) -> float:
 
 
 def peer(signal: np.ndarray, atoms: np.ndarray, penalty: float, steps: int) -> tuple[float, int]:
-    """The residual's norm and the count of nonzero coefficients, by sporco's ADMM."""
+    """Return the residual's norm and the count of nonzero coefficients, by sporco's ADMM."""
     options = cbpdn.ConvBPDN.Options(
         {"MaxMainIter": steps, "RelStopTol": 5e-3, "NonNegCoef": True, "AuxVarObj": True}
     )

@@ -36,7 +36,7 @@ def windows(n: int, rng: np.random.Generator, plainness: float = 1) -> tuple[Boo
 
 
 def span_estimates(n: int, rng: np.random.Generator, kind: type[Bootstrap]) -> dict[str, Estimate]:
-    """A method, a slightly worse rival, and one whose training varies."""
+    """Score a method, a slightly worse rival, and one whose training varies."""
     positive, scores, owner = windows(n, rng)
     rival = scores + rng.normal(0, 0.5, len(owner)) + rng.normal(0, 0.3, n)[owner]
     bootstrap = kind(map(str, range(n)), RESAMPLES if kind is SpanBootstrap else 0, rng)

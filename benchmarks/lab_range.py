@@ -14,12 +14,12 @@ from oxisparse.screening.scatter import LabScatter
 
 
 def lab_per_count(nights: pd.DataFrame) -> float:
-    """The median ratio of the lab's AHI to the count."""
+    """Return the median ratio of the lab's AHI to the count."""
     return float((nights["ahi"] / nights["rule_per_hour"]).median())
 
 
 def fit(nights: pd.DataFrame) -> LabScatter:
-    """The scatter about the count, once that is on the labs' scale."""
+    """Fit the scatter about the count, once that is on the labs' scale."""
     estimates = lab_per_count(nights) * nights["rule_per_hour"]
     return LabScatter.fit(estimates.to_numpy(), nights["ahi"].to_numpy())
 

@@ -18,7 +18,7 @@ PICTURE = Path(__file__).parents[1] / "docs/night.png"
 
 
 def main() -> None:
-    """The top of the page, down to the close-up."""
+    """Save a picture of the top of the page, down to the close-up."""
     night = simulate_night("moderate", 7.6, np.random.default_rng(3))
     start = datetime(2026, 3, 14, 23, 5)
     night = replace(night, start=start, clock_s=clock_seconds(start.time()))

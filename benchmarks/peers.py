@@ -60,33 +60,33 @@ def race(*runners: Callable[[], Any], repeats: int) -> list[tuple[float, Any]]:
 
 
 def require(holds: bool, check: str) -> str:
-    """The check's text. A wrong result stops the benchmark: its speed would mean nothing."""
+    """Return the check's text, or stop the benchmark if the result is wrong."""
     if not holds:
         raise SystemExit(f"check failed: {check}")
     return check
 
 
 def relative_error(signals: Floats, rebuilt: Floats) -> float:
-    """The residual's share of the signals' norm."""
+    """Return the residual's share of the signals' norm."""
     return float(np.linalg.norm(signals - rebuilt) / np.linalg.norm(signals))
 
 
 @cache
 def peak_flops() -> float:
-    """What this core reaches in a large product of matrices, in double precision."""
+    """Measure the speed of this core in a large product of matrices, in double precision."""
     square = np.ones((1500, 1500))
     return 2 * 1500**3 / race(lambda: square @ square, repeats=5)[0][0]
 
 
 def flops(codes: csr_array, atoms: Floats) -> float:
-    """The kernel's: each signal's first matches, and then k + 1 passes over the atoms in step k."""
+    """Count the kernel's operations: the first matches, and k + 1 passes in step k."""
     rank, steps = len(row_space(atoms)), np.diff(codes.indptr)
     into_span = atoms.shape[1] * rank * (rank < atoms.shape[1])
     return float(2 * (into_span + len(atoms) * (rank + steps * (steps - 1) / 2)).sum())
 
 
 def omp_line(sample: Sample, signals: Floats, n_atoms: int, label: str) -> Line:
-    """The public `omp` against SPAMS's, with scikit-learn's as the oracle."""
+    """Time the public `omp` against SPAMS's, with scikit-learn's as the oracle."""
     atoms = learn_class_dictionaries(sample, n_atoms // 128, CONFIG["dictionary"], 0)
     q = n_atoms // 8
     columns = (np.asfortranarray(signals.T), np.asfortranarray(atoms.T))
@@ -104,7 +104,7 @@ def omp_line(sample: Sample, signals: Floats, n_atoms: int, label: str) -> Line:
 
 
 def omp_lines(sample: Sample) -> Iterator[Line]:
-    """The papers' three sizes; then full-rank input, and two threads."""
+    """Time OMP at the papers' three sizes, on full-rank input, and on two threads."""
     for n_atoms in (128, 256, 512):
         yield omp_line(sample, sample.signals, n_atoms, "")
     noisy = sample.signals + np.random.default_rng(0).normal(0, 0.3, sample.signals.shape)
@@ -173,7 +173,7 @@ def emd_line(signal: Floats) -> Line:
 
 
 def plane_line(fitting: Sample, validation: Sample) -> Line:
-    """The paper's 9 sizes × 10 sparsities at redundancy 1, with one ELM in each cell."""
+    """Time the paper's 9 sizes × 10 sparsities at redundancy 1, with one ELM in each cell."""
     atoms = learn_class_dictionaries(fitting, 1, CONFIG["dictionary"], 0)
     order = np.random.default_rng(0).permutation(128)
     sizes, shares = np.arange(1, 10) / 10, np.arange(1, 11) / 20
@@ -217,7 +217,7 @@ def plane_line(fitting: Sample, validation: Sample) -> Line:
 
 
 def read_nights(data: Path) -> Iterator[Night]:
-    """The cohort's usable nights."""
+    """Read the cohort's usable nights."""
     for study in list_cohort(CONFIG | {"data": str(data)}).studies:
         try:
             yield load_study(study, ReadOptions())

@@ -19,7 +19,7 @@ ALL_OF_SHHS = 8444
 
 
 def workflow(folder: Path, *arguments: str) -> float:
-    """The wall seconds of a run in this folder."""
+    """Run the workflow in this folder, and return its wall seconds."""
     command = [
         sys.executable,
         "-m",
@@ -58,7 +58,7 @@ def write_cohort(folder: Path, n_nights: int, *, empty: bool) -> None:
 
 
 def by_rule(folder: Path) -> pd.DataFrame:
-    """The CPU time and the peak memory that the jobs logged."""
+    """Collect the CPU time and the peak memory that the jobs logged."""
     root, rows = folder / "results/simulated/logs", []
     for path in root.rglob("*.log"):
         [(seconds, peak)] = re.findall(r"finished: (\S+) CPU s, peak (\d+) MB", path.read_text())

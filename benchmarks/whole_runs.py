@@ -22,7 +22,7 @@ IDLE_NIGHTS, IDLE_REPEATS = 995, 5
 
 
 def check_out(commit: str, folder: Path) -> Path:
-    """A copy with its bytecode compiled, as after `make install`, and with no numba cache."""
+    """Make a copy with compiled bytecode, as after `make install`, and no numba cache."""
     shutil.rmtree(folder, ignore_errors=True)
     subprocess.run(["git", "clone", "--quiet", ROOT, folder], check=True)
     subprocess.run(["git", "-C", folder, "checkout", "--quiet", commit], check=True)

@@ -38,7 +38,7 @@ def each_night(results: Results) -> pd.DataFrame:
 
 
 def each_step(results: Results) -> pd.DataFrame:
-    """A row a step, with its gain over the one before."""
+    """Return a row for each step, with its gain over the one before."""
     table = results.table("steps")
     columns = {"method": list(table["method"].unique())}
     for figure, rows in table.groupby("figure", sort=False):
@@ -56,7 +56,7 @@ def worth_of_ranking(results: Results) -> pd.DataFrame:
 
 
 def against_rivals(results: Results) -> pd.DataFrame:
-    """The lead of conv-sparse over the controls, over the papers' three best, and over screen."""
+    """Return the lead of conv-sparse over the controls, the papers' three best, and screen."""
     gaps = results.table("comparisons").query("method == 'conv-sparse' and figure == 'minute_auc'")
     gaps = gaps.set_index("versus").sort_values("difference")
     papers = list(filter(is_from_the_papers, gaps.index))[:3]

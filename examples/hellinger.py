@@ -4,6 +4,6 @@ import numpy as np
 
 
 def hellinger(atom):
-    """The Hellinger distance between an atom's activations with an event and without."""
+    """Return the Hellinger distance between an atom's activations with an event and without."""
     with_event, without = np.sqrt(atom.pmfs())
     return np.linalg.norm(with_event - without) / np.sqrt(2)

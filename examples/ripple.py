@@ -15,7 +15,7 @@ class Ripple(oxisparse.Detector):
     seconds: int = 30
 
     def fit(self, training):
-        """It learns nothing. A method that does would loop over the nights of `training`."""
+        """Learn nothing. A method that learns would loop over the nights of `training`."""
         return self
 
     def detect(self, night):

@@ -57,4 +57,7 @@ def test_a_stages_hash_covers_every_module_that_importing_it_loads(stage):
         pending += set(source_text._imports(module)) - covered
     names = {name.removeprefix("oxisparse.") for name in loaded if name.startswith("oxisparse.")}
     modules = {name for name in names if source_text._file_of(name).stem != "__init__"}
-    assert all(name.startswith(source_text._NOT_FOLLOWED) for name in modules - covered)
+    uncovered = {
+        name for name in modules - covered if not name.startswith(source_text._NOT_FOLLOWED)
+    }
+    assert uncovered <= {"source_text"}

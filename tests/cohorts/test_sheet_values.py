@@ -14,7 +14,7 @@ from oxisparse.cohorts.loading import load_study
 from oxisparse.cohorts.people import with_one_spelling
 from oxisparse.cohorts.shhs_writer import write_edf
 from oxisparse.cohorts.study import Study
-from oxisparse.preprocessing.label_checks import checked_scoring
+from oxisparse.preprocessing.label_checks import check_scoring
 from oxisparse.readers.options import ReadOptions
 
 
@@ -126,7 +126,7 @@ def test_runs_of_marked_epochs_get_a_warning_unless_the_sheet_says_what_they_are
 
     def read(labels):
         [study] = listed({"a.csv": f"signal,events,labels / a.edf,runs.csv,{labels}"}).studies
-        return checked_scoring(load_study(study, ReadOptions()), study)
+        return check_scoring(load_study(study, ReadOptions()), study)
 
     assert "write `epochs` in the sheet's column `labels`" in " ".join(read("").warnings)
     marked = read("Epochs")

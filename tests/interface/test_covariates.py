@@ -1,5 +1,6 @@
 """Sites, subgroups and covariates, through whole evaluations of simulated nights."""
 
+import json
 import shutil
 from dataclasses import dataclass
 
@@ -113,33 +114,38 @@ def test_a_small_subgroup_gets_nothing_and_the_flow_accounts_for_every_study(she
     assert (sites["minute_auc_low"] < sites["minute_auc"]).all()
 
 
-def test_a_detector_sees_only_the_covariates_that_it_asks_for(sheets):
-    seen = {"asks": [], "does not": []}
-
+def test_a_detector_sees_only_the_covariates_that_it_asks_for(sheets, tmp_path):
     @dataclass
     class Looks(oxisparse.Detector):
-        log: str
+        log: str  # a file, since each fold has its own process
+
+        def note(self, *nights):
+            with (tmp_path / self.log).open("a") as file:
+                file.writelines(f"{json.dumps(dict(night.covariates))}\n" for night in nights)
 
         def fit(self, training):
-            seen[self.log] += [night.covariates for night in (*training, training.fitting[:1][0])]
+            self.note(*training, training.fitting[:1][0])
             return self
 
         def detect(self, night):
-            seen[self.log].append(night.covariates)
+            self.note(night)
             starts = np.arange(0, night.recording_seconds - 60, 60)
             return oxisparse.Detection.from_scores(starts, 60, -np.nan_to_num(night.spo2[starts]))
+
+    def seen(log):
+        return list(map(json.loads, (tmp_path / log).read_text().splitlines()))
 
     cohort = oxisparse.load_cohort(sheets[False], {"subset": {"count": 8}})
     methods = {"a": {"class": Looks("asks"), "covariates": ["age"]}, "b": Looks("does not")}
     oxisparse.evaluate(methods, cohort)
-    assert {tuple(each.items()) for each in seen["asks"]} == {
+    assert {tuple(each.items()) for each in seen("asks")} == {
         (("age", night.covariates["age"]),) for night in cohort
     }
-    assert seen["does not"]
-    assert not any(seen["does not"])
+    assert seen("does not")
+    assert not any(seen("does not"))
     assert cohort[0].covariates["oximeter"] in "AB"
     oxisparse.check_detector(Looks("asks"), covariates={"bmi": 30})
-    assert seen["asks"][-1] == {"bmi": 30}
+    assert seen("asks")[-1] == {"bmi": 30}
 
 
 def test_an_unreadable_site_stops_nothing_and_sites_that_share_people_are_not_pooled(sheets):

@@ -67,7 +67,7 @@ def test_settings_reach_the_users_code_as_they_were_meant(planned):
         "settings": {"max_features": 1.0},
     }
     experiment = planned(a=forest, b={"class": RIPPLE, "settings": {"seconds": "60"}})
-    assert type(experiment.config["extra_methods"]["a"]["settings"]["max_features"]) is float
+    assert type(experiment.plan.config["extra_methods"]["a"]["settings"]["max_features"]) is float
     assert fresh(experiment.plan.extras["b"]).seconds == 60
 
 

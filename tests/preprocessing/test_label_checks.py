@@ -7,14 +7,14 @@ from nights import WINDOWING, labelled_nights
 from oxisparse import InputError
 from oxisparse.cohorts.study import Study
 from oxisparse.night import Events, Night
-from oxisparse.preprocessing.label_checks import checked_scoring
+from oxisparse.preprocessing.label_checks import check_scoring
 
 NIGHTS = labelled_nights(8, hours=6)
 SEVERE, NONE = NIGHTS[3], Events.of([], [])
 
 
 def check(night, **study):
-    return checked_scoring(night, Study("a", "a", "a.edf", **study))
+    return check_scoring(night, Study("a", "a", "a.edf", **study))
 
 
 def only(night, kept):

@@ -1,9 +1,13 @@
 """The files of ``../shared/cases/damaged``, whose right results are known."""
 
+import re
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import pytest
+
+from oxisparse import read_night
 
 
 @pytest.fixture
@@ -69,7 +73,9 @@ def test_low_oxygen_comes_first(cases, screened, oxisparse, name, is_estimated):
     assert "LOW OXYGEN" in oxisparse("screen", cases / "damaged" / name)[1].splitlines()[1]
     text = Path(facts["page"]).read_text(encoding="utf-8")
     assert text.index("Blood oxygen was low") < text.index('id="estimate"')
-    assert "a single second" not in text
+    lowest = re.search(r'Lowest SpO₂</th><td class="number">(\d+)%</td><td>(.*?)</td>', text)
+    assert int(lowest[1]) == np.nanmin(read_night(cases / "damaged" / name).spo2)
+    assert lowest[2].startswith("the lowest reading")
 
 
 def test_swapped_columns_are_named(screened):

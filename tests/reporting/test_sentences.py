@@ -10,10 +10,10 @@ from tables_of import gap, results_of
 
 from oxisparse.nested import merged
 from oxisparse.phrases import counted
-from oxisparse.reporting.cells import as_written, spreadsheet_safe
 from oxisparse.reporting.figures.rolon2017 import what_d_ranks
 from oxisparse.reporting.findings import LEVELS, headline, with_interval
 from oxisparse.reporting.notes import notes, warnings
+from oxisparse.reporting.spreadsheet_cells import as_written, spreadsheet_safe
 from oxisparse.reporting.tables import clinics, overview, rolon2018
 
 
@@ -49,6 +49,7 @@ BEHIND = {"dcaf": -0.05, "emd": -0.1}
         ("no method is clearly better", {"window": {"dcaf": 0.03, "emd": -0.1}}, {"window": BEHIND}),
         ("Too few subjects", {"window": BEHIND, "margin": None}, {"window": BEHIND}),
         ("None of the papers' 2 methods clearly beats the baseline on window AUC or minute AUC.", {"window": BEHIND | {"screen": 0.05}}, {"window": BEHIND, "minute": {"dcaf": 0.05, "emd": 0}}),
+        ("None of the papers' 2 methods", {"window": BEHIND | {"forest": -0.1, "dcaf-svm": -0.1}}, {"window": BEHIND | {"kl": -0.1}}),
         ("on window AUC. From the papers, DCAF beats the baseline on minute AUC.", {"window": BEHIND, "minute": {"dcaf": 0.05, "emd": 0}}, {"window": BEHIND, "minute": {"dcaf": 0.03, "emd": 0}}),
         ("On minute AUC, DCAF is ahead by +0.030 (+0.010 to +0.050), but not after", {"window": BEHIND, "minute": {"dcaf": 0.03, "emd": 0}}, {"window": BEHIND, "minute": {"dcaf": 0.05, "emd": 0}}),
         ("2 of the papers' methods are ahead, but not after", {"window": {"dcaf": 0.03, "emd": 0.03}}, {"window": {"dcaf": 0.03, "screen": 0.03}}),

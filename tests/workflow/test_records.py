@@ -146,10 +146,12 @@ def test_a_folder_that_holds_the_recordings_and_the_sheet_is_refused_untouched(t
     assert not (tmp_path / "record").exists()
 
 
-def test_a_brace_in_the_path_of_the_recordings_does_no_harm(copy):
-    (copy.folder / "data").rename(copy.folder / "{da}ta {")
+def test_a_brace_in_the_path_of_the_recordings_works_or_is_named(copy):
+    (copy.folder / "data").rename(copy.folder / "{da}ta")
     (copy.out / "studies/a.h5").unlink()
-    assert copy.run("preprocess", data="{da}ta {/sheet.csv")["preprocess_study"] == 1
+    assert "takes a word in braces" in copy.refusal("preprocess", data="{da}ta/sheet.csv")
+    (copy.folder / "link {").symlink_to("{da}ta")
+    assert copy.run("preprocess", data="link {/sheet.csv")["preprocess_study"] == 1
 
 
 def test_evaluate_and_the_workflow_go_on_in_each_others_folder(copy, monkeypatch):

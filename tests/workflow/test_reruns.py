@@ -126,7 +126,7 @@ def test_a_stage_has_one_name_for_any_cohort_and_a_released_name_still_works(
         f"{rule}:mem_mb=4321",
     ]
     printed = finished.attempt(*flags, methods=["dcaf", "kl"], simulation={"nights": nights})[1]
-    assert printed.count("rule train_selection:") == printed.count("mem_mb=4321") == 2
+    assert printed.count("rule train_selection:") == printed.count(", mem_mb=4321") == 2
     assert "rule score_nights:" not in printed
 
 

@@ -74,7 +74,10 @@ def test_a_terminal_gets_a_bar_and_ctrl_c_no_traceback(finished):
             "from oxisparse.detectors.sd import Sd; Sd.build = lambda *_: {}['planted']",
             "error: KeyError: 'planted'",
         ),
-        ("os.kill(os.getpid(), 9)", "error: it was killed"),
+        (
+            "from oxisparse.detectors.sd import Sd; Sd.build = lambda *_: os.kill(os.getpid(), 9)",
+            "error: it was killed",
+        ),
     ],
 )
 def test_a_failure_shows_its_rule_cause_and_log(finished, tmp_path, code, cause):

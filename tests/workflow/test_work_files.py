@@ -8,6 +8,7 @@ import pandas as pd
 import pytest
 from nights import ROOT
 from sklearn.linear_model import orthogonal_mp
+from small import SMALL
 
 import oxisparse
 from oxisparse.detectors.model_file import read_model
@@ -63,3 +64,11 @@ def test_the_example_of_a_users_rule_reads_them_by_the_documented_layout(tiny, t
     )
     again = mine.run("best_atom.csv", coding={"sparsity_share": 0.05})
     assert again.keys() == {"code_windows", "rank_atoms", "best_atom"}
+
+
+def test_train_gives_the_model_that_the_workflow_trains_on_all_nights(tiny, tmp_path):
+    mine, split = tiny.copy(tmp_path), {"split": {"folds": 3}}
+    mine.run("out/models/all/dcaf.h5", **split)
+    cohort = oxisparse.load_cohort(config=SMALL)
+    models = read_model(mine.out / "models/all/dcaf.h5"), oxisparse.train("dcaf", cohort)
+    assert np.array_equal(*(model.repetitions[0].detect(cohort[0]).scores for model in models))

@@ -21,7 +21,7 @@ from oxisparse.source_text import PACKAGE, source_hash
 from oxisparse.stages.plumbing import layout
 from oxisparse.stages.plumbing.config import full_config, read_settings
 from oxisparse.stages.plumbing.plan import Plan, plane_minutes
-from oxisparse.stages.plumbing.planning import check_snakemake
+from oxisparse.stages.plumbing.planning import check_snakemake, refuse_wildcards
 from oxisparse.stages.plumbing.recordings import (
     existing_files,
     recall_listing,
@@ -38,6 +38,7 @@ try:
     COHORT = list_cohort(
         CONFIG, partial(recall_listing, CONFIG), dry_run=workflow.output_settings.dryrun
     )
+    refuse_wildcards(path for study in COHORT.studies for path in study.files)
     CONFIG |= run_names(CONFIG, COHORT.name)
     FOLDS = tested_folds(COHORT.studies, CONFIG["split"]["folds"])
     PLAN = Plan(CONFIG, FOLDS, read_extras(CONFIG["extra_methods"], COHORT.studies), ROOT)

@@ -11,7 +11,12 @@ from pathlib import Path
 from oxisparse.cohorts import challenge, hugcdn, nsrr, physionet
 from oxisparse.cohorts.study import Listing, Study
 from oxisparse.errors import InputError
-from oxisparse.readers.folders import bare_name, files_under, is_by_product, is_named_as_recording
+from oxisparse.readers.folders import (
+    bare_name,
+    files_under,
+    is_auxiliary_file,
+    is_named_as_recording,
+)
 from oxisparse.readers.resmed import NO_OXIMETRY, is_without_oximetry
 
 SHEET = "sheet"
@@ -82,7 +87,9 @@ def list_folder(folder: Path) -> list[Study]:
     A study is named after its file, or after its path within the folder where names repeat.
     """
     candidates = [path for path in files_under(folder) if is_named_as_recording(path)]
-    paths = [path for path in candidates if not (is_without_oximetry(path) or is_by_product(path))]
+    paths = [
+        path for path in candidates if not (is_without_oximetry(path) or is_auxiliary_file(path))
+    ]
     if not paths and any(map(is_without_oximetry, candidates)):
         raise InputError(f"{folder}: {NO_OXIMETRY}")
     stems = [bare_name(path) for path in paths]

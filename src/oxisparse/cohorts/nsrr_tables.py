@@ -11,8 +11,8 @@ from itertools import product
 from pathlib import Path
 
 from oxisparse.errors import InputError, naming
-from oxisparse.readers.channels import squeeze
-from oxisparse.readers.tables.named import NamedTable, read_named
+from oxisparse.readers.channels import normalise_name
+from oxisparse.readers.tables.named import NamedTable, read_named_table
 from oxisparse.readers.tables.numbers import is_missing, number
 
 _ID_COLUMNS = {"mesa": "mesaid", "sof": "sofid"}  # the other cohorts use nsrrid
@@ -29,14 +29,14 @@ def read_cells(
     and the other `columns` may be absent.
     """
     wanted = [*columns, required] if required else columns
-    patterns = {name: squeeze(name) for name in wanted} | {"visit": _VISIT_COLUMN}
+    patterns = {name: normalise_name(name) for name in wanted} | {"visit": _VISIT_COLUMN}
     patterns |= {"own id": _ID_COLUMNS.get(cohort, "nsrrid"), "id": "nsrrid"}
     paths = _tables(root, cohort, visit)
     seen_columns = set()
     by_subject: dict[str, dict[str, str]] = {}
     for path in paths:
         with naming(path):
-            table = read_named(path, patterns, [])
+            table = read_named_table(path, patterns, [])
             if not {"own id", "id"} & set(table.columns):
                 raise InputError(f"it has no column {patterns['own id']}")
             seen_columns |= set(table.columns)

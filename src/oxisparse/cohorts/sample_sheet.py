@@ -17,8 +17,8 @@ from oxisparse.cohorts.covariates import column_keys, is_on_its_scale, reportabl
 from oxisparse.cohorts.study import COUNTED, Listing, Study, stratum_of
 from oxisparse.errors import InputError, naming
 from oxisparse.folds import TRAIN
-from oxisparse.readers.channels import squeeze
-from oxisparse.readers.tables.named import NamedTable, read_named
+from oxisparse.readers.channels import normalise_name
+from oxisparse.readers.tables.named import NamedTable, read_named_table
 from oxisparse.readers.tables.numbers import is_missing, number
 
 _FILE = "(file)?(name|path)?"
@@ -60,14 +60,16 @@ def list_sheet(path: Path, named: Sequence[str] = ()) -> Listing:
     `named` holds the columns that the config names, which are therefore meant as covariates.
     """
     with naming(path):
-        table = read_named(path, _COLUMNS, ["signal"], keep_others=True, has_numbered_names=True)
+        table = read_named_table(
+            path, _COLUMNS, ["signal"], keep_others=True, has_numbered_names=True
+        )
         table = _with_labels_resolved(_with_split_resolved(table))
         keys = column_keys(table.others)
         meant = reportable({key: name for name, key in keys.items()}, named).values()
         covariates = [name for name in table.others if name in meant]
         unexplained = [name for name in table.others if name not in meant]
         for name, (column, hint) in product(unexplained, _HINTS.items()):
-            if column not in table.columns and re.search(hint, squeeze(name)):
+            if column not in table.columns and re.search(hint, normalise_name(name)):
                 raise InputError(
                     f"the column {name!r} would be ignored, but seems to hold the {column}. If it "
                     f"does, rename it to {column!r}. Otherwise add an empty column {column!r}"

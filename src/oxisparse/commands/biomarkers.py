@@ -11,7 +11,7 @@ from oxisparse.phrases import counted
 from oxisparse.quality.assessment import assess
 from oxisparse.quality.sentences import sensor_faults
 from oxisparse.readers.recognise import read_night
-from oxisparse.reporting.cells import csv_text, reasons_cell
+from oxisparse.reporting.spreadsheet_cells import csv_text, reasons_cell
 from oxisparse.screening.night_biomarkers import NAMES, biomarkers_of
 from oxisparse.storage import write_text
 

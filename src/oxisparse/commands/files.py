@@ -25,7 +25,12 @@ from oxisparse.phrases import counted
 from oxisparse.quality.assessment import Assessment
 from oxisparse.quality.facts import signal_facts
 from oxisparse.quality.sentences import LOW_OXYGEN, duration
-from oxisparse.readers.folders import distinct, files_under, is_by_product, is_named_as_recording
+from oxisparse.readers.folders import (
+    distinct,
+    files_under,
+    is_auxiliary_file,
+    is_named_as_recording,
+)
 from oxisparse.readers.resmed import NO_OXIMETRY, is_without_oximetry
 
 Facts = dict[str, Any]  # one result, with the keys of the command's JSON output
@@ -60,7 +65,9 @@ class Recordings:
         for message in unreadable:
             self.refuse(folder, message)
         cpap = dict.fromkeys(filter(is_without_oximetry, paths))
-        others = dict.fromkeys(path for path in paths if path not in cpap and is_by_product(path))
+        others = dict.fromkeys(
+            path for path in paths if path not in cpap and is_auxiliary_file(path)
+        )
         kept = [path for path in paths if path not in cpap and path not in others]
         if cpap and not any(map(is_named_as_recording, kept)):
             self.refuse(folder, f"{folder}: {NO_OXIMETRY}")

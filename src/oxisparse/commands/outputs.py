@@ -13,9 +13,9 @@ from pathlib import Path
 
 from oxisparse.errors import InputError
 from oxisparse.night import Night
-from oxisparse.reporting.night.own_files import (
-    is_own_result,
-    is_own_table,
+from oxisparse.reporting.night.written_files import (
+    is_our_result,
+    is_our_table,
     is_page_of,
     linked_pages,
 )
@@ -37,7 +37,7 @@ class Outputs:
 
     def claim_table(self, path: Path, columns: Sequence[str]) -> None:
         """Raise an `InputError` unless a table with these columns may be written to `path`."""
-        self._claim(path, is_ours=is_own_table(path, columns))
+        self._claim(path, is_ours=is_our_table(path, columns))
 
     def reserve_overview(self, folder: Path) -> None:
         """Reserve index.html for the overview, so that no night's page gets that name."""
@@ -53,7 +53,7 @@ class Outputs:
         for copy in count(1):
             number = f"-{copy}" if copy > 1 else ""
             page, table = folder / f"index{number}.html", folder / f"nights{number}.csv"
-            is_ours = is_own_result(page)
+            is_ours = is_our_result(page)
             if page.name in pages:
                 continue
             shows_other_nights = is_ours and pages.isdisjoint(linked_pages(page))
@@ -85,7 +85,7 @@ class Outputs:
         raises an `InputError`, unless ``--force`` was given.
         """
         # For each file that exists, whether oxisparse wrote it.
-        existing = {path: is_own_result(path) for path in paths if os.path.lexists(path)}
+        existing = {path: is_our_result(path) for path in paths if os.path.lexists(path)}
         try:
             night = read() if existing else None
         except (InputError, OSError):

@@ -52,7 +52,7 @@ class Entry:
 
 
 @dataclass(frozen=True)
-class Part(Sequence[Night]):
+class StoredNights(Sequence[Night]):
     """A sequence of some studies' nights, each of which is read from its file on demand."""
 
     entries: Sequence[Entry]
@@ -64,10 +64,10 @@ class Part(Sequence[Night]):
     @overload
     def __getitem__(self, i: int) -> Night: ...
     @overload
-    def __getitem__(self, i: slice) -> "Part": ...
-    def __getitem__(self, i: int | slice) -> "Night | Part":
+    def __getitem__(self, i: slice) -> "StoredNights": ...
+    def __getitem__(self, i: int | slice) -> "Night | StoredNights":
         if isinstance(i, slice):
-            return Part(self.entries[i], self.folder)
+            return StoredNights(self.entries[i], self.folder)
         return self.read(self.entries[i])[0]
 
     def read(self, entry: Entry) -> tuple[Night, Windows]:
@@ -92,19 +92,21 @@ class Roster:
     folder: Path
 
     @property
-    def used(self) -> Part:
+    def used(self) -> StoredNights:
         """The studies that were not excluded."""
-        return Part([entry for entry in self.entries if not entry.reason], self.folder)
+        return StoredNights([entry for entry in self.entries if not entry.reason], self.folder)
 
-    def test(self, fold: str) -> Part:
+    def test(self, fold: str) -> StoredNights:
         """Return the fold's test studies."""
-        return Part([entry for entry in self.used.entries if entry.fold == fold], self.folder)
+        return StoredNights(
+            [entry for entry in self.used.entries if entry.fold == fold], self.folder
+        )
 
-    def fitting(self, fold: str) -> Part:
+    def fitting(self, fold: str) -> StoredNights:
         """Return the training studies that dictionaries, rankings and searches are fitted on."""
         return self._trained_on(fold, validates=False)
 
-    def validation(self, fold: str) -> Part:
+    def validation(self, fold: str) -> StoredNights:
         """Return the training studies that searches are judged on."""
         return self._trained_on(fold, validates=True)
 
@@ -112,7 +114,7 @@ class Roster:
         """Return all of the fold's training nights, as a detector's `fit` takes them."""
         return Training(self.fitting(fold), self.validation(fold), self.search_parts(fold))
 
-    def search_parts(self, fold: str) -> tuple[Part, Part]:
+    def search_parts(self, fold: str) -> tuple[StoredNights, StoredNights]:
         """Return the studies to fit a grid on, and those to judge it on.
 
         If there are no validation subjects, some fitting subjects with events take their place.
@@ -125,11 +127,13 @@ class Roster:
         aside = with_events[1::_JUDGE_EVERY]
         learners = [entry for entry in entries if entry.subject not in aside]
         judges = [entry for entry in entries if entry.subject in aside]
-        return Part(learners, self.folder), Part(judges or learners, self.folder)
+        return StoredNights(learners, self.folder), StoredNights(judges or learners, self.folder)
 
-    def _trained_on(self, fold: str, *, validates: bool) -> Part:
+    def _trained_on(self, fold: str, *, validates: bool) -> StoredNights:
         others = (entry for entry in self.used.entries if entry.fold not in (fold, TEST))
-        return Part([entry for entry in others if entry.validates == validates], self.folder)
+        return StoredNights(
+            [entry for entry in others if entry.validates == validates], self.folder
+        )
 
     def check(self, folds: Sequence[str]) -> None:
         """Raise an `InputError` if a fold lacks the subjects or the classes that it needs.

@@ -16,7 +16,7 @@ from oxisparse.detectors.base import Detection
 from oxisparse.detectors.model import Model
 from oxisparse.detectors.window_detector import CodingDetector
 from oxisparse.evaluation.event_level import EventCounts, match_events
-from oxisparse.evaluation.roster import Part
+from oxisparse.evaluation.roster import StoredNights
 from oxisparse.night import Events, Kind, Night, ReferenceAhi
 from oxisparse.preprocessing.windows import Windows, cut_windows, label_spans
 from oxisparse.screening.estimate import estimate_ahi
@@ -69,7 +69,9 @@ class ScoredNight:
         return float(self.indices.mean())
 
 
-def score_fold(model: Model, test: Part, ahi_thresholds: Sequence[float]) -> list[ScoredNight]:
+def score_fold(
+    model: Model, test: StoredNights, ahi_thresholds: Sequence[float]
+) -> list[ScoredNight]:
     """Apply a fold's model to each of that fold's test nights."""
     cutoffs = frozen_cutoffs(model, ahi_thresholds)
     scored = []

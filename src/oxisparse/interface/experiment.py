@@ -115,7 +115,7 @@ class Experiment:
     def _due(self, job_of: Mapping[str, Job], freshness: Freshness) -> list[Job]:
         """Return the jobs that are outdated, with those that make an absent input of theirs."""
         due = []
-        needed: set[str] = set()
+        needed = {list(job_of)[-1]}  # the last file is the goal, even if it is a work file
         # A job that several methods share keeps the position at which it was first listed.
         for job in reversed(dict.fromkeys(job_of.values())):
             states = {name: freshness.state(name) for name in self._outputs(job)}

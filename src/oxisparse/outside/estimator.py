@@ -100,7 +100,8 @@ def is_fitted(estimator: Any) -> bool:
         is_empty = value is None or (isinstance(value, list | dict) and not value)
         if name.endswith("_") and not name.startswith("_") and not is_empty:
             return True
-    return any(is_fitted(each) for each in attributes.values() if hasattr(each, "get_params"))
+    held = (each for each in attributes.values() if hasattr(each, "get_params"))
+    return any(is_fitted(part) for each in held for part in estimator_parts(each))
 
 
 def predicts_unfitted(estimator: Any, seconds: int = 128) -> bool:

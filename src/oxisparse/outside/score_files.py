@@ -15,7 +15,7 @@ from oxisparse.detectors.base import Detection, Detector, Training
 from oxisparse.errors import InputError, naming
 from oxisparse.night import Night
 from oxisparse.phrases import counted
-from oxisparse.readers.tables.named import NamedTable, read_named
+from oxisparse.readers.tables.named import NamedTable, read_named_table
 from oxisparse.readers.tables.numbers import numbers
 
 _COLUMNS = {"start_s": "start(s)?", "end_s": "end(s)?", "score": "scores?"}
@@ -57,7 +57,9 @@ class ScoreFiles(Detector):
         """
         path = self.folder / f"{night.name}.csv"
         with naming(path):
-            starts, ends, scores = _checked_rows(read_named(path, _COLUMNS, list(_COLUMNS)), night)
+            starts, ends, scores = _checked_rows(
+                read_named_table(path, _COLUMNS, list(_COLUMNS)), night
+            )
         n_seconds = night.recording_seconds
         lengths = ends - starts
         is_cut_off = (ends >= n_seconds) & (lengths < lengths[0])  # by the end of the night

@@ -31,7 +31,7 @@ _EPOCHS_WARNING = (
 )
 
 
-def checked_scoring(night: Night, study: Study) -> Night:
+def check_scoring(night: Night, study: Study) -> Night:
     """Check a night's scoring, and return the night with a warning for each doubt.
 
     If the scoring has a fault but the study has a stated AHI, the night is returned without its

@@ -33,7 +33,7 @@ _NOT_PULSE_RATE = re.compile("resp|breath|atem|variab|hrv|transit|amplit|interva
 _OXIMETER = re.compile(r"pulse?[\W_]*o[xs]\w*?(imet[a-z]*|\b|(?=_))", re.IGNORECASE)
 
 
-def squeeze(name: str) -> str:
+def normalise_name(name: str) -> str:
     """Return a name in lower case, without accents, spaces or punctuation."""
     letters = (char for char in unicodedata.normalize("NFKD", name).casefold() if char.isalnum())
     return unicodedata.normalize("NFC", "".join(letters))
@@ -42,12 +42,12 @@ def squeeze(name: str) -> str:
 def words(name: str) -> list[str]:
     """Split a name into squeezed words. A capital after a small letter starts a new word."""
     spaced = re.sub("(?<=[a-z])(?=[A-Z])", " ", name)
-    return [squeeze(word) for word in re.findall(r"[^\W_]+", spaced)]
+    return [normalise_name(word) for word in re.findall(r"[^\W_]+", spaced)]
 
 
 def names_spo2(name: str) -> bool:
     """Return whether a name means oxygen saturation, and not an alarm or a flag for it."""
-    return bool(_SPO2.search(squeeze(name))) and not names_something_else(name)
+    return bool(_SPO2.search(normalise_name(name))) and not names_something_else(name)
 
 
 def names_pulse(name: str) -> bool:
@@ -58,7 +58,7 @@ def names_pulse(name: str) -> bool:
 
 def names_pulse_rate(name: str) -> bool:
     """Return whether a name means the pulse rate itself, and not an alarm or a waveform."""
-    key = squeeze(name)
+    key = normalise_name(name)
     is_pulse = names_pulse(name) or key in ("hr", "pr", "rate")
     return is_pulse and not _OTHER_QUANTITY.search(key) and not _NOT_PULSE_RATE.search(key)
 
@@ -79,12 +79,12 @@ def first_pulse(names: Sequence[str], read: Callable[[int], Floats | None]) -> F
 
 def names_something_else(name: str) -> bool:
     """Return whether a name refers to the pulse, a flag or another quantity that is not SpO2."""
-    return names_pulse(name) or bool(_OTHER_QUANTITY.search(squeeze(name)))
+    return names_pulse(name) or bool(_OTHER_QUANTITY.search(normalise_name(name)))
 
 
 def chosen_by_user(names: Sequence[str], wanted: str) -> list[int]:
     """Return the indices of the channels that `wanted` selects, by name or by number from 1."""
-    for normalise in (str.strip, squeeze):
+    for normalise in (str.strip, normalise_name):
         matches = [i for i, name in enumerate(names) if normalise(name) == normalise(wanted)]
         if matches:
             return matches
@@ -111,7 +111,7 @@ def read_spo2_channel(
         candidates = chosen_by_user(names, wanted)
     else:
         candidates = [i for i, name in enumerate(names) if names_spo2(name)]
-        candidates.sort(key=lambda i: not _STANDARD_SPO2.fullmatch(squeeze(names[i])))
+        candidates.sort(key=lambda i: not _STANDARD_SPO2.fullmatch(normalise_name(names[i])))
     if not candidates:
         raise InputError(f"no SpO2 channel among: {numbered(names)}. Name one with --channel")
     nights, refusals = {}, []

@@ -13,7 +13,7 @@ from oxisparse.errors import InputError
 from oxisparse.night import Night, clock_seconds
 from oxisparse.phrases import counted
 from oxisparse.readers.annotations.edf_plus import record_onsets
-from oxisparse.readers.channels import first_pulse, names_pulse, read_spo2_channel, squeeze
+from oxisparse.readers.channels import first_pulse, names_pulse, normalise_name, read_spo2_channel
 from oxisparse.readers.edf_file import Channel, EdfFile, open_edf
 from oxisparse.readers.folders import only_annotations
 from oxisparse.readers.limits import check_length
@@ -72,7 +72,7 @@ def _read_records(edf: EdfFile, options: ReadOptions) -> Night:
 
     def read_pulse(i: int) -> Floats | None:
         channel = edf.channels[i]
-        if squeeze(channel.unit) in _VOLTS or not channel.samples_per_record:
+        if normalise_name(channel.unit) in _VOLTS or not channel.samples_per_record:
             return None
         step = edf.record_seconds / channel.samples_per_record
         return pulse_per_second(_chunks(edf, channel, onsets), step, night.spo2)
@@ -110,7 +110,9 @@ def _with_surplus(edf: EdfFile, night: Night, options: ReadOptions) -> Night | N
 
 def _read_channel(edf: EdfFile, channel: Channel, onsets: Floats, options: ReadOptions) -> Night:
     """Read one channel as SpO2, with NaN in gaps and where SHHS's status channel rejects it."""
-    if (squeeze(channel.unit) in _VOLTS or names_pulse(channel.unit)) and not options.channel:
+    if (
+        normalise_name(channel.unit) in _VOLTS or names_pulse(channel.unit)
+    ) and not options.channel:
         raise InputError(f"its unit is {channel.unit}, so it does not hold SpO2")
     if not channel.samples_per_record:
         raise InputError("it has no samples")
@@ -122,7 +124,7 @@ def _read_channel(edf: EdfFile, channel: Channel, onsets: Floats, options: ReadO
         record_ends = onsets[np.searchsorted(onsets, second + 1 - 1e-4) - 1] + edf.record_seconds
         spo2[record_ends <= second + 1e-4] = np.nan
     for status in edf.channels:
-        if squeeze(status.label) == "oxstat" and status.samples_per_record:
+        if normalise_name(status.label) == "oxstat" and status.samples_per_record:
             with suppress(InputError):  # a status channel with no usable scale is ignored
                 per_second = medians(_chunks(edf, status, onsets))
                 status_step = edf.record_seconds / status.samples_per_record

@@ -95,7 +95,7 @@ def is_named_as_recording(path: Path) -> bool:
     return bool(_RECORDING.fullmatch(path.name))
 
 
-def is_by_product(path: Path) -> bool:
+def is_auxiliary_file(path: Path) -> bool:
     """Return whether a file is hidden, an annotation, part of a WFDB record, or our output."""
     if _BY_PRODUCT.fullmatch(path.name) or path.name in _SYSTEM_FOLDERS:
         return True

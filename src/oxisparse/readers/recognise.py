@@ -25,10 +25,10 @@ from oxisparse.readers.annotations.tao_json import read_tao_json
 from oxisparse.readers.annotations.wfdb_notes import read_wfdb_annotations
 from oxisparse.readers.annotations.xml_events import read_xml_events
 from oxisparse.readers.bids import Sidecar, read_sidecar
+from oxisparse.readers.compressed import unpacked
 from oxisparse.readers.devices import contec, medview, o2ring_s, viatom
 from oxisparse.readers.edf import read_edf
 from oxisparse.readers.edf_file import is_edf
-from oxisparse.readers.foreign import refuse_foreign, refuse_pod2
 from oxisparse.readers.hugcdn import read_hugcdn, read_hugcdn_labels
 from oxisparse.readers.limits import (
     MAX_ANNOTATION_MB,
@@ -37,10 +37,10 @@ from oxisparse.readers.limits import (
     check_size,
 )
 from oxisparse.readers.options import ReadOptions
-from oxisparse.readers.packed import unpacked
 from oxisparse.readers.spo2_table import read_spo2_table
 from oxisparse.readers.tables.cells import count_rows
 from oxisparse.readers.tables.text import encoding_of
+from oxisparse.readers.unsupported import refuse_foreign, refuse_pod2
 from oxisparse.readers.wfdb_record import is_wfdb_header, read_wfdb
 
 File = str | PathLike[str]

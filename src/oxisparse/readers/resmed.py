@@ -50,8 +50,8 @@ def _is_idle(path: Path) -> bool:
     The machine still writes the file then, either empty or with -1 for every value.
     """
     from oxisparse.readers.channels import names_spo2  # the Snakefile needs no NumPy
+    from oxisparse.readers.compressed import unpacked
     from oxisparse.readers.edf_file import open_edf
-    from oxisparse.readers.packed import unpacked
 
     try:
         if not path.is_file() or not path.stat().st_size:

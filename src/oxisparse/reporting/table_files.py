@@ -6,7 +6,7 @@ from typing import Any, TextIO
 
 import pandas as pd
 
-from oxisparse.reporting.cells import as_written, spreadsheet_safe
+from oxisparse.reporting.spreadsheet_cells import as_written, spreadsheet_safe
 from oxisparse.storage import write_text
 
 # These are read as text even where they look like numbers, as a study named 007 does.

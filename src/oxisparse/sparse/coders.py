@@ -25,7 +25,7 @@ def code_path(
     return (CODERS[coder](signals, atoms, n_nonzero) for n_nonzero in sparsities)
 
 
-def prepared(coder: str, atoms: Floats) -> Callable[[Floats, int], csr_array]:
+def prepare_coder(coder: str, atoms: Floats) -> Callable[[Floats, int], csr_array]:
     """Return a function ``(signals, n_nonzero) -> codes`` for many calls on one dictionary."""
     if coder == "omp":
         return Pursuit(atoms)

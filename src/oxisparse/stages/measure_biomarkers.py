@@ -8,7 +8,7 @@ import pandas as pd
 from oxisparse.preprocessing.study_file import read_study
 from oxisparse.quality.assessment import Assessment, assess
 from oxisparse.quality.sentences import sensor_faults
-from oxisparse.reporting.cells import reasons_cell
+from oxisparse.reporting.spreadsheet_cells import reasons_cell
 from oxisparse.reporting.table_files import write_csv
 from oxisparse.screening.night_biomarkers import NAMES, biomarkers_of
 from oxisparse.stages.plumbing.job import run

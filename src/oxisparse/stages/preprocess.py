@@ -13,7 +13,7 @@ from oxisparse.cohorts.loading import load_study
 from oxisparse.cohorts.study import Study
 from oxisparse.errors import InputError
 from oxisparse.night import Night
-from oxisparse.preprocessing.label_checks import checked_scoring
+from oxisparse.preprocessing.label_checks import check_scoring
 from oxisparse.preprocessing.study_file import StudyFile, write_study
 from oxisparse.preprocessing.windows import Windowing
 from oxisparse.quality.assessment import assess
@@ -46,7 +46,7 @@ def preprocess(
         night = replace(
             load_study(study, options), wake_labelled=settings["wake"] == "keep", name=study.name
         )
-        night = checked_scoring(night, study)
+        night = check_scoring(night, study)
     except (InputError, PermissionError) as error:
         reason = str(error)
         for path in (*study.files, *map(str, files)):

@@ -16,7 +16,7 @@ from oxisparse.detectors.window_detector import CodingDetector
 from oxisparse.numerics.seeds import derive_rng, derive_seed
 from oxisparse.preprocessing.sampling import sample_for_training
 from oxisparse.preprocessing.windows import Windowing
-from oxisparse.sparse.coders import prepared
+from oxisparse.sparse.coders import prepare_coder
 
 
 @dataclass(eq=False)
@@ -51,7 +51,7 @@ class SparseDetector(CodingDetector):
     @cached_property
     def code(self) -> Callable[[Floats, int], csr_array]:
         """The coder for these atoms, as a function from signals and a sparsity to codes."""
-        return prepared(self.coder, self.atoms)
+        return prepare_coder(self.coder, self.atoms)
 
 
 Fitted = TypeVar("Fitted", bound=SparseDetector)

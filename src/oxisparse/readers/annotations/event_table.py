@@ -18,9 +18,9 @@ from oxisparse.readers.annotations.alignment import after_start, check_date
 from oxisparse.readers.annotations.hypnogram import SHEET_COLUMNS, read_epoch_sheet
 from oxisparse.readers.annotations.scoring import UNTYPED, Mark, Scoring, names_event, names_stage
 from oxisparse.readers.annotations.stage_codes import is_code, translated, unknown_codes
-from oxisparse.readers.channels import squeeze
+from oxisparse.readers.channels import normalise_name
 from oxisparse.readers.tables.dates import readings
-from oxisparse.readers.tables.named import MissingColumnsError, NamedTable, read_named
+from oxisparse.readers.tables.named import MissingColumnsError, NamedTable, read_named_table
 from oxisparse.readers.tables.numbers import is_missing, large_numbers, numbers
 from oxisparse.readers.tables.numeric_times import stated_unit
 from oxisparse.readers.tables.stamps import DAY, read_times, stamp
@@ -48,15 +48,15 @@ _DOTTED_TIME = re.compile(r"(?<![\d.])([0-2]?\d)\.([0-5]\d)\.([0-5]\d)(?=([.,]\d
 def read_event_table(path: Path, night: Night, event_names: Mapping[str, str]) -> Scoring:
     """Read a table of events, or a sheet with one row per epoch if no column gives onsets."""
     try:
-        table = read_named(path, _COLUMNS, ["onset"], keep_others=True)
+        table = read_named_table(path, _COLUMNS, ["onset"], keep_others=True)
     except MissingColumnsError as no_onset:
         try:
-            sheet = read_named(path, SHEET_COLUMNS, ["epoch", "stage"], has_notes=True)
+            sheet = read_named_table(path, SHEET_COLUMNS, ["epoch", "stage"], has_notes=True)
         except MissingColumnsError:
             raise no_onset from None
         return read_epoch_sheet(sheet, night, event_names)
     for name, cells in table.others.items():
-        if _STAGE.search(squeeze(name)) or _TYPE.fullmatch(squeeze(name)):
+        if _STAGE.search(normalise_name(name)) or _TYPE.fullmatch(normalise_name(name)):
             table.others[name] = translated(cells, event_names)
     return _read_timed(table, night)
 
@@ -111,7 +111,7 @@ def _row_names(table: NamedTable, starts: Floats, durations: Floats) -> list[str
     are epochs. Otherwise it says in which stage each event lies.
     """
     others = table.others
-    type_columns = [name for name in others if _TYPE.fullmatch(squeeze(name))]
+    type_columns = [name for name in others if _TYPE.fullmatch(normalise_name(name))]
     n_contiguous = (np.abs(np.diff(starts) - durations[:-1]) < 1).sum()
     are_epochs = (durations % 30 == 0).all() or n_contiguous > len(starts) / 3
     for is_known in (names_event, names_stage) if are_epochs else (names_event,):
@@ -123,9 +123,9 @@ def _row_names(table: NamedTable, starts: Floats, durations: Floats) -> list[str
     for name, cells in others.items():
         if any(map(names_stage, cells)):
             continue
-        if are_epochs and _STAGE.search(squeeze(name)) and any(map(is_code, cells)):
+        if are_epochs and _STAGE.search(normalise_name(name)) and any(map(is_code, cells)):
             raise unknown_codes(set(cells))
-        if _STAGE.search(squeeze(name)) or (any(cells) and np.isnan(numbers(cells)).all()):
+        if _STAGE.search(normalise_name(name)) or (any(cells) and np.isnan(numbers(cells)).all()):
             raise InputError(
                 f"its column {name!r} holds no known event or stage, so it is unclear which rows "
                 "are events; give each row's name in a column 'type'"

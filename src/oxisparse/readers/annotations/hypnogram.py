@@ -16,7 +16,7 @@ from oxisparse.errors import InputError
 from oxisparse.night import Night
 from oxisparse.readers.annotations.scoring import Mark, Scoring, names_event, names_stage
 from oxisparse.readers.annotations.stage_codes import is_code, translated, unknown_codes
-from oxisparse.readers.channels import squeeze
+from oxisparse.readers.channels import normalise_name
 from oxisparse.readers.tables.named import NamedTable
 from oxisparse.readers.tables.numbers import is_missing, number, numbers
 from oxisparse.readers.tables.text import read_text
@@ -89,7 +89,9 @@ def read_epoch_sheet(table: NamedTable, night: Night, event_names: Mapping[str, 
 def _stage_lines(text: str) -> list[str]:
     """Return the stripped lines of a text, without empty lines or a heading."""
     lines = [line.strip(" \t\"'") for line in re.findall(r"\S[^\r\n]*", text)]
-    has_heading = lines and "?" not in lines[0] and re.fullmatch(_STAGE_HEADING, squeeze(lines[0]))
+    has_heading = (
+        lines and "?" not in lines[0] and re.fullmatch(_STAGE_HEADING, normalise_name(lines[0]))
+    )
     return lines[1:] if has_heading else lines
 
 

@@ -17,7 +17,7 @@ import numpy as np
 from oxisparse.errors import InputError
 from oxisparse.night import Events, Kind, Night
 from oxisparse.phrases import counted
-from oxisparse.readers.channels import squeeze
+from oxisparse.readers.channels import normalise_name
 from oxisparse.readers.options import ReadOptions
 
 # English, and the names in the French, German, Spanish, Italian and Dutch exports of sleep labs.
@@ -96,7 +96,7 @@ def names_stage(name: str) -> bool:
 
 def name_key(name: str) -> str:
     """Normalise a name for comparison. A number keeps its sign, and 2.0 becomes 2."""
-    return f"{float(name):g}" if _NUMBER.fullmatch(name) else squeeze(name)
+    return f"{float(name):g}" if _NUMBER.fullmatch(name) else normalise_name(name)
 
 
 def apply_scoring(night: Night, scoring: Scoring, options: ReadOptions) -> Night:

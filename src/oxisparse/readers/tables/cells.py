@@ -15,7 +15,7 @@ from pathlib import Path
 
 from oxisparse.errors import InputError
 from oxisparse.readers.limits import MAX_TABLE_MB, check_size
-from oxisparse.readers.tables.census import filled_lines
+from oxisparse.readers.tables.row_counts import filled_lines
 from oxisparse.readers.tables.text import read_blocks, read_lines
 from oxisparse.readers.tables.workbook import filled_sheet_rows, workbook_rows
 

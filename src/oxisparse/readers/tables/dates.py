@@ -9,7 +9,7 @@ from contextlib import suppress
 from datetime import date
 from functools import lru_cache
 
-from oxisparse.readers.channels import squeeze
+from oxisparse.readers.channels import normalise_name
 
 ORDERS = ("ymd", "dmy", "mdy")
 
@@ -46,7 +46,7 @@ def readings(text: str) -> dict[str, int]:
     parts = []
     month_position = None  # the position of the month, if it is given by name
     for token in re.findall(r"[0-9]+|[^\W0-9_]+", text[:60]):
-        word = squeeze(token)
+        word = normalise_name(token)
         months = [k + 1 for k, names in enumerate(_MONTHS) if re.match(names, word)]
         if token.isdecimal():
             parts.append(token)

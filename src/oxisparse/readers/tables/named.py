@@ -7,7 +7,7 @@ from itertools import islice
 from pathlib import Path
 
 from oxisparse.errors import InputError
-from oxisparse.readers.channels import numbered, squeeze
+from oxisparse.readers.channels import normalise_name, numbered
 from oxisparse.readers.tables.cells import read_rows
 
 _MAX_TITLE_ROWS = 200
@@ -38,7 +38,7 @@ class NamedTable:
         ]
 
 
-def read_named(
+def read_named_table(
     path: Path,
     patterns: Mapping[str, str],
     required: Sequence[str],
@@ -59,7 +59,7 @@ def read_named(
     preamble = []
     for _, header in islice(rows, _MAX_TITLE_ROWS):
         widest = max(widest, header, key=len)
-        squeezed = [squeeze(name) for name in header]
+        squeezed = [normalise_name(name) for name in header]
         matches = {
             wanted: [i for i, key in enumerate(squeezed) if re.fullmatch(pattern, key)]
             for wanted, pattern in patterns.items()
@@ -75,7 +75,7 @@ def read_named(
     places = {}
     for wanted, matching in matches.items():
         # A column that is named exactly as the key wins over its synonyms.
-        best = [i for i in matching if squeezed[i] == squeeze(wanted)] or matching
+        best = [i for i in matching if squeezed[i] == normalise_name(wanted)] or matching
         if len(best) > 1:
             names = " and ".join(repr(header[i]) for i in best)
             raise InputError(f"{names} could each be the {wanted} column; name just one {wanted!r}")

@@ -13,7 +13,7 @@ from datetime import date
 import numpy as np
 
 from oxisparse.errors import InputError
-from oxisparse.readers.channels import numbered, squeeze
+from oxisparse.readers.channels import normalise_name, numbered
 from oxisparse.readers.tables.dates import readings
 from oxisparse.readers.tables.layout import Cells, Content, Layout
 from oxisparse.readers.tables.numbers import number, numbers
@@ -97,7 +97,7 @@ def time_sources(layout: Layout, sample: Rows, *, required: bool = True) -> list
 
 def _clock_sources(layout: Layout, sample: Rows) -> Iterator[TimeSource]:
     """Yield the sources that give a time of day, each with its date if the table has one."""
-    keys = [squeeze(name) for name in layout.names]
+    keys = [normalise_name(name) for name in layout.names]
     parts = [_first_match(f"({pattern})s?", keys) for pattern in _PARTS]
     if min(parts) >= 0:
         yield TimeSource(tuple(parts), "{}-{}-{} {}:{}:{}")

@@ -11,7 +11,7 @@ from warnings import catch_warnings
 
 from oxisparse.errors import InputError
 from oxisparse.readers.limits import MAX_TABLE_MB, check_size
-from oxisparse.readers.tables.census import check_sheet_rows, filled_rows
+from oxisparse.readers.tables.row_counts import check_sheet_rows, filled_rows
 
 _SHEET = re.compile(r"xl/worksheets/[^/]+")
 

@@ -9,8 +9,8 @@ from urllib.parse import quote
 
 from oxisparse.ahi import SEVERITIES, SEVERITY_EDGES
 from oxisparse.night import hours_and_minutes
-from oxisparse.reporting.cells import csv_text
 from oxisparse.reporting.pages import templates
+from oxisparse.reporting.spreadsheet_cells import csv_text
 from oxisparse.screening import wording
 from oxisparse.screening.many_nights import Nights, cautions, low_oxygen_over, typical_nights
 from oxisparse.screening.splitting import evening_of

@@ -16,6 +16,7 @@ from pathlib import Path
 from typing import Any
 
 import snakemake
+from snakemake.io import contains_wildcard
 from snakemake.jobs import Job
 from snakemake.logging import logger
 
@@ -42,24 +43,38 @@ def check_snakemake(version: str = snakemake.__version__) -> None:
         )
 
 
+def refuse_wildcards(paths: Iterable[str]) -> None:
+    """Refuse an input whose path holds a word in braces, which Snakemake takes for a wildcard."""
+    for path in paths:
+        if "{" in path and contains_wildcard(path):
+            raise InputError(
+                f"{path}: Snakemake takes a word in braces for a wildcard. Rename the folder or "
+                "the file, or give the path of a symbolic link to the folder"
+            )
+
+
 def accept_released_names(workflow: Any, renamed: Mapping[str, tuple[str, list[str]]]) -> None:
-    """Translate the rule names of earlier releases in Snakemake's flags, before any rule is read.
+    """Translate the rule names of earlier releases in Snakemake's flags. Call it before any rule.
 
     `renamed` gives for each such name today's rule, and the files that it stood for, if those are
     only some of that rule's.
     """
-    flags, resources = workflow.dag_settings, workflow.resource_settings
-    for flag in ("forcerun", "until", "omit_from") if flags else ():
-        names = set(getattr(flags, flag))
-        for old in names & renamed.keys():
-            rule, files = renamed[old]
-            names = names - {old} | set(files or [rule])
-        setattr(flags, flag, frozenset(names))
+
+    def prepare_dag(prepare: Any, *arguments: Any, **options: Any) -> None:
+        for flag in ("targets", "forcerun", "until", "omit_from"):
+            names = set(getattr(workflow.dag_settings, flag))
+            for old in names & renamed.keys():
+                rule, files = renamed[old]
+                names = names - {old} | set(files or [rule])
+            setattr(workflow.dag_settings, flag, frozenset(names))
+        prepare(*arguments, **options)
+
+    _wrap(workflow, "_prepare_dag", prepare_dag)
     for flag in ("overwrite_resources", "overwrite_threads"):
-        given = dict(getattr(resources, flag))
+        given = dict(getattr(workflow.resource_settings, flag))
         inherited = {renamed[old][0]: given[old] for old in given.keys() & renamed.keys()}
         if inherited:
-            setattr(resources, flag, inherited | given)
+            setattr(workflow.resource_settings, flag, inherited | given)
 
 
 def lift_rate_limit(workflow: Any) -> None:

@@ -26,7 +26,7 @@ _START = re.compile(r" · from (\d+-\d\d-\d\d \d\d:\d\d) · ")
 _MAX_BYTES = 50_000_000  # a larger file is taken not to be ours
 
 
-def is_own_result(path: Path) -> bool:
+def is_our_result(path: Path) -> bool:
     """Return whether ``screen`` wrote this file, as a page or as a night's scores or events."""
     content = _content(path)
     if path.suffix == ".csv":
@@ -34,7 +34,7 @@ def is_own_result(path: Path) -> bool:
     return bool((_PAGE if path.suffix == ".html" else _ANNOTATIONS).match(content))
 
 
-def is_own_table(path: Path, columns: Sequence[str]) -> bool:
+def is_our_table(path: Path, columns: Sequence[str]) -> bool:
     """Return whether a CSV file starts with the first four of these columns, and has no others.
 
     An earlier release may have written fewer columns. A further column means that a user added it.
