@@ -21,7 +21,7 @@ WORKFLOW = f"from oxisparse.cli import main; raise SystemExit(main({ARGUMENTS}))
 
 
 def cost(code: str, nights: int) -> tuple[float, float]:
-    """Run some code, and return the seconds that it takes, and the megabytes of its largest process."""
+    """Run some code, and return its seconds and the megabytes of its largest process."""
     with TemporaryDirectory() as folder:
         config = {"methods": METHODS, "simulation": {"nights": nights}}
         Path(folder, "config.json").write_text(json.dumps(config))

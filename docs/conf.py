@@ -12,6 +12,9 @@ autodoc_member_order = "bysource"
 autodoc_typehints = "description"
 autodoc_typehints_description_target = "documented"
 napoleon_use_ivar = True
+# The methods that scikit-learn adds refer to labels in its own manual.
+autodoc_default_options = {"exclude-members": "get_metadata_routing, set_output, set_score_request"}
+suppress_warnings = ["misc.highlighting_failure"]  # Pygments knows no CSV
 
 html_theme = "furo"
 html_title = "oxisparse"
