@@ -1,7 +1,7 @@
 """Find the SpO2 and the pulse rate among a file's channels or columns, by their names.
 
-The patterns cover many languages. Most are matched against a name that `squeeze` has reduced to
-lower-case letters and digits.
+The patterns cover many languages. Most are matched against a name that `normalise_name` has
+reduced to lower-case letters and digits.
 """
 
 import re
@@ -14,7 +14,9 @@ from oxisparse.arrays import Floats
 from oxisparse.errors import InputError
 from oxisparse.night import Night
 
+# The usual labels, such as "SpO2", "SaO2 (%)" and "OSAT". Some files write a zero for the O.
 _STANDARD_SPO2 = re.compile(r"(s[ap][o0]2|osat)(1s|percent|pct)?")
+# Parts of any name for oxygen saturation, such as "O2 Level" or "Sauerstoffsättigung".
 _SPO2 = re.compile(
     r"s[ap][o0]2|osat|^o2$|^sats?$|o2sat|sato2|o2level|oxyg|oxig|ossig|satura|sattigung|sauerstoff"
     r"|zuurstof|syre|happi|tlen|kysl|oksij|οξυγ|кислород|кисн|сатура|血氧|酸素|산소"
@@ -25,11 +27,13 @@ _OTHER_QUANTITY = re.compile(
     r"|limit|thresh|batt|(^|skin|body)temp(erat\w*)?[cf]?$|humid|perf|erinner|rappel"
     r"|record(at|ar)|promemoria|提醒"
 )
+# Whole words for the pulse, such as "PR", "bpm" or "Herzfrequenz".
 _PULSE_WORD = re.compile(
     r"pr|hr|fc|bpm|tep|(puls|pouls|polso|heart|herz|hart|beats|fre[qck]|cardi|syke|tetno|nab[iı]z"
     r"|σφυγ|пульс|맥박)\w*|\w*[脉脈心]\w*"
 )
 _NOT_PULSE_RATE = re.compile("resp|breath|atem|variab|hrv|transit|amplit|interval")
+# The name of the device or the method, as in "Pulse Ox" or "Pulsoximeter".
 _OXIMETER = re.compile(r"pulse?[\W_]*o[xs]\w*?(imet[a-z]*|\b|(?=_))", re.IGNORECASE)
 
 
@@ -40,7 +44,7 @@ def normalise_name(name: str) -> str:
 
 
 def words(name: str) -> list[str]:
-    """Split a name into squeezed words. A capital after a small letter starts a new word."""
+    """Split a name into normalised words. A capital after a small letter starts a new word."""
     spaced = re.sub("(?<=[a-z])(?=[A-Z])", " ", name)
     return [normalise_name(word) for word in re.findall(r"[^\W_]+", spaced)]
 
@@ -52,7 +56,8 @@ def names_spo2(name: str) -> bool:
 
 def names_pulse(name: str) -> bool:
     """Return whether a name or a unit refers to the pulse. "Pulse oximetry" does not count."""
-    spaced = re.sub("(?<=2)(?=[A-Za-z])", " ", _OXIMETER.sub("", name))
+    rest = _OXIMETER.sub("", name)
+    spaced = re.sub("(?<=2)(?=[A-Za-z])", " ", rest)  # "SpO2PR" becomes "SpO2 PR"
     return "/min" in name.lower() or any(map(_PULSE_WORD.fullmatch, words(spaced)))
 
 

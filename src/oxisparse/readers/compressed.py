@@ -23,6 +23,7 @@ def unpacked(path: Path) -> Iterator[Path]:
     if not _is_packed(path):
         yield path
         return
+    # Any file may unpack to 50 MB, however well it is compressed.
     limit_mb = min(MAX_UNPACKED_MB, max(50, _MAX_RATIO * path.stat().st_size // 10**6))
     with TemporaryDirectory() as folder:
         plain = Path(folder, path.name.removesuffix(".gz") or "unpacked")

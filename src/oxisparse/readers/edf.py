@@ -51,7 +51,7 @@ def read_edf(path: Path, options: ReadOptions) -> Night:
         warnings.append(
             f"{edf.surplus_records} records past those that the header counts were left out"
         )
-    first_onset_s = record_onsets(edf)[0]
+    first_onset_s, _ = record_onsets(edf)
     start = clock_s = None
     if edf.start_time:
         clock_s = (clock_seconds(edf.start_time) + first_onset_s) % 86400
@@ -64,7 +64,7 @@ def read_edf(path: Path, options: ReadOptions) -> Night:
 
 def _read_records(edf: EdfFile, options: ReadOptions) -> Night:
     """Read SpO2 and the pulse rate from the first `edf.n_records` data records."""
-    onsets = record_onsets(edf)[1]
+    _, onsets = record_onsets(edf)
     labels = [channel.label for channel in edf.channels]
     night = read_spo2_channel(
         labels, options.channel, lambda i: _read_channel(edf, edf.channels[i], onsets, options)
@@ -110,9 +110,8 @@ def _with_surplus(edf: EdfFile, night: Night, options: ReadOptions) -> Night | N
 
 def _read_channel(edf: EdfFile, channel: Channel, onsets: Floats, options: ReadOptions) -> Night:
     """Read one channel as SpO2, with NaN in gaps and where SHHS's status channel rejects it."""
-    if (
-        normalise_name(channel.unit) in _VOLTS or names_pulse(channel.unit)
-    ) and not options.channel:
+    has_wrong_unit = normalise_name(channel.unit) in _VOLTS or names_pulse(channel.unit)
+    if has_wrong_unit and not options.channel:
         raise InputError(f"its unit is {channel.unit}, so it does not hold SpO2")
     if not channel.samples_per_record:
         raise InputError("it has no samples")
@@ -121,7 +120,8 @@ def _read_channel(edf: EdfFile, channel: Channel, onsets: Floats, options: ReadO
     if edf.format.endswith("+D"):
         # A discontinuous file gives exact onsets, so even a gap of 1 s is real and not jitter.
         second = np.arange(len(spo2))
-        record_ends = onsets[np.searchsorted(onsets, second + 1 - 1e-4) - 1] + edf.record_seconds
+        latest_record = np.searchsorted(onsets, second + 1 - 1e-4) - 1  # begun by the second's end
+        record_ends = onsets[latest_record] + edf.record_seconds
         spo2[record_ends <= second + 1e-4] = np.nan
     for status in edf.channels:
         if normalise_name(status.label) == "oxstat" and status.samples_per_record:

@@ -126,7 +126,7 @@ def open_edf(path: Path) -> EdfFile:
         raise InputError(
             f"the EDF header is damaged: {header_bytes:g} bytes do not fit {n_channels:g} channels"
         )
-    sample_bytes = 3 if fixed[0] == 0xFF else 2
+    sample_bytes = 3 if fixed[0] == 0xFF else 2  # BDF starts with this byte
     record_bytes = sample_bytes * sum(channel.samples_per_record for channel in channels)
     present = (path.stat().st_size - 256 - len(table)) // max(record_bytes, 1)
     promised = _number(fixed[236:244])
@@ -138,7 +138,7 @@ def open_edf(path: Path) -> EdfFile:
     return EdfFile(
         path=path,
         format=("BDF" if sample_bytes == 3 else "EDF") + (variant[1] if variant else ""),
-        start_date=_date(decode(fixed[168:176]), decode(fixed[88:168])),
+        start_date=_date(decode(fixed[168:176]), recording=decode(fixed[88:168])),
         start_time=_time(decode(fixed[176:184])),
         record_seconds=record_seconds,
         n_records=min(present, promised) if record_bytes else 0,
@@ -204,7 +204,7 @@ def _date(field: str, recording: str) -> date | None:
         return None
     with suppress(ValueError):
         day, month, year = map(int, re.findall(r"[0-9]+", field))
-        return date(year + (1900 if year >= 85 else 2000), month, day)
+        return date(year + (1900 if year >= 85 else 2000), month, day)  # EDF's years start in 1985
     return None
 
 

@@ -9,10 +9,12 @@ from pathlib import Path
 
 from oxisparse.errors import InputError
 
+# The extensions of recordings. A Viatom file may have none, and 14 digits for a name.
 _RECORDING = re.compile(
     r".*\.(edf|bdf|rec|hea|csv|tsv|txt|xlsx|mat|vld|spo2|dat|bin|wmedf|fit)(\.gz)?|\d{14}",
     re.IGNORECASE,
 )
+# Hidden files, our outputs such as "a.events.csv", and the cohorts' files that hold no SpO2.
 _BY_PRODUCT = re.compile(
     r"[.~].*|.*(\.(events\.(csv|edf)|scores\.csv|html|json|apn|arousal)"
     r"|_(respevt\.txt|stage\.txt|lifecard\.edf)|-(nsrr|profusion)\.xml)"

@@ -54,7 +54,8 @@ def _pulse(path: Path, spo2: Floats) -> Floats | None:
     in milliseconds from its start, and was filtered separately.
     """
     frames = [np.ravel(cell) for cell in _variable(path, "RR_notch_abs_pr_ada") if np.size(cell)]
-    if 60 * (len(frames) + 4) != len(spo2) or any(each.dtype.kind not in "fiu" for each in frames):
+    n_seconds = 60 * (len(frames) + 4)  # the first frame has 5 minutes, and each other adds 1
+    if n_seconds != len(spo2) or any(each.dtype.kind not in "fiu" for each in frames):
         raise InputError("its frames are not those of SAT")
     seconds = np.arange(300) + 0.5  # the middle of each second of a frame
     rates: list[Floats] = []

@@ -44,7 +44,7 @@ def medians(chunks: Iterable[Chunk], low: float = -np.inf, high: float = np.inf)
     parts = []
     for second, samples in _split_at_seconds(chunks):
         kept = np.where((samples >= low) & (samples <= high), samples, np.nan)
-        firsts = np.flatnonzero(np.diff(second, prepend=-1))
+        firsts = np.flatnonzero(np.diff(second, prepend=-1))  # each second's first sample
         n_samples = np.diff(firsts, append=len(second))
         n_valid = np.add.reduceat(~np.isnan(kept), firsts, dtype=np.int64)
         # Sort the samples within each second. The first two cases are shortcuts.
@@ -55,7 +55,8 @@ def medians(chunks: Iterable[Chunk], low: float = -np.inf, high: float = np.inf)
         else:
             ordered = kept[np.lexsort((kept, second))]
         value = np.where(2 * n_valid > n_samples, ordered[firsts + (n_valid - 1) // 2], np.nan)
-        parts.append((second[firsts], value, samples[:: 1 + len(samples) // _PROBE_SAMPLES].copy()))
+        probe = samples[:: 1 + len(samples) // _PROBE_SAMPLES].copy()
+        parts.append((second[firsts], value, probe))
     if not parts:
         raise InputError("it has no samples")
     return Medians(*(np.concatenate(column) for column in zip(*parts, strict=True)))
@@ -65,7 +66,7 @@ def _split_at_seconds(chunks: Iterable[Chunk]) -> Iterator[tuple[Ints, Floats]]:
     """Yield each sample's second and value, in chunks that never split a second."""
     second, samples = np.empty(0, dtype=np.int64), np.empty(0)
     for times, values in chunks:
-        new = np.floor(times + 1e-4).astype(np.int64)
+        new = np.floor(times + 1e-4).astype(np.int64)  # 2.99999 is 3 with a rounding error
         second, samples = np.r_[second, new], np.r_[samples, values]
         cut = np.searchsorted(second, second[-1]) if len(second) else 0
         if cut:  # the last second is held back, since the next chunk may continue it

@@ -15,6 +15,7 @@ NO_OXIMETRY = (
     "the machine records SpO2 only while its own oximeter is attached"
 )
 
+# The name of a session's file, such as "20210306_231004_SAD.edf".
 _SESSION = re.compile(r"\d{8}_\d{6}_(?P<kind>[A-Z][A-Z\d]{2})\.(edf|crc)(\.gz)?", re.IGNORECASE)
 _OXIMETRY_KINDS = ("SAD", "SA2")
 _OTHER_KINDS = ("BRP", "PLD", "EVE", "CSL", "AEV", "TCV")

@@ -41,11 +41,7 @@ def read_spo2_table(path: Path, options: ReadOptions, sidecar: Sidecar | None = 
     layout = find_layout(path)
     step = sidecar.step if sidecar else options.step
     if sidecar and not layout.has_header:
-        if len(sidecar.names) != len(layout.names):
-            raise InputError(
-                f"it has {len(layout.names)} columns, and its JSON file names {len(sidecar.names)}"
-            )
-        layout = replace(layout, names=sidecar.names, has_header=True)
+        layout = _with_names(layout, sidecar.names)
     sample = [cells for _, cells in islice(layout.rows(), _SAMPLE_ROWS)]
     sources = [] if sidecar else time_sources(layout, sample, required=step is None)
     time_columns = {i for source in sources for i in source.columns}
@@ -62,15 +58,8 @@ def read_spo2_table(path: Path, options: ReadOptions, sidecar: Sidecar | None = 
     lines, cells = layout.cells({*time_columns, *candidates, *pulse_columns})
     columns = {i: numbers(cells[i]) for i in candidates}
     chosen, warnings = spo2_columns.choose(layout, columns, options)
-    values = columns[chosen]
     name = layout.names[chosen] or f"column {chosen + 1}"
-    unread = {cells[chosen][row] for row in np.flatnonzero(np.isnan(values))} - {name}
-    unread = {cell for cell in unread if not is_missing(cell)}
-    if unread:
-        warnings.append(f"{min(unread)[:20]!r} is not a number, and was read as a dropout")
-    if spo2_columns.is_fraction(values):
-        values = (100 * values).round(6)
-        warnings.append("SpO2 is given as a fraction, and was multiplied by 100")
+    values = _in_percent(columns[chosen], cells[chosen], name, warnings)
 
     if sources:
         times, is_clock_time, timeline = _first_readable(layout, sources, cells, values, lines)
@@ -80,13 +69,8 @@ def read_spo2_table(path: Path, options: ReadOptions, sidecar: Sidecar | None = 
         times = Times(_sample_numbers(lines) * (step or 1), midnight=None, zoned=True, warnings=())
         is_clock_time = False
         timeline = build_timeline(times, values, lines)
-    blank = values == 50
-    if timeline.step >= _FITBIT_STEP and blank.any():
-        values = np.where(blank, np.nan, values)
-        warnings.append(
-            f"the value 50 was read as missing in {counted(blank.sum(), 'row')}, since that is "
-            "what Fitbit means by it"
-        )
+    if timeline.step >= _FITBIT_STEP:
+        values = _without_fitbit_blanks(values, warnings)
     try:
         spo2 = spo2_per_second([(timeline.seconds, values[timeline.rows])], timeline.step, options)
     except InputError as error:
@@ -112,6 +96,39 @@ def read_spo2_table(path: Path, options: ReadOptions, sidecar: Sidecar | None = 
     )
 
 
+def _with_names(layout: Layout, names: list[str]) -> Layout:
+    """Give a table with no header the column names from its BIDS sidecar."""
+    if len(names) != len(layout.names):
+        raise InputError(
+            f"it has {len(layout.names)} columns, and its JSON file names {len(names)}"
+        )
+    return replace(layout, names=names, has_header=True)
+
+
+def _in_percent(values: Floats, cells: list[str], name: str, warnings: list[str]) -> Floats:
+    """Return a column's SpO2 in percent, and warn of fractions and of cells that hold text."""
+    unread = {cells[row] for row in np.flatnonzero(np.isnan(values))} - {name}  # headers may repeat
+    unread = {cell for cell in unread if not is_missing(cell)}
+    if unread:
+        warnings.append(f"{min(unread)[:20]!r} is not a number, and was read as a dropout")
+    if spo2_columns.is_fraction(values):
+        values = (100 * values).round(6)
+        warnings.append("SpO2 is given as a fraction, and was multiplied by 100")
+    return values
+
+
+def _without_fitbit_blanks(values: Floats, warnings: list[str]) -> Floats:
+    """Replace the value 50 with NaN, and warn if it occurs."""
+    blank = values == 50
+    if blank.any():
+        values = np.where(blank, np.nan, values)
+        warnings.append(
+            f"the value 50 was read as missing in {counted(blank.sum(), 'row')}, since that is "
+            "what Fitbit means by it"
+        )
+    return values
+
+
 def _check_first_rows(
     layout: Layout, sources: Sequence[TimeSource], n_rows: int, step: float | None
 ) -> None:
@@ -120,7 +137,7 @@ def _check_first_rows(
         time_columns = {i for source in sources for i in source.columns}
         lines, cells = layout.cells(time_columns, _TRIAL_ROWS)
         try:
-            timeline = _first_readable(layout, sources, cells, np.zeros(len(lines)), lines)[2]
+            _, _, timeline = _first_readable(layout, sources, cells, np.zeros(len(lines)), lines)
         except InputError as error:
             raise InputError(f"in the first {len(lines):,} of {n_rows:,} rows, {error}") from None
         step = min(timeline.step, timeline.seconds[-1] / len(lines))  # rows may share a time

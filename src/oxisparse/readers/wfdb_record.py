@@ -17,6 +17,8 @@ from oxisparse.readers.limits import check_length
 from oxisparse.readers.one_hertz import Chunk, pulse_per_second, spo2_per_second
 from oxisparse.readers.options import ReadOptions
 
+# A record line such as "a01r 4 100", then a signal line such as "a01r.dat 16". Either may have
+# comment lines above it.
 _HEADER = re.compile(rb"(\s*#.*\n)*\s*[\w/-]+ \d+( .*)?\r?\n(\s*#.*\n)*\S+\.[A-Za-z]\w* \d+\S*\s")
 _BLOCK_SAMPLES = 1 << 21
 
@@ -59,7 +61,8 @@ def read_wfdb(path: Path, options: ReadOptions) -> Night:
         for first in range(0, header.sig_len, block_frames):
             last = min(first + block_frames, header.sig_len)
             with wfdb_library() as wfdb:
-                samples = wfdb.rdrecord(record, first, last, [i], smooth_frames=False).e_p_signal[0]
+                block = wfdb.rdrecord(record, first, last, channels=[i], smooth_frames=False)
+                samples = block.e_p_signal[0]  # in physical units, at the channel's full rate
             yield first / header.fs + np.arange(len(samples)) / rate, samples
 
     def read(i: int) -> Night:

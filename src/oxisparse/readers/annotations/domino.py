@@ -19,10 +19,12 @@ from oxisparse.readers.tables.stamps import DAY, read_times, stamp
 from oxisparse.readers.tables.text import read_lines
 
 _CLOCK = r"\d\d?:\d\d:\d\d(?:[,.]\d+)?"
+# An event, "23:51:44,000-23:51:59,000; 15;Hypopnea", or an epoch, "23:50:00,000; Wake". A date
+# may come before either time.
 _ROW = re.compile(
     rf"(?P<start>(?:[\d./-]+ )?{_CLOCK})(?:-(?:[\d./]+ )?(?P<end>{_CLOCK}))?;(?P<rest>.*)"
 )
-_SETTING = re.compile(r"([^\d:][^:]*):(.*)")
+_SETTING = re.compile(r"([^\d:][^:]*):(.*)")  # such as "Rate: 30 s"
 
 
 def is_domino(head: str) -> bool:
@@ -47,7 +49,7 @@ def read_domino(path: Path, night: Night) -> Scoring:
     if began:
         check_date(readings(began.date_text).values(), night)
     if not rows:
-        return Scoring([], lists_events="rate" not in settings)
+        return Scoring([], lists_events="rate" not in settings)  # the rate is an epoch's length
     near = night.start.date() if night.start else None
     times = read_times([row["start"] for row in rows], near)
     epoch_seconds = number(settings.get("rate", "30"))
@@ -57,7 +59,8 @@ def read_domino(path: Path, night: Night) -> Scoring:
         if row["end"]:
             first, last = stamp(row["start"]), stamp(row["end"])
             seconds = (last.clock_s - first.clock_s) % DAY if first and last else np.nan
-            marks.append(Mark(cells[min(1, len(cells) - 1)], start, seconds))
+            name = cells[1] if len(cells) > 1 else cells[0]  # it follows the duration, if any
+            marks.append(Mark(name, start, seconds))
         elif np.isnan(number(cells[0])):
             marks.append(Mark("unscored" if cells[0] == "A" else cells[0], start, epoch_seconds))
         else:

@@ -21,6 +21,7 @@ from oxisparse.readers.limits import check_length
 from oxisparse.readers.resmed import is_event_file
 
 _ONSET = rb"([-+]\d{1,12}(?:[.,]\d*)?)"
+# Captures the onset, the duration and the texts of a list such as b"+100\x1515\x14Apnea\x14".
 _ANNOTATION_LIST = re.compile(_ONSET + rb"(?:\x15(\d{1,12}(?:[.,]\d*)?)?)?\x14([^\0]*)")
 
 
@@ -55,9 +56,12 @@ def read_edf_annotations(path: Path, night: Night, *, embedded: bool) -> Scoring
     channels = [each for each in edf.channels if each.holds_annotations]
     if not channels and not embedded:
         raise InputError("this EDF file has no annotations")
-    shift = -record_onsets(edf)[0] if embedded and channels else 0.0
+    shift = 0.0
     warnings: tuple[str, ...] = ()
-    if not embedded and edf.start_time:
+    if embedded and channels:
+        first_onset_s, _ = record_onsets(edf)
+        shift = -first_onset_s
+    elif not embedded and edf.start_time:
         shift, warnings = shift_of(edf.start_date, clock_seconds(edf.start_time), night)
     marks = [
         Mark(decode(text), shift + _seconds(onset), _seconds(duration or b"0"))

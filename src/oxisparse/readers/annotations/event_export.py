@@ -17,6 +17,7 @@ from oxisparse.readers.tables.numbers import large_numbers
 from oxisparse.readers.tables.stamps import read_times, stamp
 from oxisparse.readers.tables.text import read_lines
 
+# Such as "Inizio: 23:51:44; Durata [ms]: 15000; Evento: Ipopnea". The name may be missing.
 _EVENT = re.compile(
     r"[^:;]+:\s*(?P<start>[^;]+);[^:;]+\[(?P<unit>m?s)\]\s*:\s*(?P<duration>[\d.,]+)\s*"
     r"(;[^:;]+:(?P<name>[^;]*))?(;.*)?"

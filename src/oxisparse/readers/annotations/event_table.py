@@ -25,6 +25,7 @@ from oxisparse.readers.tables.numbers import is_missing, large_numbers, numbers
 from oxisparse.readers.tables.numeric_times import stated_unit
 from oxisparse.readers.tables.stamps import DAY, read_times, stamp
 
+# What may follow a column's name, as in "Onset (s)" or "Start time [hh:mm:ss]".
 _UNIT = "(time|clock|elapsed)?(in)?(m?s|m?secs?|(milli)?seconds|min|minutes|hhmmss(x+|f+|ms)?)?"
 # The names of each column in several languages, in lower case and without punctuation.
 _COLUMNS = {
@@ -42,6 +43,7 @@ _TYPE = re.compile(
 _NO_TYPE = "(no type)"
 _RECORDING_DATE = re.compile(r"recording date\W*(.*)", re.IGNORECASE)
 _STAGE = re.compile("stage|hypno")
+# A time with points for colons, such as "23.10.04" or "11.10.04 PM".
 _DOTTED_TIME = re.compile(r"(?<![\d.])([0-2]?\d)\.([0-5]\d)\.([0-5]\d)(?=([.,]\d+)?( ?[AP]M)?$)")
 
 
@@ -70,15 +72,7 @@ def _read_timed(table: NamedTable, night: Night) -> Scoring:
     if not table.lines:
         return Scoring([])
     starts = _times(table, "onset", night)
-    if "duration" in table.columns:
-        cells = table.columns["duration"]
-        durations = (
-            _elapsed(cells) if any(":" in cell for cell in cells) else _seconds(table, "duration")
-        )
-    else:
-        durations = _times(table, "end", night) - starts
-        if "date" in table.columns:
-            durations %= DAY  # the date is the onset's, and the end may be past midnight
+    durations = _durations(table, starts, night)
     names = _row_names(table, starts, durations)
     marks, warnings = [], []
     for (line, row), name, start, duration in zip(
@@ -90,9 +84,8 @@ def _read_timed(table: NamedTable, night: Night) -> Scoring:
             raise InputError(f"line {line}: the onset {row['onset']!r} is not a time")
         else:
             warnings.append(f"line {line} of the events file is not an event, and was left out")
-    if _are_contiguous(
-        starts, durations
-    ):  # a table of epochs may give each one's stage beside its event
+    # A table of epochs may give each one's stage beside its event.
+    if _are_contiguous(starts, durations):
         stages = max(
             table.others.values(), key=lambda cells: sum(map(names_stage, cells)), default=[]
         )
@@ -101,6 +94,18 @@ def _read_timed(table: NamedTable, night: Night) -> Scoring:
             marks += [Mark(*each) for each in zip(stages, starts, durations, strict=True)]
     is_hypnogram = any(map(names_stage, set(names)))  # if it has events too, they still count
     return Scoring(marks, lists_events=not is_hypnogram, warnings=tuple(warnings[:3]))
+
+
+def _durations(table: NamedTable, starts: Floats, night: Night) -> Floats:
+    """Return each row's duration in seconds, from the column of durations or else that of ends."""
+    if "duration" in table.columns:
+        cells = table.columns["duration"]
+        has_colons = any(":" in cell for cell in cells)
+        return _elapsed(cells) if has_colons else _seconds(table, "duration")
+    durations = _times(table, "end", night) - starts
+    if "date" in table.columns:
+        durations %= DAY  # the date is the onset's, and the end may be past midnight
+    return durations
 
 
 def _row_names(table: NamedTable, starts: Floats, durations: Floats) -> list[str]:

@@ -162,6 +162,7 @@ def _events_in(cell: str, start: float, seconds: float) -> list[Mark]:
     """
     names = []
     for part in filter(None, map(str.strip, re.split("[,;/+]", cell))):
+        # Spaces separate short codes, as in "OA OH", but not the words of "Obstructive apnea".
         is_list = not names_event(part) and all(len(word) <= 4 for word in part.split())
         names += part.split() if is_list else [part]
     events = [name for name in names if names_event(name)]

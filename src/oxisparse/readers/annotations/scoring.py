@@ -27,6 +27,8 @@ _CAUSE = (
 )
 _APNEA = "apno?e[aeu]?"
 _HYPOPNEA = "h?[yi]popno?e[aeu]?"
+# These match normalised names, such as those of "Obstructive Apnea", "Apnée centrale", "OA" and
+# "A. Mixed". After a bare A or H, the cause needs three letters or more.
 _KINDS = {
     Kind.APNEA: re.compile(
         rf"({_CAUSE})?(sleep)?{_APNEA}({_CAUSE})?(event)?|[ocm]a|a(?=...)({_CAUSE})"
@@ -44,7 +46,7 @@ _WAKE = re.compile(
     r"|eveil|wach|vigilia|despierto|veglia|wakker"
 )
 _ARTIFACT = re.compile("s[ap]o2art[ei]fact")
-_BOOKKEEPING = ("recordingstarttime", "recordingstarts", "")
+_BOOKKEEPING = ("recordingstarttime", "recordingstarts", "")  # skipped with no warning
 _KIND_OF_MEANING = {"apnea": Kind.APNEA, "hypopnea": Kind.HYPOPNEA}
 _NUMBER = re.compile(r"-?\d+(\.\d*)?(e\+00)?")
 _MAX_ONSET_SECONDS = 1e8  # a larger onset is a Unix time
@@ -84,6 +86,16 @@ class Scoring:
     warnings: tuple[str, ...] = ()
 
 
+class _SortedMarks(NamedTuple):
+    """The spans of a scoring by what they mean, and a tally of the names that do not count."""
+
+    events: list[_Span]
+    sleep: list[_Span]
+    wake: list[_Span]
+    artifacts: list[_Span]
+    uncounted: Counter[str]
+
+
 def names_event(name: str) -> bool:
     """Return whether a name is that of an apnea or a hypopnea."""
     return _kind(name, {}) is not None
@@ -106,46 +118,14 @@ def apply_scoring(night: Night, scoring: Scoring, options: ReadOptions) -> Night
     """
     if options.marks_epochs and scoring.labelled_seconds is None:
         scoring = replace(scoring, labelled_seconds=night.recording_seconds)
-    mapped = {name_key(name): meaning for name, meaning in options.event_names.items()}
-    events = []
-    uncounted = Counter[str]()
+    events, sleep, wake, artifacts, uncounted = _sort_marks(scoring.marks, options)
     warnings = list(scoring.warnings)
-    spans: dict[re.Pattern[str], list[_Span]] = {_SLEEP: [], _WAKE: [], _ARTIFACT: []}
-
-    # Sort the marks into events, stages and artifacts, and names that do not count.
-    for name, onset, duration in scoring.marks:
-        start = onset + options.events_offset
-        meaning = _meaning(name, mapped)
-        key = meaning if meaning in STAGE_MEANINGS else _keys(name)[0]
-        kind = _kind(name, mapped)
-        if kind is not None:
-            if not abs(start) < _MAX_ONSET_SECONDS:
-                raise InputError(
-                    f"a {name!r} has the onset {start:g}, which is not a time from the start"
-                )
-            if not 0 <= duration < 86400:
-                raise InputError(f"the {name!r} at {start:g} s has the duration {duration:g} s")
-            events.append((start, start + duration, kind))
-            if key == "ma" and key not in mapped and 0 < duration < SHORTEST_SECONDS - 1:
-                raise InputError(
-                    f"the {name!r} at {start:g} s lasts {duration:g} s, so it may be a "
-                    "micro-arousal, not a mixed apnea; write the name out, or map it in event_names"
-                )
-            continue
-        pattern = next((each for each in spans if each.fullmatch(key)), None)
-        if pattern:
-            if duration > 0 and abs(start) < _MAX_ONSET_SECONDS:
-                spans[pattern].append((start, start + duration, Kind.NORMAL))
-            elif pattern is not _WAKE:
-                uncounted[f"{_shown(name)} with no time"] += 1
-        elif key not in _BOOKKEEPING:
-            uncounted[_shown(name)] += 1
     if uncounted:
         names = ", ".join(f"{name} ({count})" for name, count in uncounted.most_common())
         warnings.append(f"not counted as events: {names}")
 
     if scoring.labelled_seconds is None:
-        if scoring.lists_events and not (events or uncounted or any(spans.values())):
+        if scoring.lists_events and not (events or uncounted or sleep or wake or artifacts):
             warnings.append(
                 "the events file lists nothing, so it counts as a night with no events; "
                 "check that it is the right file and that it is complete"
@@ -158,22 +138,73 @@ def apply_scoring(night: Night, scoring: Scoring, options: ReadOptions) -> Night
         inside = _events_within(night, events, warnings)
         night = replace(night, events=inside, labelled_seconds=scoring.labelled_seconds)
 
-    asleep, awake, artifact = (
-        _events(rows).paint(1, night.recording_seconds) > 0 for rows in spans.values()
+    night = _with_sleep(night, sleep, wake, warnings)
+    return replace(
+        night,
+        spo2=np.where(_covered(artifacts, night), np.nan, night.spo2),
+        warnings=(*night.warnings, *warnings),
+        uncounted=dict(Counter(night.uncounted) + uncounted),
     )
-    if spans[_SLEEP] or (night.asleep is None and awake.mean() > 0.5):
+
+
+def _sort_marks(marks: Sequence[Mark], options: ReadOptions) -> _SortedMarks:
+    """Sort the marks into events, stages, artifacts and names that do not count."""
+    mapped = {name_key(name): meaning for name, meaning in options.event_names.items()}
+    events = []
+    uncounted = Counter[str]()
+    spans: dict[re.Pattern[str], list[_Span]] = {_SLEEP: [], _WAKE: [], _ARTIFACT: []}
+    for name, onset, duration in marks:
+        start = onset + options.events_offset
+        meaning = _meaning(name, mapped)
+        key = meaning if meaning in STAGE_MEANINGS else _keys(name)[0]
+        kind = _kind(name, mapped)
+        if kind is not None:
+            _check_event(name, start, duration, may_be_arousal=key == "ma" and key not in mapped)
+            events.append((start, start + duration, kind))
+            continue
+        pattern = next((each for each in spans if each.fullmatch(key)), None)
+        if pattern:
+            if duration > 0 and abs(start) < _MAX_ONSET_SECONDS:
+                spans[pattern].append((start, start + duration, Kind.NORMAL))
+            elif pattern is not _WAKE:
+                uncounted[f"{_shown(name)} with no time"] += 1
+        elif key not in _BOOKKEEPING:
+            uncounted[_shown(name)] += 1
+    return _SortedMarks(events, spans[_SLEEP], spans[_WAKE], spans[_ARTIFACT], uncounted)
+
+
+def _check_event(name: str, start: float, duration: float, *, may_be_arousal: bool) -> None:
+    """Refuse an event with impossible times, or an "MA" that is too short for a mixed apnea."""
+    if not abs(start) < _MAX_ONSET_SECONDS:
+        raise InputError(f"a {name!r} has the onset {start:g}, which is not a time from the start")
+    if not 0 <= duration < 86400:
+        raise InputError(f"the {name!r} at {start:g} s has the duration {duration:g} s")
+    if may_be_arousal and 0 < duration < SHORTEST_SECONDS - 1:
+        raise InputError(
+            f"the {name!r} at {start:g} s lasts {duration:g} s, so it may be a "
+            "micro-arousal, not a mixed apnea; write the name out, or map it in event_names"
+        )
+
+
+def _with_sleep(night: Night, sleep: list[_Span], wake: list[_Span], warnings: list[str]) -> Night:
+    """Return the night with its seconds asleep, and append to `warnings`.
+
+    Marks of wake alone count only if they cover most of a night that has no stages yet.
+    """
+    asleep, awake = _covered(sleep, night), _covered(wake, night)
+    if sleep or (night.asleep is None and awake.mean() > 0.5):
         night = replace(night, asleep=asleep)
         if not asleep.any():
             warnings.append("the sleep stages give no sleep within the recording")
         staged_share = (asleep | awake).mean()
-        if spans[_WAKE] and staged_share < 0.75:
+        if wake and staged_share < 0.75:
             warnings.append(f"sleep stages cover only {staged_share:.0%} of the recording")
-    return replace(
-        night,
-        spo2=np.where(artifact, np.nan, night.spo2),
-        warnings=(*night.warnings, *warnings),
-        uncounted=dict(Counter(night.uncounted) + uncounted),
-    )
+    return night
+
+
+def _covered(spans: Sequence[_Span], night: Night) -> np.ndarray:
+    """Return whether each second of the night is touched by one of the spans."""
+    return _events(spans).paint(1, night.recording_seconds) > 0
 
 
 def _shown(name: str) -> str:
@@ -234,8 +265,9 @@ def _events_within(night: Night, rows: list[_Span], warnings: list[str]) -> Even
     repeats = len(rows) - len(distinct)
     if repeats:
         warnings.append(f"each event was counted once, which drops {counted(repeats, 'repeat')}")
+    length = night.recording_seconds
     inside = _events(
-        sorted(row for row in distinct if row[1] > 0 and row[0] < night.recording_seconds)
+        [(start, end, kind) for start, end, kind in sorted(distinct) if end > 0 and start < length]
     )
     outside = len(distinct) - len(inside)
     if outside:

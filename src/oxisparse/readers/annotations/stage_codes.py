@@ -6,7 +6,7 @@ from collections.abc import Collection, Mapping, Sequence
 from oxisparse.errors import InputError
 from oxisparse.readers.annotations.scoring import STAGE_MEANINGS, name_key
 
-_CODE = re.compile(r"-?\d{1,2}(\.0+(e\+00)?)?")
+_CODE = re.compile(r"-?\d{1,2}(\.0+(e\+00)?)?")  # such as "2", "-1", "2.0" or "2.000e+00"
 _CODES_SHOWN = 12
 
 

@@ -40,6 +40,7 @@ def read_tao_json(path: Path, night: Night) -> Scoring:
         for (name, _, duration), start in zip(rows, starts, strict=True)
     ]
     wake = sorted((start, start + duration) for name, start, duration in marks if name == "wake")
+    # Sleep runs from 0 to the first wake, between the intervals of wake, and on to the end.
     edges = [0, *np.ravel(wake), night.recording_seconds]
     for start, end in zip(edges[::2], edges[1::2], strict=True):
         if end > start:

@@ -13,6 +13,7 @@ from oxisparse.readers.annotations.scoring import Mark, Scoring
 from oxisparse.readers.tables.stamps import read_times
 from oxisparse.readers.tables.text import read_lines
 
+# Such as "23:51:44  APNEA-O  PB  15  89.9": a time, a type, more words, a duration, and the rest.
 _EVENT = re.compile(r"\s*(\d\d:\d\d:\d\d)\s+(\S+)([A-Z\s]*?)\s+(\d+)(\s.*)?", re.DOTALL | re.I)
 
 
@@ -37,7 +38,7 @@ def read_event_list(path: Path, night: Night) -> Scoring:
             )
     if not rows:
         return Scoring([])
-    starts = after_start(read_times([row[0] for row in rows]), night)
+    starts = after_start(read_times([clock for clock, _, _ in rows]), night)
     return Scoring(
         [Mark(kind, start, length) for start, (_, kind, length) in zip(starts, rows, strict=True)]
     )

@@ -21,7 +21,7 @@ from oxisparse.readers.tables.numbers import number
 from oxisparse.readers.tables.stamps import stamp
 from oxisparse.readers.tables.text import read_text
 
-_SLEEP_STAGES = ("1", "2", "3", "4", "5")
+_SLEEP_STAGES = ("1", "2", "3", "4", "5")  # Profusion's codes for stages 1 to 4, and REM
 
 
 def read_xml_events(path: Path, night: Night) -> Scoring:

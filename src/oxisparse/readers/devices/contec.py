@@ -37,7 +37,7 @@ def read(data: bytes, name: str, options: ReadOptions) -> Night:
     offset = int.from_bytes(data[:4], "little")
     year, month, day, hour, minute, second, count = _HEADER.unpack_from(data, offset)
     body = data[offset + _HEADER.size :]
-    samples = rows_of(body, _width(body))[:, -2:]
+    samples = rows_of(body, _width(body))[:, -2:]  # SpO2 and pulse rate
     if len(samples) > count + 8:
         raise InputError(
             f"this Contec file counts {count} seconds, but has the bytes of {len(samples)}, so its "
@@ -47,13 +47,16 @@ def read(data: bytes, name: str, options: ReadOptions) -> Night:
     if len(samples) < count:
         warnings.append(options.truncated(f"it holds {len(samples)} of {count} seconds"))
     start = moment(year, month, day, hour, minute, second) or start_in_name(name)
-    night = device_night("Contec", start, samples[:count], 1, options, warnings)
-    return night if start else replace(night, clock_s=3600 * hour + 60 * minute + second or None)
+    night = device_night(
+        "Contec", start, samples[:count], step=1, options=options, warnings=warnings
+    )
+    clock_s = 3600 * hour + 60 * minute + second or None  # 00:00:00 counts as no time
+    return night if start else replace(night, clock_s=clock_s)
 
 
 def _width(body: bytes) -> int:
     """Return the bytes per record: 2 if each pair of bytes resembles the one before, else 4."""
     rows = rows_of(body, 4).astype(np.int16)
-    rows = rows[(rows[:, 2] > 0) & (rows[:, 2] <= 100)]
+    rows = rows[(rows[:, 2] > 0) & (rows[:, 2] <= 100)]  # the third byte is SpO2 at either width
     moves = np.abs(rows[:, 2:] - rows[:, :2]).sum(axis=1)
     return 4 if len(moves) and np.median(moves) > _MAX_USUAL_MOVE else 2

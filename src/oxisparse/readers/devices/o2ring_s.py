@@ -37,7 +37,8 @@ def read(data: bytes, name: str, options: ReadOptions) -> Night:
     body_end = data.find(_SUMMARY_MARK, _HEADER_BYTES + 4) - 4  # the checksum comes first
     if body_end < 0 or len(data) < body_end + _SUMMARY.size:
         # Without the mark, the last 7 bytes may be the start of a summary.
-        return _unfinished(data[_HEADER_BYTES : body_end if body_end >= 0 else -7], name, options)
+        end = body_end if body_end >= 0 else -7
+        return _unfinished(data[_HEADER_BYTES:end], name, options)
     checksum, unix_time, count, step = _SUMMARY.unpack_from(data, body_end)
     body = data[_HEADER_BYTES:body_end]
     width = _width(body)
@@ -51,7 +52,7 @@ def read(data: bytes, name: str, options: ReadOptions) -> Night:
             "bytes; download it from the ring again"
         )
     warnings = []
-    if checksum != np.frombuffer(data, np.uint8, body_end).sum(dtype=np.uint32):
+    if checksum != np.frombuffer(data, np.uint8, count=body_end).sum(dtype=np.uint32):
         warnings.append(
             "its checksum is wrong, so some values may be damaged; download it from the ring again"
         )

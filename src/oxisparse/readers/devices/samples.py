@@ -12,6 +12,7 @@ from oxisparse.readers.limits import check_length
 from oxisparse.readers.one_hertz import pulse_per_second, spo2_per_second
 from oxisparse.readers.options import ReadOptions
 
+# A date and a time, such as "20210306231004" or "2021-03-06 23.10.04".
 _STAMP = re.compile(r"(?<!\d)(\d{4})-?(\d\d)-?(\d\d)[ _T-]?(\d\d)\D?(\d\d)\D?(\d\d)(?!\d)")
 _NO_START = "its start is unknown: it holds no date, and its name has none as YYYYMMDDhhmmss"
 

@@ -48,9 +48,10 @@ def read(data: bytes, name: str, options: ReadOptions) -> Night:
     warnings = []
     if len(records) < promised:
         warnings.append(options.truncated(f"it holds {len(records)} of {promised} records"))
-    samples = records[:promised, :2].copy()
+    samples = records[:promised, :2].copy()  # SpO2 and pulse rate
     if version != 6:
-        samples[records[:promised, 2] != 0] = 0
+        is_invalid = records[:promised, 2] != 0
+        samples[is_invalid] = 0
         under = samples[:, 0] == _UNDER_RANGE_CODE
         if under.any():
             samples[under, 0] = _UNDER_RANGE_SPO2
@@ -69,6 +70,7 @@ def _step(duration: int, n_records: int) -> int | None:
 
     Both arguments come from the header, so this also works for a file that is cut off.
     """
+    # The duration may be off by one step, plus 0.5%.
     fitting = [step for step in _STEPS if abs(duration - step * n_records) <= step + duration / 200]
     return fitting[0] if len(fitting) == 1 else None
 
@@ -76,7 +78,7 @@ def _step(duration: int, n_records: int) -> int | None:
 def _is_doubled(records: np.ndarray, promised: int, step: int | None) -> bool:
     """Return whether each record is written twice but counted once, as on older models."""
     changes = np.flatnonzero((records[1:] != records[:-1]).any(axis=1))
-    if not (changes % 2).all():
+    if not (changes % 2).all():  # the two records of some pair differ
         return False
     if len(records) < promised:  # a cut-off file's length proves nothing, so ask for many changes
         return step == 4 and len(changes) > 20

@@ -25,7 +25,10 @@ Row = tuple[int, list[str]]  # the line's number, and its cells up to the last t
 _DELIMITERS = "\t;|,"
 _SNIFFED_LINES = 400
 _MAX_CELL_LINES = 10
-_OPENS_CELL = re.compile(r'(^|[\t;|,])"[^"]*$')
+_OPENS_CELL = re.compile(
+    r'(^|[\t;|,])"[^"]*$'
+)  # a quoted cell that is still open at the line's end
+# A row such as "03/06/21 23:50:04 SpO2=097% PR=069"; see `_trend_rows`.
 _TREND_ROW = re.compile(r"\s*([\d/]+ [\d:]+) .*?SpO2=(\S*).*? (?:PR|BPM)=(\S*)", re.IGNORECASE)
 _PADDING = " \t\n\xa0\u202f'\""
 
@@ -106,7 +109,8 @@ def _plain_block(
     [count] = counts
     cells = body.split(delimiter)
     columns = {i: [cell.strip(_PADDING) for cell in cells[i::count]] for i in {0, *wanted}}
-    if any(any(cells[i::count]) for i in range(width, count)) or not all(columns[0]):
+    has_surplus_cells = any(any(cells[i::count]) for i in range(width, count))
+    if has_surplus_cells or not all(columns[0]):  # a row with no first cell may be empty
         return None
     return columns
 
@@ -132,14 +136,14 @@ def _sniff_delimiter(head: tuple[str, ...]) -> str | None:
     declared = re.fullmatch(r'"?sep=(.)"?', lines[0], re.IGNORECASE) if lines else None
     if declared:
         return declared[1]
-    lines = [re.sub(r'"[^"]*"', '""', line) for line in lines]
+    lines = [re.sub(r'"[^"]*"', '""', line) for line in lines]  # ignore what is in quotes
+    # A line that has the delimiter scores 1, or 1.5 if it has it the most common number of times.
     scores = {}
     for delimiter in _DELIMITERS:
         counts = Counter(line.count(delimiter) for line in lines if delimiter in line)
         scores[delimiter] = counts.total() + max(counts.values(), default=0) / 2
-    best = max(
-        _DELIMITERS, key=lambda delimiter: scores[delimiter] * (0.8 if delimiter == "," else 1)
-    )
+    scores[","] *= 0.8  # commas may be decimal marks, so they need a clear lead
+    best = max(_DELIMITERS, key=scores.__getitem__)
     if sum(best in line for line in lines) < min(2, len(lines)):
         return None
     # If spaces separate the columns and the header has no comma, the commas are decimal marks.

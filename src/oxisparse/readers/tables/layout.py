@@ -28,11 +28,13 @@ from oxisparse.readers.tables.stamps import HALF_DAY, stamp
 
 _EXAMINED_ROWS = 300
 _MAX_COLUMNS = 500
+# A cell in a row of units, such as "%", "[bpm]", "hh:mm:ss" or an empty one.
 _UNIT = re.compile(
     r"[\[(]?(%|sec(onds)?|bpm|(1?/)?min|[hms:.]+|[dmy/.-]+|a\.?u\.?|)[\])]?", re.IGNORECASE
 )
+# A word that continues a column's name, as in "Pulse rate" or "SpO2 (%)".
 _NAME_ENDING = re.compile(r"[\[(].*[\])]|%|rate|level|saturation", re.IGNORECASE)
-_KEY_AND_VALUE = re.compile(r"[\w ]+:(\s|$)")
+_KEY_AND_VALUE = re.compile(r"[\w ]+:(\s|$)")  # a setting, such as "Start Time: 23:50"
 
 Cells = dict[int, list[str]]  # by column
 
@@ -76,9 +78,11 @@ class Layout:
     def cells(self, wanted: Collection[int], n_rows: int | None = None) -> tuple[Ints, Cells]:
         """Return the line numbers and the wanted columns' cells, of all or the first `n_rows`."""
         width = len(self.names)
-        plain = None if n_rows else plain_columns(self.path, self.first_line, width, wanted)
-        if plain:
-            return np.arange(len(plain[min(wanted)])) + self.first_line, plain
+        # The fast path reads a whole table of regular rows, and gives None for any other.
+        regular = None if n_rows else plain_columns(self.path, self.first_line, width, wanted)
+        if regular:
+            n_lines = len(regular[min(wanted)])
+            return np.arange(n_lines) + self.first_line, regular
         lines = []
         columns = {i: list[str]() for i in wanted}
         for line, row in islice(self.rows(), n_rows):
@@ -86,7 +90,7 @@ class Layout:
                 row = [""] * len(row)  # its cells cannot be matched with the names
             lines.append(line)
             for i, column in columns.items():
-                column.append(sys.intern(row[i]))
+                column.append(sys.intern(row[i]))  # equal cells share their memory
         return np.array(lines), columns
 
 
@@ -95,6 +99,7 @@ def content(cell: str) -> Content:
     """Classify a cell by what it holds."""
     if is_missing(cell):
         return Content.NOTHING
+    # A date has no colon, and is not a plain number such as 20210306.
     if readings(cell) and not re.search(r":|^\d+[.,]?\d*$", cell) and isnan(number(cell)):
         return Content.DATE  # 23.10.04 may be a time; the reader settles that from the column
     if stamp(cell):
@@ -112,19 +117,41 @@ def find_layout(path: Path) -> Layout:
     if max(len(cells) for _, cells in rows) > _MAX_COLUMNS:
         raise InputError(f"it has over {_MAX_COLUMNS} columns; a table needs a row per sample")
     kinds = [[content(cell) for cell in cells] for _, cells in rows]
+    contents = _column_contents(kinds)
+    header_row, first_data = _locate_header_and_data(rows, kinds, contents)
+    names = _header_names(path, header_row, contents, above_data=rows[first_data - 1])
+    first_line, _ = rows[first_data]
+    _check_lined_up(names, contents, first_line)
+    width = max(len(names), len(contents))
+    return Layout(
+        path=path,
+        names=names + [""] * (width - len(names)),
+        contents=contents + [Content.NOTHING] * (width - len(contents)),
+        has_header=bool(names),
+        preamble=[" ".join(cells) for _, cells in rows[:first_data]],
+        first_line=first_line,
+    )
+
+
+def _column_contents(kinds: list[list[Content]]) -> list[Content]:
+    """Return what each column holds, judging by the later half of the rows that have values."""
     filled = [row for row in kinds if set(row) - {Content.TEXT, Content.NOTHING}]
     if not filled:
         raise InputError(
             "it has no rows of numbers: it is not a recording, or it has only a header"
         )
-
-    # Learn what each column holds. A data row has the same kinds in the key columns.
     later = filled[len(filled) // 2 :]
-    contents = [_commonest(column) for column in zip_longest(*later, fillvalue=Content.NOTHING)]
+    return [_commonest(column) for column in zip_longest(*later, fillvalue=Content.NOTHING)]
+
+
+def _locate_header_and_data(
+    rows: list[Row], kinds: list[list[Content]], contents: list[Content]
+) -> tuple[Row | None, int]:
+    """Return the header's row, if there is one, and the index of the first data row."""
+    # A data row has the usual content in every time column, or else in the first numeric column.
     time_columns = [i for i, kind in enumerate(contents) if kind in (Content.TIME, Content.DATE)]
-    key_columns = (
-        time_columns or [i for i, kind in enumerate(contents) if kind is Content.NUMBER][:1]
-    )
+    number_columns = [i for i, kind in enumerate(contents) if kind is Content.NUMBER]
+    key_columns = time_columns or number_columns[:1]
     is_data = [all(i < len(row) and row[i] is contents[i] for i in key_columns) for row in kinds]
     if not any(is_data):
         raise InputError("its rows have no columns in common")
@@ -134,47 +161,53 @@ def find_layout(path: Path) -> Layout:
         (i for i in range(len(rows)) if is_data[i : i + 3] == [True, True, True]),
         is_data.index(True),
     )
-    header_rows = [
-        i
-        for i in range(settled)
-        if not is_data[i] and _could_be_header(rows[i][1], kinds[i], len(contents))
-    ]
-    first = is_data.index(True, header_rows[-1] if header_rows else 0)
+    header_row, header_index = None, 0
+    for i, (line, cells) in enumerate(rows[:settled]):
+        if not is_data[i] and _could_be_header(cells, kinds[i], len(contents)):
+            header_row, header_index = (line, cells), i
+    first = is_data.index(True, header_index)
     at_midnight = [Content.DATE if kind is Content.TIME else kind for kind in kinds[first]]
     if first and kinds[first - 1] == at_midnight:  # a row at midnight may have a bare date
         first -= 1
+    return header_row, first
 
-    # Match the header's names with the columns.
-    header = rows[header_rows[-1]][1] if header_rows else []
+
+def _header_names(
+    path: Path, header_row: Row | None, contents: list[Content], above_data: Row
+) -> list[str]:
+    """Return the header's names, with their units if the row above the data gives any.
+
+    The result is empty if the table has no header.
+    """
+    if header_row is None:
+        return []
+    line, names = header_row
     if table_format(path) == "text":
-        header = _spaced_header(header, contents)
-    elif header:  # columns may have empty names
-        header += [""] * (
-            min(len(contents), cell_count(path, rows[header_rows[-1]][0])) - len(header)
-        )
-    units = rows[first - 1][1]
-    if header and _is_units(units):
-        header = [" ".join(pair).strip() for pair in zip_longest(header, units, fillvalue="")]
-    if 2 * len(header) <= len(contents):
-        header = []  # a title that happens to hold the delimiter
+        names = _spaced_header(names, contents)
+    else:
+        # `read_rows` drops empty cells at the end of a row, but in "Time,SpO2," one is a name.
+        n_names = min(len(contents), cell_count(path, line))
+        names += [""] * (n_names - len(names))
+    _, units = above_data
+    if names and _is_units(units):
+        names = [" ".join(pair).strip() for pair in zip_longest(names, units, fillvalue="")]
+    if 2 * len(names) <= len(contents):
+        return []  # a title that happens to hold the delimiter
+    return names
+
+
+def _check_lined_up(names: list[str], contents: list[Content], first_line: int) -> None:
+    """Refuse a header that has too few names, or that names a time column as SpO2 or the pulse."""
     misplaced = any(
-        names_spo2(name) or names_pulse(name) for i, name in enumerate(header) if i in time_columns
+        kind in (Content.TIME, Content.DATE) and (names_spo2(name) or names_pulse(name))
+        for name, kind in zip(names, contents, strict=False)
     )
-    if header and (len(header) < len(contents) or misplaced):
+    if names and (len(names) < len(contents) or misplaced):
         raise InputError(
-            f"line {rows[first][0]} and those after it have {len(contents)} cells under "
-            f"{len(header)} names, which do not line up. Each column needs a name, and a cell that "
+            f"line {first_line} and those after it have {len(contents)} cells under "
+            f"{len(names)} names, which do not line up. Each column needs a name, and a cell that "
             "holds the delimiter, such as a decimal comma, needs quotes"
         )
-    width = max(len(header), len(contents))
-    return Layout(
-        path=path,
-        names=header + [""] * (width - len(header)),
-        contents=contents + [Content.NOTHING] * (width - len(contents)),
-        has_header=bool(header),
-        preamble=[" ".join(cells) for _, cells in rows[:first]],
-        first_line=rows[first][0],
-    )
 
 
 def _could_be_header(cells: list[str], kinds: list[Content], n_columns: int) -> bool:

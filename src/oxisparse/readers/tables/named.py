@@ -1,14 +1,14 @@
 """Read tables whose columns are found by name, such as sample sheets and lists of events."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
 
 from oxisparse.errors import InputError
 from oxisparse.readers.channels import normalise_name, numbered
-from oxisparse.readers.tables.cells import read_rows
+from oxisparse.readers.tables.cells import Row, read_rows
 
 _MAX_TITLE_ROWS = 200
 _UNIT = re.compile(r"(\[[^\d\]]*\])?")  # a cell in a row of units: empty, or like "[s]"
@@ -47,7 +47,7 @@ def read_named_table(
     has_notes: bool = False,
     has_numbered_names: bool = False,
 ) -> NamedTable:
-    """Read the columns whose squeezed names match `patterns`, which maps keys to regexes.
+    """Read the columns whose normalised names match `patterns`, which maps keys to regexes.
 
     The header is the first row that has a column for every key in `required`. With `keep_others`,
     the cells of the remaining columns are kept too. With `has_notes`, text may stand beside the
@@ -55,32 +55,8 @@ def read_named_table(
     first cell is a name such as "# 1".
     """
     rows = read_rows(path)
-    widest: list[str] = []
-    preamble = []
-    for _, header in islice(rows, _MAX_TITLE_ROWS):
-        widest = max(widest, header, key=len)
-        squeezed = [normalise_name(name) for name in header]
-        matches = {
-            wanted: [i for i, key in enumerate(squeezed) if re.fullmatch(pattern, key)]
-            for wanted, pattern in patterns.items()
-        }
-        if all(matches[wanted] for wanted in required):
-            break
-        preamble.append(" ".join(header))
-    else:
-        noun = "columns" if len(required) > 1 else "column"
-        raise MissingColumnsError(
-            f"it needs the {noun} {', '.join(required)}, and has: {numbered(widest) or 'nothing'}"
-        )
-    places = {}
-    for wanted, matching in matches.items():
-        # A column that is named exactly as the key wins over its synonyms.
-        best = [i for i in matching if squeezed[i] == normalise_name(wanted)] or matching
-        if len(best) > 1:
-            names = " and ".join(repr(header[i]) for i in best)
-            raise InputError(f"{names} could each be the {wanted} column; name just one {wanted!r}")
-        if best:
-            places[wanted] = best[0]
+    header, preamble = _find_header(rows, patterns, required)
+    places = _column_places(header, patterns)
     others = {i: name for i, name in enumerate(header) if name and i not in places.values()}
     table = NamedTable(
         names={key: header[i] for key, i in places.items()},
@@ -102,9 +78,45 @@ def read_named_table(
             )
         table.lines.append(line)
         cells += [""] * (len(header) - len(cells))
-        for wanted, i in places.items():
-            table.columns[wanted].append(cells[i])
+        for key, i in places.items():
+            table.columns[key].append(cells[i])
         if keep_others:
             for name, column in table.others.items():
                 column.append(cells[header.index(name)])
     return table
+
+
+def _find_header(
+    rows: Iterator[Row], patterns: Mapping[str, str], required: Sequence[str]
+) -> tuple[list[str], list[str]]:
+    """Consume the rows up to the header, and return its cells and the lines above it."""
+    widest: list[str] = []
+    preamble: list[str] = []
+    for _, cells in islice(rows, _MAX_TITLE_ROWS):
+        if all(_matching(cells, patterns[key]) for key in required):
+            return cells, preamble
+        widest = max(widest, cells, key=len)
+        preamble.append(" ".join(cells))
+    noun = "columns" if len(required) > 1 else "column"
+    raise MissingColumnsError(
+        f"it needs the {noun} {', '.join(required)}, and has: {numbered(widest) or 'nothing'}"
+    )
+
+
+def _column_places(header: list[str], patterns: Mapping[str, str]) -> dict[str, int]:
+    """Return the index of each key's column. A name that equals the key wins over its synonyms."""
+    places = {}
+    for key, pattern in patterns.items():
+        matching = _matching(header, pattern)
+        best = [i for i in matching if normalise_name(header[i]) == normalise_name(key)] or matching
+        if len(best) > 1:
+            names = " and ".join(repr(header[i]) for i in best)
+            raise InputError(f"{names} could each be the {key} column; name just one {key!r}")
+        if best:
+            places[key] = best[0]
+    return places
+
+
+def _matching(names: list[str], pattern: str) -> list[int]:
+    """Return the indices of the names that match a pattern once they are normalised."""
+    return [i for i, name in enumerate(names) if re.fullmatch(pattern, normalise_name(name))]

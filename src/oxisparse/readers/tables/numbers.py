@@ -34,6 +34,7 @@ def number(cell: str) -> float:
     if marks:
         decimal = marks[-1] if marks.count(marks[-1]) == 1 else None
         for mark in set(marks) - {decimal}:
+            # Drop a thousands mark, which has exactly three digits after it: "1.234,5".
             text = re.sub(rf"\{mark}(?=\d{{3}}(\D|$))", "", text)
         text = text.replace(",", ".")
     value = float(text) if _NUMBER.fullmatch(text) else math.nan
@@ -64,7 +65,7 @@ def large_numbers(cells: Sequence[str]) -> Floats:
     ambiguous = [i for i, cell in enumerate(cells) if _AMBIGUOUS.fullmatch(cell)]
     if not ambiguous:
         return values
-    mark = cells[ambiguous[0]][-4]
+    mark = cells[ambiguous[0]][-4]  # the point or comma before the last three digits
     others = [cell for cell in cells if not _AMBIGUOUS.fullmatch(cell)]
     marked = [cell for cell in others if re.search("[.,]", cell) and not is_missing(cell)]
     if any(cell.count(mark) == 1 and re.search(rf"\{mark}\d*$", cell) for cell in marked):
@@ -74,7 +75,7 @@ def large_numbers(cells: Sequence[str]) -> Floats:
     thousands = values.copy()
     thousands[ambiguous] = np.round(1000 * values[ambiguous])
     if marked:
-        return thousands
+        return thousands  # the other cells have marks, and none has this one for decimals
     decimals_fit, thousands_fit = _is_monotonic(values), _is_monotonic(thousands)
     if decimals_fit and not (thousands_fit and mark == ","):
         return values

@@ -20,6 +20,7 @@ from oxisparse.readers.tables.stamps import DAY, Times
 _TIME = re.compile(
     r"t|time(stamp)?|stamp|elapsed|unix(time)?|zeit|temps|tiempo|tempo|tijd|tid|时间"
 )
+# Words that may accompany one for time, as in "time since start".
 _QUALIFIER = re.compile(r"since|from|start|in|of|rel(ative)?|offset|epoch|rec(ording)?|utc|hhmmss")
 _UNITS = {
     "ms|msecs?|millis(econds?)?|毫秒": 1e-3,
@@ -82,16 +83,14 @@ def read_numeric_times(name: str, texts: Sequence[str]) -> tuple[Times, bool]:
                 f"times such as {texts[0]!r} were rounded by a spreadsheet; use the original file"
             )
         warning = "its times are Unix times, so the start is given in UTC"
-        return Times(
-            values / per_second, datetime(1970, 1, 1), zoned=True, warnings=(warning,)
-        ), True
+        epoch = datetime(1970, 1, 1)
+        return Times(values / per_second, epoch, zoned=True, warnings=(warning,)), True
     for (low, high), origin in _DAY_COUNTS.items():
         if low < np.median(known) < high and step < 60 / DAY:
             first = np.floor(np.median(known))
             midnight = datetime.min + timedelta(first + origin)
-            return Times(
-                ((values - first) * DAY).round(2), midnight, zoned=False, warnings=()
-            ), True
+            seconds = ((values - first) * DAY).round(2)
+            return Times(seconds, midnight, zoned=False, warnings=()), True
     if unit is None and _is_hhmmss(known, step):
         clock = values // 10000 * 3600 + values // 100 % 100 * 60 + values % 100
         clock[~np.isnan(clock)] = np.unwrap(clock[~np.isnan(clock)], period=DAY)
@@ -120,4 +119,5 @@ def _per_unix_second(values: Floats) -> float | None:
 def _is_hhmmss(values: Floats, step: float) -> bool:
     """Return whether the numbers are times written as hhmmss, which skip from 59 to 100."""
     fits = (values % 100 < 60) & (values // 100 % 100 < 60) & (values >= 0) & (values < 240000)
+    # At the turn of a minute, the number rises by 40 more than the step.
     return bool(fits.all() and step < 10 and np.isclose(np.abs(np.diff(values)), 40 + step).any())

@@ -16,7 +16,7 @@ from oxisparse.readers.limits import (
 
 _BLOCK_BYTES = 1 << 22
 _TAG_BYTES = 64  # held back at the end of a block, which may cut a tag in two
-_PREFIXED = re.compile(rb"<(\w+:)sheetData")
+_PREFIXED = re.compile(rb"<(\w+:)sheetData")  # finds the "x:" of "<x:sheetData>"
 _BLANKS = b" \t,;|\"'\0"
 # A translation table that turns each line ending into a line feed, and any other byte into "x".
 _AS_LINES = bytes(ord("\n" if byte in b"\r\n" else "x") for byte in range(256))
@@ -30,6 +30,7 @@ def filled_lines(path: Path) -> int:
         while block := file.read(_BLOCK_BYTES):
             line_feeds += block.count(b"\n")
             carriage_returns += block.count(b"\r")
+            # With the blanks deleted, a line ends in "x\n" only if it is filled.
             marks = last + block.translate(_AS_LINES, _BLANKS)
             filled += marks.count(b"x\n")
             last = marks[-1:]
@@ -46,15 +47,20 @@ def filled_lines(path: Path) -> int:
 
 
 def filled_rows(xml: IO[bytes]) -> int:
-    """Count the rows with a value in a worksheet's XML. Refuse too many rows or empty cells."""
+    """Count the rows with a value in a worksheet's XML. Refuse too many rows or empty cells.
+
+    The tags are counted and not parsed. A row reads ``<row><c><v>97</v></c></row>``, where ``c`` is
+    a cell and ``v`` is its value.
+    """
     rows = filled = cells = values = 0
     for block in _whole_rows(xml):
+        rows_above = rows
         rows += block.count(b"<row")
         check_sheet_rows(rows)
         block = block.replace(b"/is>", b"/v>")  # an inline string counts as a value
         filled_in_block = sum(b"/v>" in row for row in block.split(b"</row>"))
         filled += filled_in_block
-        if filled_in_block and rows - block.count(b"<row") > MAX_SKIPPED_ROWS + 2 * filled:
+        if filled_in_block and rows_above > MAX_SKIPPED_ROWS + 2 * filled:
             raise InputError(
                 f"a sheet has values below over {MAX_SKIPPED_ROWS:,} empty rows; delete those rows"
             )

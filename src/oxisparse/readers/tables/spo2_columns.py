@@ -46,6 +46,7 @@ def choose(
     """Return the index of the candidate that holds SpO2, and a warning if it was guessed."""
     names = layout.names
     levels = {i: _level(values, options) for i, values in columns.items()}
+    # The user or the header named the candidates, so all usable ones must agree.
     if columns and (options.channel or names_spo2(names[min(columns)])):
         usable = [i for i in columns if levels[i] or is_fraction(columns[i])] or [min(columns)]
         if all(np.array_equal(columns[i], columns[usable[0]], equal_nan=True) for i in usable):
@@ -59,6 +60,7 @@ def choose(
         levels = {}
     elif len(columns) == 1 and any(map(names_spo2, descriptions)):
         return min(columns), []
+    # Choose by the values. If just one column has "%" in its name, only that one is considered.
     plausible = [i for i, level in levels.items() if level >= _CONCEIVABLE_SPO2]
     in_percent = [i for i in levels if "%" in names[i]]
     if len(in_percent) == 1:

@@ -25,13 +25,13 @@ _NEAR_SECONDS = 60  # rows that are further apart do not continue one another
 _UNSET_DAY = date(1970, 1, 1).toordinal()
 _AFTERNOON = r"p\.? ?m\.?|下午|午後|오후|晚上|nachm\."
 HALF_DAY = re.compile(rf"{_AFTERNOON}|a\.? ?m\.?|上午|午前|오전|凌晨|vorm\.", re.IGNORECASE)
-# What may follow the seconds: a fraction, AM or PM, and a time zone.
+# What may follow the seconds: a fraction, AM or PM, and a time zone, as in ".250 PM +01:00".
 _AFTER_SECONDS = (
     rf"(?:[.,:](?P<fraction>\d+))?\s*(?P<after>{HALF_DAY.pattern})?"
     r"\s*(?P<zone>Z\b|(?:UTC|GMT)?[-+]\d\d(?::?\d\d)?\b(?![-/.])|UTC|GMT|(?-i:[A-Z]{1,2}[SDE]?T\b))?"
 )
-_WITHIN_THE_HOUR = {f":{s // 60:02}:{s % 60:02}": s for s in range(3600)}
-_DAYS_AND_TIME = re.compile(r"([0-9]{1,2}) days?,? ([0-9]{1,2})(:.*)")  # as pandas writes them
+_WITHIN_THE_HOUR = {f":{s // 60:02}:{s % 60:02}": s for s in range(3600)}  # ":01:05" is 65
+_DAYS_AND_TIME = re.compile(r"([0-9]{1,2}) days?,? ([0-9]{1,2})(:.*)")  # "1 days 02:10:04"
 # The three spellings of a time: 23:10:04, 23.10.04, and 231004 after a date such as 20210306.
 _TIMES = [
     re.compile(
@@ -141,6 +141,7 @@ def read_times(texts: Sequence[str], near: date | None = None) -> Times:
     `near` is a date close to the rows'. It settles the order of day and month if the rows do not.
     """
     stamps, indices, offsets = _parse_distinct(texts)
+    # Spread the fields of the distinct stamps over the rows. None becomes NaN.
     id_of_date = {"": 0}  # an id for each distinct date; 0 stands for no date
     for parsed in filter(None, stamps):
         id_of_date.setdefault(parsed.date_text, len(id_of_date))
@@ -155,22 +156,26 @@ def read_times(texts: Sequence[str], near: date | None = None) -> Times:
     date_ids = ids.astype(int)
     twelve_hours = any(parsed.twelve_hours for parsed in filter(None, stamps))
     _fill_midnights(texts, clock, date_ids, id_of_date)
+
     readable = ~np.isnan(clock)
     if not readable.any():
         raise InputError(f"no time can be read from {texts[0]!r}")
+    # Times need no seconds if they all have dates and are nearly all distinct.
     by_the_minute = date_ids[readable].all() and len(set(texts)) > 0.9 * len(texts)
     if 2 * has_seconds.sum() < readable.sum() and not by_the_minute:
         raise InputError(
             f"times such as {texts[readable.argmax()]!r} lack their seconds or their hours, "
             "which a spreadsheet drops when it saves; use the original file, or write hh:mm:ss"
         )
+
+    # Put all rows in the first row's zone, and add each row's day.
     zoned = not np.isnan(zone[readable]).any()
     if zoned:
         clock -= zone - zone[readable][0]
     if 2 * np.count_nonzero(date_ids) < readable.sum():  # most rows have no date
         wraps = np.round(np.diff(clock[readable], prepend=clock[readable][0]) / DAY)
         clock[readable] -= DAY * np.cumsum(wraps)
-        return Times(clock, None, zoned, ())
+        return Times(clock, midnight=None, zoned=zoned, warnings=())
     dates = list(id_of_date)
     mended = _mend_unset_dates(dates, date_ids, clock)
     ordinals, warnings = _day_ordinals(dates, date_ids, clock, near, twelve_hours)
@@ -188,7 +193,7 @@ def _fill_midnights(
     """
     dated = date_ids > 0
     near_midnight = dated & ((clock <= _NEAR_SECONDS) | (clock >= DAY - _NEAR_SECONDS))
-    beside = np.convolve(near_midnight, [1, 0, 1])[1:-1] > 0
+    beside = np.convolve(near_midnight, [1, 0, 1])[1:-1] > 0  # the row above or below is near
     for row in np.flatnonzero(np.isnan(clock) & beside).tolist():
         if texts[row][-1:].isalnum() and readings(texts[row]):
             clock[row] = 0
@@ -205,7 +210,7 @@ def _mend_unset_dates(dates: list[str], date_ids: np.ndarray, clock: Floats) -> 
     edges = np.flatnonzero(np.diff(np.isin(date_ids, unset), prepend=False, append=False))
     n_mended = 0
     borrowed_date = ""
-    for first, stop in edges.reshape(-1, 2):
+    for first, stop in edges.reshape(-1, 2):  # each run of rows with the unset date
         for edge, neighbour in ((first, first - 1), (stop - 1, stop)):
             if not (0 <= neighbour < len(date_ids) and date_ids[neighbour]):
                 continue
@@ -241,7 +246,10 @@ def _day_ordinals(
         days[order] = np.array([math.nan, *(readings(text)[order] for text in texts[1:])])
 
     def oddness(order: str) -> tuple[float, float, bool]:
-        """Return a sort key that is lowest for the most plausible order."""
+        """Return a sort key that is lowest for the most plausible order.
+
+        The sum of the jumps in time counts first, and then being over a day from `near`.
+        """
         axis = DAY * days[order][date_ids] + clock
         jumps = np.abs(np.diff(axis[~np.isnan(axis)])).sum().round()
         far = near is None or np.nanmin(np.abs(days[order] - near.toordinal())) > 1

@@ -65,6 +65,7 @@ def read_blocks(path: Path) -> Iterator[str]:
 
 def _visible(text: str) -> str:
     """Remove invisible characters from a text."""
+    # Most text has none, and testing for that is faster than translating.
     plain = text.isascii() and "\0" not in text and "\x1a" not in text
     return text if plain else text.translate(_INVISIBLE)
 

@@ -99,6 +99,7 @@ def _clock_sources(layout: Layout, sample: Rows) -> Iterator[TimeSource]:
     """Yield the sources that give a time of day, each with its date if the table has one."""
     keys = [normalise_name(name) for name in layout.names]
     parts = [_first_match(f"({pattern})s?", keys) for pattern in _PARTS]
+    # A missing part has the index -1. The last three parts are the hour, minute and second.
     if min(parts) >= 0:
         yield TimeSource(tuple(parts), "{}-{}-{} {}:{}:{}")
     elif min(parts[3:]) >= 0:
@@ -155,6 +156,7 @@ def _starts_at_zero(text: str) -> bool:
 
 def _date_in_name(name: str) -> date | None:
     """Return the date that a file's name gives as YYYYMMDD or YYYY-MM-DD, or None."""
+    # Only the six digits of a time may follow directly, as in 20210306231004.
     match = re.search(r"(?<!\d)((?:19|20)\d\d)-?(\d\d)-?(\d\d)(?=\d{6}(?!\d)|\D|$)", name)
     if match:
         with suppress(ValueError):

@@ -16,7 +16,7 @@ from oxisparse.readers.tables.stamps import DAY, Times
 
 _HOUR = 3600
 _MAX_UNREADABLE_SHARE = 0.05
-_MANY_BREAKS = 5
+_MANY_BREAKS = 5  # this many long gaps suggest a file of many nights
 _LONG_GAP_SECONDS = 2 * _HOUR
 
 
@@ -103,8 +103,8 @@ def _mend_clock(seconds: Floats, step: float, lines: Ints, warnings: list[str]) 
     The changes are summer time, a 12-hour clock with no AM or PM, and a date that does not advance
     at midnight.
     """
-    surplus = np.diff(seconds) - step
-    hour = seconds[:-1] % DAY / _HOUR
+    surplus = np.diff(seconds) - step  # how much more than a step passes after each row
+    hour = seconds[:-1] % DAY / _HOUR  # each row's time of day
     slack = max(step, 2)
     before_the_hour = -seconds[:-1] % _HOUR <= step + slack
     # Summer time repeats or skips an hour. A repeat may be 5 minutes off at a likely time for it.
@@ -112,7 +112,9 @@ def _mend_clock(seconds: Floats, step: float, lines: Ints, warnings: list[str]) 
     repeated = np.abs(surplus + _HOUR) <= tolerance
     skipped = (np.abs(surplus - _HOUR) <= slack) & before_the_hour & ((hour < 3) | (hour > 23))
     # The other two changes are jumps of half a day and of a whole day.
-    wrapped = before_the_hour & (np.abs(np.abs(surplus) - [[DAY / 2], [DAY]]) <= slack).any(axis=0)
+    by_half_a_day = np.abs(np.abs(surplus) - DAY / 2) <= slack
+    by_a_day = np.abs(np.abs(surplus) - DAY) <= slack
+    wrapped = before_the_hour & (by_half_a_day | by_a_day)
     # One row that jumps away and back is a stray, not a change of the clock.
     steady = np.abs(surplus) < _HOUR / 2
     lasting = np.r_[steady[1:], True] & np.r_[True, steady[:-1]]
@@ -131,7 +133,8 @@ def _sort(seconds: Floats, values: Floats, step: float, line: int) -> Ints:
     Two recordings that overlap in time are refused, and not merged.
     """
     pairs = np.column_stack([seconds, np.nan_to_num(values)])
-    order = np.unique(pairs, axis=0, return_index=True)[1]
+    _, order = np.unique(pairs, axis=0, return_index=True)
+    # Overlapping recordings put rows that are far apart in the file less than a step apart.
     crowded = (np.diff(seconds[order]) < 0.9 * step) & (np.abs(np.diff(order)) > 10)
     if crowded.sum() > max(10, 0.002 * len(order)):
         raise InputError(
