@@ -123,13 +123,15 @@ class Detection:
         """
         if not len(starts) or not len(self.starts):
             return np.full(len(starts), np.nan)
+        # The fast path: every span is one of the steps.
         steps = np.searchsorted(self.starts, starts).clip(max=len(self.starts) - 1)
         if seconds == self.seconds and np.array_equal(self.starts[steps], starts):
             return self.scores[steps]
         # Each step's seconds end halfway to the next step's centre.
         length = starts.max() + seconds
         ends = (self.starts[1:] + self.starts[:-1] + self.seconds - 1) // 2 + 1
-        by_second = self.scores.repeat(np.diff(np.minimum(ends, length), prepend=0, append=length))
+        seconds_per_step = np.diff(np.minimum(ends, length), prepend=0, append=length)
+        by_second = self.scores.repeat(seconds_per_step)
         # Rounding keeps spans of equal score tied, whatever the running sum's round-off.
         largest = np.abs(self.scores).max()
         decimals = 9
@@ -171,7 +173,7 @@ class Detector(ABC):
     array([0., 0., 4., 1., 0.])
     """
 
-    counts_events: ClassVar[bool] = False  # whether its index is on the scale of an AHI
+    counts_events: ClassVar[bool] = False
     is_storable: ClassVar[bool] = True
     threshold: float
 

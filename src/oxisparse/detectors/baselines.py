@@ -6,7 +6,7 @@ from typing import TypedDict
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from oxisparse.arrays import runs, span_sums
+from oxisparse.arrays import Floats, Ints, runs, span_sums
 from oxisparse.detectors.base import Detector
 from oxisparse.detectors.event_detector import EventDetector, Measured
 from oxisparse.detectors.method import SingleStep
@@ -27,10 +27,9 @@ class OdiDetector(EventDetector):
 
     def measure(self, night: Night) -> Measured:
         """Measure every dip, and keep those that are deep enough as events."""
-        dips = find_desaturations(night, 0)
-        return Measured.of(
-            Events.of(dips.start_s, dips.end_s), dips.depth, dips.depth >= self.min_depth, night
-        )
+        dips = find_desaturations(night, min_depth=0)
+        kept = dips.depth >= self.min_depth
+        return Measured.of(Events.of(dips.start_s, dips.end_s), dips.depth, kept, night)
 
 
 @dataclass(eq=False)
@@ -46,6 +45,7 @@ class ChinerDetector(EventDetector):
         """Measure each second's fall, and make an event of each run that is deep enough."""
         spo2 = night.spo2.round()
         seconds = np.arange(night.recording_seconds)
+        # The zeros in front shift each span back, so that it ends just before its second.
         total, count = (
             span_sums(np.r_[np.zeros(self.baseline_seconds), each], seconds, self.baseline_seconds)
             for each in (np.nan_to_num(spo2), night.valid)
@@ -67,20 +67,26 @@ class VazquezDetector(EventDetector):
     def measure(self, night: Night) -> Measured:
         """Measure each run of falls, from its first fall to the rise that ends it."""
         spo2 = night.spo2.round()
+        # `changes` holds the seconds at which SpO2 changes, and `moves` by how much. A move into or
+        # out of a dropout is NaN, and a last move of 0 ends a run that reaches the night's end.
         changes = np.flatnonzero(np.diff(spo2) != 0) + 1
         moves = np.r_[spo2[changes] - spo2[changes - 1], 0]
         first_falls, next_moves = runs(moves < 0)
         ends_in_rise = moves[next_moves] > 0
         first_falls, rises = first_falls[ends_in_rise], next_moves[ends_in_rise]
         starts, ends = changes[first_falls], changes[rises]
-        # Each row of `before` is sorted from high to low, with its invalid seconds last, as zeros.
-        padded = np.r_[np.zeros(_VAZQUEZ_BASELINE_SECONDS), np.nan_to_num(spo2)]
-        before = -np.sort(-sliding_window_view(padded, _VAZQUEZ_BASELINE_SECONDS)[starts])
-        n_top = np.ceil(_VAZQUEZ_TOP_SHARE * (before > 0).sum(axis=1)).astype(int)
-        baselines = before.cumsum(axis=1)[np.arange(len(n_top)), n_top - 1] / n_top
-        depths = baselines - spo2[ends - 1]
+        depths = _vazquez_baselines(spo2, starts) - spo2[ends - 1]
         kept = (rises - first_falls >= _VAZQUEZ_MIN_FALLS) & (depths >= _FALL_POINTS)
         return Measured.of(Events.of(starts, ends), depths, kept, night)
+
+
+def _vazquez_baselines(spo2: Floats, starts: Ints) -> Floats:
+    """Return the mean of the top 5% of the valid values in the 5 minutes before each start."""
+    padded = np.r_[np.zeros(_VAZQUEZ_BASELINE_SECONDS), np.nan_to_num(spo2)]
+    # Each row of `before` is sorted from high to low, with its invalid seconds last, as zeros.
+    before = -np.sort(-sliding_window_view(padded, _VAZQUEZ_BASELINE_SECONDS)[starts])
+    n_top = np.ceil(_VAZQUEZ_TOP_SHARE * (before > 0).sum(axis=1)).astype(int)
+    return before.cumsum(axis=1)[np.arange(len(n_top)), n_top - 1] / n_top
 
 
 class Odi3(SingleStep):

@@ -1,6 +1,7 @@
 """A ridge regression on a night's 44 oximetry biomarkers, the field's usual kind of method.
 
-It gives an index for the whole night, and scores no windows.
+The biomarkers are those of Levy et al. (2021). The method gives an index for the whole night, and
+scores no windows.
 """
 
 import logging
@@ -18,7 +19,7 @@ from oxisparse.markers.levy import NAMES, levy_biomarkers
 from oxisparse.markers.measure import Missing
 from oxisparse.night import Events, Night
 
-_PENALTIES = np.logspace(-1, 4, 21)
+_PENALTIES = np.logspace(-1, 4, 21)  # the ridge penalties that are tried
 _MIN_NIGHTS = 3
 _MIN_SPREAD = 1e-9  # a biomarker that varies less between the training nights is ignored
 logger = logging.getLogger(__name__)
@@ -34,8 +35,8 @@ class BiomarkerDetector(Detector):
     """
 
     screening_ahi: float
-    threshold: float = math.inf
-    centre: Floats = field(init=False)
+    threshold: float = math.inf  # no window is ever positive
+    centre: Floats = field(init=False)  # each feature's mean on the training nights
     weights: Floats = field(init=False)
     intercept: float = field(init=False)
     learned_ahi: bool = field(init=False)
@@ -45,7 +46,7 @@ class BiomarkerDetector(Detector):
         from sklearn.linear_model import RidgeCV  # slow to import, and scoring does without
 
         known = [(features(night), night.reference) for night in training if night.reference]
-        self.learned_ahi = 2 * sum(ahi.value is not None for _, ahi in known) > len(known)
+        self.learned_ahi = sum(ahi.value is not None for _, ahi in known) > len(known) / 2
         targets = np.array(
             [
                 ahi.value if self.learned_ahi else ahi.reaches(self.screening_ahi)
@@ -56,7 +57,7 @@ class BiomarkerDetector(Detector):
         self.centre = np.zeros(len(NAMES))
         self.weights = np.zeros(len(NAMES))
         self.intercept = 1.0
-        usable = ~np.isnan(targets)
+        usable = ~np.isnan(targets)  # an unknown target was None, and became NaN
         if usable.sum() >= _MIN_NIGHTS:
             rows = np.ma.masked_invalid([row for row, _ in known])[usable]
             self.centre = rows.mean(axis=0).filled(0)
@@ -75,14 +76,20 @@ class BiomarkerDetector(Detector):
         output = self.intercept + float(np.nan_to_num(features(night) - self.centre) @ self.weights)
         # Undo the square root of an AHI, or else squash the score into the range from 0 to 1.
         index = max(output, 0) ** 2 if self.learned_ahi else (1 + math.tanh(2 * output - 1)) / 2
-        return Detection(np.empty(0, dtype=np.int64), 1, np.empty(0), Events.of([], []), index)
+        return Detection(
+            starts=np.empty(0, dtype=np.int64),
+            seconds=1,
+            scores=np.empty(0),
+            events=Events.of([], []),
+            index=index,
+        )
 
 
 def features(night: Night) -> Floats:
     """Return the biomarkers on an arcsinh scale, normalised for the night's length."""
+    biomarkers = levy_biomarkers(night, counted=night.valid, measured=night.valid)
     values = {
-        name: np.nan if isinstance(value, Missing) else value
-        for name, value in levy_biomarkers(night, night.valid, night.valid).items()
+        name: np.nan if isinstance(value, Missing) else value for name, value in biomarkers.items()
     }
     seconds = max(2, int(night.valid.sum()))
     values["ZC"] *= 3600 / seconds  # crossings of the mean, per hour
@@ -102,13 +109,14 @@ def _phrase_rate(night: Night) -> float:
         return np.nan
     half_hours = np.array_split(seconds, max(1, round(2 * night.valid_hours)))
     counts = [lempel_ziv(night.spo2[part[0] : part[-1] + 1]) for part in half_hours]
-    return float(np.mean(counts)) * math.log2(len(half_hours[0])) / len(half_hours[0])
+    n = len(half_hours[0])  # a random sequence of n symbols has about n / log2(n) phrases
+    return float(np.mean(counts)) * math.log2(n) / n
 
 
 class BiomarkerSettings(TypedDict):
     """The section ``biomarkers``."""
 
-    sleep_only: bool
+    sleep_only: bool  # for the table of biomarkers; this method does not read it
     screening_ahi: float
 
 

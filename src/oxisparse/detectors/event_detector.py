@@ -55,7 +55,8 @@ class EventDetector(Detector):
 
     def find(self, night: Night) -> tuple[Events, Floats]:
         """Return the events, and each one's depth in points."""
-        return self.measure(night)[:2]
+        events, depths, _ = self.measure(night)
+        return events, depths
 
     def fit(self, training: Training) -> Self:
         """Choose the window threshold."""
@@ -65,6 +66,7 @@ class EventDetector(Detector):
     def detect(self, night: Night) -> Detection:
         """Find the events, count them per hour, and score each valid second."""
         events, depths, falls = self.measure(night)
-        seconds = np.flatnonzero(night.valid)
+        valid = np.flatnonzero(night.valid)
         scores = falls if self.continuous else events.paint(depths, night.recording_seconds)
-        return Detection(seconds, 1, scores[seconds], events, per_valid_hour(len(events), night))
+        index = per_valid_hour(len(events), night)
+        return Detection(starts=valid, seconds=1, scores=scores[valid], events=events, index=index)

@@ -62,12 +62,13 @@ class Model:
 
         Repetitions of the classifier on the same atoms are one run.
         """
-        atoms = [
+        # A detector without atoms is keyed by its position, so it is a run of its own.
+        keys = [
             each.atoms.tobytes() if hasattr(each, "atoms") else i
             for i, each in enumerate(self.repetitions)
         ]
-        distinct = list(dict.fromkeys(atoms))
-        return np.array([distinct.index(each) for each in atoms])
+        distinct = list(dict.fromkeys(keys))
+        return np.array([distinct.index(key) for key in keys])
 
     @property
     def atoms(self) -> Floats:
@@ -88,7 +89,7 @@ class Model:
                 f"{self.method}: only our own methods can be saved, since a model file holds "
                 "no code; keep your own object as you usually would"
             )
-        write_model(Path(path).expanduser(), self, {})
+        write_model(Path(path).expanduser(), self, settings={})
 
     def detections(self, night: Night) -> list[Detection]:
         """Return each repetition's detection for a night."""

@@ -1,7 +1,13 @@
 """Two methods that classify windows as normal, apnea or hypopnea.
 
 Both learn a dictionary with discriminative atoms for each class, and train a network on the codes.
-`Multiclass` follows the seminar, and `DasKsvd` is discriminant atom selection with K-SVD.
+The dictionary is built in rounds. Each round runs K-SVD on a sample of the windows, and keeps the
+best atom for each class.
+
+`Multiclass` follows the slides of Rolón's seminar of 2017, and ranks an atom by how much more often
+one class uses it than any other. `DasKsvd` follows the later form, discriminant atom selection with
+K-SVD (DAS-KSVD; Rolón et al., arXiv:1812.01389). It also weighs the size of the atom's
+coefficients, and the error without it. docs/papers.md has the references.
 """
 
 from collections.abc import Mapping
@@ -66,7 +72,8 @@ class MulticlassDetector(CodingDetector):
 
     def score_windows(self, signals: Floats) -> Floats:
         """Return the output for the likelier kind of event, minus the output for no event."""
-        return self._scores_and_kinds(signals)[0]
+        scores, _ = self._scores_and_kinds(signals)
+        return scores
 
     def detect(self, night: Night) -> Detection:
         """Score every window, and predict its kind."""
@@ -81,40 +88,43 @@ class MulticlassDetector(CodingDetector):
         return Pursuit(self.dictionary.components_)
 
     def _scores_and_kinds(self, signals: Floats) -> tuple[Floats, Ints]:
+        """Return each window's score, as `score_windows` defines it, and its likeliest kind."""
         outputs = self.classifier.decision_function(self.features(signals))
         if outputs.ndim == 1:  # two classes have a single output
             return outputs, self.classifier.classes_[(outputs > 0).astype(int)]
-        scores = outputs[:, 1:].max(axis=1) - outputs[:, 0]
+        scores = outputs[:, 1:].max(axis=1) - outputs[:, 0]  # column 0 is `Kind.NORMAL`
         return scores, self.classifier.classes_[outputs.argmax(1)]
 
 
 class MulticlassSettings(TypedDict):
     """The section ``multiclass``."""
 
-    atoms_per_class: int
-    n_candidates: int
-    n_nonzero: int
-    signals_per_class: int
+    atoms_per_class: int  # which is also the number of rounds
+    n_candidates: int  # the atoms that each round's K-SVD learns
+    n_nonzero: int  # the atoms in a window's code
+    signals_per_class: int  # the windows that each round draws from each class
     max_windows_per_class: int
 
 
 class DasKsvdSettings(TypedDict):
-    """The section ``das_ksvd``."""
+    """The section ``das_ksvd``. Keys that `MulticlassSettings` also has mean the same here."""
 
     atoms_per_class: int
-    iterations: int
+    iterations: int  # the passes of each round's K-SVD
     n_candidates: int
     n_nonzero: int
-    sample_share: float
-    alpha: float
-    beta: float
+    sample_share: float  # the share of the windows that each round draws
+    # The weights of the measure that ranks atoms (`sparse.discriminative.combined_measure`).
+    # What remains, 1 - alpha - beta, is the weight of the error without the atom.
+    alpha: float  # the weight of how often a class uses the atom
+    beta: float  # the weight of how large its coefficients are
     hidden_units: int
     max_windows_per_class: int
 
 
 @dataclass(frozen=True)
 class Multiclass(SingleStep):
-    """The seminar's discriminative dictionary, with a network on its codes."""
+    """The discriminative dictionary of Rolón's seminar (2017), with a network on its codes."""
 
     mlp: Mapping[str, Any]
     multiclass: MulticlassSettings
@@ -137,7 +147,11 @@ class Multiclass(SingleStep):
 
 @dataclass(frozen=True)
 class DasKsvd(SingleStep):
-    """DAS-KSVD, which differs from `Multiclass` in its measure of atoms and its network's size."""
+    """DAS-KSVD, the later form of `Multiclass`.
+
+    It ranks atoms by the combined measure, and each round draws a share of the windows instead of
+    a fixed number. The passes of K-SVD and the size of the network are settings of its own.
+    """
 
     mlp: Mapping[str, Any]
     das_ksvd: DasKsvdSettings

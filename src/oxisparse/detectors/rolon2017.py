@@ -67,7 +67,10 @@ def _code(signals: Floats, atoms: Floats, n_nonzero: int) -> csr_array:
 
 @lru_cache(maxsize=64)
 def _pursuit(atoms: bytes, length: int) -> Pursuit:
-    """Prepare a dictionary for coding. It is cached, since that takes as long as coding a night."""
+    """Prepare a dictionary for coding. It is cached, since that takes as long as coding a night.
+
+    The atoms come as bytes, because an array cannot be a key of the cache.
+    """
     return Pursuit(np.frombuffer(atoms).reshape(-1, length))
 
 
@@ -81,6 +84,8 @@ class Rolon2017Detector(CodingDetector):
         "full", "mdas" or "mdcs".
     kind
         The kind of classifier, "mlp" or "svm".
+    settings
+        The config's section ``rolon2017``, the section that `kind` names, and the "seed".
     differences, top
         Each atom's `activation_differences`, and the indices of the selected atoms.
     search
@@ -124,7 +129,7 @@ class Rolon2017Detector(CodingDetector):
                 rows.append((n_features, hidden, point.balanced_accuracy))
                 logger.info("F %d, NHL %d: balanced accuracy %.4f", *rows[-1])
         self.search = np.array(rows)
-        n_features, hidden, _ = max(rows, key=lambda row: row[2])
+        n_features, hidden, _ = max(rows, key=_accuracy)
         self._select(n_features)
         self.classifier = self._train(self.features(final.signals), final, hidden)
         return self
@@ -147,7 +152,8 @@ class Rolon2017Detector(CodingDetector):
         section = self.settings["rolon2017"]
         feature_counts, hidden_sizes = section["feature_counts"], section["hidden_units"]
         if section["published_sizes"]:
-            small = self.selection == "mdas" and self._overcomplete  # Table 1
+            # The paper's Table 1 gives MDAS-OD a smaller network than the other methods.
+            small = self.selection == "mdas" and self._overcomplete
             feature_counts, hidden_sizes = ([32], [16]) if small else ([64], [32])
         feature_counts = [len(self.atoms)] if self.selection == "full" else sorted(feature_counts)
         return {
@@ -168,10 +174,16 @@ class Rolon2017Detector(CodingDetector):
             self.top = best_first(self.differences)[:count]
 
     def _train(self, inputs: csr_array, sample: Sample, hidden: int) -> SignedClassifier:
+        """Fit a classifier with `hidden` hidden units, which is 0 for the SVM."""
         classifier = make_classifier(self.kind, self.settings, self.settings["seed"])
         if hidden:
             classifier.set_params(hidden_units=hidden)
         return classifier.fit(inputs, sample.positive)
+
+
+def _accuracy(row: Sequence[float]) -> float:
+    """Return the balanced accuracy in a row of `Rolon2017Detector.search`."""
+    return row[-1]
 
 
 def _samples(training: Training, windowing: Windowing, size: int, seed: int) -> tuple[Sample, ...]:
@@ -208,11 +220,12 @@ class Rolon2017(Method):
         """Yield a fitted detector for each restart's dictionary."""
         section = self.rolon2017
         kind = self.classifier
+        classifier_settings = getattr(self, kind)  # the subclass's field `mlp` or `svm`
         for atoms, seed in zip(restarts.dictionaries, restarts.seeds(), strict=True):
-            settings = {"rolon2017": section, kind: getattr(self, kind), "seed": seed}
+            settings = {"rolon2017": section, kind: classifier_settings, "seed": seed}
             detector = Rolon2017Detector(self.windowing, atoms, self.selection, kind, settings)
             yield detector.fit(training)
-            count, hidden, _ = max(detector.search.tolist(), key=lambda row: row[2])
+            count, hidden, _ = max(detector.search.tolist(), key=_accuracy)
             section = section | {"feature_counts": [int(count)], "hidden_units": [int(hidden)]}
 
 

@@ -23,7 +23,7 @@ from oxisparse.numerics.roc import has_both_classes
 from oxisparse.numerics.seeds import derive_rng
 
 # The values that the search of section 4.1 tries: sums of two to four consecutive modes among the
-# modes 2 to 6, τA in points, and τT in seconds.
+# modes 2 to 6, τA in points, and τT in seconds. The sums run (2, 3), (3, 4), ... (3, 4, 5, 6).
 MODE_SUMS = [tuple(range(low, low + n)) for n in (2, 3, 4) for low in range(2, 8 - n)]
 FALLS = np.arange(10, 41) / 10
 DURATIONS = np.arange(10, 31)
@@ -57,6 +57,7 @@ def falls(modes: Floats, summed: Sequence[int]) -> tuple[Ints, Ints, Floats]:
     """
     auxiliary = modes[np.array(summed) - 1].sum(axis=0)
     maxima, minima = extrema(auxiliary)
+    # Extrema alternate, so dropping a leading minimum and a trailing maximum pairs them up.
     minima = minima[minima > maxima[0]] if len(maxima) else maxima
     maxima = maxima[: len(minima)]
     return maxima, minima, auxiliary[maxima] - auxiliary[minima]
@@ -116,9 +117,11 @@ class EmdDetector(EventDetector):
         ill, well = roots[positive], roots[~positive]
         # The AUC is the share of pairs in which the ill night ranks higher. Ties count half.
         self.surface = np.mean([np.sign(each - well).mean(axis=0) + 1 for each in ill], axis=0) / 2
+        # The 1e-9 avoids a division by zero where all nights have the same index.
         gap = (ill.mean(axis=0) - well.mean(axis=0)) / np.sqrt(
             ill.var(axis=0) + well.var(axis=0) + 1e-9
         )
+        # Take the highest AUC, and among ties the widest gap. The last key is the primary one.
         best = np.lexsort((gap.ravel(), self.surface.round(9).ravel()))[-1]
         modes, fall, seconds = np.unravel_index(best, gap.shape)
         self.modes = MODE_SUMS[modes]
@@ -133,7 +136,7 @@ class EmdDetector(EventDetector):
             tops, bottoms, depths = falls(modes, summed)
             is_deep = depths > FALLS[:, None]
             is_long = (bottoms - tops)[:, None] > DURATIONS
-            counts.append(is_deep.astype(float) @ is_long)
+            counts.append(is_deep.astype(float) @ is_long)  # the falls that are both
         return np.array(counts) / night.valid_hours
 
 

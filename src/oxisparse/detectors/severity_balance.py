@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator
+from statistics import median_low
 
 import numpy as np
 
@@ -27,7 +28,7 @@ def balanced_nights(
             ahi = night.reference
             group = sum(ahi.low >= edge for edge in _GROUP_EDGES) if ahi else _UNKNOWN_GROUP
             groups[group].append(i)
-    sizes = sorted(map(len, groups.values())) or [0]
-    count = min(per_group, sizes[(len(sizes) - 1) // 2])
+    sizes = [len(members) for members in groups.values()] or [0]
+    count = min(per_group, median_low(sizes))
     chosen = {i for members in groups.values() for i in rng.permutation(members)[:count]}
     return (night for i, night in enumerate(training) if i in chosen)

@@ -32,7 +32,8 @@ def learn_shared(
     sample = sample_windows(
         nights, settings["max_windows"], derive_rng(restarts.seed, "nocica", restarts.fold)
     )
-    parts = [slice(None)] if kind == "cd" else [sample.positive, ~sample.positive]
+    all_rows = slice(None)
+    parts = [all_rows] if kind == "cd" else [sample.positive, ~sample.positive]
     dictionaries = []
     for restart in range(restarts.count):
         learner = NOCICA(

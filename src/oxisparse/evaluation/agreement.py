@@ -32,13 +32,15 @@ def intraclass_correlation(ratings: Floats) -> float:
 def agreement(nights: Sequence[ScoredNight]) -> dict[str, Any]:
     """Return the ICC, the Bland-Altman bias and limits, and kappa and F1 on the severities."""
     pairs = _pairs(nights)
-    exact = ~np.isnan(pairs[:, 1])
+    _, references = pairs.T
+    exact = ~np.isnan(references)
     if exact.sum() < _MIN_NIGHTS:
         return {"nights": int(exact.sum()), "note": "too few test nights have an exact AHI"}
     pairs = pairs[~np.isnan(pairs).any(axis=1)]
     if len(pairs) < _MIN_NIGHTS:
         return {"nights": len(pairs), "note": "the training nights gave no line from index to AHI"}
-    errors = pairs[:, 0] - pairs[:, 1]
+    estimates, references = pairs.T
+    errors = estimates - references
     called, true = _classes(pairs)
     varied = len({*called, *true}) > 1
     return {
@@ -66,8 +68,9 @@ def severity_counts(nights: Sequence[ScoredNight]) -> Iterator[dict[str, Any]]:
 
 def _classes(pairs: Floats) -> tuple[Ints, Ints]:
     """Return the estimated and the true classes."""
-    estimated = [estimated_class(ahi) for ahi in pairs[:, 0].tolist()]
-    return np.array(estimated, dtype=np.int64), severity_class(pairs[:, 1])
+    estimates, references = pairs.T
+    called = [estimated_class(ahi) for ahi in estimates.tolist()]
+    return np.array(called, dtype=np.int64), severity_class(references)
 
 
 def _pairs(nights: Sequence[ScoredNight]) -> Floats:
@@ -106,7 +109,8 @@ def against_the_lab(nights: Sequence[ScoredNight]) -> dict[str, float]:
             right.append(least <= estimated_class(night.estimated_ahi) <= most)
             if night.reference.value is not None:
                 errors.append(night.estimated_ahi - low)
-                covered.append(night.ahi_range[0] <= low <= night.ahi_range[1])
+                range_low, range_high = night.ahi_range
+                covered.append(range_low <= low <= range_high)
     by_night = {
         "mean_absolute_error": np.abs(errors),
         "bias": np.array(errors),

@@ -130,6 +130,7 @@ class Bootstrap:
     def __init__(self, subjects: Iterable[str], n_resamples: int, rng: np.random.Generator) -> None:
         self._number = {subject: i for i, subject in enumerate(sorted(set(subjects)))}
         n = len(self._number)
+        # How often each resample (rows) draws each subject (columns).
         self._times_drawn = rng.multinomial(n, np.full(n, 1 / n), n_resamples).astype(float)
         self._quantiles = rng.uniform(size=n_resamples)  # for `SpanBootstrap` to widen resamples
 
@@ -155,10 +156,8 @@ class Bootstrap:
         The value is exact. The resamples use each subject's histogram of scores, which is much
         faster.
         """
-        ordered = np.sort(scores)
-        edges = ordered[np.diff(ordered, prepend=-np.inf) > 0]
-        if len(edges) > _SCORE_BINS:
-            edges = np.unique(ordered[np.arange(_SCORE_BINS) * len(scores) // _SCORE_BINS])
+        edges = _bin_edges(scores)
+        # `positives` and `negatives` count the items of each subject (rows) in each bin (columns).
         cell = owner * len(edges) + np.searchsorted(edges, scores, side="right") - 1
         size = len(self._number) * len(edges)
         positives, negatives = (
@@ -182,12 +181,22 @@ class Bootstrap:
         right = np.where(positive, called, 1.0 - called)
         sensitivity = self.mean(right[positive], owner[positive])
         specificity = self.mean(right[~positive], owner[~positive])
+        # A subclass's estimates may be of a subclass of `Estimate`, with a `mean` of its own.
         return {
             "sensitivity": sensitivity,
             "specificity": specificity,
             "balanced_accuracy": type(sensitivity).mean([sensitivity, specificity]),
             "accuracy": self.mean(right, owner),
         }
+
+
+def _bin_edges(scores: Floats) -> Floats:
+    """Return the bins' lower edges: each distinct score, or quantiles if there are too many."""
+    ordered = np.sort(scores)
+    distinct = ordered[np.diff(ordered, prepend=-np.inf) > 0]
+    if len(distinct) <= _SCORE_BINS:
+        return distinct
+    return np.unique(ordered[np.arange(_SCORE_BINS) * len(scores) // _SCORE_BINS])
 
 
 def _ratio(above: Floats, below: Floats) -> Floats:

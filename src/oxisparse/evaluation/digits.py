@@ -1,4 +1,4 @@
-"""The seminar's experiment on handwritten digits.
+"""The experiment on handwritten digits from Rolón's seminar of 2017 (see docs/papers.md).
 
 It compares the discriminative dictionary with a plain K-SVD dictionary of the same size.
 """

@@ -37,7 +37,7 @@ def match_events(detected: Sequence[Events], night: Night) -> EventCounts:
     """
     if night.events is None or night.labelled_seconds is not None:
         return 0, 0, 0
-    spo2 = np.nan_to_num(night.spo2.round(), nan=np.inf)
+    spo2 = np.nan_to_num(night.spo2.round(), nan=np.inf)  # an invalid second is never the lowest
     matched = []
     for each in detected:
         spans = np.column_stack([each.start_s, each.end_s]).astype(int)

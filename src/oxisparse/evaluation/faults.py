@@ -9,7 +9,8 @@ from oxisparse.evaluation.scoring import ScoredNight
 from oxisparse.evaluation.span_level import pool
 from oxisparse.numerics.roc import Roc, has_both_classes
 
-# A sound code is at most about ten times as long as its window, even at the windows' rank.
+# A sound code is at most about ten times as long as its window, even if it uses as many atoms as
+# the windows have dimensions.
 MAX_CODE_GAIN = 100
 MAX_AUC_SHORTFALL = 0.05  # of a training's window AUC, from the median of the other trainings
 

@@ -43,6 +43,7 @@ class SpanBootstrap(Bootstrap):
         if len(self._number) < MIN_SUBJECTS or n < _MIN_EFFECTIVE_SUBJECTS:
             return _without_interval(plain)
         centre, resampled = (logit(each) for each in (plain.value, plain.resampled))
+        # Dividing a normal error by the root of a random chi-squared value gives it t's tails.
         widened = centre + (resampled - centre) * np.sqrt(n / chdtri(n - 2, self._quantiles))
         shares = (1 + np.tanh(widened / 2)) / 2  # the inverse of the logit
         return Estimate(plain.value, shares, subjects_df=n - 2)
@@ -58,7 +59,8 @@ class ExactShare(Estimate):
     def mean(cls, estimates: Sequence[Self]) -> Self:
         """Return the mean of shares of different subjects."""
         shares = tuple(share for each in estimates for share in each.shares)
-        return cls(float(np.mean([share for share, _ in shares])), np.empty(0), shares)
+        value = float(np.mean([share for share, _ in shares]))
+        return cls(value, resampled=np.empty(0), shares=shares)
 
     def interval(self, confidence: float) -> tuple[float, float]:
         """Return Clopper and Pearson's limits. For a mean, their distances add in quadrature."""
@@ -97,7 +99,8 @@ class NightBootstrap(Bootstrap):
     def mean(self, values: Floats | Bools, owner: Ints) -> Estimate:
         """Return a share of nights, with Clopper and Pearson's limits for that many subjects."""
         share = float(np.mean(values))
-        return ExactShare(share, np.empty(0), ((share, len(np.unique(owner))),))
+        n_subjects = len(np.unique(owner))
+        return ExactShare(share, resampled=np.empty(0), shares=((share, n_subjects),))
 
     def auc(self, positive: Bools, scores: Floats, owner: Ints) -> Estimate:
         """Return the AUC, or the mean AUC of several rows of scores.

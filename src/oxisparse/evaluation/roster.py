@@ -68,7 +68,8 @@ class StoredNights(Sequence[Night]):
     def __getitem__(self, i: int | slice) -> "Night | StoredNights":
         if isinstance(i, slice):
             return StoredNights(self.entries[i], self.folder)
-        return self.read(self.entries[i])[0]
+        night, _ = self.read(self.entries[i])
+        return night
 
     def read(self, entry: Entry) -> tuple[Night, Windows]:
         """Read the night and the windows of a study that was not excluded."""
@@ -81,7 +82,7 @@ class StoredNights(Sequence[Night]):
         """Yield each night's stored windows, or cut them anew if `settings` has a filter."""
         if settings and "filter" in settings:
             return map(Windowing.from_config(settings).labelled, self)
-        return (self.read(entry)[1] for entry in self.entries)
+        return (windows for _, windows in map(self.read, self.entries))
 
 
 @dataclass(frozen=True)
@@ -153,17 +154,17 @@ class Roster:
                         f"too few usable subjects: none is left for {name}{where}"
                     )
             for name, part in training.items():
-                scored = [entry for entry in part.entries if entry.positive_windows is not None]
-                positives = sum(entry.positive_windows or 0 for entry in scored)
-                if not scored:
-                    raise self._too_small(
-                        f"no {name} subject has scored events to learn from{where}"
-                    )
-                if positives in (0, sum(entry.windows for entry in scored)):
-                    share = "every" if positives else "no"
-                    raise self._too_small(
-                        f"only one class: {share} {name} window has an event{where}"
-                    )
+                self._check_classes(part, name, where)
+
+    def _check_classes(self, part: StoredNights, name: str, where: str) -> None:
+        """Raise an `InputError` unless these studies have windows with and without events."""
+        scored = [entry for entry in part.entries if entry.positive_windows is not None]
+        if not scored:
+            raise self._too_small(f"no {name} subject has scored events to learn from{where}")
+        positives = sum(entry.positive_windows or 0 for entry in scored)
+        if positives in (0, sum(entry.windows for entry in scored)):
+            share = "every" if positives else "no"
+            raise self._too_small(f"only one class: {share} {name} window has an event{where}")
 
     def _too_small(self, problem: str) -> InputError:
         """Return the error for a cohort that is too small, with the first reasons for exclusion."""

@@ -52,7 +52,10 @@ class SeenRecordings:
 
 
 def _stretches(points: np.ndarray) -> set[int]:
-    """Return the hashes that are kept as the fingerprint of a rounded signal."""
+    """Return the hashes that are kept as the fingerprint of a rounded signal.
+
+    A stretch's hash is the sum of its i-th value times `_BASE` to the power i, modulo 2^64.
+    """
     starts = np.arange(len(points) - _STRETCH_SECONDS)
     powers = np.full(len(points), _BASE, np.uint64).cumprod()
     inverses = np.full(len(points), pow(_BASE, -1, 2**64), np.uint64).cumprod()
@@ -60,5 +63,6 @@ def _stretches(points: np.ndarray) -> set[int]:
     # Multiplying by the inverse power makes a hash independent of where its stretch starts.
     hashes = (sums[starts + _STRETCH_SECONDS] - sums[starts]) * inverses[starts]
     changes = span_sums((points[1:] != points[:-1]).astype(float), starts, _STRETCH_SECONDS)
-    kept = (changes >= _MIN_CHANGES) & ((hashes >> np.uint64(40)) % np.uint64(_KEEP_ONE_IN) == 0)
+    high_bits = hashes >> np.uint64(40)  # the low bits of a product are poorly mixed
+    kept = (changes >= _MIN_CHANGES) & (high_bits % np.uint64(_KEEP_ONE_IN) == 0)
     return set(hashes[kept].tolist())

@@ -98,13 +98,14 @@ def score_night(
     indices = np.array([each.index for each in detections])
     if not all(np.isfinite(each.scores).all() and np.isfinite(each.index) for each in detections):
         raise FloatingPointError(f"{model.method} has no finite score for {identity['study']}")
+    has_scores = len(detections[0].starts) > 0  # some methods give only an index
     rule = (night.reference and night.reference.rule) or DEFAULT_RULE
     estimate = estimate_ahi(model, night, detections, rule)
     return ScoredNight(
         **identity,
         reference=night.reference,
         windows=_score_spans(detections, night, windows.starts, windows.seconds),
-        minutes=_score_spans(detections, night, covered_minutes(windows), 60),
+        minutes=_score_spans(detections, night, covered_minutes(windows), seconds=60),
         thresholds=np.array([detector.threshold for detector in model.repetitions]),
         indices=indices,
         draws=model.draws,
@@ -112,7 +113,7 @@ def score_night(
         estimated_ahi=estimate.ahi,
         ahi_range=None if estimate.ahi is None else estimate.scatter.range(estimate.ahi),
         ahi_by_rule={f"ahi{each}": ahi for each, ahi in estimate.by_rule.items()},
-        events=match_events(estimate.events, night) if len(detections[0].starts) else (0, 0, 0),
+        events=match_events(estimate.events, night) if has_scores else (0, 0, 0),
         cpu_seconds=cpu_seconds,
         code_gains=_code_gains(model, night, windows),
         confusion=_confusion(windows, detections[0]),
@@ -163,7 +164,9 @@ def _confusion(windows: Windows, detection: Detection) -> Ints | None:
         return None  # the detector's windows are not the shared ones
     scored = windows.kinds
     called = detection.kinds[np.isin(detection.starts, windows.starts)]
-    return np.bincount(scored * len(Kind) + called, minlength=len(Kind) ** 2).reshape(len(Kind), -1)
+    n_kinds = len(Kind)
+    cells = scored * n_kinds + called  # each window's place in the flattened matrix
+    return np.bincount(cells, minlength=n_kinds**2).reshape(n_kinds, n_kinds)
 
 
 def _score_spans(

@@ -1,4 +1,4 @@
-"""Differences between methods: the paper's test, and a paired bootstrap over subjects."""
+"""Differences between methods: the tests of Rolón 2018, and a paired bootstrap over subjects."""
 
 from collections.abc import Iterator, Mapping
 from itertools import permutations, product

@@ -71,7 +71,7 @@ class SiteSample:
     def variance(self) -> float:
         """The variance of the AUC's logit, corrected for the bootstrap's bias of (n - 1) / n."""
         resampled = logit(self.auc.resampled[np.isfinite(self.auc.resampled)])
-        is_known = self.size > 1.01 and len(resampled)
+        is_known = self.size > 1.01 and len(resampled)  # a single subject has no variance
         return float(resampled.var()) * self.size / (self.size - 1) if is_known else 0.0
 
 
@@ -112,14 +112,11 @@ def site_rows(
 
     Both lists are empty if there are fewer than two sites.
     """
-    groups = defaultdict(list)
-    for night in sorted(nights, key=lambda night: covariates.sites.get(night.study, "")):
-        if night.study in covariates.sites:
-            groups[covariates.sites[night.study]].append(night)
+    groups = _by_site(nights, covariates.sites)
     if len(groups) < 2:
         return [], []
     rows: dict[str, Row] = {}
-    samples = {}
+    minute_samples = {}
     night_aucs = {}
     confidence = settings["confidence"]
     for site, at_site in groups.items():
@@ -143,21 +140,40 @@ def site_rows(
         auc = minute_auc(at_site, bootstrap, rng).get("minute_auc")
         if auc is not None:
             rows[site]["minute_auc"] = auc.value
-            samples[site] = SiteSample(auc, len(subjects), _effective_subjects(at_site))
-    minute_aucs = with_variances(samples)
+            minute_samples[site] = SiteSample(auc, len(subjects), _effective_subjects(at_site))
+    minute_aucs = with_variances(minute_samples)
     for site, site_auc in minute_aucs.items():
         rows[site]["minute_auc_low"], rows[site]["minute_auc_high"] = site_auc.interval(confidence)
-        rows[site]["borrowed"] = samples[site].is_small
+        rows[site]["borrowed"] = minute_samples[site].is_small
     all_subjects = {night.subject for at_site in groups.values() for night in at_site}
     if sum(row["subjects"] for row in rows.values()) > len(all_subjects):
         return list(rows.values()), []  # sites that share subjects are not independent
+    by_metric = {"minute_auc": minute_aucs, "night_auc": night_aucs}
+    return list(rows.values()), _pooled_rows(by_metric, rows, confidence)
+
+
+def _by_site(
+    nights: Sequence[ScoredNight], sites: Mapping[str, str]
+) -> dict[str, list[ScoredNight]]:
+    """Group the nights by their study's site, in order of name. Leave out those without a site."""
+    groups = defaultdict(list)
+    for night in nights:
+        if night.study in sites:
+            groups[sites[night.study]].append(night)
+    return {site: groups[site] for site in sorted(groups)}
+
+
+def _pooled_rows(
+    by_metric: Mapping[str, Mapping[str, SiteAuc]], rows: Mapping[str, Row], confidence: float
+) -> list[Row]:
+    """Return a pooled row for each metric that at least two sites have. `rows` are the sites'."""
     pooled_rows = []
-    for metric, aucs in {"minute_auc": minute_aucs, "night_auc": night_aucs}.items():
+    for metric, aucs in by_metric.items():
         values = [rows[site][metric] for site in aucs]
         if len(values) > 1:
             extremes = {"metric": metric, "lowest": min(values), "highest": max(values)}
             pooled_rows.append(extremes | pooled(aucs.values(), confidence))
-    return list(rows.values()), pooled_rows
+    return pooled_rows
 
 
 def night_auc(auc: float, m: int, n: int) -> SiteAuc:

@@ -35,16 +35,17 @@ def levels_of(column: Column, edges: Sequence[float]) -> dict[str, list[str]]:
     most two values.
     """
     levels = defaultdict(list)
-    values: list[Any] = sorted(column.values())
+    in_order = sorted(column.items(), key=lambda item: item[1])
+    values: list[Any] = [value for _, value in in_order]
     if not is_numeric(column) or (not edges and len(set(values)) <= 2):
-        for study, value in sorted(column.items(), key=lambda item: item[1]):
+        for study, value in in_order:
             levels[value if isinstance(value, str) else f"{value:g}"].append(study)
         return dict(levels)
     if not edges:  # a median that is also the lowest value would leave nobody below it
         edges = [max(float(np.median(values)), sorted(set(values))[1])]
     between = (f"{low:g} to < {high:g}" for low, high in pairwise(edges))
     names = [f"< {edges[0]:g}", *between, f"≥ {edges[-1]:g}"]
-    for study, value in sorted(column.items(), key=lambda item: item[1]):
+    for study, value in in_order:
         levels[names[np.searchsorted(edges, value, side="right")]].append(study)
     return dict(levels)
 
@@ -76,7 +77,7 @@ def subgroup_rows(
             with_interval = {
                 name: estimate
                 for name, estimate in estimates.items()
-                if np.isfinite(estimate.interval(0.95)).all()
+                if np.isfinite(estimate.interval(0.95)).all()  # any confidence level would do
             }
             why = (
                 f"it needs labelled minutes from enough subjects, or {MIN_ON_EACH_SIDE} subjects "
@@ -93,7 +94,7 @@ def subgroup_table(rows: Sequence[Row], confidence: float) -> pd.DataFrame:
     largest: dict[tuple[str, str], Row] = {}
     for row in sorted(rows, key=lambda row: -row["subjects"]):
         largest.setdefault((row["method"], row["variable"]), row)
-    comparisons = []
+    comparisons = []  # each row, the row that it is compared with, and the metrics that both have
     for row in rows:
         versus = largest[row["method"], row["variable"]]
         shared = [name for name in METRICS if name in row and name in versus]

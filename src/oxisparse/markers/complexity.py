@@ -16,8 +16,12 @@ _TOO_SHORT = Missing("no valid stretch is long enough")
 
 
 def complexity(spo2: Floats) -> Measures:
-    """Return the five complexity biomarkers. The signal must have a valid second."""
-    changes = np.diff(whole_windows(spo2, 3, 1))
+    """Return the five complexity biomarkers. The signal must have a valid second.
+
+    CTM, the central tendency measure, is the share of points within the tolerance of the origin,
+    when each second's change is plotted against the next.
+    """
+    changes = np.diff(whole_windows(spo2, length=3, hop=1))  # two successive changes in each row
     return {
         "ApEn": approximate_entropy(spo2, _TOLERANCE * float(np.nanstd(spo2))),
         "LZ": lempel_ziv(spo2),
@@ -32,7 +36,8 @@ def approximate_entropy(spo2: Floats, tolerance: float) -> float | Missing:
 
     It is Φ¹ - Φ², where Φᵐ is the mean log of the share of templates of m seconds that match.
     """
-    singles, pairs = spo2[~np.isnan(spo2)], whole_windows(spo2, 2, 1)
+    singles = spo2[~np.isnan(spo2)]
+    pairs = whole_windows(spo2, length=2, hop=1)
     if not len(pairs):
         return _TOO_SHORT
     single_shares = matches(singles, tolerance) / len(singles)
@@ -46,7 +51,7 @@ def sample_entropy(spo2: Floats, tolerance: float) -> float | Missing:
     It is the negative log of the share of matching seconds whose next seconds match too. A
     template's match with itself does not count.
     """
-    pairs = whole_windows(spo2, 2, 1)
+    pairs = whole_windows(spo2, length=2, hop=1)
     if not len(pairs):
         return _TOO_SHORT
     first_match = matches(pairs[:, 0], tolerance).sum()
@@ -76,6 +81,7 @@ def pair_matches(pairs: Floats, tolerance: float) -> Ints:
     levels, ranks = np.unique(pairs, return_inverse=True)
     n_levels = len(levels)
     low, high = _matching_ranks(levels, tolerance)
+    # Each row is packed into the one number x * n_levels + y, so that equal rows can be counted.
     points, inverse, counts = np.unique(
         ranks.reshape(-1, 2) @ [n_levels, 1], return_inverse=True, return_counts=True
     )

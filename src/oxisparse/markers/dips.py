@@ -52,11 +52,13 @@ def find_desaturations(night: Night, min_depth: float) -> Desaturations:
     rows = []
     for peak, nadir, next_peak in swings(spo2, _TURN):
         first = max(peak, np.searchsorted(seconds, seconds[nadir] - _BASELINE_SECONDS))
+        # The dip starts at the last second with the highest value before the nadir.
         start = nadir - int(np.argmax(spo2[first : nadir + 1][::-1]))
         depth = spo2[start] - spo2[nadir]
         if depth < min_depth:
             continue
         last = min(next_peak, nadir + _BASELINE_SECONDS)
+        # Capped at the baseline, the first maximum is the recovery, or else the highest value.
         end = nadir + int(np.argmax(np.minimum(spo2[nadir : last + 1], spo2[start])))
         length = seconds[end] - seconds[start]
         invalid_seconds = length - (end - start)
@@ -73,7 +75,7 @@ def swings(signal: Floats, turn: float) -> list[tuple[int, int, int]]:
     A peak or a trough counts only once the signal has moved away from it by at least `turn`. The
     last peak needs no such move.
     """
-    changes = np.flatnonzero(np.diff(signal, prepend=np.nan))
+    changes = np.flatnonzero(np.diff(signal, prepend=np.nan))  # skipping repeats is faster
     turns = []  # peaks and troughs in turn
     extreme, level = 0, -np.inf  # the index and the value of the candidate for the next turn
     sign = 1  # 1 while looking for a peak, and -1 while looking for a trough

@@ -1,8 +1,9 @@
 """Computes the 44 oximetry biomarkers of Levy et al. (2021).
 
 They fall into four families: general statistics, complexity, periodicity and measures of dips.
-`NAMES` has the paper's names in the paper's order, and docs/biomarkers.md defines each of them. A
-signal is NaN wherever it is not to be used, and no window spans such a gap.
+`NAMES` has the paper's names in the paper's order, and docs/biomarkers.md defines each of them. The
+endings ``_u`` and ``_sd`` mark a mean and a standard deviation over the dips. A signal is NaN
+wherever it is not to be used, and no window spans such a gap.
 """
 
 import numpy as np
@@ -44,7 +45,7 @@ def levy_biomarkers(night: Night, counted: Bools, measured: Bools) -> Measures:
     if not (counted & measured).any():
         return dict.fromkeys(NAMES, Missing("no second is valid"))
     spo2 = np.where(counted & measured, night.spo2, np.nan)
-    dips = find_desaturations(night, 3)
+    dips = find_desaturations(night, min_depth=3)
     measures = {**general(spo2), **complexity(spo2), **periodicity(spo2)}
     measures |= desaturations(night.spo2, dips, counted)
     return {name: measures[name] for name in NAMES}
@@ -71,14 +72,14 @@ def general(spo2: Floats) -> Measures:
 
 def delta_index(spo2: Floats) -> float | Missing:
     """Return the mean absolute change between successive 12 s means (Pépin et al. 1991)."""
-    pairs = whole_windows(spo2, 2 * _DELTA_SECONDS, _DELTA_SECONDS)
+    pairs = whole_windows(spo2, 2 * _DELTA_SECONDS, hop=_DELTA_SECONDS)
     changes = np.diff(pairs.reshape(-1, 2, _DELTA_SECONDS).mean(axis=2))
     return mean_or(np.abs(changes), "no valid stretch lasts 24 s")
 
 
 def periodicity(spo2: Floats) -> Measures:
     """Return the ten periodicity biomarkers: PRSA, autocorrelation and the power spectrum."""
-    triples = whole_windows(spo2, _LAG_SECONDS + 1, 1)
+    triples = whole_windows(spo2, _LAG_SECONDS + 1, hop=1)
     autocorrelation = mean_or(triples[:, 0] * triples[:, -1], "no valid stretch lasts 3 s")
     return {**phase_rectified(spo2), "AC": autocorrelation, **spectrum(spo2)}
 
@@ -98,6 +99,7 @@ def phase_rectified(spo2: Floats) -> Measures:
     if not len(fragments):
         return dict.fromkeys(_PRSA_NAMES, Missing("SpO2 never falls within a valid stretch"))
     mean = fragments.mean(axis=0)
+    # The capacity compares the two seconds from the anchor on with the two seconds before it.
     capacity = (mean[half : half + 2].sum() - mean[half - 2 : half].sum()) / 4
     slopes = (np.polyfit(range(len(part)), part, 1)[0] for part in (mean, mean[:half], mean[half:]))
     return dict(zip(_PRSA_NAMES, (capacity, np.ptp(mean), *slopes), strict=True))
@@ -109,15 +111,16 @@ def spectrum(spo2: Floats) -> Measures:
     The density is estimated by Welch's method, with half-overlapping Hamming windows of 256 s from
     which the mean is removed.
     """
-    segments = whole_windows(spo2, _SEGMENT_SECONDS, _SEGMENT_SECONDS // 2)
+    segments = whole_windows(spo2, _SEGMENT_SECONDS, hop=_SEGMENT_SECONDS // 2)
     if not len(segments):
         return dict.fromkeys(_PSD_NAMES, Missing(f"no valid stretch lasts {_SEGMENT_SECONDS} s"))
-    taper = np.hamming(_SEGMENT_SECONDS + 1)[:-1]
+    taper = np.hamming(_SEGMENT_SECONDS + 1)[:-1]  # the periodic form of the window
     hertz = np.fft.rfftfreq(_SEGMENT_SECONDS)[1:]
     spectra = np.fft.rfft((segments - segments.mean(axis=1, keepdims=True)) * taper)[:, 1:]
     # The density is one-sided, so every frequency under the Nyquist frequency counts twice.
     density = (np.abs(spectra) ** 2).mean(axis=0) * np.where(hertz < 0.5, 2, 1) / (taper**2).sum()
-    band = density[(hertz >= _BAND_HZ[0]) & (hertz <= _BAND_HZ[1])]
+    low_hz, high_hz = _BAND_HZ
+    band = density[(hertz >= low_hz) & (hertz <= high_hz)]
     total = density.sum() / _SEGMENT_SECONDS
     in_band = band.sum() / _SEGMENT_SECONDS
     ratio = in_band / total if total > 1e-20 else Missing("the signal is flat")
@@ -134,6 +137,7 @@ def desaturations(spo2: Floats, dips: Desaturations, counted: Bools) -> Measures
     spans = zip(dips.start_s, dips.end_s, strict=True)
     rows = [_measure_dip(spo2[start : end + 1]) for start, end in spans]
     per_dip = dict(zip(_PER_DIP_NAMES, np.reshape(rows, (-1, 6)).T, strict=True))
+    # TD is the time from one dip to the next, unless too much uncounted time lies between them.
     intervals = np.diff(dips.start_s)
     uncounted_seconds = span_sums(~counted, dips.start_s[:-1], intervals)
     per_dip["TD"] = intervals[uncounted_seconds <= MAX_INVALID_SECONDS]

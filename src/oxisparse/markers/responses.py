@@ -15,7 +15,10 @@ from oxisparse.night import Events
 
 _REACH_SECONDS = 120  # how far SpO2 is averaged on each side of the events' ends
 _USUAL_WINDOW = (-5, 45)  # the response window of a night whose average shows no dip
-_RISE, _RISE_SECONDS = 6, 30  # a rise of the pulse in beats a minute, and the longest it may take
+_SMOOTHING_SECONDS = 9  # the width of the moving mean that is applied twice to that average
+_TURN = 0.02  # the least move, in points, that makes a peak or a trough of that average
+_RISE = 6  # a rise of the pulse, in beats a minute
+_RISE_SECONDS = 30  # the longest that such a rise may take
 _SURGE_SECONDS = 20  # how long after an event's end the highest pulse is looked for
 NO_PULSE = Missing("the recording has no pulse")
 
@@ -31,9 +34,8 @@ def hypoxic_burden(
     ends = np.sort(events.end_s.round().astype(int))
     around = _around(spo2, ends)
     first, last = response_window(spo2, events)
-    baselines = np.fmax.reduce(
-        around[:, _REACH_SECONDS + baseline[0] : _REACH_SECONDS + baseline[1] + 1], axis=1
-    )
+    earliest, latest = (_REACH_SECONDS + lag for lag in baseline)  # as columns of `around`
+    baselines = np.fmax.reduce(around[:, earliest : latest + 1], axis=1)
     lags = np.arange(first, last + 1)
     depths = np.fmax(baselines[:, None] - around[:, _REACH_SECONDS + lags], 0)
     in_previous_window = lags + np.diff(ends)[:, None] <= last
@@ -47,12 +49,17 @@ def response_window(spo2: Floats, events: Events) -> tuple[int, int]:
     counts = (~np.isnan(around)).sum(axis=0)
     if not counts.all():
         return _USUAL_WINDOW
-    mean = moving_mean(moving_mean(np.nansum(around, axis=0) / counts, 9), 9)
-    # Take the lowest dip whose trough, dip[1], lies from 5 s before to 60 s after the events' ends.
-    dips = [dip for dip in swings(mean, 0.02) if -5 <= dip[1] - _REACH_SECONDS <= 60]
-    if not dips:
+    mean = np.nansum(around, axis=0) / counts
+    smooth = moving_mean(moving_mean(mean, _SMOOTHING_SECONDS), _SMOOTHING_SECONDS)
+    # Take the lowest dip whose trough lies from 5 s before to 60 s after the events' ends.
+    peaks_around = {
+        trough: (before, after)
+        for before, trough, after in swings(smooth, _TURN)
+        if -5 <= trough - _REACH_SECONDS <= 60
+    }
+    if not peaks_around:
         return _USUAL_WINDOW
-    before, _, after = min(dips, key=lambda dip: mean[dip[1]])
+    before, after = peaks_around[min(peaks_around, key=lambda trough: smooth[trough])]
     return before - _REACH_SECONDS, after - _REACH_SECONDS
 
 
@@ -68,8 +75,8 @@ def pulse_rises(pulse: Floats | None, counted: Bools) -> float | Missing:
         return NO_PULSE
     seconds = np.flatnonzero(~np.isnan(pulse))
     # An infinite first value lets the night begin with a trough. It shifts the indices by one.
-    turns = np.array(swings(np.r_[np.inf, pulse[seconds]], _RISE), dtype=int).reshape(-1, 3)
-    peaks = seconds[turns[:, 2] - 1]
+    turns = swings(np.r_[np.inf, pulse[seconds]], _RISE)
+    peaks = seconds[[next_peak - 1 for _, _, next_peak in turns]]
     peaks = peaks[peaks >= _RISE_SECONDS]
     before = pulse[peaks[:, None] - np.arange(1, _RISE_SECONDS + 1)]
     lowest = np.minimum.accumulate(before, axis=1)  # runs back in time, and is NaN beyond a gap

@@ -149,11 +149,12 @@ def _class_attributes_with_data(built: Any) -> Iterator[str]:
 def _fill_in_seed(method: Any, seed: int) -> bool:
     """Fill in each ``seed`` or ``random_state`` that is None, and return whether there was one."""
     if isinstance(method, Detector):
-        is_unset = getattr(method, "seed", 0) is None
+        is_unset = hasattr(method, "seed") and method.seed is None
         if is_unset:
             object.__setattr__(method, "seed", seed)  # its class may be frozen
         return is_unset
     parameters = method.get_params() if hasattr(method, "get_params") else {}
+    # The parameter of a pipeline's step has a name such as "forest__random_state".
     names = [
         name
         for name, value in parameters.items()

@@ -109,6 +109,7 @@ def _parsed_setting(value: Any, parameter: inspect.Parameter | None) -> Any:
     Nested ``--config`` values arrive as text, and YAML reads 1e-3 as text.
     """
     if isinstance(value, str) and parameter:
+        # An annotation may be a type or its name as text, so types are compared by name.
         type_names = {
             getattr(each, "__name__", each)
             for each in (parameter.annotation, type(parameter.default))

@@ -145,12 +145,11 @@ def _with_covariates(training: Training, columns: Mapping[str, Column]) -> Train
     if not columns:
         return training
     wrap = partial(_NightsWithCovariates, columns=columns)
-    parts = training.search_parts
-    return Training(
-        wrap(training.fitting),
-        wrap(training.validation),
-        (wrap(parts[0]), wrap(parts[1])) if parts else None,
-    )
+    search_parts = None
+    if training.search_parts:
+        to_fit, to_compare = training.search_parts
+        search_parts = wrap(to_fit), wrap(to_compare)
+    return Training(wrap(training.fitting), wrap(training.validation), search_parts)
 
 
 @dataclass(frozen=True)

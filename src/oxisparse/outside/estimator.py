@@ -43,7 +43,7 @@ class EstimatorDetector(WindowDetector):
 
     def score_windows(self, signals: Floats) -> Floats:
         """Return its decision function, or else its probability of an event, or its prediction."""
-        column = list(getattr(self.estimator, "classes_", [0, 1])).index(1)
+        column = list(getattr(self.estimator, "classes_", [0, 1])).index(1)  # that of an event
         if hasattr(self.estimator, "decision_function"):
             scores = np.asarray(self.estimator.decision_function(signals))
             if scores.shape[1:] == (2,):
@@ -69,10 +69,11 @@ class EstimatorDetector(WindowDetector):
         is_binary = len(positives) + len(negatives) == len(scores)
         if not is_binary or np.array_equal(scores >= usual, predicted == 1):
             return usual
-        if not (len(positives) and len(negatives)):
+        if not (len(positives) and len(negatives)):  # it predicts the same for every window
             return float(scores.min() if len(positives) else np.nextafter(scores.max(), np.inf))
         if negatives.max() >= positives.min():  # no threshold reproduces its predictions
             return usual
+        # `low` and `high` are windows, each as a batch of one row, and so are the blends between.
         low = signals[predicted == 0][[negatives.argmax()]]
         high = signals[predicted == 1][[positives.argmin()]]
         for _ in range(_BISECTIONS):

@@ -56,13 +56,7 @@ class Extra:
     def of(cls, name: str, entry: Mapping[str, Any], studies: Sequence[Study]) -> Self:
         """Return the extra of a config entry, checked as far as possible without importing it."""
         where = f"config: extra_methods.{name}"
-        if not _NAME.fullmatch(name):
-            raise InputError(
-                f"{where}: a name starts with a letter, and has up to 60 letters, digits, "
-                "dots, hyphens and underscores"
-            )
-        if name.lower() in METHODS:
-            raise InputError(f"{where}: one of our methods has this name; choose another")
+        _check_name(name, where)
         kinds = [kind for kind in KINDS if kind in entry]
         if len(kinds) != 1:
             raise InputError(f"{where}: it needs exactly one of {', '.join(KINDS)}")
@@ -72,14 +66,7 @@ class Extra:
         if kind == "like" and source not in METHODS:
             raise InputError(f"{where}.like: {source!r} is not one of {', '.join(METHODS)}")
         if kind == "scores":
-            source = Path(source).expanduser()
-            if not source.is_dir():
-                raise InputError(
-                    f"{where}.scores: {source}: no such folder. Leave this entry out until you "
-                    "have run the target `export`, and your program has written its scores"
-                )
-            if not any(source.glob("*.csv")):
-                raise InputError(f"{where}.scores: {source}: it holds no <study>.csv")
+            source = _scores_folder(source, where)
             if settings:
                 raise InputError(f"{where}.settings: scores that were made elsewhere take none")
         if kind in ("like", "measure") and entry.get("resources"):
@@ -131,6 +118,7 @@ class Extra:
         if self.kind != "measure":  # a measure's settings are the config's, and count as such
             identity["settings"] = described(self.settings)
         if not isinstance(self.source, str) or described(self.settings) != self.settings:
+            # The source is an object, or `described` had to replace something in the settings.
             return identity | {"source": f"an object, {uuid.uuid4().hex}"}
         code = bare_code(source_file(self.source).read_text(encoding="utf-8", errors="replace"))
         checksum = hashlib.sha256(code.encode()).hexdigest()[:16]
@@ -146,6 +134,30 @@ def read_extras(
     if twice:
         raise InputError(f"config: extra_methods: {' and '.join(twice)} differ only in their case")
     return {name: Extra.of(name, entry, studies) for name, entry in entries.items()}
+
+
+def _check_name(name: str, where: str) -> None:
+    """Refuse a name that is malformed, or that a built-in method has."""
+    if not _NAME.fullmatch(name):
+        raise InputError(
+            f"{where}: a name starts with a letter, and has up to 60 letters, digits, "
+            "dots, hyphens and underscores"
+        )
+    if name.lower() in METHODS:
+        raise InputError(f"{where}: one of our methods has this name; choose another")
+
+
+def _scores_folder(source: str, where: str) -> Path:
+    """Return the folder of an extra of the kind ``scores``, which must hold CSV files."""
+    folder = Path(source).expanduser()
+    if not folder.is_dir():
+        raise InputError(
+            f"{where}.scores: {folder}: no such folder. Leave this entry out until you "
+            "have run the target `export`, and your program has written its scores"
+        )
+    if not any(folder.glob("*.csv")):
+        raise InputError(f"{where}.scores: {folder}: it holds no <study>.csv")
+    return folder
 
 
 def described(value: Any) -> Any:

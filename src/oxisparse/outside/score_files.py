@@ -18,6 +18,7 @@ from oxisparse.phrases import counted
 from oxisparse.readers.tables.named import NamedTable, read_named_table
 from oxisparse.readers.tables.numbers import numbers
 
+# A pattern for each column's name after `normalise_name`, so "start_s" and "Start" both match.
 _COLUMNS = {"start_s": "start(s)?", "end_s": "end(s)?", "score": "scores?"}
 _LEAST_COVERED = 0.9  # the share of a night's valid time that the rows must cover
 _SLACK_SECONDS = 60  # a row that starts less than this after the night's end is just dropped
@@ -57,9 +58,8 @@ class ScoreFiles(Detector):
         """
         path = self.folder / f"{night.name}.csv"
         with naming(path):
-            starts, ends, scores = _checked_rows(
-                read_named_table(path, _COLUMNS, list(_COLUMNS)), night
-            )
+            table = read_named_table(path, _COLUMNS, required=list(_COLUMNS))
+            starts, ends, scores = _checked_rows(table, night)
         n_seconds = night.recording_seconds
         lengths = ends - starts
         is_cut_off = (ends >= n_seconds) & (lengths < lengths[0])  # by the end of the night
@@ -93,6 +93,7 @@ def _checked_rows(table: NamedTable, night: Night) -> list[np.ndarray]:
         raise InputError(
             f"its rows cover only {covered:.0%} of the night's valid time, which ends at {length} s"
         )
+    # A row is valid if the running count of invalid seconds does not grow within it.
     invalid_before = np.r_[0, np.cumsum(~night.valid)]
     is_valid = (invalid_before[ends.clip(max=length)] == invalid_before[starts]) & (ends <= length)
     finite = np.isfinite(scores)
