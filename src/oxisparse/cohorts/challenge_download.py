@@ -21,7 +21,7 @@ from oxisparse.readers.one_hertz import Chunk, medians
 from oxisparse.readers.wfdb_record import wfdb_library
 from oxisparse.storage import atomic, write_text
 
-_RECORD = r"tr\d\d-\d{4}"
+_RECORD = r"tr\d\d-\d{4}"  # a record's name, such as tr03-0005
 # A sample outside this range of SpO2 is a dropout, and is left out of its second's median.
 # The setting `reading.min_spo2` is applied later, when the study is read.
 _LOWEST, _HIGHEST = 30, 102.5
@@ -84,6 +84,7 @@ def download_or_mark(roots: Sequence[str], header: Path, retries: int) -> int:
 def download_record(roots: Sequence[str], header: Path, retries: int) -> int:
     """Write the record's header, annotations and SpO2, and return the bytes received."""
     lines = (header.parents[1] / "SHA256SUMS").read_text()
+    # Each line holds a checksum of 64 digits and a path, such as training/tr03-0005/tr03-0005.mat.
     listed = re.findall(rf"([0-9a-f]{{64}})\s+\S*({_RECORD}\.\w+)", lines)
     checksums = {name: digest for digest, name in listed}
     folders = [f"{root}/training/{header.stem}" for root in roots]
@@ -136,7 +137,8 @@ def _decode_spo2(path: Path, content: Iterable[bytes], *, may_be_short: bool) ->
     """Yield the times and values of SaO2 from a stream of interleaved 16-bit signals.
 
     `path` is the record's header. A frame holds one sample of each signal, and a chunk of the
-    stream may end in the middle of a frame.
+    stream may end in the middle of a frame. Unless `may_be_short`, a stream with fewer frames than
+    the header states is an error.
     """
     try:
         with wfdb_library() as wfdb:
@@ -157,6 +159,7 @@ def _decode_spo2(path: Path, content: Iterable[bytes], *, may_be_short: bool) ->
         digital = np.frombuffer(pending, "<i2", n_frames * header.n_sig)[channel :: header.n_sig]
         values = (digital.astype(float) - header.baseline[channel]) / header.adc_gain[channel]
         yield (frames_read + np.arange(n_frames)) / header.fs, values
+        # Keep the unfinished frame. The cut stops bytes after the last frame from piling up.
         pending = pending[n_frames * frame_bytes :][:frame_bytes]
         frames_read += n_frames
     if frames_read < header.sig_len and not may_be_short:

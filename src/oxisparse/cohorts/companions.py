@@ -10,6 +10,7 @@ from oxisparse.cohorts.study import Study
 
 _SELF_CONTAINED = (".edf", ".xml", ".csv", ".txt")  # formats that need no second file
 _MAX_HEADER_BYTES = 100_000
+_NAME_LIMIT = 80  # a word of this length is not taken for a file's name
 
 
 def companions(study: Study) -> list[str]:
@@ -23,9 +24,9 @@ def companions(study: Study) -> list[str]:
         for header in (Path(f"{signal}.hea"), signal.with_suffix(".hea")):
             candidates += [header, *_signal_files(header)]
         table = signal.name.removesuffix(".gz")
-        if table.endswith(".tsv"):
+        if table.endswith(".tsv"):  # BIDS describes x.tsv.gz in x.json
             candidates.append(signal.with_name(table).with_suffix(".json"))
-        if signal.suffix == ".mat":
+        if signal.suffix == ".mat":  # HuGCDN has the heartbeats of SAT/x.mat in RR/x.mat
             candidates.append(signal.absolute().parents[1] / "RR" / signal.name)
     candidates += [
         Path(path).with_suffix(".hea")
@@ -45,5 +46,9 @@ def _signal_files(header: Path) -> list[Path]:
     with suppress(OSError), header.open(errors="replace") as file:
         lines = [line.split() for line in file.read(_MAX_HEADER_BYTES).splitlines()]
         names = [words[0] for words in lines if words and not words[0].startswith("#")]
-        return [header.parent / name for name in names[1:] if name.isprintable() and len(name) < 80]
+        return [
+            header.parent / name
+            for name in names[1:]
+            if name.isprintable() and len(name) < _NAME_LIMIT
+        ]
     return []

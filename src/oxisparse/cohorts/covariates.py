@@ -54,7 +54,7 @@ _FITZPATRICK = ("I", "II", "III", "IV", "V", "VI")
 _NUMERIC_SHARE = 0.8  # a column is numeric if at least this share of its cells are numbers
 _CAP = re.compile(r"^[<>≤≥]=?|\+$")  # the sign of a capped value, as in >89 or 90+
 _THOUSANDS = re.compile(r"-?[1-9]\d{0,2}[.,]\d{3}")  # 1,200 may mean 1200 or 1.2
-_UNIT = re.compile(r"(y|yrs?|years?|kg/m[2²])$", re.IGNORECASE)
+_UNIT = re.compile(r"(y|yrs?|years?|kg/m[2²])$", re.IGNORECASE)  # as in "54 years"
 
 
 @dataclass(frozen=True)
@@ -90,15 +90,8 @@ class Covariates:
             if len(set(sites.values())) > 1 and sites != _typed_column(studies, site_key):
                 columns[SITE] = sites
 
-        wanted = _subgroup_edges(config)
-        if wanted is None:
-            wanted = {name: [] for name in columns}
-        if "skin_tone" not in columns and set(SKIN_SCALES) <= columns.keys():
-            # In a cohort with both scales, asking for skin_tone gives both.
-            for name in [name for name in wanted if standard_key(name) == "skin_tone"]:
-                wanted |= dict.fromkeys(SKIN_SCALES, wanted.pop(name))
         subgroups = {}
-        for name, edges in wanted.items():
+        for name, edges in _wanted_subgroups(config, columns).items():
             key = find_column(studies, name, "subgroups")
             name = key if key in _STANDARD else name
             columns[name] = _typed_column(studies, key)
@@ -128,7 +121,8 @@ def column_keys(names: Collection[str]) -> dict[str, str]:
     If two headings have one standard key, as "gender" and "sex" do, the exact match gets it.
     """
     keys: dict[str, str] = {}
-    for name in sorted(names, key=lambda name: squeezed(name) not in map(squeezed, _STANDARD)):
+    exact = set(map(squeezed, _STANDARD))
+    for name in sorted(names, key=lambda name: squeezed(name) not in exact):  # exact ones first
         for key in (standard_key(name), squeezed(name)):
             if key and key not in keys.values():
                 keys[name] = key
@@ -200,7 +194,7 @@ def categories(studies: Sequence[Study], key: str) -> dict[str, str]:
 def value_key(cell: str) -> str:
     """Return a cell in a form that ignores case, spacing, leading zeros and a trailing ``.0``."""
     text = " ".join(unicodedata.normalize("NFKC", cell).casefold().split())
-    return re.sub(r"^0*(\d+?)(\.0)?$", r"\1", text)
+    return re.sub(r"^0*(\d+?)(\.0)?$", r"\1", text)  # "007.0" becomes "7"
 
 
 def is_on_its_scale(key: str, cell: str) -> bool:
@@ -259,6 +253,20 @@ def _fitzpatrick_types(cells: Mapping[str, float | str]) -> Column:
     return {study: float(numbers[cell]) for study, cell in bare.items()}
 
 
+def _wanted_subgroups(
+    config: Mapping[str, Any], columns: Collection[str]
+) -> dict[str, list[float]]:
+    """Return the edges of each column to report results by. The default is all of `columns`."""
+    wanted = _subgroup_edges(config)
+    if wanted is None:
+        wanted = {name: [] for name in columns}
+    if "skin_tone" not in columns and set(SKIN_SCALES) <= set(columns):
+        # In a cohort with both scales, asking for skin_tone gives both.
+        for name in [name for name in wanted if standard_key(name) == "skin_tone"]:
+            wanted |= dict.fromkeys(SKIN_SCALES, wanted.pop(name))
+    return wanted
+
+
 def _subgroup_edges(config: Mapping[str, Any]) -> dict[str, list[float]] | None:
     """Return the edges of each column in the setting ``subgroups``, or None if it is not set.
 
@@ -303,7 +311,7 @@ def _numbers(cells: Mapping[str, str]) -> dict[str, float]:
     if ambiguous and others and all(each.is_integer() for each in others):
         median = statistics.median(others)
         for study in ambiguous:
-            if median > math.sqrt(1000) * abs(numbers[study]):
+            if median > math.sqrt(1000) * abs(numbers[study]):  # the two readings' midpoint
                 numbers[study] = float(round(1000 * numbers[study]))
     return numbers
 

@@ -14,7 +14,9 @@ from oxisparse.folds import ALL, TEST, TRAIN
 def with_folds(studies: Sequence[Study], by: str | None) -> tuple[list[Study], list[str]]:
     """Return the studies with the name of the fold that tests each, and any warnings.
 
-    A study with no value in the column `by` is trained on in every fold, and is never tested.
+    Each value of the column `by` is a fold. A study with no value there is trained on in every
+    fold, and is never tested. Without `by`, the sheet's column `fold` is used if it is filled in
+    and there is no fixed test set. Otherwise no study gets a fold.
     """
     where = f"config: split.by: the column {by}"
     warnings = []
@@ -45,8 +47,14 @@ def with_folds(studies: Sequence[Study], by: str | None) -> tuple[list[Study], l
     names = file_names(values.values(), reserved=(TRAIN, TEST, ALL))
     fold_of = {study: names[value] for study, value in values.items()}
     placed = [replace(study, split="", fold=fold_of.get(study.name, TRAIN)) for study in studies]
+    _check_one_fold_each(placed, where)
+    return placed, warnings
+
+
+def _check_one_fold_each(studies: Sequence[Study], where: str) -> None:
+    """Raise an `InputError` if a subject is in several folds. `where` names the folds' source."""
     subject_folds = defaultdict(set)
-    for study in placed:
+    for study in studies:
         subject_folds[study.subject].add(study.fold)
     for subject, folds in subject_folds.items():
         if len(folds) > 1:
@@ -55,4 +63,3 @@ def with_folds(studies: Sequence[Study], by: str | None) -> tuple[list[Study], l
                 "so that person would be both trained and tested on. Keep their nights in just one "
                 "of those folds, or give them different ids if they are different people"
             )
-    return placed, warnings

@@ -24,7 +24,8 @@ _AHI_BOUNDS = {"C": (0.0, 5.0), "D": (25.0, math.inf), "ND": (25.0, math.inf)}
 # The hypopnea rule is not published. It is inferred from how rarely a 3-point dip follows an event.
 _RULE = 4
 _SOURCE = "the publishers' groups: controls under 5, patients over 25"
-_MEMBER = re.compile(r"(?:.*/)?((?:SAT|LABELS|RR)/\w+\.mat)")
+_MEMBER = re.compile(r"(?:.*/)?((?:SAT|LABELS|RR)/\w+\.mat)")  # its group is, say, SAT/C1.mat
+_INNER_ZIP = re.compile(r"(.*/)?[^./][^/]*\.zip")  # any zip file that is not hidden
 _ZIP_ERRORS = (BadZipFile, EOFError, RuntimeError, zlib.error)
 _MAX_UNPACKED_BYTES = 2_000_000_000  # the cohort has about 100 MB
 
@@ -62,7 +63,7 @@ def find_below(folder: Path) -> Path | None:
     unpacked = [
         path.parent
         for depth in (1, 2, 3)
-        for path in folder.glob("[!._]*/" * depth + "SAT")
+        for path in folder.glob("[!._]*/" * depth + "SAT")  # skips .git, __MACOSX and the like
         if path.with_name("LABELS").is_dir()
     ]
     copies = unpacked or [path for path in folder.glob("*.zip") if _holds_the_cohort(path)]
@@ -70,7 +71,10 @@ def find_below(folder: Path) -> Path | None:
 
 
 def unpack(path: Path, scratch: Path) -> Path:
-    """Unpack the cohort's files from its zip file, once, and return their folder."""
+    """Unpack the cohort's files from its zip file, once, and return their folder.
+
+    The folder is named after the zip file's contents, so a changed file is unpacked afresh.
+    """
     with naming(path):
         try:
             with ZipFile(path) as archive:
@@ -117,7 +121,7 @@ def _members(archive: ZipFile, *, nested: bool = False) -> Iterator[tuple[str, Z
     for info in archive.infolist():
         if match := _MEMBER.fullmatch(info.filename.replace("\\", "/")):
             yield match[1], archive, info
-        elif not nested and re.fullmatch(r"(.*/)?[^./][^/]*\.zip", info.filename):
+        elif not nested and _INNER_ZIP.fullmatch(info.filename):
             _check_size(info.file_size)
             yield from _members(ZipFile(BytesIO(archive.read(info))), nested=True)
 

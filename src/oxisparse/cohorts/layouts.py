@@ -98,21 +98,12 @@ def list_cohort(
         for key, paths in (("data", data_paths), ("test_data", test_paths))
         for path in paths
     }
-    layouts = [listings[path].layout for path in data_paths] or [_layout_without_data(config)]
-    if len(data_paths) == 1:
-        _check_layout(config["cohort"], layouts[0], data_paths[0])
-    layouts += [listings[path].layout for path in test_paths]
-    _check_reference(layouts, config["reference_ahi"])
-
+    layouts = _checked_layouts(config, listings)
     sources = list(zip([*(data_paths or [""]), *test_paths], layouts, strict=True))
     names = cohort_names(sources) if len(sources) > 1 else layouts
-    folder = "+".join(names if len(data_paths) > 1 else layouts)
-    results = Path(config["results"] or f"results/{folder}").expanduser()
-    if re.search("[{}]", str(results)):
-        raise InputError(
-            f"config: results: {results} holds a brace, which Snakemake takes for a wildcard"
-        )
+    results = _results_folder(config["results"], names if len(data_paths) > 1 else layouts)
 
+    # There is one group of studies for each cohort, in the order of `layouts` and `names`.
     groups = [listings[path].studies for path in data_paths]
     if not data_paths:
         groups = [_studies_to_make(layouts[0], results / "data", config, dry_run=dry_run)]
@@ -120,6 +111,7 @@ def list_cohort(
     for path in test_paths:
         groups.append([replace(study, split="test") for study in listings[path].studies])
     joined, warnings = _join_cohorts(groups, names, layouts, len(data_paths), config["split"]["by"])
+    # The subset is taken from `data` alone.
     chosen = choose_studies(joined[:n_from_data], config["subset"], config["seed"])
     if test_paths:
         chosen = [replace(study, split="train") for study in chosen]
@@ -149,6 +141,27 @@ def list_cohort(
 def database_urls(name: str, config: Mapping[str, Any]) -> list[str]:
     """Return the root of a PhysioNet database on each host, in the order in which to try them."""
     return [f"{url.rstrip('/')}/{name}/1.0.0" for url in as_list(config["download"]["url"])]
+
+
+def _checked_layouts(config: Mapping[str, Any], listings: Mapping[str, Listing]) -> list[str]:
+    """Return the layout of each cohort, those of `test_data` last, if they suit the config."""
+    data_paths = as_list(config["data"])
+    layouts = [listings[path].layout for path in data_paths] or [_layout_without_data(config)]
+    if len(data_paths) == 1:
+        _check_layout(config["cohort"], layouts[0], data_paths[0])
+    layouts += [listings[path].layout for path in as_list(config["test_data"])]
+    _check_reference(layouts, config["reference_ahi"])
+    return layouts
+
+
+def _results_folder(given: str | None, names: Sequence[str]) -> Path:
+    """Return the folder that the setting `results` gives, or else one named after the cohorts."""
+    results = Path(given or f"results/{'+'.join(names)}").expanduser()
+    if re.search("[{}]", str(results)):
+        raise InputError(
+            f"config: results: {results} holds a brace, which Snakemake takes for a wildcard"
+        )
+    return results
 
 
 def _join_cohorts(

@@ -98,4 +98,6 @@ def list_folder(folder: Path) -> list[Study]:
         stem if counts[stem.casefold()] == 1 else "-".join(path.relative_to(folder).parts)
         for stem, path in zip(stems, paths, strict=True)
     ]
-    return [Study(name, name, str(path)) for name, path in zip(names, paths, strict=True)]
+    return [
+        Study(name, subject=name, signal=str(path)) for name, path in zip(names, paths, strict=True)
+    ]

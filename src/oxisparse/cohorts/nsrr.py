@@ -17,6 +17,8 @@ from oxisparse.readers.folders import files_under
 COHORTS = ("shhs", "mesa", "mros", "chat", "cfs", "sof", "ccshs", "homepap", "abc")
 EDFS = Path("polysomnography/edfs")
 ANNOTATIONS = Path("polysomnography/annotations-events-nsrr")
+# The name shhs1-200001 has the cohort "shhs", the visit "shhs1" and the id "200001". A visit may
+# also be named in words, as "chat-baseline" is.
 _NAME = re.compile(rf"(?P<visit>(?P<cohort>{'|'.join(COHORTS)})(\d|-[\w-]+)?)-(?P<id>[a-z]*\d+)")
 # The kind of event that the label "Unsure" stands for in each cohort.
 _UNSURE = dict.fromkeys(("mesa", "mros", "abc", "cfs"), "hypopnea") | {"chat": "apnea"}
@@ -47,28 +49,14 @@ def list_nsrr(folder: Path, reference_ahi: str, named: Sequence[str] = ()) -> li
     """
     from oxisparse.cohorts.nsrr_tables import read_cells  # the Snakefile needs no NumPy
 
-    # `folder` may be a part of the download, such as one visit's EDF files.
-    parents = folder.absolute().parents[:3]
-    root = next(
-        (parent for parent in (folder, *parents) if (parent / "polysomnography").is_dir()), folder
-    )
+    root = _download_root(folder)
     xml_files = {path.stem: path for path in _files(root, ".xml")}
     reference = None if reference_ahi == COUNTED else reference_ahi
-    other_columns = [
-        name for name in named if standard_key(name) in (None, SITE) and name != "visit"
-    ]
-    keys = {
-        column: standard_key(column) or squeezed(column)
-        for column in (*_HARMONIZED, *other_columns)
-    }
+    keys = _covariate_keys(named)
     tables = {}
     studies = []
     for signal in _files(folder, ".edf"):
-        match = _NAME.fullmatch(signal.stem.lower())
-        if match:
-            cohort, visit, subject = match.group("cohort", "visit", "id")
-        else:
-            cohort, visit, subject = "", "", signal.stem.rpartition("-")[2]
+        cohort, visit, subject = _name_parts(signal.stem)
         if visit not in tables:
             columns = [*_EVERY_EVENT, *_CLINICAL, *keys]
             tables[visit] = read_cells(root, cohort, visit, columns, reference)
@@ -100,6 +88,26 @@ def list_nsrr(folder: Path, reference_ahi: str, named: Sequence[str] = ()) -> li
             )
         )
     return studies
+
+
+def _download_root(folder: Path) -> Path:
+    """Return the download's top folder. `folder` may be a part of it, such as one visit's EDFs."""
+    candidates = (folder, *folder.absolute().parents[:3])
+    return next((each for each in candidates if (each / "polysomnography").is_dir()), folder)
+
+
+def _covariate_keys(named: Sequence[str]) -> dict[str, str]:
+    """Return the tables' columns to read as covariates, each with its key in `Study.covariates`."""
+    others = [name for name in named if standard_key(name) in (None, SITE) and name != "visit"]
+    return {column: standard_key(column) or squeezed(column) for column in (*_HARMONIZED, *others)}
+
+
+def _name_parts(stem: str) -> tuple[str, str, str]:
+    """Return the cohort, the visit and the subject. An unknown kind of name gives only the last."""
+    match = _NAME.fullmatch(stem.lower())
+    if match:
+        return match["cohort"], match["visit"], match["id"]
+    return "", "", stem.rpartition("-")[2]
 
 
 def _first_number(row: dict[str, str], *columns: str) -> float | None:

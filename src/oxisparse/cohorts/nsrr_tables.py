@@ -30,6 +30,7 @@ def read_cells(
     """
     wanted = [*columns, required] if required else columns
     patterns = {name: normalise_name(name) for name in wanted} | {"visit": _VISIT_COLUMN}
+    # A subject is known by the cohort's special id if the table has it, and else by NSRR's.
     patterns |= {"own id": _ID_COLUMNS.get(cohort, "nsrrid"), "id": "nsrrid"}
     paths = _tables(root, cohort, visit)
     seen_columns = set()
@@ -57,6 +58,7 @@ def _is_filled(cell: str) -> bool:
 
 def _tables(root: Path, cohort: str, visit: str) -> list[Path]:
     """Return the newest version of each table that may hold this visit, the most specific first."""
+    # A table's name begins with its visit's, except in these two cases.
     prefix = visit.replace("baseline-nonrandomized", "nonrandomized")
     if cohort == "homepap":
         prefix = "homepap-baseline"

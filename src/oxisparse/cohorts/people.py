@@ -13,10 +13,11 @@ from dataclasses import replace
 from oxisparse.cohorts.covariates import COHORT, SITE, value_key
 from oxisparse.cohorts.study import Study
 
-# Headings that suggest a person's id, and those that suggest an id which no other site reuses.
+# Headings that suggest a person's id, such as "MRN" (medical record number), "case no" or "caseID".
 _NAMES_A_PERSON = re.compile(
     r"(?i:mrn|name|record|code|hash|pseudonym|(\b|_)(id|nr|no|num|number)\b)|[a-z]I[Dd]\b"
 )
+# Headings that suggest an id which no other site reuses.
 _SAME_AT_EVERY_SITE = re.compile("(?i)mrn|name|record|hash")
 # A column is suspected of being a person's id if its values have, on average, at most this many
 # subjects each. The limit depends on the column's heading, and on how many values it has.
@@ -32,7 +33,7 @@ def is_record_number(text: str) -> bool:
 
 def with_one_spelling(studies: Sequence[Study]) -> tuple[list[Study], list[str]]:
     """Give each subject, site and fold its first spelling, and warn of subjects that this joins."""
-    first_of: dict[object, Study] = {}
+    first_of: dict[object, Study] = {}  # a person's first study, under both of the keys below
     spellings: dict[tuple[str, str], str] = {}
     respelt = []
     warnings: list[str] = []
@@ -64,6 +65,7 @@ def _person_key(subject: str) -> tuple[str, ...]:
     text = "".join(each for each in letters if not unicodedata.combining(each))
     if re.fullmatch(r"\d{1,3}([ ,']\d{3})+", text):  # a number with thousands separators
         text = re.sub(r"\D", "", text)
+    # "p-007" and "p 7" both give ("p", "7").
     parts = re.findall(r"\d+|[^\d\s._-]+", unicodedata.normalize("NFC", text))
     return tuple(part.lstrip("0") for part in parts) or (text,)
 
@@ -79,7 +81,7 @@ def possible_people(
     """
     suspects = []
     for key, heading in headings.items():
-        subjects = defaultdict(set)
+        subjects = defaultdict(set)  # the subjects that have each value
         may_be_reused = has_subjects and not _SAME_AT_EVERY_SITE.search(heading)
         for study in studies:
             if value := value_key(study.covariates.get(key, "")):

@@ -22,7 +22,7 @@ from oxisparse.readers.tables.named import NamedTable, read_named_table
 from oxisparse.readers.tables.numbers import is_missing, number
 
 _FILE = "(file)?(name|path)?"
-# Each column that describes a study, and a pattern for its headings after `squeeze`.
+# Each column that describes a study, and a pattern for its headings after `normalise_name`.
 _COLUMNS = {
     "study": "(study|night|record)(id|name)?",
     "subject": "(subject|patient|participant|person)(id|nr|no)?",
@@ -37,7 +37,8 @@ _COLUMNS = {
     "labels": "labels",
     "events_offset": "eventsoffset(s|secs?|seconds)?",
 }
-# Other columns are covariates, unless one seems to be meant as one of these.
+# Other columns are covariates, unless a heading such as "Patient code" or "AHI 3%" hints that it
+# is meant as one of these.
 _HINTS = {
     "subject": "^(subj|patient|person|particip)(?!.*(age|sex|gender))",
     "events": "^(event|annot|scoring|xml)",
@@ -46,6 +47,7 @@ _HINTS = {
 }
 _SPLITS = {"": "", "train": "train", "training": "train", "test": "test", "testing": "test"}
 _MAX_AHI = 250
+# An open or a closed range, such as >25, ≤5, 5-15 or 5to15.
 _AHI_RANGE = re.compile(
     r"(?P<above>>=?|≥)?(?P<below><=?|≤)?(?P<first>[\d.,]+)(?:(?:-|–|to)(?P<second>[\d.,]+))?"
 )
@@ -68,27 +70,42 @@ def list_sheet(path: Path, named: Sequence[str] = ()) -> Listing:
         meant = reportable({key: name for name, key in keys.items()}, named).values()
         covariates = [name for name in table.others if name in meant]
         unexplained = [name for name in table.others if name not in meant]
-        for name, (column, hint) in product(unexplained, _HINTS.items()):
-            if column not in table.columns and re.search(hint, normalise_name(name)):
-                raise InputError(
-                    f"the column {name!r} would be ignored, but seems to hold the {column}. If it "
-                    f"does, rename it to {column!r}. Otherwise add an empty column {column!r}"
-                )
+        _check_not_misnamed(table, unexplained)
         studies = list(_studies(table, keys, path.parent))
-        if studies and all(map(_signal_is_a_number, studies)):
-            raise InputError(
-                "it seems to be a recording; give a folder of them, or a sheet whose column "
-                "`signal` names their files"
-            )
-        splits = {study.split for study in studies}
-        if "" in splits and len(splits) > 1:
-            raise InputError(
-                "split is filled in for some studies only; fill it in for all or for none"
-            )
+        _check_rows(studies)
     note = f"{path.name}: {_columns_note(table, covariates)}"
     headings = {keys[name]: name for name in unexplained if name in keys}
     warnings = [f"{path.name}: {each}" for each in _cell_warnings(table, keys)]
-    return Listing("sheet", studies, (note,), headings, _has_subjects(table), tuple(warnings))
+    return Listing(
+        "sheet",
+        studies,
+        notes=(note,),
+        headings=headings,
+        has_subjects=_has_subjects(table),
+        warnings=tuple(warnings),
+    )
+
+
+def _check_not_misnamed(table: NamedTable, unexplained: Sequence[str]) -> None:
+    """Raise an `InputError` if an unused column seems to be meant as one that the sheet lacks."""
+    for name, (column, hint) in product(unexplained, _HINTS.items()):
+        if column not in table.columns and re.search(hint, normalise_name(name)):
+            raise InputError(
+                f"the column {name!r} would be ignored, but seems to hold the {column}. If it "
+                f"does, rename it to {column!r}. Otherwise add an empty column {column!r}"
+            )
+
+
+def _check_rows(studies: Sequence[Study]) -> None:
+    """Raise an `InputError` if the rows are a recording's samples, or only some have a split."""
+    if studies and all(map(_signal_is_a_number, studies)):
+        raise InputError(
+            "it seems to be a recording; give a folder of them, or a sheet whose column "
+            "`signal` names their files"
+        )
+    splits = {study.split for study in studies}
+    if "" in splits and len(splits) > 1:
+        raise InputError("split is filled in for some studies only; fill it in for all or for none")
 
 
 def _with_labels_resolved(table: NamedTable) -> NamedTable:
@@ -275,4 +292,4 @@ def _locate(text: str, folder: Path) -> str:
     paths = [
         Path(each).expanduser() if each.startswith("~/") else folder / each for each in spellings
     ]
-    return str(next(filter(Path.is_file, paths), paths[1]))
+    return str(next(filter(Path.is_file, paths), paths[1]))  # a missing file keeps its slashed name

@@ -19,6 +19,7 @@ _SENSOR_OFF = 3  # the oximeter's status while it has no signal
 
 def write_edf(night: Night, path: Path) -> None:
     """Write SaO2 in SHHS's steps of 100/256, the oximeter's status and the pulse as EDF."""
+    # Round to the nearest of 256 steps, each of which spans 256 digital values.
     steps = np.minimum(np.round(np.nan_to_num(night.spo2) * 2.56) * 256, 65535)
     # Each channel has its greatest physical value, and its samples on a scale from 0 to 65535.
     channels = {
@@ -26,11 +27,11 @@ def write_edf(night: Night, path: Path) -> None:
         "OX stat": (_SENSOR_OFF, np.where(night.valid, 0, 65535)),
     }
     if night.pulse is not None:
-        channels["H.R."] = (255, np.nan_to_num(night.pulse) * 257)
+        channels["H.R."] = (255, np.nan_to_num(night.pulse) * 257)  # 65535 / 255 is 257
     signals = [
         edfio.EdfSignal.from_digital(
             (values - 32768).astype(np.int16),
-            1,
+            sampling_frequency=1,
             label=label,
             physical_range=(0, physical_max),
             digital_range=(-32768, 32767),

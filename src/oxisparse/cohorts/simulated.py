@@ -26,7 +26,16 @@ def list_simulated(folder: Path, n_nights: int) -> list[Study]:
         name = f"simulated-{subject}"
         edf, xml = simulated_files(folder, name)
         covariates = _invented_covariates(subject)
-        studies.append(Study(name, subject, edf, (xml,), stratum=severity, covariates=covariates))
+        studies.append(
+            Study(
+                name,
+                subject,
+                signal=edf,
+                annotations=(xml,),
+                stratum=severity,
+                covariates=covariates,
+            )
+        )
     return studies
 
 
@@ -35,5 +44,6 @@ def _invented_covariates(subject: str) -> dict[str, str]:
 
     They have no effect on the night, so the subgroups differ by chance alone.
     """
-    sex, age = (derive_seed(0, subject, name) for name in ("sex", "age"))
-    return {"age": str(30 + age % 45), "sex": ("female", "male")[sex % 2]}
+    age = 30 + derive_seed(0, subject, "age") % 45  # from 30 to 74
+    sex = "male" if derive_seed(0, subject, "sex") % 2 else "female"
+    return {"age": str(age), "sex": sex}

@@ -21,6 +21,8 @@ from oxisparse.phrases import listed
 _NAMELESS = re.compile(r"(sample[-_ ]?)?sheet|samples|studies|nights|data|folder|nsrr", re.I)
 _MAX_NAME = 40
 
+_Places = set[tuple[str, str]]  # each place is a site and a cohort
+
 
 def cohort_names(cohorts: Sequence[tuple[str, str]]) -> list[str]:
     """Return a distinct name for each cohort, given its path and its layout.
@@ -79,23 +81,12 @@ def with_distinct_ids(
     cells = [study.covariates[column] for study in studies]
     sites = [spellings.setdefault(cell.casefold(), cell) for cell in cells]
     sites_of_name = defaultdict(set)
-    places_of_subject = defaultdict(set)  # a place is a site and a cohort
     for study, site in zip(studies, sites, strict=True):
         sites_of_name[study.name.casefold()].add(site)
-        is_given = study.cohort in sheets and study.subject != study.name
-        if not (is_given and is_record_number(study.subject)):
-            places_of_subject[study.subject].add((site, study.cohort))
-
     reusing_names = {site for each in sites_of_name.values() if len(each) > 1 for site in each}
-    independent = set(reusing_names)
-    for places in places_of_subject.values():
-        separate_places = [(site, cohort) for site, cohort in places if cohort in separate]
-        for (site, cohort), (other_site, other_cohort) in combinations(separate_places, 2):
-            if site != other_site and cohort != other_cohort:
-                independent.update((site, other_site))
-    sites_of = {
-        subject: {site for site, _ in places} for subject, places in places_of_subject.items()
-    }
+    places = _places_of_subjects(studies, sites, sheets)
+    independent = reusing_names | _sites_with_an_id_in_common(places.values(), separate)
+    sites_of = {subject: {site for site, _ in each} for subject, each in places.items()}
     reused = {subject for subject in sites_of if len(sites_of[subject] & independent) > 1}
 
     prefixes = file_names(sites)
@@ -122,6 +113,31 @@ def with_distinct_ids(
         "begin with the site's name. If they are the same people, list their nights in one sheet, "
         "with a distinct `study` for each night."
     ]
+
+
+def _places_of_subjects(
+    studies: Sequence[Study], sites: Sequence[str], sheets: Collection[str]
+) -> dict[str, _Places]:
+    """Return where each subject's id occurs, leaving out the record numbers that `sheets` give."""
+    places = defaultdict(set)
+    for study, site in zip(studies, sites, strict=True):
+        is_given = study.cohort in sheets and study.subject != study.name
+        if not (is_given and is_record_number(study.subject)):
+            places[study.subject].add((site, study.cohort))
+    return places
+
+
+def _sites_with_an_id_in_common(
+    places_of_ids: Iterable[_Places], separate: Collection[str]
+) -> set[str]:
+    """Return the sites that share a subject's id with a site in another `separate` cohort."""
+    sites: set[str] = set()
+    for places in places_of_ids:
+        separate_places = [(site, cohort) for site, cohort in places if cohort in separate]
+        for (site, cohort), (other_site, other_cohort) in combinations(separate_places, 2):
+            if site != other_site and cohort != other_cohort:
+                sites.update((site, other_site))
+    return sites
 
 
 def _numbered(names: Iterable[str]) -> list[str]:

@@ -69,6 +69,7 @@ def stream(urls: Sequence[str], retries: int) -> Iterator[bytes]:
                 cause = str(error)
         else:
             return
+        # Choose what to do next: ask this host again at once, wait for it, drop it, or move on.
         if received > before:
             rounds = failed = 0
         elif retry_after is not None and waited + retry_after <= _MAX_ASKED_SECONDS:

@@ -20,6 +20,7 @@ def choose_studies(studies: list[Study], subset: Mapping[str, Any], seed: int) -
     if subset["count"] is None:
         return studies
     shuffled = sorted(studies, key=lambda study: derive_seed(seed, "subset", study.name))
+    # Move each subject's first study to the front. The sort is stable, so the order stays random.
     first_of_subject = {study.subject: study.name for study in reversed(shuffled)}
     shuffled.sort(key=lambda study: first_of_subject[study.subject] != study.name)
     drawn = {study.name for study in shuffled[: subset["count"]]}
@@ -41,7 +42,7 @@ def _listed(studies: list[Study], path: Path) -> list[Study]:
     with naming(path):
         names = [cells[0].lower() for _, cells in read_rows(path)]
         if names and names[0] not in known and not any(map(str.isdigit, names[0])):
-            del names[0]
+            del names[0]  # an unknown name without a digit is a header
         missing = [name for name in names if name not in known]
         if missing:
             raise InputError(

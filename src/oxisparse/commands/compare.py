@@ -11,7 +11,7 @@ from argparse import Namespace
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import pandas as pd
 
@@ -34,6 +34,13 @@ _UNLIKE = {
 Comparison = Mapping[str, Any]  # as `oxisparse compare --json` prints it
 
 
+class _Code(NamedTuple):
+    """The workflow rule that made a file, and the hash of that rule's code."""
+
+    rule: str
+    hash: str
+
+
 def main(arguments: Namespace) -> int:
     """Print the comparison, and return 0 if the runs agree and 1 if they do not."""
     try:
@@ -54,9 +61,9 @@ def main(arguments: Namespace) -> int:
         if versions_a[name] != versions_b[name]
     }
     changed_rules = {
-        rule
-        for name, (rule, code_hash) in code_a.items()
-        if name in code_b and code_hash != code_b[name][1]
+        code.rule
+        for name, code in code_a.items()
+        if name in code_b and code.hash != code_b[name].hash
     }
     comparison["code"] = sorted(changed_rules) if code_a and code_b else None
     comparison["outdated"] = {"a": read_outdated(arguments.a), "b": read_outdated(arguments.b)}
@@ -66,16 +73,15 @@ def main(arguments: Namespace) -> int:
     return 0 if comparison["agree"] else 1
 
 
-def _made_with(folder: Path) -> tuple[dict[str, tuple[str, str]], dict[str, str]]:
+def _made_with(folder: Path) -> tuple[dict[str, _Code], dict[str, str]]:
     """Return the code and the package versions that made a folder's results.
 
-    The first dictionary maps each file to its workflow rule and the hash of that rule's code. The
-    second maps each package to the versions of it that made any of the files.
+    The code is given by file. Each package has the versions of it that made any of the files.
     """
     code = {}
     versions = defaultdict(set)
     for name, record in records_behind(folder):
-        code[name] = record.rule, record.settings["code"]
+        code[name] = _Code(record.rule, record.settings["code"])
         for package, version in record.versions.items():
             versions[package].add(version)
     return code, {package: " and ".join(sorted(each)) for package, each in versions.items()}
@@ -153,6 +159,7 @@ def _results(comparison: Comparison) -> Iterator[str]:
         yield "The other metrics are equal."
     if any(row["low"] is not None for row in differing):
         yield "Each interval is paired by subject, and is not corrected for the number of them."
+    # A metric's name begins with its level, as in window_auc.
     unlike = {row["metric"].partition("_")[0] for row in differing if row["same_spans"] is False}
     yield from (sentence for level, sentence in _UNLIKE.items() if level in unlike)
 

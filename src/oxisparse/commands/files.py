@@ -40,6 +40,7 @@ Outcome = TypeVar("Outcome")
 _JOBS_PER_WORKER = 8  # for fewer, starting a process costs more than it saves
 _MAX_WORKERS = 8
 _NAMES_SHOWN = 3  # how many skipped files a message names
+# The words for the time that is lost to each fault, as in "5 min frozen".
 _LOSSES = {"dropout": "without signal", "frozen": "frozen", "artifact": "in spikes"}
 
 
@@ -64,6 +65,7 @@ class Recordings:
         paths = files_under(folder, unreadable.append)
         for message in unreadable:
             self.refuse(folder, message)
+        # These dictionaries serve as sets that keep their order.
         cpap = dict.fromkeys(filter(is_without_oximetry, paths))
         others = dict.fromkeys(
             path for path in paths if path not in cpap and is_auxiliary_file(path)
@@ -132,6 +134,7 @@ def in_parallel(
 
 
 def _attempt(work: Callable[[Job], Outcome], job: Job) -> Outcome | InputError:
+    """Run one job. Its error is returned and not raised, so that the other jobs go on."""
     try:
         return work(job)
     except (InputError, OSError) as error:

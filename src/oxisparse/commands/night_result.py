@@ -75,8 +75,8 @@ def _read_model(path: Path, modified_ns: int) -> Model:
 def _write(
     stem: Path, title: str, assessed: Assessment, result: Screening, model: Path | None
 ) -> str:
-    # Imported here, so that a run without --out starts sooner.
     """Write a night's page, scores and events, and return the path of the page."""
+    # Imported here, so that a run without --out starts sooner.
     from oxisparse.reporting.night.files import events_csv, scores_csv, write_events_edf
     from oxisparse.reporting.night.page import render_night
 
@@ -93,24 +93,7 @@ def show(facts: Facts) -> list[str]:
     rows = {}
     if "files" in facts and facts["start"]:  # only the results of --nights have "files"
         rows["Start"] = facts["start"].replace("T", " ")
-    rows["Estimate"] = "none"
-    if facts["ahi"] is not None and facts["severity"] is None:
-        rows["Estimate"] = (
-            f"{wording.INCONCLUSIVE}: few events, but the recording is not good enough to be sure"
-        )
-    elif facts["ahi"] is not None:
-        rule = f" by the {facts['rule']}% rule" if facts["rule"] else ""
-        rows["Estimate"] = f"{facts['ahi']:.1f} events an hour{rule}: {facts['severity']}"
-        rows["Range"] = (
-            f"{facts['ahi_low']:.1f} to {facts['ahi_high']:.1f} ({facts['severity_range']}); "
-            f"the chance of 15 or more is {wording.percent(facts['p_ahi15'])}"
-        )
-        for other in RULES:
-            ahi = facts[f"ahi{other}"]
-            if other != facts["rule"] and ahi is not None:
-                rows[f"{other}% rule"] = (
-                    f"{ahi:.1f} events an hour: {wording.verdict(ahi, facts['quality'])}"
-                )
+    rows |= _estimate_rows(facts)
     valid = hours_and_minutes(facts["valid_seconds"])
     rows["Valid"] = f"{valid} of {hours_and_minutes(facts['recording_seconds'])}"
     rows |= quality_rows(facts)
@@ -131,3 +114,26 @@ def show(facts: Facts) -> list[str]:
     if "page" in facts:
         rows["Page"] = facts["page"]
     return labelled(rows)
+
+
+def _estimate_rows(facts: Facts) -> dict[str, str]:
+    """Return the printed rows for the estimate, its range, and the estimate by the other rule."""
+    if facts["ahi"] is None:
+        return {"Estimate": "none"}
+    if facts["severity"] is None:
+        why = "few events, but the recording is not good enough to be sure"
+        return {"Estimate": f"{wording.INCONCLUSIVE}: {why}"}
+    rule = f" by the {facts['rule']}% rule" if facts["rule"] else ""
+    rows = {
+        "Estimate": f"{facts['ahi']:.1f} events an hour{rule}: {facts['severity']}",
+        "Range": (
+            f"{facts['ahi_low']:.1f} to {facts['ahi_high']:.1f} ({facts['severity_range']}); "
+            f"the chance of 15 or more is {wording.percent(facts['p_ahi15'])}"
+        ),
+    }
+    for other in RULES:
+        ahi = facts[f"ahi{other}"]
+        if other != facts["rule"] and ahi is not None:
+            verdict = wording.verdict(ahi, facts["quality"])
+            rows[f"{other}% rule"] = f"{ahi:.1f} events an hour: {verdict}"
+    return rows

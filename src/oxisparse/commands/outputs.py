@@ -90,7 +90,8 @@ class Outputs:
             night = read() if existing else None
         except (InputError, OSError):
             return True  # the recording will be refused later, so nothing will be written
-        if night and existing.get(paths[0]) and not is_page_of(paths[0], night):
+        page = paths[0]
+        if night and existing.get(page) and not is_page_of(page, night):
             return False
         for path, is_ours in existing.items():
             self._check_owner(path, is_ours=is_ours)

@@ -51,7 +51,7 @@ def _check_arguments(arguments: Namespace) -> None:
             option = word
         elif option in ("--config", "-C") and not equals:
             raise InputError(f"--config takes key=value, not {word!r}; {hint}")
-        elif option in ("--config", "-C") and "." in key:
+        elif option in ("--config", "-C") and "." in key:  # a.b.c=1 should be a={b: {c: 1}}
             section, *inner = key.split(".")
             nested = "".join(f"{{{name}: " for name in inner) + value + "}" * len(inner)
             raise InputError(f"--config takes no dots in a key; write '{section}={nested}'")

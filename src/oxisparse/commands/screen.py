@@ -114,11 +114,10 @@ def _by_file(files: Recordings, arguments: Namespace) -> list[Facts]:
     stems, _ = _output_paths(nights, files, arguments)
     stem_by_path = dict(zip(files.paths, stems, strict=True))
     screened = list(files.each(partial(_screen_file, arguments, stem_by_path)))
-    dated = sorted(
-        ((piece, facts) for facts, piece in screened if piece.start),
-        key=lambda pair: (pair[0].source, pair[0].span),
-    )
-    for (first, first_facts), (second, second_facts) in pairwise(dated):
+    # Sort by source and then by time, so that the parts of a night become neighbours.
+    dated = [(facts, piece) for facts, piece in screened if piece.start]
+    dated.sort(key=lambda pair: (pair[1].source, pair[1].span))
+    for (first_facts, first), (second_facts, second) in pairwise(dated):
         if _continues(first, second):
             for facts in (first_facts, second_facts):
                 if _PART_OF_A_NIGHT not in facts["warnings"]:
@@ -130,7 +129,7 @@ def _continues(first: Piece, second: Piece) -> bool:
     """Return whether the second piece continues the night of the first, from the same source."""
     return (
         first.source == second.source
-        and first.span[1] <= second.span[0] + _MAX_OVERLAP
+        and first.span.end <= second.span.start + _MAX_OVERLAP
         and follows(first, second)
     )
 

@@ -43,6 +43,7 @@ def find_frozen(spo2: Floats, pulse: Floats | None, step: float) -> Bools:
     frozen = _lasting(starts, ends, _SURE_SECONDS, len(values)) | _flickering(values, step)
     responsive = _responsive(values, starts, ends)
     in_dip = fall(values) >= 3
+    # The pulse is no evidence if every still stretch shows that the sensor works.
     if pulse is not None and not (len(starts) and responsive.all()):
         frozen |= _stopped_with_pulse(values, pulse[valid].round())
     frozen |= _too_still(starts[~responsive], ends[~responsive], in_dip)
@@ -72,6 +73,7 @@ def _lasting(starts: Ints, ends: Ints, min_length: int, length: int) -> Bools:
 
 def _in_band(values: Floats, seconds: int) -> Bools:
     """Mark each second that ends a window of this length with a range of at most 2 points."""
+    # The maximum of -values is minus the minimum, so this sum is the range.
     is_narrow = trailing_max(values, seconds) + trailing_max(-values, seconds) <= 2
     is_narrow[: seconds - 1] = False
     return is_narrow
@@ -89,6 +91,7 @@ def _flickering(values: Floats, step: float) -> Bools:
     # Count the changes in the window that ends at each second.
     changes = np.cumsum(np.r_[np.zeros(lag, dtype=bool), values[lag:] != values[:-lag]])
     changes[_FLICKER_SECONDS:] -= changes[:-_FLICKER_SECONDS].copy()
+    # A slow oximeter is compared over a longer lag, in which more changes are natural.
     restless = changes > _FLICKER_SHARE * _FLICKER_SECONDS * (lag / 4) ** 0.5
     return _windows(restless & _in_band(values, _FLICKER_SECONDS), _FLICKER_SECONDS)
 
@@ -100,7 +103,7 @@ def _stopped_with_pulse(values: Floats, pulse: Floats) -> Bools:
     """
     stopped = _lasting(*runs(np.diff(pulse, prepend=np.nan) == 0), _WITH_PULSE_SECONDS, len(pulse))
     moving = pulse[~stopped & ~np.isnan(pulse)]
-    if np.count_nonzero(np.diff(moving)) < 30:
+    if np.count_nonzero(np.diff(moving)) < 30:  # changes in the whole night
         return np.zeros(len(values), dtype=bool)
     return stopped & _windows(_in_band(values, _WITH_PULSE_SECONDS), _WITH_PULSE_SECONDS)
 
@@ -113,6 +116,7 @@ def _responsive(values: Floats, starts: Ints, ends: Ints) -> Bools:
     longer one, unless such dips link all the still stretches of the night.
     """
     level = values[(starts + ends) // 2]
+    # The lowest value from the start of each stretch to the start of the next.
     lowest = np.minimum.reduceat(values, starts)[:-1] if len(starts) else level
     # Two successive stretches are a pair if they share a level and a brief dip lies between them.
     pairs = (level[1:] == level[:-1]) & (starts[1:] - ends[:-1] <= BASELINE_SECONDS)
@@ -136,6 +140,8 @@ def _too_still(starts: Ints, ends: Ints, in_dip: Bools) -> Bools:
         return frozen
     for minutes in _BLOCK_MINUTES:
         blocks = _lasting(starts, ends, 60 * minutes, len(in_dip))
+        # Without dips, this falls from 99% for 2 minutes to 17% for 45. At 40 dips an hour, the
+        # part above 14.5% is halved.
         plausible_share = 0.145 + np.exp(-minutes / 12) / (1 + _dips_per_hour(in_dip[~blocks]) / 40)
         excess = blocks.mean() - plausible_share
         if excess > greatest_excess:
@@ -155,7 +161,7 @@ def _held_and_released(values: Floats) -> Bools:
     moves = values[last_seconds + 1] - values[last_seconds]
     up, down = (moves >= 2).sum(), (moves <= -2).sum()
     has_many_jumps = up + down > max(_JUMP_SHARE * len(moves), 10) and 5 * up > up + down
-    return held & (has_many_jumps and held.mean() > 0.5)
+    return held if has_many_jumps and held.mean() > 0.5 else np.zeros_like(held)
 
 
 def anchored_seconds(spo2: Floats) -> int:

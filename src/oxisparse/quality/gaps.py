@@ -108,10 +108,13 @@ def _nadirs(spo2: Floats, start: Ints, end: Ints) -> Floats:
     if not _loses_its_dips(behind, ahead, start[hides_dip], end[hides_dip]):
         # A gap then needs a fall before it and a rise after it, or an edge at the device's limit.
         highest = trailing_max(np.r_[spo2, np.full(_SLOPE_SECONDS, np.nan)], _SLOPE_SECONDS)
-        sides = np.array([highest[start - 1], highest[end + _SLOPE_SECONDS - 1]]) - lower_edge
-        is_trough = (sides.min(axis=0) >= 2) & (sides.max(axis=0) >= 3)
+        drop = highest[start - 1] - lower_edge
+        rise = highest[end + _SLOPE_SECONDS - 1] - lower_edge
+        is_trough = (np.minimum(drop, rise) >= 2) & (np.maximum(drop, rise) >= 3)
         hides_dip &= is_trough | (lower_edge <= _RANGE_LIMIT)
-    # In real nights a longer dip is deeper, especially if the night has many dips.
+    # In real nights a longer dip is deeper, especially if the night has many dips. The nadir lies
+    # 1 to 10 points under the lower edge: at least 2 if the gap can hold a whole dip, and 0 if the
+    # gap is a single second.
     busyness = min(1.0, hides_dip.sum() / (len(spo2) / 3600) / _BUSY_DIPS)
     depth = np.round(1 + busyness * np.minimum(seconds / _SECONDS_A_POINT, 9)) * (seconds > 1)
     depth = np.maximum(depth, 2 * (seconds >= _SHORTEST_DIP_SECONDS))
@@ -128,4 +131,5 @@ def _loses_its_dips(behind: Floats, ahead: Floats, start: Ints, end: Ints) -> bo
     chance = ((behind >= 2).sum() + (ahead >= 2).sum()) / 2 / (~np.isnan(behind)).sum()
     observed = ((behind[start - 1] >= 2).sum() + (ahead[end] >= 2).sum()) / 2
     expected = chance * len(start)
+    # The count is compared with a binomial one, whose variance is raised by 1.
     return bool(observed - expected > _DEVIATIONS * np.sqrt(expected * (1 - chance) + 1))

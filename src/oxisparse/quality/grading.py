@@ -168,7 +168,7 @@ def _doubts_of_signal(assessed: Assessment) -> Iterator[Cause]:
 def _doubts_of_gaps(assessed: Assessment) -> Iterator[Cause]:
     """Yield at most one doubt, about what the night's gaps may hide."""
     hidden, blind = int(assessed.gaps.hides_dip.sum()), int(assessed.gaps.is_blind.sum())
-    if not hidden + blind:
+    if not hidden and not blind:
         return
     dips = count_falls(fall(assessed.repaired.spo2.round()) >= 3)
     hours = assessed.recorded.recording_seconds / 3600

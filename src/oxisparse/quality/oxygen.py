@@ -13,7 +13,7 @@ BANDS = (95, 90, 85, 80, 70, 0)
 _LOW, _LOW_SECONDS = 88, 300
 _DEEP, _DEEP_SECONDS = 80, 60  # one minute at or under 80% also counts as low oxygen
 _LONG_T90_SHARE = 0.3  # and so does this share of the time under 90%
-_SATURATED = 99
+_SATURATED = 99  # percent; see `Oxygen.is_saturated`
 
 
 @dataclass(frozen=True)
@@ -50,7 +50,7 @@ class Oxygen:
     @property
     def t90(self) -> int:
         """The time under 90%."""
-        return sum(self.bands[2:])
+        return sum(self.bands[BANDS.index(90) + 1 :])
 
     @property
     def is_low(self) -> bool:

@@ -8,7 +8,8 @@ from oxisparse.quality.grading import Quality, somewhat_short
 
 LOW_OXYGEN = "Blood oxygen was low"
 # A recording was made by day if over this share of its valid time lies between these hours.
-_DAY_HOURS, _DAY_SHARE = (9, 21), 0.75
+_DAY_SHARE = 0.75
+_DAY_START, _DAY_END = 9, 21
 
 
 def capitalised(clause: str) -> str:
@@ -29,7 +30,7 @@ def low_oxygen(assessed: Assessment) -> str | None:
         return None
     oxygen = assessed.reported_oxygen
     times = []
-    if oxygen.t90 > 2 * oxygen.t88:
+    if oxygen.t90 > 2 * oxygen.t88:  # otherwise it adds little to the time at or under 88%
         times.append(f"under 90% for {duration(oxygen.t90)}")
     if oxygen.t88:
         times.append(f"at or under 88% for {duration(oxygen.t88)}")
@@ -76,4 +77,4 @@ def _is_by_day(night: Night) -> bool:
     if night.clock_s is None or not night.valid_hours:
         return False
     hour = (night.clock_s + np.flatnonzero(night.valid)) / 3600 % 24
-    return bool(((hour >= _DAY_HOURS[0]) & (hour < _DAY_HOURS[1])).mean() > _DAY_SHARE)
+    return bool(((hour >= _DAY_START) & (hour < _DAY_END)).mean() > _DAY_SHARE)

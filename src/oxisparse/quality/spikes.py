@@ -39,7 +39,8 @@ def without_spikes(signal: Floats, step: float, jump: float) -> Floats:
 def _without_boxes(values: Floats, jump: float) -> Floats:
     """Remove each brief jump from a level stretch that ends in a jump back to that level.
 
-    Further jumps may lie between the two, since spikes come in bursts.
+    Further jumps may lie between the two, since spikes come in bursts. `out` is the last index
+    before the box, and `back` is the last one in it.
     """
     rounded = values.round()
     cleaned = values.copy()
@@ -62,7 +63,7 @@ def _without_outliers(values: Floats, seconds: Ints, jump: float, step: int) -> 
 
     `values` are the valid values of a signal, and `seconds` are their times.
     """
-    reach = step * math.ceil(_SPIKE_SECONDS / step)
+    reach = step * math.ceil(_SPIKE_SECONDS / step)  # half a window, in whole steps
     rounded = values.round()
     windows = sliding_window_view(np.pad(rounded, reach, "reflect"), 2 * reach + 1)
     # Only a value that differs from the two ends of its window can be a spike.
@@ -78,7 +79,9 @@ def _without_outliers(values: Floats, seconds: Ints, jump: float, step: int) -> 
     beyond = rounded[np.clip([suspects - 2 * reach, suspects + 2 * reach], 0, len(values) - 1)]
     slope = (np.sign(deviation) * (median - beyond)).min(axis=0).clip(0)
     # The limit is 1 lower for a peak, since a false peak raises the baseline for two minutes.
-    is_spike = np.abs(deviation) >= jump - (deviation > 0) + step // 2 + 1.5 * slope
+    # It is higher for a slow oximeter, whose true values move further from one sample to the next.
+    is_peak = deviation > 0
+    is_spike = np.abs(deviation) >= jump - is_peak + step // 2 + 1.5 * slope
     cleaned = values.copy()
     cleaned[suspects[is_spike]] = median[is_spike]
     return cleaned

@@ -23,13 +23,16 @@ def looks_swapped(spo2: Floats, pulse: Floats | None) -> bool:
     spo2, pulse = spo2[both].round(), pulse[both].round()
     pulse_level = np.percentile(pulse, 90)
     if pulse.max() > 100 or pulse_level < 88 or not np.ptp(pulse):
-        return False
+        return False  # the pulse column is too high, too low or too constant to be SpO2
     spo2_upward, pulse_upward = _upward_share(spo2), _upward_share(pulse)
     change_ratio = _mean_change(spo2) / max(_mean_change(pulse), 1e-9)
+    # The SpO2 column changes more than the pulse column, and goes upward about as much or more.
     if change_ratio > 1.5 and spo2_upward > pulse_upward - 0.1:
         return True
+    # It changes far more, and goes up nearly as much as down.
     if change_ratio > 2.5 and spo2_upward > 0.4:
         return True
+    # Or the pulse column rests where SpO2 should, and the SpO2 column rests lower.
     spo2_level = np.percentile(spo2, 90)
     rests_under_pulse = spo2_level <= pulse_level - 3 and spo2_upward > pulse_upward + 0.1
     return bool(pulse_level >= 92 and (spo2_level < LOWEST_RESTING_SPO2 or rests_under_pulse))

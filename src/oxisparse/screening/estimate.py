@@ -23,7 +23,7 @@ from oxisparse.screening.scatter import LABS, LabScatter, LineScatter
 # the network's training cohort to those under the rule.
 _ODDS = {3: 8.0, 4: 1.0}
 # A lab's AHI is per hour of sleep, and includes events with no dip. These are its median ratios to
-# a plain count of dips, in Athens (3 points) and in Boston (4 points).
+# a plain count of dips, in Athens (3 points) and in Boston (4 points); see docs/model-card.md.
 LAB_PER_COUNT = {3: 1.15, 4: 1.03}
 # A slow oximeter misses the tip of some dips. For each second that it skips between samples, this
 # share of the dips that seem a point too shallow are in fact deep enough.
@@ -46,6 +46,7 @@ def count_by_rule(rule: int, dips: Desaturations, chances: Floats, night: Night)
     """
     missed = _MISSED_PER_SECOND * max(0.0, night.step_seconds - 1)
     deep_enough = np.where(dips.depth == rule - 1, min(missed, 0.5), dips.depth >= rule)
+    # This multiplies the odds p / (1 - p) by the rule's factor.
     adjusted = _ODDS[rule] * chances / (1 + (_ODDS[rule] - 1) * chances)
     weights = (deep_enough + adjusted) / 2
     expected_events = float(weights.sum())
@@ -93,7 +94,7 @@ def estimate_ahi(
     events = [detection.events for detection in detections]
     index = float(np.mean([detection.index for detection in detections]))
     if not night.valid_hours:
-        return AhiEstimate(None, None, {}, LABS, events)
+        return AhiEstimate(ahi=None, rule=None, by_rule={}, scatter=LABS, events=events)
     line = model.calibration.line
     if line is not None:
         ahi = max(0.0, line.intercept + line.slope * index) if index else 0.0
@@ -107,4 +108,6 @@ def estimate_ahi(
         return AhiEstimate(by_rule[rule], rule, by_rule, LABS, [counts[rule].events])
     # An index of 0 means no events, whatever the scale of the index.
     index_is_ahi = model.repetitions[0].counts_events or index == 0
-    return AhiEstimate(index if index_is_ahi else None, None, {}, LABS, events)
+    return AhiEstimate(
+        ahi=index if index_is_ahi else None, rule=None, by_rule={}, scatter=LABS, events=events
+    )

@@ -31,13 +31,15 @@ def model_doubts(night: Night, model: Model) -> list[str]:
 def _differences(night: Night, familiar: Familiar) -> list[str]:
     """Describe each way in which the night lies well outside the range of the training nights."""
     level, variation, noise = traits(night)
+    lowest_level, lowest_variation, _ = familiar.low
+    _, highest_variation, highest_noise = familiar.high
     differences = []
-    if level < familiar.low[0] - _LEVEL_MARGIN:
+    if level < lowest_level - _LEVEL_MARGIN:
         differences.append(f"its resting level, {level:.0f}%, is lower")
-    if variation < familiar.low[1] / _RATIO_MARGIN:
+    if variation < lowest_variation / _RATIO_MARGIN:
         differences.append("it varies less, as it would with a stuck sensor or heavy averaging")
-    if variation > familiar.high[1] * _RATIO_MARGIN:
+    if variation > highest_variation * _RATIO_MARGIN:
         differences.append("it varies more")
-    if noise > familiar.high[2] * _RATIO_MARGIN:
+    if noise > highest_noise * _RATIO_MARGIN:
         differences.append("it is noisier")
     return differences

@@ -63,7 +63,7 @@ class Group:
 def group_into_nights(pieces: Sequence[Piece]) -> list[Group]:
     """Group the pieces into nights, in order of time. Pieces with no date come last."""
     dated = [piece for piece in pieces if piece.start]
-    dated.sort(key=lambda piece: (piece.span[0], -piece.seconds))
+    dated.sort(key=lambda piece: (piece.span.start, -piece.seconds))
     groups = [group for cluster in _clusters(dated) for group in _resolve(cluster)]
     undated = defaultdict(list)  # only exact copies of these are grouped
     for piece in pieces:
@@ -100,6 +100,7 @@ def _clusters(pieces: Sequence[Piece]) -> Iterator[list[Piece]]:
     cluster: list[Piece] = []
     for piece in pieces:
         if cluster:
+            # Compare the piece with the whole cluster so far, as if that were one long piece.
             seconds = max(_offset(cluster[0], each) + each.seconds for each in cluster)
             if not follows(replace(cluster[0], seconds=seconds), piece):
                 yield cluster
@@ -115,6 +116,7 @@ def _resolve(cluster: list[Piece]) -> Iterator[Group]:
     copies = [pair for pair in overlapping if _same_recording(*pair)]
     clashes = [pair for pair in overlapping if pair not in copies]
     of_one_source = [(a, b) for a, b in combinations(cluster, 2) if a.source == b.source]
+    # Join the pieces of each source. Where some of those clash, join only the copies among them.
     joinable = []
     for joined in linked(cluster, copies + of_one_source):
         if any(a in joined and b in joined for a, b in clashes):
@@ -144,7 +146,7 @@ def _resolve(cluster: list[Piece]) -> Iterator[Group]:
 
 def _offset(first: Piece, second: Piece) -> int:
     """Return the seconds from the start of the first piece to the start of the second."""
-    return round((second.span[0] - first.span[0]).total_seconds())
+    return round((second.span.start - first.span.start).total_seconds())
 
 
 def _overlap(first: Piece, second: Piece) -> int:

@@ -21,7 +21,7 @@ from oxisparse.screening.pieces import Source
 
 Nights = Sequence[Mapping[str, Any]]  # as `oxisparse screen --nights --json` prints them
 
-_NIGHTS_FOR_QUARTILES = 8
+_NIGHTS_FOR_QUARTILES = 8  # from so many nights on, the summary spans only their middle half
 _TOO_FEW_HOURS = f"under {ENOUGH_HOURS} usable hours"
 
 
@@ -70,7 +70,7 @@ def typical_nights(nights: Nights) -> dict[str, Typical | None]:
         included = [
             night for night in nights if night["series"] == series and not night["left_out"]
         ]
-        odi_key = f"odi{nights[0]['rule'] or 3}"
+        odi_key = f"odi{nights[0]['rule'] or 3}"  # all nights follow one rule
         ahis = [night["ahi"] for night in included]
         odis = [night[odi_key] for night in included]
         t90s = [night["t90_percent"] for night in included]

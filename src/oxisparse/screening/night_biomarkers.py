@@ -14,9 +14,13 @@ from oxisparse.screening.one_night import screen_assessed
 
 NAMES = (
     *LEVY_NAMES,
-    *("hypoxic_burden_scored", "hypoxic_burden_detected"),
-    *("pulse_rises", "pulse_response_scored", "pulse_response_detected"),
+    "hypoxic_burden_scored",
+    "hypoxic_burden_detected",
+    "pulse_rises",
+    "pulse_response_scored",
+    "pulse_response_detected",
 )
+# The biomarkers that describe dips. They stand together, from ODI up to CT.
 _DIP_NAMES = LEVY_NAMES[LEVY_NAMES.index("ODI") : LEVY_NAMES.index("CT")]
 # A detected event is assumed to last this long, and to end this long before its dip's lowest point.
 _LAG_SECONDS = 20

@@ -181,12 +181,14 @@ def screen_assessed(
         model = read_model(Path(model)) if model else shipped_model()
     quality = Quality.of(assessed)
     repaired = assessed.repaired
+    # The model gets the signals alone, without any scoring.
     night = Night(repaired.spo2, step_seconds=repaired.step_seconds, pulse=repaired.pulse)
     hours = night.valid_hours
     detections = model.detections(night)
     estimate = estimate_ahi(model, night, detections, rule)
     dips = find_desaturations(night, 3) if detections[0].dips is None else detections[0].dips
     dips = dips.where(dips.depth >= 3)
+    # `_with_estimate` fills in the estimate, if the signal allows one.
     result = Screening(
         ahi=None,
         ahi_low=None,
@@ -229,7 +231,8 @@ def _with_estimate(result: Screening, estimate: AhiEstimate, model: Model, rule:
         return replace(result, warnings=tuple(warnings))
     if followed != rule:
         warnings.append(f"This model follows the {followed}% rule, and gives no {rule}% result.")
-    odi = round((result.odi3 if followed == 3 else result.odi4) or 0, 1)
+    odi = result.odi3 if followed == 3 else result.odi4
+    odi = round(odi or 0, 1)
     if wording.severity(ahi) == "normal" and odi >= _DOUBTFUL_DIPS:
         evidence = f"Blood oxygen dipped by {followed} points or more {odi:.1f} times an hour"
         if odi >= _NEVER_NORMAL_DIPS:
@@ -242,6 +245,7 @@ def _with_estimate(result: Screening, estimate: AhiEstimate, model: Model, rule:
     by_rule = estimate.by_rule | ({estimate.rule: ahi} if estimate.rule else {})
     low, high = estimate.scatter.range(ahi)
     is_inconclusive = wording.verdict(ahi, result.quality) == wording.INCONCLUSIVE
+    severity_range = wording.severity_span(low, high, result.quality)
     return replace(
         result,
         ahi=ahi,
@@ -253,9 +257,7 @@ def _with_estimate(result: Screening, estimate: AhiEstimate, model: Model, rule:
         ahi3=by_rule.get(3),
         ahi4=by_rule.get(4),
         p_ahi15=estimate.scatter.chance(ahi, 15),
-        severity_range=None
-        if is_inconclusive
-        else wording.severity_span(low, high, result.quality),
+        severity_range=None if is_inconclusive else severity_range,
         advice=wording.advice(ahi, estimate.rule, result.quality),
     )
 

@@ -39,7 +39,7 @@ class Source(NamedTuple):
         alone. A file's name is used only if it has a date, since any other may be just "part 2".
         """
         folder = _STAMP.sub("", f"{path.absolute().parent}/")
-        folder = re.sub(r"(?<=/)[\d_. -]{2,}(/|$)", "", folder)
+        folder = re.sub(r"(?<=/)[\d_. -]{2,}(/|$)", "", folder)  # such as 2024/ and 01/
         stem = path.name.removesuffix(".gz").rsplit(".", 1)[0]
         name = _COPY.sub("", _STAMP.sub("", stem)).strip(" _-") if _STAMP.search(stem) else ""
         return cls(
@@ -51,9 +51,16 @@ class Source(NamedTuple):
         return f"{Path(self.folder).name}/{self.name} ({kind})"
 
 
+class Span(NamedTuple):
+    """The time that a piece covers."""
+
+    start: datetime
+    end: datetime
+
+
 @dataclass(frozen=True)
 class Piece:
-    """A file, or one night of a file that holds several."""
+    """A file, or one night of a file that holds several. `checksum` is that of its SpO2."""
 
     path: Path
     source: Source
@@ -89,10 +96,10 @@ class Piece:
         return self.source.name or letters or (stem if len(stem) < 8 else "")
 
     @property
-    def span(self) -> tuple[datetime, datetime]:
+    def span(self) -> Span:
         """The start and the end of a piece that has a date."""
         assert self.start is not None
-        return self.start, self.start + timedelta(seconds=self.seconds)
+        return Span(self.start, self.start + timedelta(seconds=self.seconds))
 
     def load(self) -> Night:
         """Read the night that `with_signals` saved."""

@@ -45,6 +45,7 @@ class LabScatter:
     def chance(self, estimate: float, ahi: float) -> float:
         """Return the probability that a lab finds this AHI or more."""
         error = math.log((ahi + _OFFSET) / (estimate + _OFFSET))
+        # The tail holds 1/2 at the estimate, and shrinks exponentially to 5% at the range's end.
         tail = (2 * _TAIL) ** (error / (self.above if error > 0 else -self.below)) / 2
         return tail if error > 0 else 1 - tail
 

@@ -26,6 +26,7 @@ def evening_of(start: datetime) -> date:
 
 def ends_night(gap_s: float, clock_s: float | None) -> bool:
     """Return whether a break of `gap_s` seconds, from this time of day, ends a night."""
+    # The break lies at night if it ends within 12 hours of the last 21:00 before it.
     at_night = clock_s is not None and (clock_s - 21 * _HOUR) % _DAY + gap_s <= 12 * _HOUR
     return gap_s >= (_AT_NIGHT_HOURS if at_night else _ALWAYS_ONE_HOURS) * _HOUR
 
@@ -38,9 +39,11 @@ def night_spans(night: Night) -> list[tuple[int, int]]:
         return [(0, night.recording_seconds)]
     clocks = [None if night.clock_s is None else night.clock_s + end for end in ends]
     gap_seconds = starts[1:] - ends[:-1]
+    # The runs of valid signal after which a night ends, and the stretches between those breaks.
     breaks = np.flatnonzero(list(map(ends_night, gap_seconds, clocks)))
+    stretches = zip(starts[np.r_[0, breaks + 1]], ends[np.r_[breaks, -1]], strict=True)
     spans = []
-    for first, past in zip(starts[np.r_[0, breaks + 1]], ends[np.r_[breaks, -1]], strict=True):
+    for first, past in stretches:
         to_noon = _DAY if night.clock_s is None else (_DAY / 2 - night.clock_s - first) % _DAY
         cuts = range(int(first + to_noon), past, _DAY)
         edges = [first, *cuts, past] if past - first > LONGEST_NIGHT_SECONDS else [first, past]
@@ -55,6 +58,7 @@ def split_nights(night: Night) -> list[Night]:
     spans = night_spans(night)
     if len(spans) == 1:
         return [night]
+    # The reader's warning about a long break no longer applies.
     warnings = tuple(text for text in night.warnings if not text.startswith("nothing was recorded"))
     return [
         replace(
