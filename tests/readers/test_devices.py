@@ -9,7 +9,7 @@ import edfio
 import numpy as np
 import pytest
 from devices import PULSE, WRITERS, contec, o2ring_s, viatom, write_device
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 from recordings import SPO2, START, assert_clean, patch, write_edf, write_table
 
@@ -90,6 +90,7 @@ def test_a_pod2_file_is_refused_by_name(tmp_path):
 
 @pytest.mark.parametrize("variant", VARIANTS)
 @given(kept=st.floats(0.2, 0.999))
+@example(kept=0.5078125)  # a doubled file then has as many records as its header promises
 def test_a_cut_off_variant_gives_true_values_and_a_warning(tmp_path, variant, kept):
     data = VARIANTS[variant]()
     (path := tmp_path / NAME).write_bytes(data[: max(1200, int(kept * len(data)))])

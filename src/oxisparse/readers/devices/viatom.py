@@ -80,6 +80,6 @@ def _is_doubled(records: np.ndarray, promised: int, step: int | None) -> bool:
     changes = np.flatnonzero((records[1:] != records[:-1]).any(axis=1))
     if not (changes % 2).all():  # the two records of some pair differ
         return False
-    if len(records) < promised:  # a cut-off file's length proves nothing, so ask for many changes
+    if len(records) <= promised + 1:  # it may be cut off, so its length proves nothing
         return step == 4 and len(changes) > 20
-    return len(records) > promised + 1 and (step == 4 or len(records) == 2 * promised)
+    return step == 4 or len(records) == 2 * promised
