@@ -10,7 +10,7 @@ CONF=/etc/slurm/slurm.conf
 fail() { echo "error: $*" >&2; exit 1; }
 [ $# -gt 0 ] || fail "usage: $0 COMMAND..."
 if [ -e "$CONF" ] || [ -e /run/slurm/conf ] || [ -n "${SLURM_CONF:-}${SLURM_CONF_SERVER:-}" ] \
-    || pgrep -x 'slurmctld|slurmd' >/dev/null; then
+    || pgrep -x 'slurm(ctl)?d' >/dev/null; then
     fail "this machine already has a Slurm set-up, which is left alone"
 fi
 [ "$(id -u)" = 0 ] || fail "this needs root"

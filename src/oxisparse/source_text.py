@@ -29,7 +29,7 @@ _STRING_OR_COMMENT = re.compile(
     )""",
     re.VERBOSE | re.DOTALL,
 )
-_LINE_START, _LINE_END = re.compile(r"(?<!\\)\n[ \t]*\Z"), re.compile(r"[ \t]*\n")
+_LINE_START, _LINE_END = re.compile(r"(?<!\\)\n[ \t]*r?\Z"), re.compile(r"[ \t]*\n")
 _IMPORT = re.compile(
     r"^ *(?:from oxisparse\.?([\w.]*) import (\([^)]*|.*)|import oxisparse\.([\w.]+))", re.MULTILINE
 )
@@ -56,8 +56,10 @@ def bare_code(text: str) -> str:
     for token, following in zip(pieces[1::2], pieces[2::2], strict=True):
         brackets = depth + sum(map(code.count, "([{")) - sum(map(code.count, ")]}"))
         is_docstring = not brackets and _LINE_START.search(code) and _LINE_END.match(following)
-        if token.startswith("#") or is_docstring:
+        if token.startswith("#"):
             code += following
+        elif is_docstring:
+            code = code.removesuffix("r") + following  # the prefix of a raw string
         else:
             kept += [_without_blanks(code), token]
             code, depth = following, brackets

@@ -92,6 +92,14 @@ class Freshness:
                 setting = key.removeprefix("settings.")
                 yield f"{setting}: {values}" if len(values) <= _MAX_VALUE_SHOWN else setting
 
+    def changed_inputs(self, name: str) -> set[Path]:
+        """Return the file's inputs that differ from those in its record, or that are new."""
+        record, recipe = self.record(name), self.recipe(name)
+        if not (record and recipe):
+            return set()
+        known = {each for files in record.inputs.values() for _, each in files}
+        return {path for path in each_path(recipe.inputs) if self._identity(path) not in known}
+
     def _checksum(self, name: str) -> str:
         return self._checksums.of(self.folder / name)
 

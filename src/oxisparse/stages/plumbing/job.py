@@ -43,7 +43,6 @@ def run(stage: Callable[..., None]) -> None:
     """Run a stage as the Snakemake job that started this script, and keep that job's log."""
     job = stage.__globals__["snakemake"]  # Snakemake defines it at the top of the script
     _start_log(job)
-    gc.set_threshold(20_000)  # imports and compilation make many objects, and little garbage
     wildcards = {
         name: json.loads(value) if name in _NUMERIC_WILDCARDS else value
         for name, value in job.wildcards.items()

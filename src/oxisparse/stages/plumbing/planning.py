@@ -335,12 +335,20 @@ class Planner:
         elif State.OTHER_CODE in file_with:
             reason.code_changed = True
         elif State.OTHER_INPUTS in file_with:
-            reason.input_changed = True
+            changed = self._freshness.changed_inputs(file_with[State.OTHER_INPUTS])
+            # Snakemake itself names an input that another job is about to make again.
+            paths = [path for path in job.input if Path(path) in changed]
+            reason.updated_input.update(path for path in paths if not self._is_stale(path))
+            reason.input_changed = not changed
         elif State.UNRECORDED in file_with:
             reason.forced = True
         for path, name in zip(job.output, self._names(job), strict=True):
             if stale.get(name) is State.ABSENT:
                 reason.missing_output.add(path)
+
+    def _is_stale(self, path: str) -> bool:
+        name = name_within(self._folder, path)
+        return name in self._job_of and not self.is_current(name)
 
     # Failing closed
 
