@@ -15,7 +15,7 @@ import oxisparse
 from oxisparse.classifiers import ELMClassifier
 from oxisparse.preprocessing.wavelet import WaveletFilter
 from oxisparse.preprocessing.windows import Windowing
-from oxisparse.sparse import KSVD, omp
+from oxisparse.sparse import KSVD, DiscriminativeSubdictionary, discrepancy, omp
 
 folder = sys.argv[1] if len(sys.argv) == 2 else None
 cohort = oxisparse.load_cohort(folder, {"simulation": {"nights": 12, "hours": [3, 4]}})
@@ -29,30 +29,31 @@ training = [night for i, night in enumerate(nights) if i % 3]
 x_train, x_test = (np.vstack([n.signals for n in part]) for part in (training, nights[::3]))
 y_train, y_test = (np.hstack([n.positive for n in part]) for part in (training, nights[::3]))
 
-# %% The dictionary: K-SVD learns 64 atoms from each class, and the two halves are joined.
-samples = (rng.permutation(x_train[y_train == kind])[:5000] for kind in (True, False))
-learner = KSVD(64, n_nonzero=8, max_iter=10, random_state=0)
-atoms = np.vstack([learner.fit(sample).components_ for sample in samples])
-
-# %% The codes: orthogonal matching pursuit describes each window by at most 16 atoms.
-codes = omp(x_train, atoms, 16)
-
-# %% The ranking: DCAF is the difference between an atom's frequencies of use in the two classes.
-used = (codes != 0).toarray()
-dcaf = np.abs(used[y_train].mean(axis=0) - used[~y_train].mean(axis=0))
-top = np.argsort(-dcaf, kind="stable")[:12]
+# %% The dictionary and the ranking. K-SVD learns 64 atoms from each class. Orthogonal matching
+# pursuit codes the windows on all 128, and DCAF ranks an atom by the difference between its
+# frequencies of use in the two classes. The best 12 are kept. Try measure="js" or "joint" too.
+sample = rng.permutation(len(x_train))[:10000]
+selector = DiscriminativeSubdictionary(
+    KSVD(64, n_nonzero=8, max_iter=10),
+    "dcaf",
+    n_atoms=12,
+    n_nonzero=1,
+    bin_width=0.5,
+    random_state=0,
+).fit(x_train[sample], y_train[sample])
+dcaf = discrepancy(omp(x_train[sample], selector.dictionary_, 16), y_train[sample], "dcaf")
 
 # %% The top atoms.
 figure, axes = plt.subplots(2, 6, figsize=(11, 3.5), sharex=True, sharey=True, layout="constrained")
-for plot, atom in zip(axes.flat, top, strict=True):
-    plot.plot(atoms[atom])
+for plot, atom in zip(axes.flat, selector.selected_, strict=True):
+    plot.plot(selector.dictionary_[atom])
     plot.set_title(f"DCAF {dcaf[atom]:.2f}", fontsize=9)
 figure.suptitle(f"The 12 most discriminative atoms, in seconds: {cohort.name}")
 figure.savefig("atoms.png")
 
 # %% The classifier: each window is coded again by one of those 12 atoms, and an ELM reads the code.
-classifier = ELMClassifier(random_state=0).fit(omp(x_train, atoms[top], 1), y_train)
-scores = classifier.decision_function(omp(x_test, atoms[top], 1))
+classifier = ELMClassifier(random_state=0).fit(selector.transform(x_train), y_train)
+scores = classifier.decision_function(selector.transform(x_test))
 
 # %% The ROC curve of the test windows.
 curve = RocCurveDisplay.from_predictions(y_test, scores, name="DCAF")

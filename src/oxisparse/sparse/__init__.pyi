@@ -4,3 +4,5 @@ from .discriminative import DiscriminativeKSVD as DiscriminativeKSVD
 from .ksvd import KSVD as KSVD
 from .mod import MOD as MOD
 from .nocica import NOCICA as NOCICA
+from .subdictionary import DiscriminativeSubdictionary as DiscriminativeSubdictionary
+from .subdictionary import discrepancy as discrepancy

@@ -26,7 +26,13 @@ _BLOCK_ROWS = 2048  # signals that a thread codes at a time
 Result = TypeVar("Result")
 
 
-def omp(signals: ArrayLike, dictionary: ArrayLike, n_nonzero: int) -> csr_array:
+def omp(
+    signals: ArrayLike,
+    dictionary: ArrayLike,
+    n_nonzero: int | None = None,
+    *,
+    tol: float | None = None,
+) -> csr_array:
     """Code each signal with at most `n_nonzero` atoms, by orthogonal matching pursuit.
 
     A signal gets fewer atoms if its residual vanishes first, or if no independent atom is left.
@@ -38,8 +44,11 @@ def omp(signals: ArrayLike, dictionary: ArrayLike, n_nonzero: int) -> csr_array:
         The signals, as rows.
     dictionary : array of shape (n_atoms, n_features)
         The atoms, as rows. They are chosen by angle, so they need not have unit norm.
-    n_nonzero : int
-        The greatest number of atoms in a code.
+    n_nonzero : int or None
+        The greatest number of atoms in a code. It may be left out if `tol` is given.
+    tol : float or None
+        A code gets no further atom once its residual's squared norm is at most this, as in
+        scikit-learn. If both limits are given, the one that is reached first holds.
 
     Returns
     -------
@@ -49,7 +58,7 @@ def omp(signals: ArrayLike, dictionary: ArrayLike, n_nonzero: int) -> csr_array:
     Raises
     ------
     ValueError
-        If the shapes do not match, a value is not finite, or `n_nonzero` is not a positive integer.
+        If the shapes do not match, a value is not finite, or a limit is missing or impossible.
 
     Examples
     --------
@@ -59,7 +68,13 @@ def omp(signals: ArrayLike, dictionary: ArrayLike, n_nonzero: int) -> csr_array:
     array([[ 0.,  0.,  0.,  2.],
            [ 3.,  0., -1.,  0.]])
     """
-    return next(omp_path(signals, dictionary, [n_nonzero]))
+    if tol is not None and not 0 <= tol < np.inf:
+        raise ValueError(f"tol must be a finite number of 0 or more, not {tol!r}")
+    if n_nonzero is None and tol is None:
+        raise ValueError("omp needs n_nonzero or tol")
+    limit = np.iinfo(np.int32).max if n_nonzero is None else n_nonzero
+    signals, dictionary = as_problem(signals, dictionary, limit, check_signals=False)
+    return next(Pursuit(dictionary).path(signals, [limit], tol))
 
 
 def omp_path(
@@ -97,8 +112,10 @@ class Pursuit:
         """Return the signals' codes, with at most `n_nonzero` atoms each."""
         return next(self.path(signals, [n_nonzero]))
 
-    def path(self, signals: Floats, sparsities: Sequence[int]) -> Iterator[csr_array]:
-        """Yield the signals' codes at each sparsity."""
+    def path(
+        self, signals: Floats, sparsities: Sequence[int], tol: float | None = None
+    ) -> Iterator[csr_array]:
+        """Yield the signals' codes at each sparsity. `tol` is as for `omp`."""
         if signals.shape[1:] != self._shape[1:]:
             raise ValueError(f"signals of shape {signals.shape} do not fit atoms of {self._shape}")
         levels = np.minimum(sparsities, self._rank)
@@ -107,7 +124,8 @@ class Pursuit:
         counts = np.empty((len(levels), len(signals)), dtype=np.int32)
         chosen = np.empty((*counts.shape, levels.max()), dtype=np.int32)
         values = np.empty(chosen.shape)
-        work = partial(pursue, signals, *self._layout, levels, chosen, values, counts)
+        tolerance = -np.inf if tol is None else float(tol)
+        work = partial(pursue, signals, *self._layout, levels, tolerance, chosen, values, counts)
         if not all(over_rows(work, len(signals))):
             raise ValueError(NOT_FINITE)
         for indices, data, lengths in zip(chosen, values, counts, strict=True):

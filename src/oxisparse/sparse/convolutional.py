@@ -5,12 +5,13 @@ from typing import Self
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import ArrayLike
+from scipy.sparse import csr_array
 from sklearn.base import BaseEstimator, TransformerMixin
 from sklearn.utils import check_random_state
 from sklearn.utils.validation import check_is_fitted, validate_data
 
 from oxisparse.arrays import Floats
-from oxisparse.sparse.learner import unit_rows
+from oxisparse.sparse.learner import checked_codes, explained_share, unit_rows
 from oxisparse.sparse.shift_pursuit import Placements, shift_pursuit
 
 
@@ -104,6 +105,22 @@ class ConvolutionalDictionary(TransformerMixin, BaseEstimator):
             uses = shift_pursuit(np.pad(signal, margins), self.components_, self.threshold)
             np.add.at(code, (uses.atoms, uses.starts), uses.amplitudes)
         return codes.reshape(len(signals), -1)
+
+    def inverse_transform(self, X: ArrayLike) -> Floats:
+        """Return the signals that the rows of X, which are codes from `transform`, stand for."""
+        check_is_fitted(self)
+        n_samples = self.n_features_in_
+        codes = csr_array(checked_codes(X, self.n_components * n_samples))
+        signals = np.zeros((codes.shape[0], n_samples + self.atom_length - 1))
+        for i, signal in enumerate(signals):
+            row = codes[[i]]
+            uses = Placements(row.indices // n_samples, row.indices % n_samples, row.data)
+            signal += uses.rebuilt(self.components_, len(signal))
+        return signals[:, self.atom_length // 2 :][:, :n_samples]  # without the margins
+
+    def score(self, X: ArrayLike, y: object = None) -> float:
+        """Return the share of the signals' energy that their codes reproduce."""
+        return explained_share(X, self.inverse_transform(self.transform(X)))
 
     def _joined(self, signals: Floats) -> Floats:
         """Join the rows into one signal, with enough zeros between them that no atom spans two."""

@@ -1,12 +1,13 @@
 """The base classes of the dictionary learners, as scikit-learn transformers."""
 
 from abc import ABC, abstractmethod
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy.sparse import csr_array
 from sklearn.base import BaseEstimator, ClassNamePrefixFeaturesOutMixin, TransformerMixin
-from sklearn.utils import check_random_state
+from sklearn.utils import check_array, check_random_state
 from sklearn.utils.validation import check_is_fitted, validate_data
 
 from oxisparse.arrays import Bools, Floats
@@ -27,6 +28,15 @@ class Dictionary(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimato
         check_is_fitted(self)
         signals = validate_data(self, X, dtype=np.float64, reset=False)
         return omp(signals, self.components_, self.n_nonzero).toarray()
+
+    def inverse_transform(self, X: ArrayLike | csr_array) -> Floats:
+        """Return the signals that the rows of X, which are dense or sparse codes, stand for."""
+        check_is_fitted(self)
+        return checked_codes(X, len(self.components_)) @ self.components_
+
+    def score(self, X: ArrayLike, y: object = None) -> float:
+        """Return the share of the signals' energy that their codes reproduce."""
+        return explained_share(X, self.inverse_transform(self.transform(X)))
 
     @property
     def _n_features_out(self) -> int:
@@ -68,6 +78,20 @@ class DictionaryLearner(Dictionary, ABC):
     @abstractmethod
     def _learn(self, signals: Floats, atoms: Floats, rng: np.random.RandomState) -> Floats:
         """Return the atoms that are learned from these starting atoms."""
+
+
+def checked_codes(codes: ArrayLike | csr_array, n_columns: int) -> Any:
+    """Return codes as a float array or CSR matrix, and refuse another number of columns."""
+    checked = check_array(codes, accept_sparse="csr", dtype=np.float64)
+    if checked.shape[1] != n_columns:
+        raise ValueError(f"the codes have {checked.shape[1]} columns, and need {n_columns}")
+    return checked
+
+
+def explained_share(signals: ArrayLike, rebuilt: Floats) -> float:
+    """Return 1 minus the residual's share of the signals' energy."""
+    rows = np.asarray(signals, dtype=float)
+    return float(1 - np.square(rows - rebuilt).sum() / (np.square(rows).sum() or 1))
 
 
 def unit_rows(rows: Floats) -> Floats:

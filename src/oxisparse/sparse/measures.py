@@ -4,7 +4,7 @@
 the two histograms into one number. Class 1 is the positive one. Logarithms are natural.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -67,6 +67,12 @@ def dcaf(atom: Activations) -> float:
     return abs(first - second)
 
 
+def dcaf_by_bins(atom: Activations) -> float:
+    """Return DCAF with an atom counted as active only outside the bin at zero (equation 11)."""
+    first, second = atom.pmfs()[:, atom.centres != 0].sum(axis=1)
+    return abs(first - second)
+
+
 def kullback_leibler(atom: Activations) -> float:
     """Return the Kullback-Leibler divergence KL(p₁, p₂) (equation 5)."""
     first, second = atom.pmfs(atom.pseudocount)
@@ -104,6 +110,18 @@ MEASURES: dict[str, Callable[[Activations], float]] = {
     "js": jensen_shannon,
     "fisher": fisher,
 }
+
+
+def measure_atoms(
+    codes: csr_array,
+    positive: Bools,
+    measures: Mapping[str, Callable[[Activations], float]],
+    bin_width: float,
+    pseudocount: float,
+) -> dict[str, Floats]:
+    """Return each measure's value of each atom."""
+    atoms = list(count_activations(codes, positive, bin_width, pseudocount))
+    return {name: np.array([measure(atom) for atom in atoms]) for name, measure in measures.items()}
 
 
 def best_first(values: Floats) -> Ints:

@@ -61,6 +61,7 @@ def pursue(
     gram: Floats,
     scales: Floats,
     levels: Ints,
+    tolerance: float,
     chosen: Ints,
     values: Floats,
     counts: Ints,
@@ -72,7 +73,8 @@ def pursue(
     `basis` maps a signal to the coordinates of the unit-norm `atoms`, and is empty if the signals
     are already in them. The results are indexed by sparsity, as listed in `levels`, and by signal.
     `counts` receives the number of atoms in a code, `chosen` their indices in rising order, and
-    `values` their coefficients multiplied by their `scales`.
+    `values` their coefficients multiplied by their `scales`. A signal is finished early once its
+    residual's squared norm is at most `tolerance`.
     """
     n_features = signals.shape[1]
     rank = atoms.shape[1]
@@ -89,9 +91,10 @@ def pursue(
     steps, inverse_pivots = np.zeros(padded_depth), np.zeros(depth)
     support = np.zeros(depth, np.int32)
     for i in range(first, past):
-        l1_norm = 0.0
+        l1_norm = residual_energy = 0.0
         for f in range(n_features):
             l1_norm += abs(signals[i, f])
+            residual_energy += signals[i, f] ** 2
         if not l1_norm < np.inf:
             return False
 
@@ -116,7 +119,7 @@ def pursue(
 
         # Choose one atom at a time. `lower` holds the factor L, negated and without its diagonal.
         n_chosen = 0
-        while True:
+        while not residual_energy <= tolerance:
             best = np.uint64(place_of_largest(largest, mask))
             best_panel = np.int64(best) // WIDTH
             best_lane = np.int64(best) % WIDTH
@@ -130,6 +133,7 @@ def pursue(
                 break
             inverse_pivots[n_chosen] = 1 / pivot
             step = steps[n_chosen] = match[best] * inverse_pivots[n_chosen]
+            residual_energy -= step * match[best]
             support[n_chosen] = best
             if n_chosen + 1 == depth:
                 n_chosen += 1

@@ -3,8 +3,6 @@
 import logging
 from collections.abc import Iterable
 
-import numpy as np
-
 from oxisparse.arrays import Floats
 from oxisparse.detectors.rolon2018.settings import DictionaryKey, DictionarySettings
 from oxisparse.numerics.seeds import derive_rng, derive_seed
@@ -14,6 +12,7 @@ from oxisparse.sparse.ksvd import KSVD
 from oxisparse.sparse.learner import DictionaryLearner
 from oxisparse.sparse.mod import MOD
 from oxisparse.sparse.nocica import NOCICA
+from oxisparse.sparse.subdictionary import join_class_dictionaries
 
 LEARNERS: dict[str, type[DictionaryLearner]] = {"ksvd": KSVD, "mod": MOD, "nocica": NOCICA}
 logger = logging.getLogger(__name__)
@@ -34,7 +33,7 @@ def learn_class_dictionaries(
 ) -> Floats:
     """Learn the first half of the atoms from positive windows, and the rest from negative ones."""
     n_atoms = max(1, int(redundancy * sample.signals.shape[1] / 2))
-    parts = []
+    classes = []
     for name, rows in (("event", sample.positive), ("normal", ~sample.positive)):
         logger.info("learning %d atoms from %d %s windows", n_atoms, rows.sum(), name)
         learner = LEARNERS[settings["learner"]](
@@ -45,5 +44,5 @@ def learn_class_dictionaries(
         )
         if "momentum" in learner.get_params():
             learner.set_params(momentum=0.0)  # the paper's algorithm has none
-        parts.append(learner.fit(sample.signals[rows]).components_)
-    return np.vstack(parts)
+        classes.append((learner, sample.signals[rows]))
+    return join_class_dictionaries(classes)
