@@ -5,8 +5,10 @@ that follow no event. A model of an oximeter then averages it, rounds it and add
 simulator exists to exercise the software, and no result on its nights says anything about patients.
 """
 
+from dataclasses import dataclass
 from datetime import datetime, timedelta
 from itertools import accumulate
+from typing import Self
 
 import numpy as np
 
@@ -18,18 +20,53 @@ _EPOCH_SECONDS = 30
 _SLOT_SECONDS = 45  # an event and the breaths after it; so at most 80 events an hour
 
 
-def simulate_night(severity: str, hours: float, rng: np.random.Generator) -> Night:
+@dataclass(frozen=True)
+class Sleeper:
+    """How one person's dips relate to their scored events. The defaults give a close relation.
+
+    Attributes
+    ----------
+    ahi
+        The AHI, or None for any within the severity class.
+    depth_factor
+        Scales the depth of the dips that follow events.
+    other_dips_factor
+        Scales the depth and the rate of the dips that follow no event.
+    """
+
+    ahi: float | None = None
+    depth_factor: float = 1.0
+    other_dips_factor: float = 1.0
+
+    @classmethod
+    def of_a_clinic(cls, severity: str, rng: np.random.Generator) -> Self:
+        """Draw a person whose night is about as hard to screen as those of a sleep clinic.
+
+        Mild and moderate nights lie mostly near an AHI of 15. A count of dips scatters about the
+        AHI as it does in 721 nights of five hospitals (Atallah 2026, DipDepth, CC BY 4.0).
+        """
+        low, high = _AHI_RANGES[severity]
+        ahi = rng.triangular(low, high if severity == "mild" else low, high)
+        # Sleepers who desaturate readily do so both with and without a scored event.
+        tendency = rng.normal()
+        return cls(ahi, np.exp(0.38 * tendency - 0.1), np.exp(0.42 * tendency + 0.25))
+
+
+def simulate_night(
+    severity: str, hours: float, rng: np.random.Generator, sleeper: Sleeper | None = None
+) -> Night:
     """Simulate a night whose AHI lies in the given severity class."""
+    sleeper = sleeper or Sleeper()
     asleep = _sleep(round(hours * 3600 / _EPOCH_SECONDS), rng)
-    events = _events(asleep, rng.uniform(*_AHI_RANGES[severity]), rng)
+    events = _events(asleep, sleeper.ahi or rng.uniform(*_AHI_RANGES[severity]), rng)
     n_seconds = len(asleep)
     saturation = (
         rng.uniform(94, 97.5)
         + 0.8 * ~asleep
         + _drift(n_seconds, 2400, 0.8, rng)
         + _drift(n_seconds, 25, rng.uniform(0.2, 0.45), rng) * np.where(asleep, 1.0, 1.5)
-        - _event_desaturations(events, n_seconds, rng)
-        - _unscored_desaturations(n_seconds, rng)
+        - sleeper.depth_factor * _event_desaturations(events, n_seconds, rng)
+        - _unscored_desaturations(n_seconds, sleeper.other_dips_factor, rng)
     )
     start = datetime(2000, 1, 1, 21, 30) + timedelta(seconds=int(rng.integers(7200)))
     spo2 = _oximeter(saturation, asleep, rng)
@@ -82,13 +119,13 @@ def _event_desaturations(events: Events, n_seconds: int, rng: np.random.Generato
     return _dips(onsets, durations + 4, np.minimum(depths, 30), n_seconds)
 
 
-def _unscored_desaturations(n_seconds: int, rng: np.random.Generator) -> Floats:
+def _unscored_desaturations(n_seconds: int, factor: float, rng: np.random.Generator) -> Floats:
     """Return the shallow falls of SpO2 from sighs and movement, which no scorer would mark."""
-    count = rng.poisson(rng.uniform(1, 5) * n_seconds / 3600)
+    count = rng.poisson(factor * rng.uniform(1, 5) * n_seconds / 3600)
     return _dips(
         rng.uniform(0, n_seconds, count),
         rng.uniform(8, 30, count),
-        rng.gamma(4, 0.5, count),
+        factor * rng.gamma(4, 0.5, count),
         n_seconds,
     )
 
