@@ -13,6 +13,7 @@ from oxisparse.preprocessing.wavelet import WaveletFilter
 from oxisparse.preprocessing.windows import Windowing
 from oxisparse.reporting.style import BLUE, GREEN, GREY, ORANGE, house_style, save_figure
 from oxisparse.sparse import KSVD, omp
+from oxisparse.stages.plumbing.config import over_defaults
 
 PICTURE = Path(__file__).parents[1] / "docs/window_code.png"
 ATOMS_PER_CLASS = 64
@@ -112,7 +113,11 @@ def main() -> None:
     row = events[np.argsort(windows.signals[events].std(axis=1))[3 * len(events) // 4]]
     span = slice(windows.starts[row], windows.starts[row] + windows.seconds)
     with house_style():
-        save_figure(draw(night, span, windows.signals[row], atoms), [PICTURE], "Simulated data")
+        save_figure(
+            draw(night, span, windows.signals[row], atoms),
+            [PICTURE],
+            over_defaults({"title": "Simulated data"}),
+        )
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""Writes the tables of docs/results.md and the README's figure, from three results folders."""
+"""Writes the tables of docs/results.md and the manual's figures, from finished runs."""
 
 import argparse
 import re
@@ -15,10 +15,11 @@ from oxisparse.reporting.tables import clinics, groups, overview
 from oxisparse.stages.plumbing.finished_run import read_finished_run
 
 DOCS = Path(__file__).parents[1] / "docs"
+Parts = dict[str, str | pd.DataFrame]  # by the name of their marks in the page
 
 
 def markdown(table: pd.DataFrame) -> str:
-    """With each method by its name in the config."""
+    """Return a table as Markdown, with each method by its name in the config."""
     shown = for_display(table.drop(columns="cohort", errors="ignore"))
     if "method" in shown:
         shown["method"] = shown["method"].map("`{}`".format)
@@ -28,7 +29,7 @@ def markdown(table: pd.DataFrame) -> str:
 
 
 def each_night(results: Results) -> pd.DataFrame:
-    """Our estimates beside the lab's."""
+    """Return our estimates beside the lab's."""
     nights = results.table("nights").query("method == 'screen'")
     columns = {"reference_ahi": "lab's AHI", "ahi3": "by the 3% rule", "ahi4": "by the 4% rule"}
     return pd.DataFrame(
@@ -49,7 +50,7 @@ def each_step(results: Results) -> pd.DataFrame:
 
 
 def worth_of_ranking(results: Results) -> pd.DataFrame:
-    """DCAF against random selection."""
+    """Return the gain of DCAF over random selection."""
     table = results.table("worth_of_ranking")
     gains = [with_interval(row, "gain", "+.3f") for _, row in table.iterrows()]
     return pd.DataFrame({"codes": table["codes"], "DCAF − random selection, in window AUC": gains})
@@ -65,38 +66,110 @@ def against_rivals(results: Results) -> pd.DataFrame:
     return pd.DataFrame({"method": shown.index, "lead of conv-sparse in minute AUC": leads})
 
 
+def at_the_final_cell(results: Results) -> pd.DataFrame:
+    """Return every selection's AUCs with 12 atoms and with 4."""
+    curve = results.table("selection_curve").set_index(["atoms", "method"])
+    rows = [
+        {
+            "method": method,
+            "12 atoms": with_interval(row, "window_auc"),
+            "gain over random": with_interval(row, "window_auc_over_random", "+.3f"),
+            "gain over DCAF": with_interval(row, "window_auc_over_dcaf", "+.3f"),
+            "4 atoms": curve.loc[(4, method), "window_auc"],
+            "12 atoms, on magnitudes": row["magnitudes_auc"],
+            "4 atoms, on magnitudes": curve.loc[(4, method), "magnitudes_auc"],
+        }
+        for method, row in curve.loc[12].iterrows()
+    ]
+    return without_empty_columns(pd.DataFrame(rows))
+
+
+def each_factor(results: Results) -> pd.DataFrame:
+    """Return each change's accuracy and its difference, in percent."""
+    table = results.table("factors")
+    shares = ["accuracy", "positive_share", "difference", "difference_low", "difference_high"]
+    table[shares] *= 100
+    rows = [
+        {
+            "change": f"{row['factor']}: {row['value']:g}",
+            "accuracy (%)": f"{row['accuracy']:.1f}",
+            "difference (points)": with_interval(row, "difference", "+.1f"),
+            "windows with an event (%)": f"{row['positive_share']:.0f}",
+        }
+        for _, row in table.iterrows()
+    ]
+    return pd.DataFrame(rows)
+
+
+def from_hugcdn(results: Results) -> Parts:
+    """Return the parts that the preset hugcdn gives, and copy its figures."""
+    names = ("steps", "conv_sparse_atoms", "conv_sparse_night")
+    copy_figures(results, *names, "selection_curve", "factors", "ranking_agreement")
+    shutil.copyfile(results.folder / "figures/leaderboard.png", DOCS / "results.png")
+    return {
+        "headline": headline(results),
+        "leaderboard": overview.leaderboard(results),
+        "claims": results.table("claims"),
+        "selection": at_the_final_cell(results),
+        "factors": each_factor(results),
+        "steps": each_step(results),
+        "ranking": worth_of_ranking(results),
+        "rivals": against_rivals(results),
+        "digits": results.table("seminar_digits"),
+        "hugcdn beside the clinics": clinics.side_by_side(results),
+    }
+
+
+def from_rolon2018(results: Results) -> Parts:
+    """Return the parts that the preset rolon2018 gives, and copy its figures."""
+    copy_figures(results, "rolon2018_grid_random", "rolon2018_grid_measures")
+    return {"redundancy": results.table("rolon2018_table1")}
+
+
+def from_clinics(results: Results) -> Parts:
+    """Return the parts that clinics.yaml gives."""
+    return {"clinics": clinics.side_by_side(results), "nights": each_night(results)}
+
+
+def from_selection_at_clinics(results: Results) -> Parts:
+    """Return the part that selection_at_clinics.yaml gives."""
+    return {"selection at clinics": at_the_final_cell(results)}
+
+
+def from_sites(results: Results) -> Parts:
+    """Return the part that sites.yaml gives, and copy its figure."""
+    copy_figures(results, "sites")
+    return {"pooled": without_empty_columns(groups.pooled(results))}
+
+
+def copy_figures(results: Results, *names: str) -> None:
+    """Copy these figures into the manual."""
+    for name in names:
+        shutil.copyfile(results.folder / f"figures/{name}.png", DOCS / f"{name}.png")
+
+
 def main() -> None:
     """Replace what stands between each pair of marks in the page."""
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("hugcdn", type=Path)
-    parser.add_argument("clinics", type=Path)
-    parser.add_argument("sites", type=Path)
-    folders = parser.parse_args()
-    own, others = read_finished_run(folders.hugcdn), read_finished_run(folders.clinics)
-    parts = {
-        "headline": headline(own),
-        "leaderboard": markdown(overview.leaderboard(own)),
-        "claims": markdown(own.table("claims")),
-        "steps": markdown(each_step(own)),
-        "ranking": markdown(worth_of_ranking(own)),
-        "rivals": markdown(against_rivals(own)),
-        "redundancy": markdown(own.table("rolon2018_table1")),
-        "digits": markdown(own.table("seminar_digits")),
-        "clinics": markdown(
-            pd.concat([clinics.side_by_side(each) for each in (others, own)], ignore_index=True)
-        ),
-        "pooled": markdown(without_empty_columns(groups.pooled(read_finished_run(folders.sites)))),
-        "nights": markdown(each_night(others)),
+    sources = {
+        "hugcdn": from_hugcdn,
+        "rolon2018": from_rolon2018,
+        "clinics": from_clinics,
+        "selection-at-clinics": from_selection_at_clinics,
+        "sites": from_sites,
     }
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("folder", type=Path, help=f"it holds any of {', '.join(sources)}")
+    folder = parser.parse_args().folder
     page = (DOCS / "results.md").read_text(encoding="utf-8")
-    for name, text in parts.items():
-        before, mark, rest = page.partition(f"<!-- {name} -->\n")
-        page = f"{before}{mark}{text}\n{rest[rest.index('<!-- end -->') :]}"
+    for source, parts_of in sources.items():
+        if not (folder / source).is_dir():
+            print(f"{folder / source} is not there, so its parts stay as they are")
+            continue
+        for name, part in parts_of(read_finished_run(folder / source)).items():
+            before, mark, rest = page.partition(f"<!-- {name} -->\n")
+            text = part if isinstance(part, str) else markdown(part)
+            page = f"{before}{mark}{text}\n{rest[rest.index('<!-- end -->') :]}"
     (DOCS / "results.md").write_text(page, encoding="utf-8")
-    shutil.copyfile(folders.hugcdn / "figures/leaderboard.png", DOCS / "results.png")
-    shutil.copyfile(folders.sites / "figures/sites.png", DOCS / "sites.png")
-    for name in ("steps", "conv_sparse_atoms", "conv_sparse_night"):
-        shutil.copyfile(folders.hugcdn / f"figures/{name}.png", DOCS / f"{name}.png")
 
 
 if __name__ == "__main__":

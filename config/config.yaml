@@ -21,7 +21,7 @@ methods: [
   full-cd, mdas-cd, mdcs-cd, full-od, mdas-od, mdcs-od, mdcs-od-svm,  # Rolón 2017
   lestussi, emd, chiner, vazquez, multiclass, das-ksvd,
   odi3, odi4, biomarkers,  # the field's usual rivals
-  conv-sparse, screen, screen-pulse,  # our own
+  joint, conv-sparse, screen, screen-pulse,  # our own
 ]
 # The hugcdn preset adds two controls and some variants, which docs/beyond-the-papers.md lists.
 # Methods of your own, which run beside those. docs/your-own-method.md has an example of each kind:
@@ -88,6 +88,12 @@ evaluation:
   screening_ahi: 15  # the one that night_auc stands for
   resamples: 1000  # of the test subjects, for intervals
   confidence: 0.95
+
+figures:
+  width_mm: null  # such as 85 for a journal's column; null gives each figure its natural width
+  font: null  # the name of an installed font; null is DejaVu Sans
+  font_size: 9  # in points; 7 suits a column
+  methods: null  # the methods to draw where a figure compares several, beside the baseline; null is all
 
 # Rolón 2018. Its learner, coder and classifier can each be swapped; `methods` names the measures.
 

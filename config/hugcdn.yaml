@@ -5,7 +5,7 @@ methods: [
   dcaf, kl, j, js, fisher, random, full,
   full-cd, mdas-cd, mdcs-cd, full-od, mdas-od, mdcs-od, mdcs-od-svm,
   lestussi, emd, chiner, vazquez, multiclass, das-ksvd,
-  odi3, odi4, biomarkers, sd-smoothed, raw-mlp, conv-sparse, screen, screen-pulse,
+  odi3, odi4, biomarkers, sd-smoothed, raw-mlp, joint, conv-sparse, screen, screen-pulse,
   dcaf-magnitudes, random-magnitudes, dcaf-small, emd-ensemble,
   step-published, step-scaled, step-magnitudes, step-context, step-random,
 ]

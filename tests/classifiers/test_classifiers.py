@@ -150,3 +150,12 @@ def test_averaged_weights_follow_round_off_less_than_the_last_ones():
         return np.abs(a - b).mean()
 
     assert gap(0.5) < gap(0) / 1.5
+
+
+def test_wide_elms_share_a_smaller_pool_and_still_do_as_well_as_separate_ones():
+    (features, positive), (unseen, truth) = ring(1000), ring(1000, seed=1)
+    elms = [ELMClassifier(150, random_state=i) for i in range(6)]
+    apart = [elm.fit(features, positive).score(unseen, truth) for elm in elms]
+    pooled = pooled_repetitions(elms[0], 20, features, positive, unseen)
+    assert np.mean((pooled > 0) == truth) == pytest.approx(np.mean(apart), abs=0.005)
+    assert len(np.unique(pooled[:, 0])) == 20

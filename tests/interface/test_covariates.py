@@ -33,7 +33,7 @@ def evaluated(sheets):
 def test_a_planted_difference_is_found_and_none_is_found_without_one(evaluated):
     assert clear_variables(evaluated[True].table("subgroups")) == {"oximeter"}
     assert clear_variables(evaluated[False].table("subgroups")) == set()
-    planted, none = (on_subgroups(evaluated[each]._read) for each in (True, False))
+    planted, none = (on_subgroups(evaluated[each]._results) for each in (True, False))
     assert "minute AUC is lower in “oximeter: B” than in “oximeter: A”" in planted
     assert "No difference between subgroups" in none
     assert "No difference" not in planted
@@ -47,7 +47,7 @@ def test_the_caveat_on_skin_tone_stays_until_two_groups_are_compared(sheets, bla
     config = {"split": {"folds": 2}, "subgroups": ["race"]}
     results = oxisparse.evaluate("sd", oxisparse.load_cohort(path), config)
     assert set(results.table("subgroups")["variable"]) == {"race"}
-    assert ("hold for darker skin" in on_subgroups(results._read)) == warned
+    assert ("hold for darker skin" in on_subgroups(results._results)) == warned
 
 
 def test_a_subgroups_aucs_are_scikit_learns_on_its_own_nights(evaluated, sheets):
@@ -108,7 +108,8 @@ def test_a_small_subgroup_gets_nothing_and_the_flow_accounts_for_every_study(she
     assert (studies["fold"] == studies["site"]).sum() == 20
     flow = results.table("flow")
     assert list(flow["studies"]) == [23, 1, 1, 1, 20, 0, 20]
-    assert [word in reason for word, reason in zip(["subset", "repeats", "recording"], flow["reason"][1:4], strict=True)] == [True] * 3  # fmt: skip
+    assert [word in reason for word, reason in zip(["repeats", "recording"], flow["reason"][2:4], strict=True)] == [True] * 2  # fmt: skip
+    assert list(flow["step"][1:4]) == ["not in the subset", "excluded", "excluded"]
     sites, pooled = results.table("sites"), results.table("pooled").iloc[0]
     assert sites["minute_auc"].min() <= pooled["pooled"] <= sites["minute_auc"].max()
     assert (sites["minute_auc_low"] < sites["minute_auc"]).all()
@@ -158,4 +159,4 @@ def test_an_unreadable_site_stops_nothing_and_sites_that_share_people_are_not_po
     pd.read_csv(path).assign(subject=[*range(8), *range(9)]).to_csv(path, index=False)
     results = oxisparse.evaluate("sd", oxisparse.load_cohort(path), {"split": {"folds": 2}})
     assert results.table("pooled").empty
-    assert "not pooled" in on_sites(results._read)
+    assert "not pooled" in on_sites(results._results)

@@ -4,11 +4,13 @@ from nights import DEFAULTS, ROOT
 from scipy.stats import norm
 from tables_of import SETTINGS, gap, results_of
 
+from oxisparse.detectors.methods import METHODS, of_paper
 from oxisparse.evaluation.significance import repetitions_z
 from oxisparse.nested import merged
 from oxisparse.reporting import paper_settings
 from oxisparse.reporting.tables.claims import FAILS, HOLDS, UNKNOWN, claims
 from oxisparse.reporting.tables.published import published_table
+from oxisparse.reporting.tables.selection import factors
 
 PAPERS = merged(DEFAULTS, yaml.safe_load((ROOT / "config/papers.yaml").read_text()))
 
@@ -21,12 +23,17 @@ def verdicts(folder, config=None, **tables):
     return list(judged(folder, config, **tables)["verdict"])
 
 
-def final_test(lead, subjects=10, redundancies=(1, 4)):
-    """DCAF at ×1 gets so many more of 100 windows right than the others do."""
+def final_test(lead, subjects=10, redundancies=(1, 4), harmless=()):
+    """The final cell gets so many more of 100 windows right than the others, but for `harmless`."""
+    cells = [("none", 1, 12, 1), ("random", 1, 12, 1), ("full", 1, 128, 6), ("sparsity", 3, 12, 3)]
+    cells += [("atoms", 50, 50, 1)]
+    if 4 in redundancies:
+        cells += [("redundant cell", 4, 50, 3), ("redundancy", 4, 12, 1)]
     return [
-        {"method": method, "redundancy": r, "run": run, "subject": s, "windows": 100}
-        | {"right": 50 + 4 * s + lead * ((method, r) == ("dcaf", 1))}
-        for method, r in [("random", 1), *(("dcaf", r) for r in redundancies)]
+        dict(zip(("factor", "value", "atoms", "sparsity"), cell, strict=True))
+        | {"run": run, "subject": s, "windows": 100, "events": 30}
+        | {"right": 50 + 4 * s + lead * (cell[0] in ("none", *harmless))}
+        for cell in cells
         for s in range(subjects)
         for run in (0, 1)
     ]
@@ -108,7 +115,7 @@ def test_dcaf_is_judged_at_the_papers_cell_and_not_at_the_one_it_chose(tmp_path,
     [row] = judged(tmp_path, DEFAULTS, **tables).itertuples()
     assert row.verdict == UNKNOWN
     assert "training.cell: null" in row.evidence
-    assert verdicts(tmp_path, DEFAULTS, **tables, final_test=final_test(lead)) == [expected] * 2
+    assert verdicts(tmp_path, DEFAULTS, **tables, final_test=final_test(lead)) == [expected] * 5
 
 
 def test_other_windows_withhold_a_verdict_and_less_effort_is_only_stated(tmp_path):
@@ -129,8 +136,10 @@ def test_the_evidence_names_only_what_is_lacking(tmp_path):
     assert evidence(final_test(5, subjects=3)) == (
         "it has 3 test subjects with scored windows, and needs 10"
     )
-    assert evidence(final_test(5, redundancies=[1])) == "it needs the redundancy ×1, and ×2 or ×4"
-    assert evidence(final_test(5)).startswith("×1 − ×4: +0.050 (")
+    assert evidence(final_test(5, redundancies=[1])) == "it needs the redundancy ×2 or ×4"
+    assert evidence(final_test(5)).startswith(
+        "the final cell − ×4 with the same 12 atoms and sparsity 1: +0.050 ("
+    )
     assert "trained once" not in evidence(final_test(5))
     assert "trained once" in evidence(final_test(5)[::2])
 
@@ -153,3 +162,22 @@ def test_a_claim_fails_only_by_a_joint_interval_of_sound_runs(
     assert row.verdict == expected
     assert words in row.evidence
     assert ("went wrong" in row.evidence, "behind no" in row.evidence) == (faults, behind > -0.04)
+
+
+def test_a_loss_that_sparsity_causes_is_not_blamed_on_redundancy(tmp_path):
+    counts = final_test(5, harmless=("redundancy", "atoms"))
+    tables = {"summary": {"method": ["dcaf"], "runs": 3}, "final_test": counts}
+    table = judged(tmp_path, DEFAULTS, **tables).set_index("claim")
+    assert table.loc["The paper's cell at ×1 beats its more redundant one", "verdict"] == HOLDS
+    assert table.loc["Sparser is better", "verdict"] == HOLDS
+    assert table.loc["Redundancy hurts", "verdict"] == UNKNOWN
+    assert table["figure"].str.contains("30% of the windows hold an event").all()
+    effects = factors(results_of(tmp_path, **tables)).set_index("factor")["difference"]
+    assert effects.to_dict() == pytest.approx({"sparsity": -0.05, "atoms": 0, "redundancy": 0})
+
+
+def test_the_preset_of_2018_has_the_published_settings_of_that_paper():
+    alone = merged(DEFAULTS, yaml.safe_load((ROOT / "config/rolon2018.yaml").read_text()))
+    for key in (*METHODS["dcaf"].sections, "split", "reading", "wake", "signal_quality"):
+        assert key in ("mlp", "svm") or alone[key] == PAPERS[key]
+    assert alone["methods"] == list(of_paper("rolon2018"))

@@ -13,6 +13,7 @@ from oxisparse.phrases import counted
 from oxisparse.reporting.figures.rolon2017 import what_d_ranks
 from oxisparse.reporting.findings import LEVELS, headline, with_interval
 from oxisparse.reporting.notes import notes, warnings
+from oxisparse.reporting.opening import _best_method
 from oxisparse.reporting.spreadsheet_cells import as_written, spreadsheet_safe
 from oxisparse.reporting.tables import clinics, overview, rolon2018
 
@@ -50,8 +51,9 @@ BEHIND = {"dcaf": -0.05, "emd": -0.1}
         ("Too few subjects", {"window": BEHIND, "margin": None}, {"window": BEHIND}),
         ("None of the papers' 2 methods clearly beats the baseline on window AUC or minute AUC.", {"window": BEHIND | {"screen": 0.05}}, {"window": BEHIND, "minute": {"dcaf": 0.05, "emd": 0}}),
         ("None of the papers' 2 methods", {"window": BEHIND | {"forest": -0.1, "dcaf-svm": -0.1}}, {"window": BEHIND | {"kl": -0.1}}),
-        ("on window AUC. From the papers, DCAF beats the baseline on minute AUC.", {"window": BEHIND, "minute": {"dcaf": 0.05, "emd": 0}}, {"window": BEHIND, "minute": {"dcaf": 0.03, "emd": 0}}),
+        ("From the papers, DCAF beats the baseline on minute AUC.", {"window": BEHIND, "minute": {"dcaf": 0.05, "emd": 0}}, {"window": BEHIND, "minute": {"dcaf": 0.03, "emd": 0}}),
         ("On minute AUC, DCAF is ahead by +0.030 (+0.010 to +0.050), but not after", {"window": BEHIND, "minute": {"dcaf": 0.03, "emd": 0}}, {"window": BEHIND, "minute": {"dcaf": 0.05, "emd": 0}}),
+        ("On window AUC, 2 of the papers' methods are clearly worse", {"window": BEHIND}, {"window": {"dcaf": -0.05, "emd": -0.03}}),
         ("2 of the papers' methods are ahead, but not after", {"window": {"dcaf": 0.03, "emd": 0.03}}, {"window": {"dcaf": 0.03, "screen": 0.03}}),
         ("The one method from the papers does not", {"window": {"dcaf": 0}}, {"window": {"odi3": 0}}),
         ("These verdicts are corrected for 2 comparisons", {"window": BEHIND}, {"window": BEHIND, "joint": None}),
@@ -108,6 +110,7 @@ def described(folder, methods=("odi3",), cohort="sheet", config=None, alike=(), 
         summary=summary,
         studies=studies,
         cohorts={"test_cohort": [cohort]},
+        flow={"studies": [changes.get("found", len(studies))]},
     )
     config = merged(DEFAULTS, config or {})
     return " ".join([*warnings(results), *notes(results, config, alike)])
@@ -121,6 +124,7 @@ def described(folder, methods=("odi3",), cohort="sheet", config=None, alike=(), 
         ("A training of ODI3 and Standard deviation went wrong", {"faults": 1}, {}),
         ("trained once, as were oxisparse screen, EMD and DCAF.", {"methods": ["screen", "emd", "odi3", "dcaf"]}, {"methods": ["screen", "emd", "dcaf"], "runs": 2}),
         ("trained once", {"methods": ["screen-pulse"]}, {"methods": ["odi3", "chiner", "biomarkers"]}),
+        ("used 1 of 60 studies. The setting subset left out 59", {"found": 60}, {}),
         ("used 1 of 2 studies", {"more": [{"status": "excluded"}]}, {}),
         ("tested 1 night (1,200 windows).", {"nights": 1}, {}),
         ("held out from all training", {}, {"fold": "1", "more": [{"fold": "2"}]}),
@@ -161,7 +165,9 @@ def test_table_3s_sd_is_always_that_on_the_same_atoms(tmp_path, runs, sd):
     repetitions = {"method": ["dcaf"] * 4 + ["sd"], "run": [*runs, 1]}
     repetitions["window_accuracy"] = [0.70, 0.72, 0.80, 0.82, 0.7]
     pair = gap("dcaf", "sd", "window_accuracy", 0.06) | {"p_windows": 0.1, "p_subjects": 0.1}
-    results = results_of(tmp_path, repetitions=repetitions, comparisons=[pair])
+    results = results_of(
+        tmp_path, repetitions=repetitions, comparisons=[pair], summary={"method": ["dcaf"]}
+    )
     row = rolon2018.test_accuracy(results).iloc[0]
     assert row["sd"] == pytest.approx(sd, nan_ok=True)
     assert row["sd_between_runs"] > 5
@@ -173,3 +179,20 @@ def test_table_3s_sd_is_always_that_on_the_same_atoms(tmp_path, runs, sd):
 def test_the_guard_of_a_cell_comes_off_again(text):
     assert not spreadsheet_safe(text).startswith(tuple("=+-@"))
     assert as_written(spreadsheet_safe(text)) == text
+
+
+@pytest.mark.parametrize(
+    ("leads", "sentence"),
+    [
+        (BEHIND, "The baseline, the standard deviation of the filtered signal, has the highest window AUC"),
+        (BEHIND, "none is clearly better, and DCAF and EMD are clearly worse."),
+        ({"dcaf": -0.05}, "DCAF is clearly worse than the baseline."),
+        ({"dcaf": 0.03}, "DCAF is neither clearly better nor clearly worse"),
+        ({"dcaf": 0.03, "kl": -0.03}, "none is clearly better or worse."),
+        (BEHIND | {"screen": 0.05, "kl": -0.1, "mine": -0.1}, "oxisparse screen is clearly better, and 4 are clearly worse. Of the papers' 3,"),
+    ],
+)  # fmt: skip
+def test_the_first_finding_says_better_and_worse_only_by_the_corrected_interval(
+    tmp_path, leads, sentence
+):
+    assert sentence in _best_method(compared(tmp_path, leads))

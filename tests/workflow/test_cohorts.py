@@ -83,12 +83,16 @@ def test_every_method_has_its_row_and_a_study_with_only_an_ahi_counts_at_night_l
 
 def test_the_report_opens_with_the_finding_and_keeps_users_text_as_text(finished, page):
     page.goto((finished.out / "report.html").as_uri())
-    assert "The baseline is" in page.locator(".finding").inner_text()
+    assert "the highest window AUC" in page.locator(".finding").first.inner_text()
+    assert len(page.inner_text("body").split()) < 1500
+    page.evaluate("dispatchEvent(new Event('beforeprint'))")  # which opens the folds
     drawn = page.evaluate(
         "[...document.images].filter(i => i.naturalWidth).map(i => i.parentNode.id)"
     )
     files = {f"figure-{path.stem}" for path in finished.out.glob("figures/*.png")}
-    assert files - set(drawn) == {"figure-sites", "figure-sites_nights", "figure-subgroups"}
+    unshown = ("sites", "sites_nights", "subgroups", "clinics", "biomarkers", "night_indices", "bland_altman", "severity")  # fmt: skip
+    assert files - set(drawn) == {f"figure-{name}" for name in unshown}
+    assert "figures/bland_altman.pdf" in page.inner_text("#left-out")
     assert page.locator("#left-out").inner_text().count("only one site") == 1
     assert HOSTILE in page.locator("body").text_content()
     assert f"'{HOSTILE}" not in page.locator("body").text_content()

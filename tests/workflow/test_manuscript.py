@@ -75,6 +75,7 @@ def test_a_possible_leak_is_named_and_no_private_cell_reaches_the_folder(finishe
 def test_the_report_has_each_part_of_a_clinical_paper(finished, page):
     page.goto((finished.out / "report.html").as_uri())
     assert TITLE in page.locator("h1").inner_text()
+    page.evaluate("dispatchEvent(new Event('beforeprint'))")  # which opens the folds
     for name in ("flow", "sites", "subgroups", "bland_altman", "severity"):
         assert page.locator(f"#figure-{name} img").is_visible()
     text = page.locator("body").inner_text()
@@ -95,7 +96,7 @@ def test_the_methods_paragraph_has_this_runs_counts_settings_and_references(fini
 
 
 def test_the_methods_paragraph_follows_a_fixed_cell_and_a_run_of_the_baseline_alone(finished):
-    results = oxisparse.open_results(finished.out)._read
+    results = oxisparse.open_results(finished.out)._results
     assert "baseline were Bonferroni-corrected" in methods_paragraph(results)
     results.provenance["config"]["training"]["cell"] = [3, 12, 1]
     with patch.dict(vars(results), methods=["sd", "dcaf"]):
@@ -106,7 +107,7 @@ def test_the_methods_paragraph_follows_a_fixed_cell_and_a_run_of_the_baseline_al
 
 
 def test_the_methods_paragraph_describes_and_cites_a_users_variant(finished):
-    results = oxisparse.open_results(finished.out)._read
+    results = oxisparse.open_results(finished.out)._results
     entry = {"like": "dcaf", "settings": {"classifier": "svm"}}
     results.provenance["config"]["extra_methods"] = {"mine": entry}
     with patch.dict(vars(results), methods=["sd", "mine"]):
@@ -122,7 +123,7 @@ def test_the_methods_paragraph_describes_and_cites_a_users_variant(finished):
 def test_the_methods_paragraph_claims_no_interval_where_none_was_given():
     cohort = oxisparse.load_cohort(config={"simulation": {"nights": 8, "hours": [2, 2]}})
     results = oxisparse.evaluate("odi3", cohort, {"split": {"folds": 2}})
-    text = methods_paragraph(results._read)
+    text = methods_paragraph(results._results)
     assert "too few test subjects" in text
     assert not re.search("bootstrap|Bonferroni", text)
 

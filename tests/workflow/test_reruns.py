@@ -12,7 +12,8 @@ from oxisparse.detectors.model_file import read_model
 PRESENTATION = {"make_table", "draw_figure", "write_report"}
 EVALUATION = {"score_nights", "compare_methods", *PRESENTATION}
 CLASSIFIER = {"search_grid", "train_selection", "draw_models", *EVALUATION}
-SPARSE = {"learn_dictionary", "code_windows", "rank_atoms", "repeat_final_test", *CLASSIFIER}
+QUESTION = {"repeat_final_test", "trace_selection_curve"}
+SPARSE = {"learn_dictionary", "code_windows", "rank_atoms", *QUESTION, *CLASSIFIER}
 BIOMARKERS = {"measure_biomarkers", "draw_biomarkers"}
 STUDIES = {
     *BIOMARKERS,
@@ -42,7 +43,10 @@ def test_after_no_change_nothing_reruns(finished):
 @pytest.mark.parametrize(
     ("change", "rules"),
     [
-        ({"evaluation": {"confidence": 0.9}}, {"compare_methods", *PRESENTATION}),
+        (
+            {"evaluation": {"confidence": 0.9}},
+            {"compare_methods", "trace_selection_curve", *PRESENTATION},
+        ),
         ({"elm": {"hidden_per_feature": 3}}, CLASSIFIER),
         ({"dictionary": {"iterations": 3}}, SPARSE),
         ({"filter": {"zeroed_details": 2}}, STUDIES),
@@ -58,7 +62,7 @@ def test_a_setting_reruns_its_stage_and_what_follows(finished, change, rules):
         ("reporting/style.py", {"draw_figure", "draw_models", "draw_biomarkers", "write_report"}),
         ("reporting/templates/page.css", {"write_report"}),
         ("sparse/batch_omp.py", SPARSE),
-        ("classifiers/elm.py", {"repeat_final_test", *CLASSIFIER}),
+        ("classifiers/elm.py", QUESTION | CLASSIFIER),
         ("detectors/screen/network.py", {*BIOMARKERS, "make_table", "write_report"}),
         ("detectors/methods.py", {"compare_methods", "draw_models", *PRESENTATION}),
         ("cli.py", set()),
@@ -75,7 +79,7 @@ def test_an_edit_reruns_just_what_uses_that_code(finished, module, rules):
     [
         ("version.py", '__version__ = "', '__version__ = "9.'),
         ("readers/edf.py", "\n\ndef ", "\n\n# A comment.\n\ndef "),
-        ("sparse/ksvd.py", "K-SVD, with one power step", "Another docstring"),
+        ("sparse/ksvd.py", "K-SVD updates one atom at a time", "Another docstring"),
     ],
 )
 def test_a_version_a_comment_or_a_docstring_reruns_nothing(finished, module, old, new):
@@ -203,3 +207,10 @@ def test_deleted_figures_and_tables_come_back_with_no_training_and_no_raw_nights
     assert set(finished.run()) == writers
     assert before == {path: path.read_bytes() for path in finished.out.glob("tables/*")}
     assert (finished.out / "figures/roc.pdf").exists()
+
+
+def test_a_dry_run_names_the_input_that_changed(finished):
+    printed = finished.attempt("-n", "codes", dictionary={"iterations": 3})[1]
+    assert "dictionary.iterations: 2 → 3" in printed
+    assert "updated by another job: out/work/dictionaries/test/x1-0.h5" in printed
+    assert "Set of input files has changed" not in printed

@@ -33,7 +33,7 @@ def test_each_row_of_the_codes_is_the_window_that_it_names(tiny):
 def test_the_rankings_name_the_atoms_that_the_model_uses(tiny):
     results = oxisparse.open_results(tiny.out)
     rankings = results.rankings()
-    assert set(rankings["measure"]) == {"dcaf", "kl", "j", "js", "fisher"}
+    assert set(rankings["measure"]) == {"dcaf", "kl", "j", "js", "fisher", "dcaf-eq11", "joint"}
     dcaf = rankings.query("measure == 'dcaf'")
     assert dcaf["value"].is_monotonic_decreasing
     used = read_model(tiny.out / "models/test/dcaf.h5").atoms

@@ -46,7 +46,7 @@ rule draw_biomarkers:
         mem_mb=memory(800),
         runtime=minutes(2),
     params:
-        settings=settings("title"),
+        settings=settings("title", "figures"),
         code=source_hash("stages.draw_biomarkers"),
     script:
         stage("draw_biomarkers")

@@ -16,7 +16,7 @@ from oxisparse.folds import ALL
 from oxisparse.outside.extras import read_extras
 from oxisparse.reporting import catalogue
 from oxisparse.reporting.labels import run_names
-from oxisparse.reporting.paper_settings import FINAL_TEST_SETTINGS, JUDGED_KEYS, departures
+from oxisparse.reporting.paper_settings import JUDGED_KEYS
 from oxisparse.source_text import PACKAGE, source_hash
 from oxisparse.stages.plumbing import layout
 from oxisparse.stages.plumbing.config import full_config, read_settings
@@ -60,6 +60,7 @@ FIGURES = catalogue.available(catalogue.FIGURES, PLAN.built_in)
 MODEL_FIGURES = {name: FIGURES[name] for name in FIGURES if name in catalogue.MODEL_FIGURES}
 RESULT_FIGURES = {name: FIGURES[name] for name in FIGURES if name not in MODEL_FIGURES}
 PAPER_TABLES = catalogue.available(catalogue.TABLES, PLAN.built_in)
+SHOWN_TABLES = catalogue.available(catalogue.DISPLAYS, PLAN.built_in)
 REPORT_TEMPLATES = ("report.html", "parts.html", "page.css", "report.css")
 MNIST = CONFIG["digits"]["mnist"]
 ENVIRONMENT = str(ROOT / "envs/environment.yaml")
@@ -74,6 +75,7 @@ RANKINGS = f"{RESULTS}/{layout.RANKINGS}"
 PLANE = f"{RESULTS}/{layout.PLANE}"
 GRID_NIGHTS = f"{RESULTS}/{layout.GRID_NIGHTS}"
 FINAL_TEST = f"{RESULTS}/{layout.FINAL_TEST}"
+CURVE = f"{RESULTS}/{layout.CURVE}"
 NOCICA = f"{RESULTS}/{layout.NOCICA}"
 DIGITS = f"{RESULTS}/{layout.DIGITS}"
 MODEL = f"{RESULTS}/{layout.MODEL}"
@@ -196,10 +198,4 @@ def trained_files(wildcards=None):
 
 def result_files(wildcards=None):
     """Return what tables, figures and the report may read."""
-    return in_results(PLAN.result_files())
-
-
-def table_files(wildcards=None):
-    """Add a test of the claims of 2018 to those files, unless DCAF was trained as in the paper."""
-    retested = "dcaf" in PLAN.built_in and departures(FINAL_TEST_SETTINGS, CONFIG)
-    return result_files() | ({"final_test": FINAL_TEST} if retested else {})
+    return in_results(PLAN.result_files() | PLAN.final_test_files())

@@ -57,11 +57,11 @@ rule record_provenance:
 rule make_table:
     """Write our counterparts of the papers' tables, and every table as LaTeX."""
     input:
-        unpack(table_files),
+        unpack(result_files),
         biomarkers=BIOMARKERS,
     output:
         csv=item_files(PAPER_TABLES, "tables", "csv", reported=True),
-        tex=item_files(PAPER_TABLES | catalogue.DISPLAYS, "tables", "tex"),
+        tex=item_files(PAPER_TABLES | SHOWN_TABLES, "tables", "tex"),
     log:
         log_file("make_table"),
     benchmark:
@@ -73,7 +73,7 @@ rule make_table:
         mem_mb=memory(1000),
         runtime=minutes(5),
     params:
-        parts=list(PAPER_TABLES | catalogue.DISPLAYS),
+        parts=list(PAPER_TABLES | SHOWN_TABLES),
         settings=settings("cohort", "title", "seed", *JUDGED_KEYS),
         code=item_hash("stages.make_table", catalogue.TABLES, catalogue.DISPLAYS),
     script:
@@ -100,7 +100,7 @@ rule draw_figure:
         runtime=minutes(10, 1),
     params:
         parts=list(RESULT_FIGURES),
-        settings=settings("cohort", "title", "evaluation"),
+        settings=settings("cohort", "title", "seed", "evaluation", "figures"),
         code=item_hash("stages.draw_figure", catalogue.FIGURES, catalogue.TABLES),
     script:
         stage("draw_figure")
@@ -119,7 +119,7 @@ use rule draw_figure as draw_models with:
     priority: -1  # it fills the core that is idle while the methods are compared
     params:
         parts=list(MODEL_FIGURES),
-        settings=settings("cohort", "title", "ranking"),
+        settings=settings("cohort", "title", "ranking", "figures"),
         code=item_hash("stages.draw_figure", catalogue.FIGURES),
 
 
@@ -150,7 +150,9 @@ rule write_report:
         mem_mb=memory(500),
         runtime=minutes(2),
     params:
-        settings=settings("cohort", "title", "evaluation", "grid", "training", "extra_methods"),
+        settings=settings(
+            "cohort", "title", "evaluation", "grid", "training", "extra_methods", "figures"
+        ),
         code=item_hash(
             "stages.write_report",
             catalogue.TABLES,

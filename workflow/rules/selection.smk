@@ -52,8 +52,10 @@ rule code_windows:
 
 
 rule rank_atoms:
-    """Rank the atoms by each discrepancy measure, and at random."""
+    """Rank the atoms by each discrepancy measure, jointly, and at random."""
     input:
+        roster=ROSTER,
+        dictionary=shared(DICTIONARY),
         codes=shared(CODES),
     output:
         rankings=RANKINGS,
@@ -65,8 +67,8 @@ rule rank_atoms:
         ENVIRONMENT
     threads: 1
     resources:
-        mem_mb=memory(1000),
-        runtime=minutes(2),
+        mem_mb=memory(1500),
+        runtime=minutes(3, 1),
     params:
         settings=settings("seed", "ranking"),
         extra=lambda wildcards: method_of(wildcards).measure,
@@ -162,17 +164,52 @@ rule train_selection:
         stage("train_selection")
 
 
-RETESTED = [1, *[each for each in REDUNDANCIES if each in (2, 4)][-1:]]
+# The last two rules answer the paper's question, on the test subjects and with the paper's own ELM.
+RETESTED = sorted({1, *REDUNDANCIES})
+
+
+def in_every_fold(pattern, redundancies):
+    return expand(pattern, fold=FOLDS, redundancy=redundancies, restart=RESTARTS, variant="")
+
+
+rule trace_selection_curve:
+    """Test every way to select atoms, at each number of atoms."""
+    input:
+        roster=ROSTER,
+        dictionaries=in_every_fold(DICTIONARY, 1),
+        rankings=in_every_fold(RANKINGS, 1),
+    output:
+        table=CURVE,
+    log:
+        log_file("trace_selection_curve"),
+    benchmark:
+        benchmark_file("trace_selection_curve")
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=memory(4000),
+        runtime=minutes(30, 20),
+    params:
+        folds=FOLDS,
+        selections=[name for name in SELECTIONS if name != "full"],
+        settings=settings(
+            "seed",
+            "training.max_windows_per_class",
+            "evaluation.resamples",
+            "evaluation.confidence",
+        ),
+        code=source_hash("stages.trace_selection_curve"),
+    script:
+        stage("trace_selection_curve")
 
 
 rule repeat_final_test:
-    """Test DCAF at the paper's own settings, to judge its claims."""
+    """Repeat the paper's final test, and change its redundancy, atoms and sparsity in turn."""
     input:
         roster=ROSTER,
-        dictionaries=expand(
-            DICTIONARY, fold=FOLDS, redundancy=RETESTED, restart=RESTARTS, variant=""
-        ),
-        rankings=expand(RANKINGS, fold=FOLDS, redundancy=RETESTED, restart=RESTARTS, variant=""),
+        dictionaries=in_every_fold(DICTIONARY, RETESTED),
+        rankings=in_every_fold(RANKINGS, RETESTED),
     output:
         table=FINAL_TEST,
     log:
@@ -184,11 +221,13 @@ rule repeat_final_test:
     threads: 1
     resources:
         mem_mb=memory(4000),
-        runtime=minutes(10, 20),
+        runtime=minutes(20, 20),
     params:
         folds=FOLDS,
         redundancies=RETESTED,
-        settings=settings("seed", "training"),
+        settings=settings(
+            "seed", "training.max_windows_per_class", "training.repetitions", "training.restarts"
+        ),
         code=source_hash("stages.repeat_final_test"),
     script:
         stage("repeat_final_test")

@@ -245,6 +245,13 @@ properties:
       threshold: *positive
       iterations: {type: integer, minimum: 0}
       penalty: *positive
+  figures:
+    <<: *section
+    properties:
+      width_mm: {type: [number, "null"], minimum: 60, maximum: 1000}
+      font: *text
+      font_size: {type: number, minimum: 4, maximum: 30}
+      methods: {type: [array, "null"], minItems: 1, uniqueItems: true, items: {type: string}}
   evaluation:
     <<: *section
     properties:

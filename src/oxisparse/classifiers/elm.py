@@ -11,6 +11,9 @@ from oxisparse.classifiers.random_layer import RandomLayer, solve_ridge
 from oxisparse.classifiers.signed import Features, SignedClassifier, mean_square
 
 POOLED_LAYERS = 4  # the size of the pool in `pooled_repetitions`, in hidden layers
+# The cost grows with the square of the pool, and ELMs with more units than this differ little from
+# each other. Their pool has two layers. benchmarks/grid_cost.py measures the error of the mean.
+_WIDE_LAYER = 256
 
 
 class ELMClassifier(SignedClassifier):
@@ -83,13 +86,13 @@ def pooled_repetitions(
 ) -> Floats:
     """Train `count` ELMs like `elm` in one pass, and return their outputs on `unseen`, a row each.
 
-    Each takes its hidden units at random from a shared pool of `POOLED_LAYERS` layers. So each is
-    an ordinary ELM and their mean is unbiased, but they vary less than independent ELMs would.
+    Each takes its hidden units at random from a shared pool of a few layers. So each is an ordinary
+    ELM and their mean is unbiased, but they vary less than independent ELMs would.
     """
     rng = check_random_state(elm.random_state)
-    layer = _draw_layer(elm, features, POOLED_LAYERS, rng)
+    n_hidden = elm.hidden_per_feature * features.shape[1]
+    layer = _draw_layer(elm, features, 2 if n_hidden > _WIDE_LAYER else POOLED_LAYERS, rng)
     pool_size = len(layer.biases)
-    n_hidden = pool_size // POOLED_LAYERS
     unit_sets = [np.sort(rng.permutation(pool_size)[:n_hidden]) for _ in range(count)]
     targets = np.where(positive, 1.0, -1.0)[:, None]
     output_weights = _output_weights(layer, features, targets, unit_sets, elm.ridge)

@@ -85,6 +85,8 @@ METHODS: dict[str, BuiltIn] = {
     "fisher": _selection("Fisher"),
     "random": _selection("Random selection"),
     "full": _selection("Full dictionary"),
+    "dcaf-eq11": _selection("DCAF by equation 11", paper="", group="variant"),
+    "joint": _selection("Joint selection (ours)", paper="", group="ours"),
     "full-cd": _rolon2017("FULL-CD", "rolon2017:Full", nocica_kind="cd"),
     "mdas-cd": _rolon2017("MDAS-CD", "rolon2017:Mdas", nocica_kind="cd"),
     "mdcs-cd": _rolon2017("MDCS-CD", "rolon2017:Mdcs", nocica_kind="cd"),
@@ -168,7 +170,8 @@ def of_paper(paper: str) -> tuple[str, ...]:
     return tuple(name for name, method in METHODS.items() if method.paper == paper)
 
 
-SELECTIONS = of_paper("rolon2018")  # the ways to select a dictionary's atoms
+SELECTIONS = (*of_paper("rolon2018"), "dcaf-eq11", "joint")  # the ways to select atoms
+MEASURED = ("dcaf", "kl", "j", "js", "fisher")  # those by the five measures of Rolón 2018
 ROLON2017 = tuple(name for name in of_paper("rolon2017") if "mlp" in METHODS[name].sections)
 RULES = of_paper("schlotthauer")  # the rule-based methods that the papers compare
 VARIANTS = tuple(name for name, method in METHODS.items() if method.varies)

@@ -39,7 +39,7 @@ _COLUMNS = {
         *_with_intervals(*(f"window_{name}_as_published" for name in _DECISIONS)),
         *("repetitions", "subjects", "nights", "windows", "minutes"),
         *_with_intervals(*_EVENTS),
-        *("runs", "faults"),
+        *("runs", "faults", "positive_share"),
     ],
     "nights": [
         *("study", "fold", "index", "estimated_ahi", "reference_ahi"),
@@ -169,6 +169,10 @@ def _summary(
         "windows": sum(len(night.windows.positive) for night in nights),
         "minutes": sum(len(night.minutes.positive) for night in nights),
     }
+    if row["windows"]:
+        row["positive_share"] = (
+            sum(night.windows.positive.sum() for night in nights) / row["windows"]
+        )
     for name, estimate in estimates.items():
         row |= estimate.columns(name, confidence)
     return row

@@ -21,7 +21,7 @@ def flow(entries: Sequence[Entry], n_studies: int) -> pd.DataFrame:
     causes = Counter(entry.cause for entry in entries if entry.reason)
     rows: list[tuple[str, str, int, int | None]] = [("found", "", n_studies, None)]
     if n_studies > len(entries):
-        rows.append(("excluded", "it is not in the chosen subset", n_studies - len(entries), None))
+        rows.append(("not in the subset", "", n_studies - len(entries), None))
     rows += [("excluded", cause, count, None) for cause, count in causes.most_common()]
     steps = {
         "used": used,

@@ -198,7 +198,7 @@ class Jobs:
         yield self._job("code_windows", _ROSTER | dictionary, codes, ("seed", "coding"), wildcards)
         yield self._job(
             "rank_atoms",
-            inputs=codes,
+            inputs=_ROSTER | dictionary | codes,
             outputs=rankings,
             keys=("seed", "ranking"),
             wildcards=wildcards,

@@ -18,9 +18,9 @@ from oxisparse.arrays import Floats
 from oxisparse.detectors.rolon2018.files import read_codes, read_dictionary, read_rankings
 from oxisparse.errors import InputError
 from oxisparse.reporting import catalogue
-from oxisparse.reporting.findings import headline
 from oxisparse.reporting.labels import title
 from oxisparse.reporting.notes import warnings
+from oxisparse.reporting.opening import findings
 from oxisparse.reporting.results import Results
 from oxisparse.reporting.table_files import read_csv
 from oxisparse.reporting.tables.overview import leaderboard
@@ -83,12 +83,12 @@ class OpenedResults:
 
     def figure(self, name: str) -> "Figure":
         """Draw a figure. It carries the cohort's name."""
-        from oxisparse.reporting.style import house_style, name_cohort  # slow to import
+        from oxisparse.reporting.style import finish_figure, house_style  # slow to import
 
         _check_name(name, "figure", self.figures)
-        with house_style():
+        with house_style(self.config["figures"]["font"]):
             figure = self._make(name, catalogue.FIGURES[name])
-            name_cohort(figure, self._results.label, inside=True)
+            finish_figure(figure, self.config, inside=True)
         figure._repr_png_ = partial(_as_png, figure)  # a notebook shows it without pyplot
         return figure
 
@@ -118,8 +118,10 @@ class OpenedResults:
         """Return each measure's rank (from 1) and value of each atom, best first."""
         stored = read_rankings(self._work_file(layout.RANKINGS, fold, redundancy, restart))
         tables = []
-        for measure, values in stored["values"].items():
-            atoms = stored["orders"][measure][0]
+        for measure, (atoms, *_) in stored["orders"].items():
+            if measure in ("random", "full"):
+                continue
+            values = stored["values"].get(measure, np.full(len(atoms), np.nan))  # joint has none
             columns = {"rank": np.arange(len(atoms)) + 1, "atom": atoms, "value": values[atoms]}
             tables.append(pd.DataFrame({"measure": measure, **columns}))
         return pd.concat(tables, ignore_index=True)
@@ -144,7 +146,8 @@ class OpenedResults:
 
     def _sentences(self) -> list[str]:
         """Return the main finding and any warnings, which are shown above the leaderboard."""
-        sentences = [f"{self._results.label}. {headline(self._results)}", *warnings(self._results)]
+        best, *others = findings(self._results).values()
+        sentences = [f"{self._results.label}. {best}", *others, *warnings(self._results)]
         return [*sentences, self._outdated] if self._outdated else sentences
 
     def _available(self, items: dict[str, catalogue.Item]) -> list[str]:

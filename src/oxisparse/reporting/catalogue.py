@@ -85,13 +85,14 @@ def available(items: Mapping[str, Item], methods: Collection[str]) -> dict[str, 
 
 # The report's headings, in order. The part before a colon is the short name.
 SECTIONS = {
+    "question": "Atoms: which, how many, and how sparse",
+    "claims": "Claims: whether the papers' conclusions hold here",
     "participants": "Participants",
     "sites": "Sites",
     "subgroups": "Subgroups",
     "clinics": "Test cohorts",
     "cutoffs": "Cut-offs",
     "agreement": "Agreement: the estimated and the reference AHI",
-    "claims": "Claims: whether the papers' conclusions hold here",
     "published": "Published results: this run beside the papers",
     "explanation": "Beyond the papers: why they trail, and convolutional sparse coding",
     "rolon2018": "Rolón 2018: discrepancy measures",
@@ -103,6 +104,7 @@ SECTIONS = {
     "quality": "Data quality",
 }
 _MEASURES = tuple(name for name in SELECTIONS if name not in ("random", "full"))
+_PARTIAL = (*_MEASURES, "random")  # the selections that keep only some of the atoms
 _EVERY_STEP = tuple([name] for name in STEPS)  # one group for each step, so all must have run
 _COMPLETE, _OVERCOMPLETE = ROLON2017[:3], ROLON2017[3:]
 
@@ -121,6 +123,7 @@ DISPLAYS = {
     "agreement": Item("agreement", "tables.agreement:agreement"),
     "severity": Item("agreement", "tables.agreement:severity"),
     "published": Item("published", "tables.published:side_by_side"),
+    "selection_curve": Item("question", "tables.selection:shown_curve", (SELECTIONS,)),
     "cells": Item("rolon2018", "tables.overview:chosen_cells"),
     "biomarkers": Item("biomarkers", "tables.overview:biomarkers"),
     "excluded": Item("quality", "tables.cohort:excluded"),
@@ -138,6 +141,9 @@ TABLES = {
         (["dcaf-magnitudes"], ["random-magnitudes"]),
     ),
     "clinics": Item("clinics", "tables.clinics:by_cohort"),
+    "selection_curve": Item("question", "tables.selection:selection_curve", (SELECTIONS,)),
+    "factors": Item("question", "tables.selection:factors", (["dcaf"],)),
+    "ranking_agreement": Item("question", "tables.selection:ranking_agreement", (SELECTIONS,)),
     "claims": Item("claims", "tables.claims:claims"),
     "published": Item("published", "tables.published:beside_ours"),
     "rolon2018_table1": Item("rolon2018", "tables.rolon2018:smallest_subdictionary", (SELECTIONS,)),
@@ -179,8 +185,12 @@ FIGURES = {
     "subgroups": Item("subgroups", "figures.groups:by_subgroup"),
     "bland_altman": Item("agreement", "figures.agreement:bland_altman"),
     "severity": Item("agreement", "figures.agreement:severity"),
-    "roc": Item("overview", "figures.overview:roc_curves"),
-    "night_indices": Item("overview", "figures.overview:night_indices"),
+    "roc": Item("opening", "figures.overview:roc_curves"),
+    "selection_curve": Item("opening", "figures.selection:selection_curve", (SELECTIONS,)),
+    "rolon2018_grid": Item("opening", "figures.grid:first_selection", (_PARTIAL,)),
+    "factors": Item("question", "figures.selection:factors", (["dcaf"],)),
+    "ranking_agreement": Item("question", "figures.selection:ranking_agreement", (SELECTIONS,)),
+    "night_indices": Item("cutoffs", "figures.overview:night_indices"),
     "valid_time": Item("quality", "figures.quality:valid_time"),
     "rolon2018_signal": Item("quality", "figures.signal:raw_and_filtered"),
     "rolon2018_activations": Item("rolon2018", "figures.atoms:activations", (SELECTIONS,)),

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from oxisparse.detectors.methods import METHODS
+from oxisparse.detectors.methods import METHODS, SELECTIONS
 
 WORKS = {
     "rolon2018": (
@@ -71,4 +71,6 @@ def work_of(method: str, extras: Mapping[str, Any]) -> str | None:
     if method not in METHODS:
         return None
     name = METHODS[method].varies or method
+    if name in SELECTIONS:
+        return WORKS["rolon2018"]
     return WORKS.get(name) or WORKS.get(METHODS[name].paper)

@@ -17,7 +17,7 @@ _WHOLE = ("threshold", "nights", "atoms", "units", "rule")
 def with_titles(table: pd.DataFrame, methods: Iterable[str]) -> pd.DataFrame:
     """Return the table with each method's display name in place of its name in the config."""
     titles = {name: title(name) for name in (*METHODS, *methods)}
-    return table.replace(dict.fromkeys(("method", "versus"), titles))
+    return table.replace(dict.fromkeys(("method", "versus", "other"), titles))
 
 
 def column_title(name: str) -> str:

@@ -81,7 +81,7 @@ def headline(results: Results) -> str:
     if len(ranked) == 1:
         return baseline
     best = ranked.index.drop(BASELINE)[0]
-    gaps = {name: _against_baseline(results, name) for name in LEVELS}
+    gaps = {name: against_baseline(results, name) for name in LEVELS}
     other = "The best method apart from the baseline" if len(ranked) > 2 else "The other method"
     lead = in_a_sentence(results, gaps[metric].loc[best], "difference", "+.3f")
     runner_up = (
@@ -92,7 +92,7 @@ def headline(results: Results) -> str:
     return " ".join([baseline, verdict, runner_up, *_on_the_papers(gaps), *_on_correction(gaps)])
 
 
-def _against_baseline(results: Results, metric: str) -> pd.DataFrame:
+def against_baseline(results: Results, metric: str) -> pd.DataFrame:
     """Return each method's gap to the baseline, with its joint interval as `low` and `high`."""
     table = results.table("comparisons")
     gaps = table[(table["versus"] == BASELINE) & (table["figure"] == metric)].set_index("method")
@@ -129,6 +129,11 @@ def _on_the_papers(gaps: Mapping[str, pd.DataFrame]) -> Iterator[str]:
         if count == 1:
             who = "The one method from the papers does not clearly beat"
         yield f"{who} the baseline on {listed(unbeaten, 'or')}."
+    level, papers = next(iter(judged.items()))
+    n_worse = (papers["high"] < 0).sum()
+    if n_worse:
+        who = f"{n_worse} of the papers' methods {'is' if n_worse == 1 else 'are'}"
+        yield f"On {level}, {who} clearly worse than the baseline."
     for level, papers in judged.items():
         ahead = list(papers.index[papers["low"] > 0])
         if ahead:

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from oxisparse.detectors.methods import BASELINE, METHODS
+from oxisparse.detectors.methods import BASELINE, METHODS, SELECTIONS
 from oxisparse.evaluation.bootstrap import MIN_SUBJECTS
 from oxisparse.phrases import counted, listed
 from oxisparse.quality.gaps import BRIDGED_SECONDS
@@ -23,6 +23,7 @@ _LIBRARIES = {
 }
 _LONG_NAMES = {
     "dcaf": "atom selection by the difference of conditional activation frequency (DCAF)",
+    "joint": "a greedy joint selection of atoms, which is oxisparse's own method",
     "random": "a random selection of atoms",
     "screen": "a small convolutional neural network (oxisparse screen)",
     "emd": "empirical mode decomposition (EMD)",
@@ -171,7 +172,7 @@ def _training(results: Results, config: Config) -> Iterator[str]:
             "aside to validate any search over hyperparameters."
         )
     built_in = [METHODS[name] for name in results.methods if name in METHODS]
-    if any(method.paper == "rolon2018" for method in built_in):
+    if set(SELECTIONS) & set(results.methods):
         units = f" with {config['elm']['hidden_per_feature']} hidden units for each atom"
         size = units if config["classifier"] == "elm" else ""
         cell = config["training"]["cell"]

@@ -78,7 +78,10 @@ def notes(
     studies = results.table("studies")
     used = studies[studies["status"] == "used"]
     tested = results.table("summary").set_index("method").loc[BASELINE]
-    yield f"The run used {len(used):,} of {counted(len(studies), 'study')}."
+    n_found = results.table("flow")["studies"].iloc[0]
+    outside = n_found - len(studies)
+    subset = f" The setting subset left out {outside:,} of them." if outside else ""
+    yield f"The run used {len(used):,} of {counted(n_found, 'study')}.{subset}"
     extras = config.get("extra_methods", {})
     caveat = ""
     if any("like" not in extra for extra in extras.values()):

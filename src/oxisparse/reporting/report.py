@@ -2,21 +2,29 @@
 
 import base64
 import textwrap
-from dataclasses import dataclass, replace
+from collections.abc import Iterable
+from dataclasses import dataclass
 from pathlib import Path
 
 from PIL import Image
 
+from oxisparse.detectors.methods import VARIANTS
+from oxisparse.phrases import listed
 from oxisparse.reporting import catalogue
+from oxisparse.reporting.basis import full_caption
 from oxisparse.reporting.display import for_display
 from oxisparse.reporting.findings import headline
 from oxisparse.reporting.group_findings import on_agreement, on_sites, on_subgroups
 from oxisparse.reporting.manuscript import methods_paragraph, references
 from oxisparse.reporting.notes import notes, warnings
+from oxisparse.reporting.opening import findings
 from oxisparse.reporting.pages import templates
 from oxisparse.reporting.results import Results
 from oxisparse.reporting.shown import ShownTable
 from oxisparse.reporting.tables.overview import alike_thresholds
+
+# These figures have a panel for each method.
+_SHEETS, _MAX_PANELS = ("night_indices", "bland_altman", "severity"), 12
 
 
 @dataclass(frozen=True)
@@ -26,67 +34,95 @@ class ShownFigure:
     png: str
     left_out: str
     item: catalogue.Item | None
+    caption: str
 
     @classmethod
-    def read(cls, path: Path) -> "ShownFigure":
+    def read(cls, path: Path, results: Results) -> "ShownFigure":
         """Read the file that `save_figure` wrote."""
         with Image.open(path) as image:
             left_out = str(image.info.get("Comment", ""))
         png = base64.b64encode(path.read_bytes()).decode()
-        return cls(png, left_out, catalogue.FIGURES.get(path.stem))
+        item = catalogue.FIGURES.get(path.stem)
+        return cls(png, left_out, item, full_caption(path.stem, item, results) if item else "")
 
 
 def render_report(results: Results) -> str:
     """Return the report as HTML. It has only the sections that have something to show."""
-    environment = templates()
+    tables = _tables_on_the_page(results)
+    figures, unshown_sheets = _figures_on_the_page(results)
+    sections, omissions = _sections_and_omissions(results, tables.values(), figures.values())
+    if unshown_sheets:
+        omissions.append(f"A panel for each method is in {listed(unshown_sheets)}.")
+
+    config, environment = results.provenance["config"], templates()
     environment.filters["for_display"] = for_display
-    written = {path.stem: path for path in results.files["tables"]}
-    results = replace(results, files={**results.files, **written})
-    config = results.provenance["config"]
-    names = dict.fromkeys([*written, *catalogue.DISPLAYS])
-    tables = {name: ShownTable.of(name, results) for name in names}
-    figures = {path.stem: ShownFigure.read(path) for path in results.files["figures"]}
-    # A section is filled if it has a table or a figure to show.
-    filled = set()
-    reasons = []
-    for table in tables.values():
-        if isinstance(table.ours, str):
-            reasons.append((table.item.section, table.ours))
-        else:
-            filled.add(table.item.section)
-    for figure in figures.values():
-        if figure.item and figure.left_out:
-            reasons.append((figure.item.section, figure.left_out))
-        elif figure.item:
-            filled.add(figure.item.section)
-    # A filled section gives its reasons in place, and the subgroups have a separate paragraph.
-    explained = {*filled, "subgroups"}
-    left_out = [reason for section, reason in reasons if reason and section not in explained]
-    subgroups = on_subgroups(results)
-    if "subgroups" not in filled:
-        left_out.append(subgroups)
-    if not filled & {"claims", "published"}:
-        left_out.append("No published claim or result is shown, since the run has none to check.")
     return environment.get_template("report.html").render(
         results=results,
         config=config,
         versions=results.provenance["versions"],
+        findings=findings(results),
         headline=headline(results),
         on_sites=on_sites(results),
         on_agreement=on_agreement(results),
-        on_subgroups=subgroups,
+        on_subgroups=on_subgroups(results),
         warnings=list(warnings(results)),
         notes=list(notes(results, config, alike_thresholds(results.table("screening")))),
         methods=methods_paragraph(results),
         references=references(results),
-        sections={name: text for name, text in catalogue.SECTIONS.items() if name in filled},
-        left_out=list(dict.fromkeys(left_out)),
+        sections=sections,
+        left_out=omissions,
         tables=tables,
         figures=figures,
     )
 
 
+def _tables_on_the_page(results: Results) -> dict[str, ShownTable]:
+    items = {path.stem: catalogue.TABLES[path.stem] for path in results.files["tables"]}
+    items |= catalogue.available(catalogue.DISPLAYS, results.methods)
+    del items["published"]  # each paper's table already has the published one beside it
+    names = [name for name, item in items.items() if _is_relevant(item.section, results)]
+    return {name: ShownTable.of(name, results) for name in names}
+
+
+def _figures_on_the_page(results: Results) -> tuple[dict[str, ShownFigure], list[str]]:
+    """Return the figures to show, and the files of those that have too many panels for the page."""
+    n_panels = len(results.drawn(set(results.methods) - set(VARIANTS)))
+    figures, unshown_sheets = {}, []
+    for path in results.files["figures"]:
+        figure = ShownFigure.read(path, results)
+        if path.stem in _SHEETS and n_panels > _MAX_PANELS and not figure.left_out:
+            unshown_sheets.append(f"figures/{path.stem}.pdf")
+        elif _is_relevant(figure.item.section if figure.item else path.stem, results):
+            figures[path.stem] = figure
+    return figures, unshown_sheets
+
+
+def _is_relevant(section: str, results: Results) -> bool:
+    """Return False for a section that would repeat the others, or that was not asked for."""
+    if section == "clinics":
+        return results.table("cohorts")["test_cohort"].nunique() > 1
+    return section != "biomarkers" or "biomarkers" in results.methods
+
+
+def _sections_and_omissions(
+    results: Results, tables: Iterable[ShownTable], figures: Iterable[ShownFigure]
+) -> tuple[dict[str, str], list[str]]:
+    """Return the headings of the sections that show anything, and why the others are empty."""
+    items = [(table.item.section, table.left_out) for table in tables]
+    items += [(figure.item.section, figure.left_out or None) for figure in figures if figure.item]
+    filled = {section for section, left_out in items if left_out is None}
+    # A filled section gives its own reasons in place, and the subgroups have a whole paragraph.
+    omissions = [why for section, why in items if why and section not in (*filled, "subgroups")]
+    if "subgroups" not in filled:
+        omissions.append(on_subgroups(results))
+    if not filled & {"claims", "published"}:
+        omissions.append("No published claim or result is shown, since the run has none to check.")
+    sections = {name: text for name, text in catalogue.SECTIONS.items() if name in filled}
+    return sections, list(dict.fromkeys(omissions))
+
+
 def closing_text(results: Results) -> str:
     """Return the main result and its warnings, as plain text to print at the end of a run."""
-    paragraphs = [f"{results.label}. {headline(results)}", on_sites(results), *warnings(results)]
+    best, *others = findings(results).values()
+    paragraphs = [f"{results.label}. {best}", on_sites(results), *others, *warnings(results)]
     return "".join(f"{textwrap.fill(each, 100)}\n" for each in paragraphs if each)

@@ -2,7 +2,7 @@
 
 import io
 import json
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache, cached_property
@@ -12,7 +12,7 @@ from typing import Any
 import pandas as pd
 
 from oxisparse import storage
-from oxisparse.detectors.methods import METHODS
+from oxisparse.detectors.methods import BASELINE, METHODS
 from oxisparse.detectors.model_file import read_model
 from oxisparse.detectors.rolon2018.cells import cells_of, read_plane
 from oxisparse.errors import InputError, naming
@@ -96,6 +96,24 @@ class Results:
         """The methods for which a training went wrong."""
         summary = self.table("summary")
         return list(summary.query("faults > 0")["method"]) if "faults" in summary else []
+
+    @property
+    def confidence(self) -> float:
+        """The level of the confidence intervals, such as 0.95."""
+        return self.settings["evaluation"]["confidence"]
+
+    @cached_property
+    def final_test(self) -> pd.DataFrame:
+        """The counts that `stages.repeat_final_test` wrote, or none for an earlier release."""
+        path = self.files.get("final_test")
+        counts = pd.read_csv(path, dtype={"subject": str}) if path else pd.DataFrame()
+        return counts if "factor" in counts else pd.DataFrame(columns=["factor", "value"])
+
+    def drawn(self, methods: Iterable[str]) -> list[str]:
+        """Return the baseline and the methods in ``figures.methods``, or all if it has none."""
+        given = list(methods)
+        wanted = set(self.settings.get("figures", {}).get("methods") or ()).intersection(given)
+        return [name for name in given if name in (*wanted, BASELINE)] if wanted else given
 
     @cached_property
     def grid(self) -> pd.DataFrame:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import pandas as pd
 
 from oxisparse.reporting import catalogue
+from oxisparse.reporting.basis import full_caption
 from oxisparse.reporting.display import with_titles, without_empty_columns
 from oxisparse.reporting.results import Results
 from oxisparse.reporting.tables.overview import alike_thresholds
@@ -21,6 +22,12 @@ class ShownTable:
     item: catalogue.Item
     ours: pd.DataFrame | str
     published: pd.DataFrame | None
+    caption: str
+
+    @property
+    def left_out(self) -> str | None:
+        """The reason why there is no table, which may be empty, or None if there is a table."""
+        return self.ours if isinstance(self.ours, str) else None
 
     @classmethod
     def of(cls, name: str, results: Results) -> "ShownTable":
@@ -34,7 +41,8 @@ class ShownTable:
         if not isinstance(ours, str):
             ours = with_titles(without_empty_columns(ours), results.methods) if len(ours) else ""
         theirs = published_table(name)
-        return cls(item, ours, None if theirs is None else with_titles(theirs, ()))
+        published = None if theirs is None else with_titles(theirs, ())
+        return cls(item, ours, published, full_caption(name, item, results))
 
 
 def _from_file(name: str, results: Results) -> pd.DataFrame:

@@ -14,24 +14,31 @@ import matplotlib as mpl
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.font_manager import fontManager
 from matplotlib.transforms import Bbox
 
 from oxisparse.arrays import Floats
 from oxisparse.detectors.methods import BASELINE
+from oxisparse.errors import InputError
 from oxisparse.night import Events
 from oxisparse.phrases import listed
+from oxisparse.reporting.column_fit import NATURAL_FONT_SIZE, fit_figure
 from oxisparse.reporting.labels import title
 from oxisparse.storage import atomic
 
 BLUE, ORANGE, GREEN, GREY = "#0072B2", "#D55E00", "#009E73", "#555555"
 COLOURS = (BLUE, ORANGE, GREEN, "#CC79A7", "#E69F00", "#56B4E9", "#888888")  # Okabe and Ito
+_SCREEN_DPI, _PRINT_DPI = 130, 300
 _DASHES = ("-", "--", "-.", (0, (4, 1, 1, 1, 1, 1)))
 
 
-def house_style() -> AbstractContextManager[None]:
+def house_style(font: str | None = None) -> AbstractContextManager[None]:
     """Return the context manager within which figures are drawn and saved."""
+    if font and font.lower() not in {each.name.lower() for each in fontManager.ttflist}:
+        raise InputError(f"config: figures.font: no font named {font!r} is installed")
     settings: Any = {
-        "font.size": 9,
+        "font.family": [*filter(None, [font]), "DejaVu Sans"],  # the second fills in rare symbols
+        "font.size": NATURAL_FONT_SIZE,
         "axes.titlesize": 9.5,
         "axes.titley": 1.0,  # a fixed place spares the layout a search
         "axes.spines.top": False,
@@ -39,7 +46,6 @@ def house_style() -> AbstractContextManager[None]:
         "lines.linewidth": 1.2,
         "legend.frameon": False,
         "legend.fontsize": 8,
-        "savefig.dpi": 130,
         "pdf.fonttype": 42,
         "text.parse_math": False,  # a study's name may hold dollar signs
     }
@@ -74,8 +80,8 @@ def method_panels(
 
 def nothing_to_show(reason: str) -> Figure:
     """Return a figure of one sentence. The report prints that sentence in the figure's place."""
-    figure = Figure(figsize=(7, 0.6))
-    figure.text(0.01, 0.5, textwrap.fill(reason, 105), va="center")
+    figure = Figure(figsize=(7, 0.9))
+    figure.text(0.01, 0.6, textwrap.fill(reason, 105), va="center")
     figure.set_label(reason)
     return figure
 
@@ -133,30 +139,40 @@ def shade_events(axes: Axes, events: Events | None, first_s: float, last_s: floa
     axes.set_xlim(first_s / 60, last_s / 60)
 
 
-def name_cohort(figure: Figure, cohort_label: str, *, inside: bool = False) -> None:
-    """Write the cohort's name under the figure, or with `inside` in a strip at its foot."""
+def finish_figure(figure: Figure, settings: Mapping[str, Any], *, inside: bool = False) -> None:
+    """Fit a figure to the config's section ``figures``, and write the run's title under it.
+
+    With `inside`, the title is in a strip at the figure's foot.
+    """
+    cohort_label, font_size = settings["title"], settings["figures"]["font_size"]
+    fit_figure(figure, settings["figures"]["width_mm"], font_size)
     strip = 0.2 / figure.get_figheight() if inside else 0.0
     if inside:
         figure.set_layout_engine("constrained", rect=(0, strip, 1, 1 - strip))
-    shown = textwrap.shorten(cohort_label, int(14 * figure.get_figwidth()), placeholder=" …")
+        for text in figure.texts:  # the layout keeps a shared x label at the very foot
+            if text.get_text() == figure.get_supxlabel():
+                text.set_text(f"{text.get_text()}\n")
+    room = int(110 * figure.get_figwidth() / font_size)
+    shown = textwrap.shorten(cohort_label, room, placeholder=" …")
     if "simulated" in cohort_label.lower() and "simulated" not in shown.lower():
         shown += " (simulated)"
-    figure.text(0.995, 0.8 * strip, shown, ha="right", va="top", color=GREY, fontsize=8)
+    figure.text(0.995, 0.8 * strip, shown, ha="right", va="top", color=GREY, size=font_size - 1)
 
 
-def save_figure(figure: Figure, paths: Iterable[Path], cohort_label: str) -> None:
+def save_figure(figure: Figure, paths: Iterable[Path], settings: Mapping[str, Any]) -> None:
     """Save a figure to each path in that path's format, with the cohort's name under it.
 
     A PNG of `nothing_to_show` keeps its sentence as a comment, which the report reads back.
     """
-    name_cohort(figure, cohort_label)
+    finish_figure(figure, settings)
     layout = figure.get_layout_engine()
     if layout:  # the layout is the slow part, so it is computed once for all formats
         layout.execute(figure)
         figure.set_layout_engine(None)
     box = Bbox.from_extents(0, -0.2, *figure.get_size_inches())
     reason = figure.get_label() or None
+    dpi = _PRINT_DPI if settings["figures"]["width_mm"] else _SCREEN_DPI
     for path in paths:
         metadata = {"CreationDate": None} if path.suffix == ".pdf" else {"Comment": reason}
         with atomic(path) as partial:
-            figure.savefig(partial, bbox_inches=box, metadata=metadata)
+            figure.savefig(partial, bbox_inches=box, metadata=metadata, dpi=dpi)

@@ -12,8 +12,8 @@ from oxisparse.stages.plumbing.job import run
 
 def draw_biomarkers(table: Path, png: Path, pdf: Path, settings: dict[str, Any]) -> None:
     """Read the `table` of biomarkers, and write the figure as `png` and as `pdf`."""
-    with house_style():
-        save_figure(against_reference(pd.read_csv(table)), [png, pdf], settings["title"])
+    with house_style(settings["figures"]["font"]):
+        save_figure(against_reference(pd.read_csv(table)), [png, pdf], settings)
 
 
 if __name__ == "__main__":

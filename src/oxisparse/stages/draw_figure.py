@@ -17,9 +17,9 @@ def draw_figure(
     `files_by_part` gives the paths to write for each figure's name.
     """
     results = Results(inputs, settings)
-    with house_style():
+    with house_style(settings["figures"]["font"]):
         for name, paths in files_by_part.items():
-            save_figure(FIGURES[name].make(results), paths, results.label)
+            save_figure(FIGURES[name].make(results), paths, settings)
 
 
 if __name__ == "__main__":

@@ -30,7 +30,7 @@ def _typeset(name: str, results: Results) -> str:
     if isinstance(shown.ours, str):
         return f"% {shown.ours or 'This table has no rows in this run.'}\n"
     text = "% It needs \\usepackage{booktabs}.\n"
-    text += latex_table(shown.ours, f"{shown.item.caption} Data: {results.label}.", name)
+    text += latex_table(shown.ours, f"{shown.caption} Data: {results.label}.", name)
     if shown.published is not None:
         theirs = "The results that the paper published for the preceding table, on its SHHS nights."
         text += latex_table(shown.published, theirs, f"{name}-published")

@@ -1,6 +1,5 @@
-"""Ranks the atoms of one dictionary by how differently positive and negative windows use them."""
+"""Ranks the atoms of one dictionary by how well they tell positive windows from negative ones."""
 
-from collections.abc import Callable, Mapping
 from importlib import import_module
 from pathlib import Path
 from typing import Any
@@ -8,14 +7,21 @@ from typing import Any
 import numpy as np
 
 from oxisparse import storage
-from oxisparse.detectors.rolon2018.files import Rankings, read_codes
+from oxisparse.detectors.rolon2018.files import Rankings, read_codes, read_dictionary
 from oxisparse.detectors.rolon2018.settings import RankingSettings
+from oxisparse.evaluation.roster import read_roster
 from oxisparse.numerics.seeds import derive_rng
-from oxisparse.sparse.measures import MEASURES, Activations, best_first, count_activations
+from oxisparse.preprocessing.sampling import sample_windows
+from oxisparse.sparse.joint import joint_order
+from oxisparse.sparse.measures import MEASURES, best_first, dcaf_by_bins, measure_atoms
 from oxisparse.stages.plumbing.job import run
+
+_JOINT_WINDOWS = 50_000  # the most that joint selection searches on
 
 
 def rank_atoms(
+    roster: Path,
+    dictionary: Path,
     codes: Path,
     rankings: Path,
     fold: str,
@@ -24,39 +30,37 @@ def rank_atoms(
     settings: dict[str, Any],
     extra: Any,
 ) -> None:
-    """Read the windows' `codes`, and write the atoms' `rankings`.
+    """Read the windows' `codes`, and write the `rankings` of the atoms of the `dictionary`.
 
     The file holds each measure's values and its order of the atoms. It also holds the order of each
-    random draw ("random"), and the order in which they were learned ("full"). `extra` is the user's
-    measure, if the method has one.
+    random draw ("random"), the order in which they were learned ("full"), and that in which the
+    joint search adds them ("joint"). `extra` is the user's measure, if the method has one.
     """
     ranking: RankingSettings = settings["ranking"]
+    measures = MEASURES | {"dcaf-eq11": dcaf_by_bins}
+    if extra:
+        # It is imported by name, so that the code hash of the built-in rankings does not cover it.
+        building = import_module("oxisparse.outside.building")
+        measures = {"dcaf": building.checked_measure(extra.name, extra.source)}
     coded = read_codes(codes)
-    activations = list(
-        count_activations(
-            coded.matrix, coded.positive, ranking["bin_width"], ranking["pseudocount"]
-        )
+    values = measure_atoms(
+        coded.matrix, coded.positive, measures, ranking["bin_width"], ranking["pseudocount"]
     )
-    values = {
-        name: np.array([measure(atom) for atom in activations])
-        for name, measure in _measures(extra).items()
-    }
     orders = {name: best_first(value)[None] for name, value in values.items()}
+
+    atoms = read_dictionary(dictionary)
     rng = derive_rng(settings["seed"], "random", fold, redundancy, restart)
     orders["random"] = np.array(
-        [rng.permutation(len(activations)) for _ in range(ranking["random_draws"])]
+        [rng.permutation(len(atoms)) for _ in range(ranking["random_draws"])]
     )
-    orders["full"] = np.arange(len(activations))[None]
-    storage.save(rankings, "rankings", Rankings(values=values, orders=orders), {}, settings)
-
-
-def _measures(extra: Any) -> Mapping[str, Callable[[Activations], float]]:
-    """Return the built-in measures, or else the user's own, which takes the place of DCAF."""
+    orders["full"] = np.arange(len(atoms))[None]
     if not extra:
-        return MEASURES
-    # It is imported by name, so that the code hash of the built-in rankings does not cover it.
-    building = import_module("oxisparse.outside.building")
-    return {"dcaf": building.checked_measure(extra.name, extra.source)}
+        windows = read_roster(roster).fitting(fold).windows(settings)
+        sample = sample_windows(
+            windows, _JOINT_WINDOWS, derive_rng(settings["seed"], "joint", fold)
+        )
+        orders["joint"] = joint_order(sample.signals, atoms, sample.positive)[None]
+    storage.save(rankings, "rankings", Rankings(values=values, orders=orders), {}, settings)
 
 
 if __name__ == "__main__":

@@ -1,105 +1,113 @@
-"""Repeats the final test of Rolón 2018 in every fold, for the verdicts on its claims.
+"""Repeats the final test of Rolón 2018, and then changes one thing about it at a time."""
 
-The test uses the paper's fixed settings. It keeps the best tenth of the atoms, codes each window on
-them by OMP, and classifies the codes with an ELM.
-"""
-
-from collections.abc import Iterable, Iterator, Sequence
-from functools import partial
+from collections.abc import Iterator, Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from oxisparse import storage
 from oxisparse.arrays import Floats
-from oxisparse.classifiers.elm import ELMClassifier
 from oxisparse.detectors.rolon2018.detector import subdictionaries
 from oxisparse.detectors.rolon2018.files import read_ranked
-from oxisparse.detectors.rolon2018.grid_search import sparsity, subdictionary_size
+from oxisparse.detectors.rolon2018.grid_search import papers_cell, papers_sparsity
+from oxisparse.evaluation.final_cell import FinalTest
 from oxisparse.evaluation.roster import read_roster
-from oxisparse.numerics.seeds import derive_rng, derive_seed
-from oxisparse.preprocessing.sampling import Sample, sample_windows
-from oxisparse.preprocessing.windows import Windows
-from oxisparse.sparse.batch_omp import Pursuit
 from oxisparse.stages.plumbing.job import run
 
-_SIZE_SHARE = 0.1  # the share of the atoms that the sub-dictionary keeps
-_SPARSITY_SHARE = 0.05  # the share of those that a code may use
+_SPARSITIES = (2, 3, 6)  # those of the paper's grid at 12 atoms, up to its greatest
+_COLUMNS = ["factor", "value", "atoms", "sparsity", "run", "subject", "windows", "events", "right"]
+
+
+class Change(NamedTuple):
+    """What differs from the final test, and the cell that results, with each run's ranked atoms."""
+
+    factor: str
+    value: float
+    runs: list[Floats]
+    n_atoms: int
+    n_nonzero: int
 
 
 def repeat_final_test(
-    inputs: dict[str, Any],
+    roster: Path,
+    dictionaries: list[Path],
+    rankings: list[Path],
     table: Path,
     folds: list[str],
-    redundancies: list[int],
+    redundancies: list[float],
     settings: dict[str, Any],
 ) -> None:
-    """Write a `table` of how many windows of each test night each run classifies correctly.
+    """Write how many of each test subject's windows are classified rightly after each change.
 
-    `inputs` holds the roster, the dictionaries and the rankings. The last two are ordered by fold,
-    redundancy and restart. DCAF is tested at each redundancy, and random selection at the first.
+    The dictionaries and rankings come by fold, then by redundancy, and then by restart.
     """
-    roster = read_roster(inputs["roster"])
-    training = settings["training"]
+    studies, training = read_roster(roster), settings["training"]
     shape = len(folds), len(redundancies), training["restarts"]
-    dictionaries = np.reshape(inputs["dictionaries"], shape)
-    rankings = np.reshape(inputs["rankings"], shape)
-    tested = [("random", 0)] + [("dcaf", k) for k in range(len(redundancies))]
-    rows = []
+    atom_files, ranking_files = (
+        np.array(paths).reshape(shape) for paths in (dictionaries, rankings)
+    )
+    tables: list[pd.DataFrame] = []
     for i, fold in enumerate(folds):
-        runs = {}
-        for method, k in tested:
-            ranked = read_ranked(dictionaries[i, k], rankings[i, k], method)
-            for number, atoms in enumerate(subdictionaries(*ranked, None)):
-                runs[method, redundancies[k], number] = atoms
-        seed = derive_seed(settings["seed"], "final test", fold)
-        parts = roster.fitting(fold), roster.validation(fold)
-        windows = (each for part in parts for each in part.windows())
-        sample = sample_windows(windows, 2 * training["max_windows_per_class"], derive_rng(seed))
-        test = roster.test(fold)
-        counts = _count_correct(
-            list(runs.values()), sample, test.windows(), training["repetitions"], seed
-        )
-        for entry, (n_windows, correct_by_run) in zip(test.entries, counts, strict=True):
-            for run_key, n_correct in zip(runs, correct_by_run, strict=True):
-                rows.append((*run_key, entry.subject, n_windows, n_correct))
-    columns = ["method", "redundancy", "run", "subject", "windows", "right"]
-    storage.write_text(table, pd.DataFrame(rows, columns=columns).to_csv(index=False))
-
-
-def _count_correct(
-    ranked: Sequence[Floats],
-    training: Sample,
-    nights: Iterable[Windows],
-    repetitions: int,
-    seed: int,
-) -> Iterator[tuple[int, list[float]]]:
-    """Yield each night's number of scored windows, and how many each dictionary gets right.
-
-    Each dictionary in `ranked` has its best atoms first. Its ELMs are fitted on `training`, and its
-    count is the mean over those repetitions.
-    """
-    fitted = []
-    for number, atoms in enumerate(ranked):
-        size = subdictionary_size(_SIZE_SHARE, len(atoms))
-        encode = partial(Pursuit(atoms[:size]), n_nonzero=sparsity(_SPARSITY_SHARE, size))
-        codes = encode(training.signals)
-        seeds = (derive_seed(seed, number, i) for i in range(repetitions))
-        elms = [ELMClassifier(single_precision=True, random_state=each) for each in seeds]
-        fitted.append((encode, [elm.fit(codes, training.positive) for elm in elms]))
-    for windows in nights:
-        if windows.kinds is None:
-            yield 0, [0.0] * len(fitted)
+        final = FinalTest.of(studies, fold, len(folds), settings)
+        if final is None:
             continue
-        signals = windows.signals
-        correct_by_run = []
-        for encode, elms in fitted:
-            codes = encode(signals)
-            n_correct = [(elm.predict(codes) == windows.positive).sum() for elm in elms]
-            correct_by_run.append(float(np.mean(n_correct)))
-        yield len(signals), correct_by_run
+        ranked = {
+            (selection, redundancy): subdictionaries(
+                *read_ranked(atom_files[i, k], ranking_files[i, k], selection), n_atoms=None
+            )
+            for k, redundancy in enumerate(redundancies)
+            for selection in ("dcaf", "random")
+        }
+        for change in _changes(ranked, redundancies):
+            tables += _count_right(final, change, training["repetitions"])
+    counts = pd.concat(tables) if tables else pd.DataFrame(columns=_COLUMNS)
+    storage.write_text(table, counts[_COLUMNS].to_csv(index=False))
+
+
+def _changes(
+    ranked: Mapping[tuple[str, float], list[Floats]], redundancies: list[float]
+) -> Iterator[Change]:
+    """Yield the final test, each single change, and the cells that the paper compares it with."""
+    complete = ranked["dcaf", 1]
+    n_learned = len(complete[0])
+    n_atoms, n_nonzero = papers_cell(n_learned)
+    yield Change("none", 1, complete, n_atoms, n_nonzero)
+    for redundancy in redundancies:
+        runs = ranked["dcaf", redundancy]
+        if redundancy != 1 and len(runs[0]) >= n_atoms:
+            yield Change("redundancy", redundancy, runs, n_atoms, n_nonzero)
+    for count in (papers_cell(2 * n_learned)[0], papers_cell(4 * n_learned)[0], n_learned):
+        yield Change("atoms", count, complete, count, n_nonzero)
+    for count in _SPARSITIES:
+        if n_nonzero < count <= n_atoms:
+            yield Change("sparsity", count, complete, n_atoms, count)
+
+    yield Change("random", 1, ranked["random", 1], n_atoms, n_nonzero)
+    # The paper takes shares, so these two differ from the final test in several things at once.
+    yield Change("full", 1, complete, n_learned, papers_sparsity(n_learned))
+    most = max(each for each in redundancies if each in (1, 2, 4))
+    if most > 1:
+        runs = ranked["dcaf", most]
+        yield Change("redundant cell", most, runs, *papers_cell(len(runs[0])))
+
+
+def _count_right(final: FinalTest, change: Change, repetitions: int) -> Iterator[pd.DataFrame]:
+    """Yield each run's counts for each subject. `right` is the mean over the repetitions."""
+    positive = final.test.positive
+    for number, atoms in enumerate(change.runs):
+        scores = final.scores(atoms[: change.n_atoms], change.n_nonzero, number, repetitions)
+        right = ((scores > 0) == positive).mean(axis=0)
+        windows = pd.DataFrame({"windows": 1, "events": positive, "right": right})
+        counts = windows.groupby(final.subjects).sum().reset_index(names="subject")
+        yield counts.assign(
+            factor=change.factor,
+            value=change.value,
+            atoms=change.n_atoms,
+            sparsity=change.n_nonzero,
+            run=number,
+        )
 
 
 if __name__ == "__main__":

@@ -18,7 +18,8 @@ def write_report(
     `report` is the HTML page, `methods` is the paragraph for a manuscript, and `finding` is the
     text that is printed when the run ends.
     """
-    results = Results(inputs, settings)
+    # The papers' tables are then read from their files, and are not made again.
+    results = Results(inputs | {path.stem: path for path in inputs["tables"]}, settings)
     write_text(report, render_report(results))
     write_text(methods, methods_markdown(results))
     write_text(finding, closing_text(results))

@@ -45,6 +45,17 @@ def sparsity(share: float, n_atoms: int) -> int:
     return max(1, math.floor(share * n_atoms + 0.5))
 
 
+def papers_cell(n_learned: int) -> tuple[int, int]:
+    """Return the size and the sparsity of the paper's final test, which are 12 and 1 of 128."""
+    n_atoms = subdictionary_size(0.1, n_learned)
+    return n_atoms, papers_sparsity(n_atoms)
+
+
+def papers_sparsity(n_atoms: int) -> int:
+    """Return the sparsity that the paper's final test gives so many atoms."""
+    return sparsity(0.05, n_atoms)
+
+
 def search_plane(
     atoms: Floats,
     orders: Ints,
@@ -75,7 +86,7 @@ def search_plane(
             features = map(abs, path) if magnitudes else path
             for n_nonzero, codes in zip(results, features, strict=True):
                 seen, unseen = codes[:n_fitting], codes[n_fitting:]
-                for scores in _outputs(classifiers(draw), seen, fitting.positive, unseen):
+                for scores in fitted_outputs(classifiers(draw), seen, fitting.positive, unseen):
                     results[n_nonzero].append(_judge(validation, scores))
         for share, n_nonzero in zip(sparsity_shares, sparsities, strict=True):
             metrics, n_correct = np.split(np.mean(results[n_nonzero], axis=0), [3])
@@ -84,12 +95,12 @@ def search_plane(
             yield cell, n_correct
 
 
-def _outputs(
+def fitted_outputs(
     classifiers: Sequence[SignedClassifier], codes: csr_array, positive: Bools, unseen: csr_array
 ) -> Iterable[Floats]:
     """Fit each classifier on the codes, and return its outputs on the `unseen` codes.
 
-    Many ELMs are fitted in one pooled pass, which costs as much as 16 separate fits.
+    Many ELMs are fitted in one pooled pass, which costs at most as much as 16 separate fits.
     """
     if isinstance(classifiers[0], ELMClassifier) and len(classifiers) > POOLED_LAYERS**2:
         return pooled_repetitions(classifiers[0], len(classifiers), codes, positive, unseen)

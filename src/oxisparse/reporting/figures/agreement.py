@@ -24,7 +24,7 @@ def bland_altman(results: Results) -> Figure:
         return nothing_to_show(reason)
     limits = results.table("agreement").dropna(subset="bias").set_index("method")
     nights = results.table("nights").dropna(subset=["estimated_ahi", "reference_ahi"])
-    methods = _without_variants(list(limits.index))
+    methods = results.drawn(_without_variants(list(limits.index)))
     figure, plots = method_panels(methods, 5, 1.9, 1.6, sharey=True)
     for plot, method in zip(plots, methods, strict=True):
         rows = nights[nights["method"] == method]
@@ -52,7 +52,7 @@ def severity(results: Results) -> Figure:
     if reason:
         return nothing_to_show(reason)
     table = results.table("severity")
-    methods = _without_variants(list(table["method"].unique()))
+    methods = results.drawn(_without_variants(list(table["method"].unique())))
     figure, plots = method_panels(methods, 5, 1.9, 1.6, sharey=True)
     for plot, method in zip(plots, methods, strict=True):
         counts = table.loc[table["method"] == method, "nights"].to_numpy().reshape(4, 4)

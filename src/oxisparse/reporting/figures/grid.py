@@ -8,11 +8,11 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.image import AxesImage
 
+from oxisparse.detectors.methods import SELECTIONS
 from oxisparse.reporting.catalogue import caption
 from oxisparse.reporting.labels import title
 from oxisparse.reporting.results import Results
 from oxisparse.reporting.style import panels
-from oxisparse.sparse.measures import MEASURES
 
 _MAX_LABELLED_CELLS = 20
 
@@ -43,15 +43,27 @@ def _label_figure(figure: Figure, image: AxesImage, axes: np.ndarray, quantity: 
     figure.supylabel("Sparsity (% of the sub-dictionary)", fontsize=9)
 
 
+@caption("The grid: validation accuracy (%) by redundancy, sub-dictionary size and sparsity.")
+def first_selection(results: Results) -> Figure:
+    """Draw the grid of DCAF, or else of the first selection that ran and is to be drawn."""
+    ran = [name for name in SELECTIONS if name in results.methods and name != "full"]
+    return _draw_grid(results, results.drawn(ran)[0])
+
+
 @caption("Validation accuracy (%) of randomly selected sub-dictionaries.", source="Figure 8")
 def random_selection(results: Results) -> Figure:
-    """Draw a heat map of random selection's accuracy for each redundancy."""
-    planes = _accuracies(results)["random"]
+    """Draw the grid of random selection."""
+    return _draw_grid(results, "random")
+
+
+def _draw_grid(results: Results, method: str) -> Figure:
+    """Draw a heat map of one selection's accuracy for each redundancy."""
+    planes = _accuracies(results)[method]
     redundancies = planes.index.unique("redundancy")
     figure, axes = panels(1, len(redundancies), 3 * len(redundancies) + 1, 3, sharey=True)
     for plot, redundancy in zip(axes[0], redundancies, strict=True):
         image = _draw_plane(plot, planes[redundancy], vmin=planes.min(), vmax=planes.max())
-        plot.set_title(f"Redundancy ×{redundancy}")
+        plot.set_title(f"{title(method)}, redundancy ×{redundancy}")
     _label_figure(figure, image, axes, "Accuracy (%)")
     return figure
 
@@ -62,11 +74,8 @@ def random_selection(results: Results) -> Figure:
 def gains_over_random(results: Results) -> Figure:
     """Draw a heat map of the gain over random selection, for each redundancy and measure."""
     accuracies = _accuracies(results)
-    gains = {
-        name: accuracies[name] - accuracies["random"]
-        for name in results.methods
-        if name in MEASURES
-    }
+    measures = [name for name in results.methods if name in set(SELECTIONS) - {"random", "full"}]
+    gains = {name: accuracies[name] - accuracies["random"] for name in results.drawn(measures)}
     limit = max(0.1, *(gain.abs().max() for gain in gains.values()))
     redundancies = accuracies.index.unique("redundancy")
     width = 1.9 * len(gains) + 1.5

@@ -64,7 +64,7 @@ def _forest(results: Results, metric: str) -> Figure:
     if table.empty:
         return nothing_to_show(f"No site has the labels that the {column_title(metric)} needs.")
     pooled = results.table("pooled").query("metric == @metric").set_index("method")
-    methods = list(table["method"].unique())
+    methods = results.drawn(table["method"].unique())
     pooled_y = len(sites) + 0.3
     figure, plots = method_panels(methods, 4, 2.2, 0.55 + 0.2 * (len(sites) + 1), sharey=True)
     for plot, method in zip(plots, methods, strict=True):

@@ -53,7 +53,7 @@ def variants(results: Results) -> Figure:
 def _leaderboard(results: Results, methods: list[str]) -> Figure:
     """Draw a row for each method, by group, and within a group from best to worst."""
     name = ranking_metric(results) or "window_auc"
-    summary = results.table("summary").set_index("method").loc[methods]
+    summary = results.table("summary").set_index("method").loc[results.drawn(methods)]
     best_first = summary.sort_values(name, ascending=False).index
     group_order = list(_GROUPS)
     summary = summary.loc[sorted(best_first, key=lambda method: group_order.index(_group(method)))]

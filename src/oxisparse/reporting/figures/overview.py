@@ -11,7 +11,7 @@ from oxisparse.detectors.methods import BASELINE, METHODS, SELECTIONS, VARIANTS
 from oxisparse.night import ReferenceAhi
 from oxisparse.phrases import counted
 from oxisparse.reporting.catalogue import caption
-from oxisparse.reporting.labels import title
+from oxisparse.reporting.labels import is_from_the_papers, title
 from oxisparse.reporting.results import Results
 from oxisparse.reporting.style import (
     BLUE,
@@ -25,14 +25,14 @@ from oxisparse.reporting.style import (
 
 def draw_roc(results: Results, methods: Sequence[str], levels: Sequence[str]) -> Figure:
     """Draw a panel per level, with a curve for the baseline and each of these methods that ran."""
-    shown = [method for method in results.methods if method in (*methods, BASELINE)]
+    shown = results.drawn(method for method in results.methods if method in (*methods, BASELINE))
     curves = results.table("roc").query("method in @shown")
     absent = [level for level in levels if level not in set(curves["level"])]
     levels = [level for level in levels if level not in absent]
     if not levels:
         return nothing_to_show("No ROC curve can be drawn without test labels of both classes.")
     styles = [line_style(method, position) for position, method in enumerate(shown)]
-    figure, axes = panels(1, len(levels), 3.1 * len(levels) + 1.8, 3.5, sharey=True)
+    figure, axes = panels(1, len(levels), 2.7 * len(levels) + 3.2, 3.5, sharey=True)
     for plot, level in zip(axes[0], levels, strict=True):
         at_level = curves[curves["level"] == level]
         for method, style in zip(shown, styles, strict=True):
@@ -42,24 +42,39 @@ def draw_roc(results: Results, methods: Sequence[str], levels: Sequence[str]) ->
         plot.set(xlim=(-0.02, 1), ylim=(0, 1.02))
     axes[0, 0].set_ylabel("Sensitivity")
     handles = [Line2D([], [], **style) for style in styles]
-    figure.legend(handles, map(title, shown), loc="outside right center")
+    labels = [f"{title(method)}: {_aucs(results, method, levels)}" for method in shown]
+    figure.legend(handles, labels, loc="outside right center", title="AUC in each panel")
     say_left_out(figure, absent, "a curve needs test labels of both classes")
     return figure
 
 
+def _aucs(results: Results, method: str, levels: Sequence[str]) -> str:
+    """Return a method's AUC at each of these levels of the ``roc`` table, with a dash for none."""
+    summary = results.table("summary").set_index("method").loc[method]
+    by_level = {"windows": summary["window_auc"], "minutes": summary["minute_auc"]}
+    for row in results.table("screening").query("method == @method").itertuples():
+        by_level[results.night_levels(row.ahi_threshold)[0]] = row.auc
+    aucs = (by_level.get(level, math.nan) for level in levels)
+    return ", ".join("–" if math.isnan(auc) else f"{auc:.3f}" for auc in aucs)
+
+
 @caption(
     "ROC curves on the test subjects, averaged over each method's trainings. Of closely related "
-    "methods, such as those of one paper, only the one with the highest window AUC is drawn."
+    "methods, such as those of one paper, only the one with the highest window AUC is drawn, "
+    "unless the config names the methods."
 )
 def roc_curves(results: Results) -> Figure:
     """Draw the ROC curves of each family's best method, for windows, minutes and nights."""
     summary = results.table("summary").dropna(subset="window_auc").sort_values("window_auc")
+    levels = ["windows", "minutes", results.night_level]
+    if results.settings["figures"]["methods"]:
+        return draw_roc(results, results.methods, levels)
     best = {}
     for method in summary["method"]:  # from worst to best, so a family keeps its best
         if method not in VARIANTS:
             family = METHODS[method].module if method in METHODS else (method,)
-            best[family] = method
-    return draw_roc(results, list(best.values()), ["windows", "minutes", results.night_level])
+            best[family, is_from_the_papers(method)] = method
+    return draw_roc(results, list(best.values()), levels)
 
 
 @caption("ROC curves of the measures, for windows and for nights.", source="Figure 12")
@@ -79,7 +94,7 @@ def night_indices(results: Results) -> Figure:
 
 def draw_indices(results: Results, methods: Sequence[str]) -> Figure:
     """Draw each night's index against its reference, in a panel for each method."""
-    nights = results.table("nights")
+    nights, methods = results.table("nights"), results.drawn(methods)
     exact = nights["reference_ahi"].notna().any()
     if not exact:
         used = results.roster.used  # an earlier release's roster holds no references

@@ -29,7 +29,7 @@ def ours_and_theirs(results: Results) -> Figure:
     table = beside_ours(results, _TABLES)
     shown = table["ahi_threshold"].fillna(15) == 15
     table = table[shown & table["figure"].isin(_METRICS) & table["method"].isin(results.methods)]
-    methods = list(table.dropna(subset="ours")["method"].unique())
+    methods = results.drawn(table.dropna(subset="ours")["method"].unique())
     if not methods:
         return nothing_to_show(
             "No method of this run has a night-level result that was also published."

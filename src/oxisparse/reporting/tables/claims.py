@@ -5,16 +5,14 @@ their paired differences. The verdict becomes "cannot tell" if there is any doub
 that is not the paper's or a method that was trained only once.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
-from oxisparse.detectors.methods import METHODS, ROLON2017, RULES
+from oxisparse.detectors.methods import MEASURED, METHODS, ROLON2017, RULES
 from oxisparse.evaluation.bootstrap import MIN_SUBJECTS
-from oxisparse.evaluation.intervals import SpanBootstrap
-from oxisparse.numerics.seeds import derive_rng
 from oxisparse.phrases import counted, listed
 from oxisparse.reporting import paper_settings as paper
 from oxisparse.reporting.catalogue import caption
@@ -22,7 +20,7 @@ from oxisparse.reporting.findings import LEVELS, difference, in_a_sentence, join
 from oxisparse.reporting.labels import title
 from oxisparse.reporting.paper_settings import departures
 from oxisparse.reporting.results import Results
-from oxisparse.sparse.measures import MEASURES
+from oxisparse.reporting.tables.selection import accuracy_gap
 
 HOLDS = "holds"
 FAILS = "does not hold"
@@ -30,6 +28,17 @@ UNKNOWN = "cannot tell on this cohort"
 
 _TRAINED_ONCE = "it was trained once, and a verdict needs training.restarts of 2 or more"
 _ACCURACY = "window accuracy"
+_BEATS_RANDOM = "DCAF beats random selection"
+_BEATS_FULL = "A sub-dictionary beats the full one"
+_BEATS_REDUNDANT = "The paper's cell at ×1 beats its more redundant one"
+# For each claim of Rolón 2018, the rows of the final test that its final cell must beat.
+_RIVAL_CELLS = {
+    _BEATS_RANDOM: "random",
+    _BEATS_FULL: "full",
+    "Sparser is better": "sparsity",
+    _BEATS_REDUNDANT: "redundant cell",
+    "Redundancy hurts": "redundancy",
+}
 Interval = tuple[float, float]
 
 
@@ -41,6 +50,10 @@ class _Test:
     outcome: str
     evidence: str
     doubts: Sequence[str] = ()
+
+
+# A claim, its test, the settings that a verdict requires, and the paper's effort.
+_Claim = tuple[str, _Test, paper.Settings, paper.Settings]
 
 
 def verdict(intervals: Sequence[Interval], joint: Sequence[Interval] | None = None) -> str:
@@ -58,7 +71,8 @@ def verdict(intervals: Sequence[Interval], joint: Sequence[Interval] | None = No
     "Whether each paper's claims hold on this cohort. A claim is tested by its paper's own metric "
     "and at its paper's settings, with paired intervals over subjects, random draws and trainings. "
     "It holds if its method is ahead of every rival. It does not hold if its method is behind a "
-    "rival, after a correction for the number of rivals. The paper of 2018 neither scales nor "
+    "rival, after a correction for the number of rivals. The final cell is that of Rolón 2018: "
+    "DCAF's best tenth of a complete dictionary, at a sparsity of 1. That paper neither scales nor "
     "balances its classifier's input, so its claims can differ from this run's other tables. The "
     "departures are settings that change how much is searched or trained. No correction is made "
     "for the number of claims."
@@ -78,50 +92,67 @@ def claims(results: Results) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["claim", "figure", "verdict", "evidence", "departures"])
 
 
-def _tests(results: Results) -> Iterator[tuple[str, _Test, paper.Settings, paper.Settings]]:
-    """Yield each claim with its test, the settings that it requires, and the paper's effort.
-
-    The final test of Rolón 2018, which uses the paper's cell and ELM, is preferred if it was run.
-    """
-    final = None
-    if "final_test" in results.files:
-        final = pd.read_csv(results.files["final_test"], dtype={"subject": str})
-    if "dcaf" in results.methods:
-        if final is None:
-            test = _test_against_rivals(results, "dcaf", ("random",), "window_accuracy")
-            required = {**paper.ROLON2018, **paper.FINAL_TEST_SETTINGS}
-        else:
-            at_one = final[final["redundancy"] == 1]
-            dcaf, random = (at_one[at_one["method"] == name] for name in ("dcaf", "random"))
-            metric = f"{_ACCURACY} with the fewest atoms and redundancy 1, and the paper's ELM"
-            test = _test_accuracies(
-                results, dcaf, random, metric, "DCAF − random selection", "test"
-            )
-            required = dict(paper.ROLON2018)
-        yield "DCAF beats random selection", test, required, paper.ROLON2018_EFFORT
-    if {"dcaf", "full"} <= set(results.methods):
-        test = _test_against_rivals(results, "dcaf", ("full",), "window_accuracy")
-        required = {**paper.ROLON2018, **paper.PAPERS_ELM}
-        yield "A sub-dictionary beats the full one", test, required, paper.ROLON2018_EFFORT
+def _tests(results: Results) -> Iterator[_Claim]:
+    """Yield each claim whose method ran."""
+    if len(results.final_test):
+        for claim, test in _by_the_final_test(results):
+            yield claim, test, paper.ROLON2018, paper.ROLON2018_EFFORT
+    else:
+        yield from _by_the_trained_methods(results)
     if "mdcs-od" in results.methods:
         test = _test_against_rivals(results, "mdcs-od", (*ROLON2017[:-1], *RULES), "night_auc")
         yield "MDCS-OD is best", test, paper.ROLON2017, paper.ROLON2017_EFFORT
     if "emd" in results.methods:
         test = _test_against_rivals(results, "emd", ("chiner", "vazquez"), "night_auc")
         yield "EMD beats the baselines", test, paper.SCHLOTTHAUER, paper.SCHLOTTHAUER_EFFORT
-    if final is not None:
-        metric = f"DCAF's {_ACCURACY} with the fewest atoms, and the paper's ELM"
-        test = _test_redundancy(results, final.query("method == 'dcaf'"), metric, "test")
-        yield "Redundancy hurts", test, paper.ROLON2018, paper.ROLON2018_EFFORT
-    elif "grid_nights" in results.files and set(MEASURES) & set(results.methods):
+
+
+def _by_the_final_test(results: Results) -> Iterator[tuple[str, _Test]]:
+    """Test the claims of Rolón 2018, each of which says that its final cell beats other cells."""
+    counts = results.final_test
+    final = counts[counts["factor"] == "none"]
+    share = final["events"].sum() / final["windows"].sum()
+    metric = f"{_ACCURACY} with the paper's ELM, where {share:.0%} of the windows hold an event"
+    for claim, factor in _RIVAL_CELLS.items():
+        rivals = counts[counts["factor"] == factor]
+        if factor == "redundancy":
+            rivals = rivals[rivals["value"].isin([2, 4])]
+        cells = {_cell_name(factor, each.iloc[0]): each for _, each in rivals.groupby("value")}
+        if cells:
+            yield claim, _test_accuracies(results, "the final cell", final, cells, metric, "test")
+        else:
+            needs = "more atoms" if factor == "sparsity" else "the redundancy ×2 or ×4"
+            yield claim, _Test(metric, UNKNOWN, f"it needs {needs}")
+
+
+def _cell_name(factor: str, cell: pd.Series) -> str:
+    """Name a cell by what distinguishes it from the final one."""
+    size = f"{cell['atoms']} atoms and sparsity {cell['sparsity']}"
+    names = {
+        "random": "random atoms",
+        "full": f"all {size}",
+        "sparsity": f"sparsity {cell['sparsity']}",
+        "redundancy": f"×{cell['value']:g} with the same {size}",
+        "redundant cell": f"×{cell['value']:g} with {size}",
+    }
+    return names[factor]
+
+
+def _by_the_trained_methods(results: Results) -> Iterator[_Claim]:
+    """Test the claims of Rolón 2018 without the final test, which `evaluate` does not run."""
+    if "dcaf" in results.methods:
+        test = _test_against_rivals(results, "dcaf", ("random",), "window_accuracy")
+        required = {**paper.ROLON2018, **paper.FINAL_TEST_SETTINGS}
+        yield _BEATS_RANDOM, test, required, paper.ROLON2018_EFFORT
+    if {"dcaf", "full"} <= set(results.methods):
+        test = _test_against_rivals(results, "dcaf", ("full",), "window_accuracy")
+        yield _BEATS_FULL, test, {**paper.ROLON2018, **paper.PAPERS_ELM}, paper.ROLON2018_EFFORT
+    if "grid_nights" in results.files and set(MEASURED) & set(results.methods):
         paths = results.files["grid_nights"]
         nights = pd.concat(pd.read_csv(path, dtype={"subject": str}) for path in paths)
         nights = nights.rename(columns={"restart": "run", "smallest": "right"})
-        metric = "validation accuracy with the fewest atoms"
-        test = _test_redundancy(
-            results, nights[nights["method"].isin(MEASURES)], metric, "validation"
-        )
-        yield "Redundancy hurts", test, {**paper.ROLON2018, **paper.GRID}, paper.ROLON2018_EFFORT
+        test = _test_smallest_cells(results, nights[nights["method"].isin(MEASURED)])
+        yield _BEATS_REDUNDANT, test, {**paper.ROLON2018, **paper.GRID}, paper.ROLON2018_EFFORT
 
 
 def _test_against_rivals(
@@ -163,48 +194,45 @@ def _test_against_rivals(
     return _Test(name, outcome, evidence, doubts)
 
 
-def _test_redundancy(results: Results, nights: pd.DataFrame, metric: str, part: str) -> _Test:
-    """Test whether the redundancy ×1 beats the larger of ×2 and ×4 that was run.
-
-    The paper compares them at a tenth of the atoms, with 5% of those in use.
-    """
+def _test_smallest_cells(results: Results, nights: pd.DataFrame) -> _Test:
+    """Test whether the grid's smallest cell at ×1 beats that at the larger of ×2 and ×4."""
+    metric = "validation accuracy with the fewest atoms"
     most = nights.loc[nights["redundancy"].isin([2, 4]), "redundancy"].max()
     if pd.isna(most) or not (nights["redundancy"] == 1).any():
         return _Test(metric, UNKNOWN, "it needs the redundancy ×1, and ×2 or ×4")
     complete, redundant = (nights[nights["redundancy"] == each] for each in (1, most))
-    return _test_accuracies(results, complete, redundant, metric, f"×1 − ×{most}", part)
+    return _test_accuracies(results, "×1", complete, {f"×{most}": redundant}, metric, "validation")
 
 
 def _test_accuracies(
-    results: Results, first: pd.DataFrame, second: pd.DataFrame, metric: str, name: str, part: str
+    results: Results,
+    name: str,
+    counts: pd.DataFrame,
+    rivals: Mapping[str, pd.DataFrame],
+    metric: str,
+    part: str,
 ) -> _Test:
-    """Test whether the first set of runs classifies more windows rightly than the second.
+    """Test whether a cell classifies more windows rightly than each rival does.
 
-    `name` labels the difference and seeds its bootstrap. `part` is "test" or "validation".
+    The tables are as `accuracy_gap` takes them. `part` is "test" or "validation".
     """
-    sides = [side[side["windows"] > 0] for side in (first, second)]
-    subjects = sorted(set(sides[0]["subject"]))
-    if len(subjects) < MIN_SUBJECTS:
-        have = counted(len(subjects), f"{part} subject")
+    counts = counts[counts["windows"] > 0]
+    n_subjects = counts["subject"].nunique()
+    if n_subjects < MIN_SUBJECTS:
+        have = counted(n_subjects, f"{part} subject")
         return _Test(
             metric, UNKNOWN, f"it has {have} with scored windows, and needs {MIN_SUBJECTS}"
         )
-    settings = results.settings["evaluation"]
-    rng = derive_rng(results.settings["seed"], "claim", name)
-    bootstrap = SpanBootstrap(subjects, settings["resamples"], rng)
-    estimates = []
-    for side in sides:
-        totals = side.groupby("subject")[["right", "windows"]].sum()
-        runs = side.groupby("run")[["right", "windows"]].sum()
-        accuracy = bootstrap.ratio(
-            totals["right"], totals["windows"], bootstrap.owners(totals.index)
-        )
-        by_run = (runs["right"] / runs["windows"]).to_numpy()
-        estimates.append(accuracy.with_training_spread(by_run, rng))
-    doubts = [_TRAINED_ONCE] if min(side["run"].nunique() for side in sides) < 2 else []
-    gap = estimates[0] - estimates[1]
-    cells = gap.columns("gap", settings["confidence"], signed=True)
-    shown = in_a_sentence(results, cells, "gap", "+.3f")
-    return _Test(
-        metric, verdict([gap.interval(settings["confidence"])]), f"{name}: {shown}", doubts
-    )
+    gaps = {
+        f"{name} − {rival}": accuracy_gap(results, counts, each[each["windows"] > 0])
+        for rival, each in rivals.items()
+    }
+    intervals = [gap.interval(results.confidence) for gap in gaps.values()]
+    joint = [gap.joint_interval(results.confidence, len(gaps)) for gap in gaps.values()]
+    evidence = []
+    for label, gap in gaps.items():
+        cells = gap.columns("gap", results.confidence, signed=True)
+        evidence.append(f"{label}: {in_a_sentence(results, cells, 'gap', '+.3f')}")
+    is_once = min(each["run"].nunique() for each in (counts, *rivals.values())) < 2
+    doubts = [_TRAINED_ONCE] if is_once else []
+    return _Test(metric, verdict(intervals, joint), "; ".join(evidence), doubts)

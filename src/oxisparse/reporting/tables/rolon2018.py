@@ -7,6 +7,7 @@ import pandas as pd
 
 from oxisparse.detectors.methods import BASELINE, SELECTIONS
 from oxisparse.evaluation.significance import repetitions_z
+from oxisparse.reporting.basis import positive_share, validation_nights
 from oxisparse.reporting.catalogue import caption
 from oxisparse.reporting.results import Results
 
@@ -50,7 +51,7 @@ def smallest_subdictionary(results: Results) -> pd.DataFrame:
         for redundancy, plane in cells.groupby("redundancy")
         for name in ("max", "mean")
     }
-    return pd.DataFrame(columns).reset_index()
+    return _with_validation_share(pd.DataFrame(columns).reset_index(), results)
 
 
 @caption(
@@ -60,7 +61,11 @@ def lowest_sparsity(results: Results) -> pd.DataFrame:
     """Return the accuracy at the lowest sparsity, by method and redundancy (Table 2)."""
     cells = _cells(results).query("method != 'full' and sparsity_share == sparsity_share.min()")
     table = cells.pivot_table("accuracy", "method", "redundancy", sort=False)
-    return table.add_prefix("x").reset_index()
+    return _with_validation_share(table.add_prefix("x").reset_index(), results)
+
+
+def _with_validation_share(table: pd.DataFrame, results: Results) -> pd.DataFrame:
+    return table.assign(positive_share=positive_share(validation_nights(results)))
 
 
 @caption(
@@ -81,7 +86,8 @@ def test_accuracy(results: Results) -> pd.DataFrame:
     runs = table.groupby(["method", "run"])["accuracy"]
     within = runs.var().groupby("method").mean() ** 0.5
     between = runs.mean().groupby("method").std()
-    return by_method.assign(sd=within, sd_between_runs=between).reset_index()
+    share = results.table("summary").get("positive_share", pd.Series()).max()
+    return by_method.assign(sd=within, sd_between_runs=between, positive_share=share).reset_index()
 
 
 @caption(

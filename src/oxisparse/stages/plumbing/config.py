@@ -193,5 +193,7 @@ def _conflicts(config: Config) -> Iterator[str]:
         yield "training.cell: its first value must be one of grid.redundancies"
     if cell and not all(isinstance(count, int) for count in cell[1:]):
         yield "training.cell: its numbers of atoms must be whole numbers"
+    for name in set(config["figures"]["methods"] or ()) - {*METHODS, *config["extra_methods"]}:
+        yield f"figures.methods: {name!r} is neither a built-in method nor in extra_methods"
     if config["das_ksvd"]["alpha"] + config["das_ksvd"]["beta"] > 1:
         yield "das_ksvd.beta: together with das_ksvd.alpha it must not exceed 1"

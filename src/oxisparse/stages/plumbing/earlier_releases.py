@@ -16,7 +16,13 @@ from oxisparse.stages.plumbing import layout
 from oxisparse.stages.plumbing.records import Checksums, FileRecord, name_within, record_path
 
 _ADOPTED = f"{layout.RECORD}/adopted.json"
-_WORK_FILES = ("work/places.json", "work/final_test.csv", "work/grid/**/x*.csv", "work/**/*.h5")
+_WORK_FILES = (
+    "work/places.json",
+    layout.FINAL_TEST,
+    layout.CURVE,
+    "work/grid/**/x*.csv",
+    "work/**/*.h5",
+)
 _SIMULATED = "data/polysomnography/*/shhs1/simulated-9*"
 
 

@@ -13,7 +13,7 @@ from oxisparse.reporting.table_files import read_csv
 from oxisparse.stages.plumbing import layout
 from oxisparse.stages.plumbing.config import over_defaults
 from oxisparse.stages.plumbing.plan import Plan
-from oxisparse.stages.plumbing.records import located
+from oxisparse.stages.plumbing.records import each_path, located
 
 
 def read_finished_run(folder: Path) -> Results:
@@ -25,8 +25,8 @@ def read_finished_run(folder: Path) -> Results:
             f"{folder}: it has no tables/summary.csv, so it is not the results folder of a "
             "finished run; finish the run, or make its target `evaluate`"
         )
-    optional = located({"provenance": layout.PROVENANCE, "final_test": layout.FINAL_TEST}, folder)
-    files = {name: path for name, path in optional.items() if path.exists()}
+    provenance = folder / layout.PROVENANCE
+    files = {"provenance": provenance} if provenance.exists() else {}
     stored = read_provenance(files["provenance"])["config"] if "provenance" in files else {}
     summary = _checked_table(folder / "tables/summary.csv", ["method"])
     nights = _checked_table(folder / "tables/nights.csv", ["method", "study", "fold"])
@@ -36,6 +36,9 @@ def read_finished_run(folder: Path) -> Results:
     built_in = [name for name in summary["method"] if name in METHODS]
     folds = sorted(set(nights["fold"]), key=lambda fold: (len(fold), fold))
     plan = Plan(config | {"methods": built_in}, folds)
+    for name, paths in located(plan.final_test_files(), folder).items():
+        if all(path.exists() for path in each_path({name: paths})):
+            files[name] = paths
     return Results(located(plan.result_files(), folder) | files, config)
 
 

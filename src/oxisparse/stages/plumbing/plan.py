@@ -241,6 +241,17 @@ class Plan:
         names = (*COHORT_TABLES, *EVALUATION_TABLES)
         return self.trained_files() | {name: layout.TABLE.format(name=name) for name in names}
 
+    def final_test_files(self) -> dict[str, Any]:
+        """Return what the tables on the question of Rolón 2018 read. Only the workflow makes it."""
+        if not set(SELECTIONS) & set(self.built_in):
+            return {}
+        rankings = [
+            layout.RANKINGS.format(fold=fold, redundancy=1, restart=restart, variant="")
+            for fold, restart in product(self.folds, range(self.config["training"]["restarts"]))
+        ]
+        files = {"curve": layout.CURVE, "complete_rankings": rankings}
+        return files | {"final_test": layout.FINAL_TEST} if "dcaf" in self.built_in else files
+
     def check_code(self) -> Iterator[str]:
         """Import the user's code to refuse a wrong class or setting, and yield any warnings."""
         extras = [extra for extra in self.extras.values() if extra.runs_code]
@@ -290,6 +301,7 @@ def plane_minutes(config: Config, redundancy: float) -> float:
         cells = len({min(_RANK, round(each * size)) for each in grid["sparsity_shares"]})
         units = config["elm"]["hidden_per_feature"] * size
         repetitions = grid["repetitions"]
-        per_window = min(repetitions, 16) * (units**2 / 7e10 + units / 5e8) + repetitions / 1e7
+        passes = repetitions if repetitions <= 16 else (4 if units > 256 else 16)  # as pooled
+        per_window = passes * (units**2 / 7e10 + units / 5e8) + repetitions / 1e7
         seconds += cells * 2 * grid["max_windows_per_class"] * per_window
     return seconds / 60
