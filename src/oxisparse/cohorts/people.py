@@ -33,7 +33,9 @@ def is_record_number(text: str) -> bool:
 
 def with_one_spelling(studies: Sequence[Study]) -> tuple[list[Study], list[str]]:
     """Give each subject, site and fold its first spelling, and warn of subjects that this joins."""
-    first_of: dict[object, Study] = {}  # a person's first study, under both of the keys below
+    # Each person's first study, by the words and numbers of the id, and by its text in lower case.
+    by_parts: dict[object, Study] = {}
+    by_text: dict[str, Study] = {}
     spellings: dict[tuple[str, str], str] = {}
     respelt = []
     warnings: list[str] = []
@@ -41,9 +43,9 @@ def with_one_spelling(studies: Sequence[Study]) -> tuple[list[Study], list[str]]
         # Cohorts may reuse a short id, so 001 and 1 are joined only within one of them.
         person = _person_key(study.subject)
         scope = None if any(map(is_record_number, person)) else study.cohort
-        first = first_of.setdefault((scope, person), study)
+        first = by_parts.setdefault((scope, person), study)
         # Ids that differ only in case or in Unicode form are joined across cohorts too.
-        first = first_of.setdefault(unicodedata.normalize("NFKC", first.subject).casefold(), first)
+        first = by_text.setdefault(unicodedata.normalize("NFKC", first.subject).casefold(), first)
         if first.subject.casefold() != study.subject.casefold() and not warnings:
             warnings.append(
                 f"The studies {first.name!r} and {study.name!r} have subject ids that differ only "
@@ -75,9 +77,9 @@ def possible_people(
 ) -> list[str]:
     """Return a warning if some column repeats across subjects as a person's id would.
 
-    `headings` holds the columns that nothing else explains, by their keys. If the sheets name their
-    subjects, only a column whose heading suggests an id is suspected, and the sites may reuse its
-    short ids unless they are names or record numbers. No value is quoted.
+    `headings` maps the key of each column that has no known use to its heading. If the sheets name
+    their subjects, only a column whose heading suggests an id is suspected, and the sites may reuse
+    its short ids unless they are names or record numbers. No value is quoted.
     """
     suspects = []
     for key, heading in headings.items():
@@ -96,7 +98,8 @@ def possible_people(
             continue
         else:
             limit = _LIMIT_WITH_MANY_VALUES if n_values > 2 else _LIMIT_WITH_TWO_VALUES
-        if 1 < n_values < n_subjects <= limit * n_values:
+        some_values_repeat = 1 < n_values < n_subjects
+        if some_values_repeat and n_subjects <= limit * n_values:
             suspects.append(
                 f"{heading!r} ({n_values} different values among {n_subjects} subjects)"
             )

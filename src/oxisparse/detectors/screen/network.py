@@ -43,8 +43,10 @@ class TemporalNetwork:
         state = self.weights[0].T @ inputs.T + self.biases[0][:, None]
         for k, bias in enumerate(self.biases[1:-1]):
             taps = self.weights[k + 1].reshape(3, len(bias), len(bias)).transpose(0, 2, 1)
+            # Each of the three taps gives channels × steps. The sum grows in the centre tap's.
             before, added, after = np.split(taps.reshape(-1, len(bias)) @ state, 3)
             for tap, shift in ((before, 2**k % len(inputs)), (after, -(2**k) % len(inputs))):
+                # These two lines are `added += np.roll(tap, shift, axis=1)`, without the copy.
                 added[:, shift:] += tap[:, : len(inputs) - shift]
                 added[:, :shift] += tap[:, len(inputs) - shift :]
             added += bias[:, None]

@@ -120,11 +120,11 @@ def _epoch_seconds(stages: Sequence[str], night: Night) -> tuple[int, tuple[str,
     length = night.recording_seconds
     changes = np.array([i for i in range(1, n_epochs) if stages[i] != stages[i - 1]])
     # A list with one stage per second changes only at multiples of 30 or of 20 lines.
-    in_blocks = len(changes) > 2 and not ((changes % 30).any() and (changes % 20).any())
+    in_blocks = len(changes) > 2 and any((changes % block == 0).all() for block in (30, 20))
     seconds = _USUAL_EPOCH_SECONDS
     if n_epochs > length / 2 or (in_blocks and n_epochs * seconds > 2 * length):
         seconds = 1
-    elif abs(20 * n_epochs - length) <= 20 + length / 30:
+    elif abs(20 * n_epochs - length) <= 20 + length / 30:  # within an epoch, plus 3% of the night
         seconds = 20
     covered = n_epochs * seconds
     if covered > 3 * length and covered > 16 * 3600:

@@ -71,6 +71,7 @@ def execute(
 
     The stage gets those of the recipe's inputs, outputs and params, and of `others`, that it names.
     One that names ``inputs``, ``outputs`` or ``files_by_part`` gets a dictionary of those files.
+    The last has the outputs by their stems, for a job that can make each table or figure alone.
     """
     offered = {**others, **recipe.params, **recipe.inputs, **recipe.outputs}
     offered |= {"inputs": recipe.inputs, "outputs": recipe.outputs}
@@ -82,10 +83,11 @@ def execute(
     # Taken first, so that a file which changes during the job is not recorded as its input.
     checksums = Checksums()
     inputs = recipe.identities(lambda path: identity(folder, path, checksums))
+    # A study's record keeps its recordings' checksums by their sizes and times, to reuse them.
     stamps = dict(checksums.known) if "paths" in recipe.params else {}
-    # What a killed job leaves is then known to be ours.
+    # If the job is killed, this record lets the next run replace its files as ours.
     _record(folder, rule, recipe, inputs, stamps, finished=False)
-    extra = recipe.params.get("extra")
+    extra = recipe.params.get("extra")  # the user's entry of `extra_methods`, if the job runs one
     if extra and extra.runs_code:
         with files_used(extra.settings) as used:
             stage(**arguments)
@@ -129,6 +131,10 @@ def _record(
     *,
     finished: bool,
 ) -> None:
+    """Write each output's record: its checksum, and the settings, inputs and versions behind it.
+
+    A later run compares the record with its own recipe, to tell whether the file is current.
+    """
     versions = {"oxisparse": __version__, "python": platform.python_version()}
     for module, package in _LIBRARIES.items():
         if module in sys.modules:
