@@ -13,7 +13,9 @@ from oxisparse.errors import InputError
 NAME = "challenge-2018"
 KEPT_SIGNAL = ".spo2.csv"  # the ending of the file that a download keeps in place of the .mat file
 NOT_ON_SERVER = b"the server does not have this record\n"  # the content of a placeholder file
-_RULE = 4  # the hypopnea rule, inferred from how often a dip follows a scored event
+# The dip in SpO2, in percent, that a hypopnea needs. It is inferred from how often a dip follows a
+# scored event.
+_RULE = 4
 _MAX_PLACEHOLDER_BYTES = 100
 
 

@@ -2,7 +2,8 @@
 
 A record's signal file has 144 MB. It is streamed and checked against the published SHA-256, and
 only the median SpO2 of each second reaches the disk. A record that cannot be downloaded gets
-placeholder files, so that the run can go on without it.
+placeholder files, so that the workflow can go on without it. Throughout, `roots` holds the
+database's address on each host, and `header` is the local path of a record's ``.hea`` file.
 """
 
 import hashlib
@@ -156,6 +157,7 @@ def _decode_spo2(path: Path, content: Iterable[bytes], *, may_be_short: bool) ->
         pending += chunk[skip:]
         skip = max(0, skip - len(chunk))
         n_frames = min(len(pending) // frame_bytes, header.sig_len - frames_read)
+        # Take the SaO2 sample of each whole frame, and scale it to percent.
         digital = np.frombuffer(pending, "<i2", n_frames * header.n_sig)[channel :: header.n_sig]
         values = (digital.astype(float) - header.baseline[channel]) / header.adc_gain[channel]
         yield (frames_read + np.arange(n_frames)) / header.fs, values

@@ -45,6 +45,7 @@ def check_studies(studies: Sequence[Study]) -> None:
             f"{repeats[0].signal} and {repeats[1].signal}. Give each its own name, in the column "
             "`study` of a sample sheet"
         )
+    # A subject with both a test night and another night gets {True, False}.
     sides = defaultdict(set)
     for study in studies:
         sides[study.subject].add(study.split == "test")

@@ -1,4 +1,7 @@
-"""Warns of covariates that would put subjects in the wrong subgroup, or in none."""
+"""Warns of covariates that would put subjects in the wrong subgroup, or in none.
+
+A study is one recording, and a `Column` maps each study's name to its value of one covariate.
+"""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
@@ -54,6 +57,7 @@ def _coded_differently(studies: Sequence[Study], name: str, column: Column) -> I
     varied = [site for site in values if len(values[site]) > 1]
     for first, second in combinations(varied, 2):
         at_first, at_second = values[first], values[second]
+        # The sites share a value, and each also has one that the other lacks: {1, 2} and {2, 3}.
         overlap_in_part = at_first & at_second and at_first - at_second and at_second - at_first
         if overlap_in_part and all(map(str.isdecimal, at_first | at_second)):
             yield (

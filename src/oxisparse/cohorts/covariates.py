@@ -66,7 +66,8 @@ class Covariates:
     columns
         The demographic columns, and those of ``subgroups``.
     subgroups
-        The columns to report results by. Each has its edges, or none for a cut at the median.
+        The columns to report results by. Each has its edges, the values at which it is cut into
+        groups, or none for a cut at the median.
     site_column, sites
         The column that tells the sites apart, and each study's value in it.
     """
@@ -133,6 +134,7 @@ def column_keys(names: Collection[str]) -> dict[str, str]:
 def named_columns(config: Mapping[str, Any]) -> list[str]:
     """Return the columns that the config names anywhere."""
     names = [config["split"]["by"], *(_subgroup_edges(config) or ())]
+    # An extra method is one that the user adds to the comparison, and it may ask for covariates.
     for extra in config["extra_methods"].values():
         names += extra.get("covariates", ())
     return list(filter(None, names))
@@ -230,6 +232,7 @@ def _spelled_out_sexes(studies: Sequence[Study], cells: Mapping[str, str]) -> di
     words = {}
     for site, used in letters.items():
         words[site] = dict(_SEXES)
+        # H is for men and M for women, unless the site also uses F or V. Then M is left as it is.
         if "h" in used and not used & {"f", "v"}:
             words[site] |= {"h": "male", "m": "female"}
         elif used & {"h", "v"}:  # V is a man in Spanish, and a woman in Dutch

@@ -20,7 +20,8 @@ def with_folds(studies: Sequence[Study], by: str | None) -> tuple[list[Study], l
     """
     where = f"config: split.by: the column {by}"
     warnings = []
-    if by and squeezed(by) in STUDY_FIELDS:
+    # `values` maps each study that is tested to its fold. The fold TRAIN means "never tested".
+    if by and squeezed(by) in STUDY_FIELDS:  # `by` is "subject" or "fold", and not a covariate
         values = {study.name: getattr(study, squeezed(by)) for study in studies}
         values = {name: value for name, value in values.items() if value not in ("", TRAIN)}
     elif by:
@@ -32,7 +33,8 @@ def with_folds(studies: Sequence[Study], by: str | None) -> tuple[list[Study], l
                 "on in every fold, and are never tested."
             )
     elif any(each.split == "test" for each in studies) or not any(each.fold for each in studies):
-        return [replace(study, fold="") for study in studies], []  # the split is fixed, or is drawn
+        # There is a fixed test set, or else the folds are chosen at random later.
+        return [replace(study, fold="") for study in studies], []
     else:
         where = "cohort: the column fold"
         blank_study = next((study for study in studies if not study.fold), None)

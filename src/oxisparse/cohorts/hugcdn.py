@@ -21,7 +21,8 @@ from oxisparse.cohorts.study import Study
 from oxisparse.errors import InputError, naming
 
 _AHI_BOUNDS = {"C": (0.0, 5.0), "D": (25.0, math.inf), "ND": (25.0, math.inf)}
-# The hypopnea rule is not published. It is inferred from how rarely a 3-point dip follows an event.
+# The dip in SpO2, in percent, that a hypopnea needs. It is not published, and is inferred from how
+# rarely a 3-point dip follows an event.
 _RULE = 4
 _SOURCE = "the publishers' groups: controls under 5, patients over 25"
 _MEMBER = re.compile(r"(?:.*/)?((?:SAT|LABELS|RR)/\w+\.mat)")  # its group is, say, SAT/C1.mat

@@ -2,7 +2,8 @@
 
 `list_cohort` lists each path, joins the cohorts, takes the subset, assigns any given folds, and
 checks the result. Without `data`, it lists the files that the workflow will simulate or download. A
-*layout* is the way in which a cohort's files are arranged, such as "hugcdn" or "sheet".
+*study* is one recording with its annotations. A *layout* is the way in which a cohort's files are
+arranged, such as "hugcdn" or "sheet" (a table with a row for each study).
 
 The Snakefile imports this module, and must parse with only Snakemake installed. So modules that
 need NumPy are imported where they are used.
@@ -99,6 +100,7 @@ def list_cohort(
         for path in paths
     }
     layouts = _checked_layouts(config, listings)
+    # Pair each cohort's path with its layout. One that is simulated or downloaded has the path "".
     sources = list(zip([*(data_paths or [""]), *test_paths], layouts, strict=True))
     names = cohort_names(sources) if len(sources) > 1 else layouts
     results = _results_folder(config["results"], names if len(data_paths) > 1 else layouts)
@@ -181,6 +183,7 @@ def _join_cohorts(
         studies += in_cohort(group, name)
     data_layouts = layouts[:n_data_paths]
     sheets = [name for name, layout in zip(names, layouts, strict=True) if layout == SHEET]
+    # The cohorts of `data` in which the same subject id may stand for different people.
     separate = [
         name
         for name, layout in zip(names, data_layouts, strict=False)
@@ -239,7 +242,8 @@ def _studies_to_make(
 def _check_layout(expected: str | None, layout: str, path: str) -> None:
     """Raise an `InputError` if a path holds another cohort than the setting `cohort` names.
 
-    A preset names its cohort, but may also be used for a sheet or for a related cohort.
+    A preset (a ready-made config) names its cohort, but may also be used for a sheet. One for an
+    NSRR cohort also suits any other NSRR cohort, and the simulated one.
     """
     related = expected in _NSRR and layout in (*_NSRR, "simulated")
     if expected not in (None, layout) and layout != SHEET and not related:

@@ -1,5 +1,7 @@
 """Recognises the layout of one path of the config, and lists its studies.
 
+A layout is the way in which a cohort's files are arranged, and a study is one recording.
+
 The Snakefile imports this module, and must parse with only Snakemake installed. So modules that
 need NumPy are imported where they are used.
 """
@@ -34,7 +36,7 @@ def list_path(data: Path, reference_ahi: str, named: Sequence[str], scratch: Pat
     data
         A cohort's folder, HuGCDN's zip file, or a sample sheet.
     reference_ahi
-        The setting of that name.
+        The source of each study's AHI: "counted" from its events, or a column of the cohort's.
     named
         The columns that the config names.
     scratch

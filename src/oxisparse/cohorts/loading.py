@@ -40,13 +40,14 @@ def load_study(study: Study, options: ReadOptions) -> Night:
 def counted_ahi(night: Night, rule: int | None = None) -> ReferenceAhi | None:
     """Return the AHI as counted from the night's scored events, or None if they give no count.
 
-    It is the events in sleep per hour of sleep. Without a hypnogram it is per recorded hour.
+    It is the events in sleep per hour of sleep. Without a hypnogram it is per recorded hour. `rule`
+    says whether the scorers used the 3% or the 4% definition of a hypopnea, and is only passed on.
     """
     events = night.events_in_sleep()
     hours = night.sleep_hours
     source = PER_SLEEP_HOUR
     if events is None or night.labelled_seconds is not None or hours == 0:
-        return None  # marked epochs are not single events
+        return None  # `labelled_seconds` is set if whole epochs are labelled, and not single events
     if hours is None:
         hours = night.recording_seconds / 3600
         source = PER_RECORDED_HOUR

@@ -53,7 +53,7 @@ def list_nsrr(folder: Path, reference_ahi: str, named: Sequence[str] = ()) -> li
     xml_files = {path.stem: path for path in _files(root, ".xml")}
     reference = None if reference_ahi == COUNTED else reference_ahi
     keys = _covariate_keys(named)
-    tables = {}
+    tables = {}  # by visit, then by subject's id, then by column
     studies = []
     for signal in _files(folder, ".edf"):
         cohort, visit, subject = _name_parts(signal.stem)
@@ -65,6 +65,7 @@ def list_nsrr(folder: Path, reference_ahi: str, named: Sequence[str] = ()) -> li
         if not xml and not reference:  # name the missing file, which then excludes the study
             xml = root / ANNOTATIONS / f"{signal.stem}-nsrr.xml"
         stated_ahi = _first_number(row, reference or "")
+        # This AHI only gives the severity class, by which the split is balanced.
         stratum_ahi = stated_ahi if reference else _first_number(row, *_CLINICAL, *_EVERY_EVENT)
         covariates = {key: row[column] for column, key in keys.items() if column in row}
         if visit:

@@ -41,6 +41,7 @@ def read_cells(
             if not {"own id", "id"} & set(table.columns):
                 raise InputError(f"it has no column {patterns['own id']}")
             seen_columns |= set(table.columns)
+            # A table that is not named after this visit may hold the rows of other visits too.
             mixed = not path.name.startswith(f"{visit}-")
             for subject, row in _rows(table, visit, mixed=mixed).items():
                 cells = {name: row[name] for name in wanted if _is_filled(row.get(name, ""))}

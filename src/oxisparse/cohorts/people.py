@@ -91,7 +91,7 @@ def possible_people(
                 scope = study.covariates[SITE] if is_local else None
                 subjects[scope, value].add(study.subject)
         n_values = len(subjects)
-        n_subjects = sum(map(len, subjects.values()))
+        n_subjects = sum(map(len, subjects.values()))  # a subject counts once for each value
         if _NAMES_A_PERSON.search(heading):
             limit = _LIMIT_WITH_ID_HEADING
         elif has_subjects:

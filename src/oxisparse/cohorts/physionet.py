@@ -13,7 +13,7 @@ from pathlib import Path
 from oxisparse.cohorts.study import COUNTED, Study, stratum_of
 
 PUBLISHED = "published"
-_RULE = 4  # of the two hypopnea rules, the one that these older scorings behave like
+_RULE = 4  # these older scorings behave as if a hypopnea needs a 4% dip in SpO2
 _SOURCE = "the AHI published with the database"
 
 

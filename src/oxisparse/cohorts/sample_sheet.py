@@ -1,4 +1,4 @@
-"""Lists a cohort from a sample sheet, which is a table with a row for each study.
+"""Lists a cohort from a sample sheet, which is a table with a row for each study (one recording).
 
 Only the column `signal` is required. The columns that describe a study are recognised by their
 headings, and all others are covariates. docs/cohorts.md describes them. The listing comes with a
@@ -66,6 +66,8 @@ def list_sheet(path: Path, named: Sequence[str] = ()) -> Listing:
             path, _COLUMNS, ["signal"], keep_others=True, has_numbered_names=True
         )
         table = _with_labels_resolved(_with_split_resolved(table))
+        # `table.others` has the columns that are not in `_COLUMNS`. Those that are standard, such
+        # as age, or that the config names are meant as covariates. The rest are unexplained.
         keys = column_keys(table.others)
         meant = reportable({key: name for name, key in keys.items()}, named).values()
         covariates = [name for name in table.others if name in meant]
@@ -162,7 +164,8 @@ def _studies(table: NamedTable, keys: Mapping[str, str], folder: Path) -> Iterat
     for i, (line, row) in enumerate(table.records()):
         given = {key: cell for key, cell in row.items() if not is_missing(cell)}
         if "signal" not in given and len(given) <= 1 and " " in given.get("study", " "):
-            continue  # the row holds no study, but a remark such as a footnote
+            # A remark such as a footnote: no signal, and at most one cell, which is no study's id.
+            continue
         covariates = {key: cells[i] for key, cells in columns.items() if cells[i]}
         try:
             if "subject" not in given and has_subjects:

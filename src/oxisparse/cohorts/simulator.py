@@ -62,7 +62,7 @@ def simulate_night(
     n_seconds = len(asleep)
     saturation = (
         rng.uniform(94, 97.5)
-        + 0.8 * ~asleep
+        + 0.8 * ~asleep  # 0.8 points higher in wake
         + _drift(n_seconds, 2400, 0.8, rng)
         + _drift(n_seconds, 25, rng.uniform(0.2, 0.45), rng) * np.where(asleep, 1.0, 1.5)
         - sleeper.depth_factor * _event_desaturations(events, n_seconds, rng)
@@ -79,6 +79,7 @@ def _sleep(n_epochs: int, rng: np.random.Generator) -> Bools:
     asleep = np.ones(n_epochs, dtype=bool)
     asleep[: int(n_epochs * rng.uniform(0.02, 0.07))] = False
     asleep[int(n_epochs * rng.uniform(0.96, 0.99)) :] = False
+    # An hour has 120 epochs, and a bout of wake lasts about 10.
     for first in rng.integers(n_epochs, size=rng.poisson(n_epochs / 120)):
         asleep[first : first + 1 + int(rng.exponential(10))] = False
     return np.repeat(asleep, _EPOCH_SECONDS)
@@ -95,11 +96,12 @@ def _events(asleep: Bools, ahi: float, rng: np.random.Generator) -> Events:
     slots = slots[slots < len(asleep) - _SLOT_SECONDS]
     # The longest event lasts 35 s, and both its ends must lie in sleep.
     slots = slots[asleep[slots.astype(int)] & asleep[slots.astype(int) + 35]]
-    liability = _drift(len(asleep), 1200, 2.5, rng)[slots.astype(int)]
+    liability = _drift(len(asleep), 1200, 2.5, rng)[slots.astype(int)]  # each slot's log odds
     count = round(ahi * asleep.sum() / 3600)
     # Sorting with Gumbel noise draws slots without replacement, in proportion to exp(liability).
     drawn = np.argsort(-liability - rng.gumbel(size=len(slots)))[:count]
     starts = slots[drawn].round(1)
+    # The share of apneas grows with the AHI. An apnea lasts 10 to 35 s, and a hypopnea 10 to 28 s.
     apnea = rng.random(len(starts)) < 0.15 + ahi / 120
     durations = (10 + rng.beta(2, 3, len(starts)) * np.where(apnea, 25, 18)).round(1)
     return Events.of(starts, starts + durations, np.where(apnea, Kind.APNEA, Kind.HYPOPNEA))
@@ -113,6 +115,8 @@ def _event_desaturations(events: Events, n_seconds: int, rng: np.random.Generato
     """
     apnea = events.kind == Kind.APNEA
     durations = events.end_s - events.start_s
+    # A 20 s apnea dips by about 7.5 points and a 20 s hypopnea by 4, times a random factor for the
+    # night and one for the event. 4% of apneas and 18% of hypopneas have no dip.
     depths = rng.lognormal(0, 0.3) * rng.lognormal(0, 0.3, len(events)) * durations / 20
     depths *= np.where(apnea, 7.5, 4.0) * (rng.random(len(events)) > np.where(apnea, 0.04, 0.18))
     onsets = events.start_s + rng.uniform(14, 26) + rng.normal(0, 3, len(events))
@@ -136,6 +140,7 @@ def _dips(onsets: Floats, fall_seconds: Floats, depths: Floats, n_seconds: int) 
     for onset, fall, depth in zip(onsets, fall_seconds, depths, strict=True):
         seconds = np.arange(int(onset) + 1, min(int(onset + fall) + 40, n_seconds))
         elapsed = seconds - onset
+        # The dip reaches its depth after `fall` seconds, and 9 s later it is down to 1/e of that.
         recovery = np.exp(-((np.maximum(elapsed - fall, 0) / 9) ** 2))
         total[seconds] += depth * np.minimum(elapsed / fall, 1) ** 1.3 * recovery
     return total
@@ -162,6 +167,7 @@ def _oximeter(saturation: Floats, asleep: Bools, rng: np.random.Generator) -> Fl
     """Return what an oximeter shows: averaged whole points, with dropouts that favour wake."""
     averaged = moving_mean(saturation, int(rng.integers(4, 9)))
     spo2 = np.clip(averaged.round(), 55, 100)
+    # There is about one dropout in 4000 s, which lasts about 40 s.
     odds = np.where(asleep, 1.0, 8.0)
     for first in rng.choice(len(spo2), rng.poisson(len(spo2) / 4000), p=odds / odds.sum()):
         spo2[first : first + 3 + int(rng.exponential(40))] = np.nan

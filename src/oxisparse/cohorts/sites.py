@@ -74,6 +74,9 @@ def with_distinct_ids(
     person wherever it occurs, and so is a record number that one of the `sheets` gives as the
     subject.
 
+    A record number is an id that holds a number of 10,000 or more. `separate` and `sheets` are
+    names of cohorts, the latter of those that a sample sheet lists.
+
     `column` is the covariate that holds the site. The studies are returned with a warning if any
     subject's id is now taken to stand for several people.
     """
@@ -83,10 +86,12 @@ def with_distinct_ids(
     sites_of_name = defaultdict(set)
     for study, site in zip(studies, sites, strict=True):
         sites_of_name[study.name.casefold()].add(site)
+    # The sites that have a study's name in common with another site.
     reusing_names = {site for each in sites_of_name.values() if len(each) > 1 for site in each}
     places = _places_of_subjects(studies, sites, sheets)
     independent = reusing_names | _sites_with_an_id_in_common(places.values(), separate)
     sites_of = {subject: {site for site, _ in each} for subject, each in places.items()}
+    # The subjects' ids that occur at two or more of the sites that number independently.
     reused = {subject for subject in sites_of if len(sites_of[subject] & independent) > 1}
 
     prefixes = file_names(sites)

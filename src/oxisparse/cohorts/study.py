@@ -30,13 +30,13 @@ class Study:
         The severity that the split balances. It never comes from the events file, so no change
         to a subject's labels can move a subject between training and test.
     split
-        "train" or "test", where that is given and not drawn.
+        "train" or "test", where that is given and not chosen at random.
     channel
         The name of the SpO2 channel, where the cohort gives it.
     event_names
         The kind of event that each of the cohort's special labels stands for.
     rule
-        The hypopnea rule, 3 or 4 (percent), that its lab counted by, where that is known.
+        What its lab required of a hypopnea, if known: 3 (a 3% dip or an arousal) or 4 (a 4% dip).
     cohort
         The name of the cohort that it is from.
     table_ahi, table_counts_all
@@ -45,7 +45,7 @@ class Study:
     beside
         Further files that the signal's reader finds for itself, such as HuGCDN's heartbeats.
     fold
-        The fold that tests it, where that is given and not drawn.
+        The fold that tests it, where that is given and not chosen at random.
     covariates
         Its cells in the cohort's other columns, such as age and site, as text.
     warnings

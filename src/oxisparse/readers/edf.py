@@ -100,6 +100,8 @@ def _with_surplus(edf: EdfFile, night: Night, options: ReadOptions) -> Night | N
         return None
     added = extended.spo2[night.recording_seconds :]
     valid = added[~np.isnan(added)]
+    # Over half of the added seconds, and over 10, are valid. Their median is within 10 points of
+    # the night's, and their median change from second to second is under 1.5 points.
     continues = (
         len(valid) > max(10, len(added) / 2)
         and abs(np.median(valid) - np.nanmedian(night.spo2)) < 10
@@ -122,7 +124,8 @@ def _read_channel(edf: EdfFile, channel: Channel, onsets: Floats, options: ReadO
         second = np.arange(len(spo2))
         latest_record = np.searchsorted(onsets, second + 1 - 1e-4) - 1  # begun by the second's end
         record_ends = onsets[latest_record] + edf.record_seconds
-        spo2[record_ends <= second + 1e-4] = np.nan
+        spo2[record_ends <= second + 1e-4] = np.nan  # no record reaches into this second
+    # SHHS has the oximeter's status in a channel "OX stat", some of whose codes reject a second.
     for status in edf.channels:
         if normalise_name(status.label) == "oxstat" and status.samples_per_record:
             with suppress(InputError):  # a status channel with no usable scale is ignored
@@ -140,5 +143,6 @@ def _chunks(edf: EdfFile, channel: Channel, onsets: Floats) -> Iterator[Chunk]:
     offsets = np.arange(n_samples) * edf.record_seconds / n_samples
     done = 0
     for block in edf.physical_records(channel):
+        # A sample's time is its record's onset plus its offset, in an array of (records, samples).
         yield (onsets[done : done + len(block), None] + offsets).ravel(), block.ravel()
         done += len(block)

@@ -86,6 +86,7 @@ class EdfFile:
                 count = min(block_records, self.n_records - record)
                 file.seek(256 * (len(self.channels) + 1) + record * record_bytes + offset)
                 block = file.read((count - 1) * record_bytes + width)
+                # Row i is the `width` bytes at i * record_bytes, which skips the other channels.
                 yield np.ndarray((count, width), np.uint8, block, strides=(record_bytes, 1)).copy()
 
     def physical_records(self, channel: Channel) -> Iterator[Floats]:
@@ -95,7 +96,7 @@ class EdfFile:
         if not abs((high - low) * (digital_high - digital_low)) > 0:
             raise InputError(f"it has no usable scale ({channel.scale_text})")
         for raw in self.raw_records(channel):
-            parts = raw.reshape(len(raw), -1, self.sample_bytes)
+            parts = raw.reshape(len(raw), -1, self.sample_bytes)  # (records, samples, bytes)
             digital = parts[..., -1].view(np.int8).astype(float)  # the last byte has the sign
             for byte in reversed(range(self.sample_bytes - 1)):
                 digital = 256 * digital + parts[..., byte]

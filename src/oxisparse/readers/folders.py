@@ -33,6 +33,7 @@ def files_under(folder: Path, refuse: Callable[[str], None] | None = None) -> li
     `refuse` is given, it is called with the message instead, and the search goes on.
     """
     files = []
+    # The folder's parents count as seen, so that a link to one of them is not followed.
     seen = {_identity(parent) for parent in folder.resolve().parents}
     waiting = deque([folder])
     while waiting:
@@ -110,6 +111,7 @@ def is_auxiliary_file(path: Path) -> bool:
             head = file.read(256 + 16 * 4)  # an EDF header's fixed part and four channel labels
     except OSError:
         return False
+    # An EDF file with up to four channels may hold only annotations. Each label has 16 bytes.
     n_channels = head[252:256].strip()
     if n_channels in (b"1", b"2", b"3", b"4") and head.startswith(b"0  "):
         labels = [head[256 + 16 * i :][:16].decode("latin-1") for i in range(int(n_channels))]

@@ -33,6 +33,7 @@ def read_hugcdn(path: Path, options: ReadOptions) -> Night:
         len(each) != _FRAME_SAMPLES or each.dtype.kind not in "fiu" for each in frames
     ):
         raise InputError(f"SAT does not hold 5-minute frames at {_RATE_HZ} Hz")
+    # Take all of the first frame, and then the last minute of each other, which is all that is new.
     samples = np.concatenate([frames[0], *(frame[-60 * _RATE_HZ :] for frame in frames[1:])])
     # The oximeter gave whole points; the recorder's jitter of 0.01 is not signal.
     chunk = np.arange(len(samples)) / _RATE_HZ, samples.astype(float).round()
@@ -60,15 +61,17 @@ def _pulse(path: Path, spo2: Floats) -> Floats | None:
     seconds = np.arange(300) + 0.5  # the middle of each second of a frame
     rates: list[Floats] = []
     for intervals in frames:
+        # Each beat has a time in seconds and a rate a minute. Interpolate the rate at each second.
         rate = np.interp(seconds, np.cumsum(intervals) / 1000, 60000 / np.maximum(intervals, 1))
         rates.append(rate[-60:] if rates else rate)
+    # Average each second with the 7 before it, repeating the first value at the start.
     padded = np.pad(np.concatenate(rates), (_PULSE_SECONDS - 1, 0), "edge")
     shown = np.convolve(padded, np.full(_PULSE_SECONDS, 1 / _PULSE_SECONDS), "valid").round()
     return pulse_per_second([(np.arange(len(shown), dtype=float), shown)], 1, spo2)
 
 
 def read_hugcdn_labels(path: Path, night: Night) -> Scoring:
-    """Read the labels, and turn each run of marked 30-second epochs into an untyped event."""
+    """Read the labels, and turn each run of marked 30-second epochs into one event of no type."""
     labels = _variable(path, "salida_man")
     if labels.dtype.kind not in "fiub":
         raise InputError("salida_man does not hold numbers")

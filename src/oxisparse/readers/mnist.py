@@ -25,6 +25,7 @@ def read_mnist(folder: Path, part: str) -> tuple[Floats, Ints]:
 
 
 def _read_idx(folder: Path, name: str, n_axes: int) -> np.ndarray:
+    """Return the array in the IDX file whose name begins with `name`, gzipped or not."""
     path = next((each for each in sorted(folder.glob(f"{name}*ubyte*")) if each.is_file()), None)
     if path is None:
         raise InputError(f"{folder}: no {name}-idx{n_axes}-ubyte file, gzipped or not")

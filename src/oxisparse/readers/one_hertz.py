@@ -2,7 +2,8 @@
 
 There are two steps. `medians` reduces each second that has samples to the median of its valid ones,
 and `fill` then fills the seconds between the samples of a slow device. Invalid seconds are NaN. The
-samples come in chunks, so a long recording is never in memory at its full rate.
+samples come in chunks, so a long recording is never in memory at its full rate. A signal's `step`
+is the seconds between its samples.
 """
 
 from collections.abc import Iterable, Iterator
@@ -54,6 +55,7 @@ def medians(chunks: Iterable[Chunk], low: float = -np.inf, high: float = np.inf)
             ordered = np.sort(kept.reshape(len(firsts), -1)).ravel()  # NaN sorts last
         else:
             ordered = kept[np.lexsort((kept, second))]
+        # A second's valid samples now come first, so their median is (n_valid - 1) // 2 places in.
         value = np.where(2 * n_valid > n_samples, ordered[firsts + (n_valid - 1) // 2], np.nan)
         probe = samples[:: 1 + len(samples) // _PROBE_SAMPLES].copy()
         parts.append((second[firsts], value, probe))
@@ -109,6 +111,7 @@ def fill(second: Ints, value: Floats, step: float, upsampling: str = "hold") -> 
     wait = np.diff(second, append=second[-1] + usual_wait)
     steady = (wait == np.roll(wait, 1)) & (wait == np.roll(wait, -1)) & (wait <= 4 * usual_wait)
     in_time = (wait <= usual_wait + 1) | steady
+    # For second = [0, 2] and a step of 2: wait = [2, 2], source = [0, 0, 1, 1], age = [0, 1, 0, 1].
     source = np.repeat(np.arange(len(second)), wait)  # each second's most recent value
     age = np.arange(len(source)) - (second - second[0])[source]
     filled = value[source]

@@ -48,7 +48,7 @@ File = str | PathLike[str]
 _WORKBOOKS = (b"PK\3\4", b"\xd0\xcf\x11\xe0")  # the first bytes of .xlsx and .xls files
 _DEVICES = (o2ring_s, viatom, contec, medview)  # the most distinctive formats are tried first
 _WEB_PAGE = re.compile(r"<(!doctype html|html|head|body)\b", re.IGNORECASE)
-_COARSE_STEP_SECONDS = 4.5
+_COARSE_STEP_SECONDS = 4.5  # samples that are further apart get a warning
 
 
 def read_night(

@@ -3,6 +3,9 @@
 Such tables follow no standard, so the modules in `tables` work out each part. `layout` finds the
 header, `time_columns` and `spo2_columns` choose the columns, and `timeline` puts the rows in order
 of time. The values are then resampled to 1 Hz.
+
+A *step* is the seconds between rows. A *source* is one way to read the rows' times, such as a
+column of dates with one of clock times. A *sidecar* is the JSON file that describes a BIDS table.
 """
 
 from collections.abc import Sequence
@@ -66,6 +69,7 @@ def read_spo2_table(path: Path, options: ReadOptions, sidecar: Sidecar | None = 
         if step and not np.isclose(step, timeline.step, rtol=0.05):
             warnings.append(f"its own times give a step of {timeline.step:g} s, so that was used")
     else:
+        # The table has no times, so they are counted in steps, and have no clock changes ("zoned").
         times = Times(_sample_numbers(lines) * (step or 1), midnight=None, zoned=True, warnings=())
         is_clock_time = False
         timeline = build_timeline(times, values, lines)

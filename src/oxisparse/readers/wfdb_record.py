@@ -57,6 +57,8 @@ def read_wfdb(path: Path, options: ReadOptions) -> Night:
         names = [name or "" for name in header.sig_name]
 
     def chunks(i: int, rate: float) -> Iterator[Chunk]:
+        """Yield the times and values of channel `i`, which has `rate` samples a second."""
+        # WFDB counts in frames, `header.fs` a second. A channel may have several samples in each.
         block_frames = max(1, _BLOCK_SAMPLES // sum(header.samps_per_frame))
         for first in range(0, header.sig_len, block_frames):
             last = min(first + block_frames, header.sig_len)

@@ -31,6 +31,7 @@ def after_start(times: Times, night: Night) -> Floats:
         raise InputError(
             "its times have no dates, so in a recording of over a day they are ambiguous"
         )
+    # Wrap into the 24 h that are centred on the recording: from -8 h to 16 h for one of 8 h.
     margin = (DAY - night.recording_seconds) / 2
     return (offsets + margin) % DAY - margin
 
@@ -50,6 +51,7 @@ def shift_of(day: date | None, clock_s: float, night: Night) -> tuple[float, tup
     """Return the seconds from the signal's start to a scoring's, and a warning if they differ."""
     if night.clock_s is None:
         return 0.0, ()
+    # The difference between the two times of day, wrapped to within 12 h either way.
     shift = (clock_s - night.clock_s + DAY / 2) % DAY - DAY / 2
     if day and night.start and not _ANONYMISED & {day, night.start.date()}:
         shift = (day - night.start.date()).days * DAY + clock_s - night.clock_s

@@ -1,7 +1,8 @@
 """Read the text exports of Domino (Somnomedics), which hold either events or sleep stages.
 
 A file starts with settings of the form "name: value". The row of an event then reads "start-end;
-duration; name", and the row of an epoch reads "time; stage".
+duration; name", and the row of an epoch reads "time; stage". Each row becomes a `Mark`, which is a
+name with an onset and a duration in seconds.
 """
 
 import re

@@ -2,7 +2,8 @@
 
 In each data record, the channel holds lists of annotations, separated by zero bytes. A list has an
 onset, an optional duration after the byte 0x15, and texts that are separated by the byte 0x14. The
-first onset in a record is that of the record itself.
+first onset in a record is that of the record itself. Each text becomes a *mark*, which is a name
+with an onset and a duration in seconds.
 """
 
 import re
@@ -33,7 +34,7 @@ def record_onsets(edf: EdfFile) -> tuple[float, Floats]:
     """
     channel = next((each for each in edf.channels if each.holds_annotations), None)
     records = _records(edf, channel) if channel else iter([b""])
-    if not edf.format.endswith("+D"):
+    if not edf.format.endswith("+D"):  # only a discontinuous file can have gaps between records
         first = _onset(next(records)) or 0.0
         return first, np.arange(edf.n_records, dtype=np.float64) * edf.record_seconds
     onsets = np.array([_onset(record) for record in records], dtype=float)

@@ -2,7 +2,7 @@
 
 It has sections with titles in brackets, in the lab's language. Each list of events follows a line
 with their count. An event's line gives its start, duration and name, as "label: value" pairs that
-are separated by semicolons.
+are separated by semicolons. Each event becomes a `Mark`: a name, an onset and a duration.
 """
 
 import re
@@ -32,7 +32,7 @@ def is_event_export(head: str) -> bool:
 def read_event_export(path: Path, night: Night) -> Scoring:
     """Read the events, and warn if there are fewer than the file's counts promise."""
     rows, dates = [], []
-    promised = 0
+    promised = 0  # the sum of the counts that stand above the lists
     above = ""  # the last line that was not empty
     for line_number, line in enumerate(map(str.strip, read_lines(path)), 1):
         match = _EVENT.fullmatch(line)
@@ -44,7 +44,7 @@ def read_event_export(path: Path, night: Night) -> Scoring:
                 f"line {line_number} is not a start, a duration and a name: {line[:60]!r}"
             )
         elif above.startswith("[") and not line.isdecimal() and readings(line):
-            dates.append(readings(line))
+            dates.append(readings(line))  # a date under a title, in each valid day-month order
         above = line or above
     if len(dates) == 1:  # of several, one may be a date of birth
         check_date(dates[0].values(), night)

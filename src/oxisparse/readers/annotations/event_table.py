@@ -2,7 +2,7 @@
 
 Each row has an onset, a duration or an end, and perhaps a type. Times are clock times or seconds
 from the start. If no column gives a type, every row is an event. The rows may also be epochs with
-their sleep stages.
+their sleep stages. Each row becomes a *mark*: a name with an onset and a duration in seconds.
 """
 
 import re
@@ -117,6 +117,7 @@ def _row_names(table: NamedTable, starts: Floats, durations: Floats) -> list[str
     """
     others = table.others
     type_columns = [name for name in others if _TYPE.fullmatch(normalise_name(name))]
+    # The rows are epochs if all last a multiple of 30 s, or over a third end where the next begins.
     n_contiguous = (np.abs(np.diff(starts) - durations[:-1]) < 1).sum()
     are_epochs = (durations % 30 == 0).all() or n_contiguous > len(starts) / 3
     for is_known in (names_event, names_stage) if are_epochs else (names_event,):
@@ -157,7 +158,7 @@ def _elapsed(cells: list[str]) -> Floats:
 def _times(table: NamedTable, column: str, night: Night) -> Floats:
     """Return a column of onsets or ends as seconds from the start of the night."""
     cells = [_DOTTED_TIME.sub(r"\1:\2:\3", cell) for cell in table.columns[column]]
-    if 2 * sum(":" in cell for cell in cells) < len(cells):
+    if 2 * sum(":" in cell for cell in cells) < len(cells):  # most cells are plain numbers
         return _seconds(table, column)
     if "elapsed" in table.names[column].lower():
         return _elapsed(cells)
@@ -170,6 +171,8 @@ def _times(table: NamedTable, column: str, night: Night) -> Floats:
         raise InputError(
             f"{error}; if they count from its start, name the column 'elapsed'"
         ) from None
+    # Times without dates may really be elapsed times. Refuse them if that reading puts more rows
+    # within the recording, by over a tenth of all rows.
     if (
         not times.midnight
         and _count_inside(_elapsed(cells), night) > _count_inside(seconds, night) + len(cells) / 10

@@ -2,7 +2,8 @@
 
 These are lists with one sleep stage per line, and sheets such as ISRUC's, which may also name each
 epoch's events. The epochs count from the start of the recording. Their length is not stated, so it
-is inferred from the length of the recording.
+is inferred from the length of the recording. The result is a list of *marks*, each a name with an
+onset and a duration in seconds.
 """
 
 import re
@@ -127,6 +128,7 @@ def _epoch_seconds(stages: Sequence[str], night: Night) -> tuple[int, tuple[str,
     elif abs(20 * n_epochs - length) <= 20 + length / 30:  # within an epoch, plus 3% of the night
         seconds = 20
     covered = n_epochs * seconds
+    # Refuse stages that last over three times as long as the recording, and over 16 h.
     if covered > 3 * length and covered > 16 * 3600:
         raise InputError(
             f"its {n_epochs:,} stages fit a recording of {length:,} s with no epoch of 30, 20 or "

@@ -156,6 +156,7 @@ def _sort_marks(marks: Sequence[Mark], options: ReadOptions) -> _SortedMarks:
     for name, onset, duration in marks:
         start = onset + options.events_offset
         meaning = _meaning(name, mapped)
+        # The text for the patterns: the user's "sleep" or "wake", or else the name itself.
         key = meaning if meaning in STAGE_MEANINGS else _keys(name)[0]
         kind = _kind(name, mapped)
         if kind is not None:
@@ -275,6 +276,7 @@ def _events_within(night: Night, rows: list[_Span], warnings: list[str]) -> Even
         if not len(inside):
             raise InputError(f"{problem}; is it the right file, and are its times seconds?")
         warnings.append(f"{problem}, and were left out")
+    # Refuse if over half of the events, and over 3, overlap the one before by more than 1 s.
     if (inside.start_s[1:] < inside.end_s[:-1] - 1).sum() > max(3, len(inside) / 2):
         raise InputError("most events overlap the next; onsets and durations must be in seconds")
     return inside

@@ -1,6 +1,7 @@
 """Read the JSON annotations of Tao et al. (2025).
 
-A file lists events and intervals of wake. Times are seconds from the first day's midnight.
+A file lists events and intervals of wake. Times are seconds from the first day's midnight. Each
+becomes a `Mark`, which is a name with an onset in the recording and a duration.
 """
 
 import json

@@ -1,7 +1,8 @@
 """Read the WFDB annotations of Apnea-ECG and of the PhysioNet Challenge 2018.
 
 Apnea-ECG labels each minute as A (apnea) or N (normal). The Challenge has text notes: an event runs
-from "(resp_hypopnea" to "resp_hypopnea)", and a sleep stage is noted where it begins.
+from "(resp_hypopnea" to "resp_hypopnea)", and a sleep stage is noted where it begins. Each event or
+stage becomes a `Mark`, which is a name with an onset and a duration in seconds.
 """
 
 from pathlib import Path
@@ -65,6 +66,7 @@ def _minutes(labels: Any) -> Scoring:
     minute_samples = spacing[0] if len(spacing) else 0  # a guess, for a file with no sampling rate
     if labels.fs:
         minute_samples = 60 * labels.fs
+    # The labels must be exactly a minute apart, and begin within the first minute.
     regular = (
         len(spacing)
         and minute_samples > 0

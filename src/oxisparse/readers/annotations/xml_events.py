@@ -1,7 +1,8 @@
 """Read the XML annotations of NSRR, Profusion and Philips Sleepware.
 
 NSRR is the National Sleep Research Resource. The root element tells the three formats apart, and
-all of them give times as seconds from the start of the recording.
+all of them give times as seconds from the start of the recording. Each event or stage becomes a
+*mark*, which is a name with an onset and a duration.
 """
 
 import re
@@ -46,6 +47,7 @@ def read_xml_events(path: Path, night: Night) -> Scoring:
 def _nsrr(root: Element, night: Night) -> Scoring:
     """Read NSRR's XML, which lists the stages and the recording's length among its events."""
     marks = _scored_events(root, "EventConcept")
+    # The mark "Recording Start Time" spans the recording. Warn if its length is over 10% off.
     warnings = tuple(
         f"the scoring is of {mark.duration_s / 3600:.1f} h, and the signal lasts "
         f"{night.recording_seconds / 3600:.1f} h"

@@ -38,7 +38,7 @@ def read(data: bytes, name: str, options: ReadOptions) -> Night:
     year, month, day, hour, minute, second, count = _HEADER.unpack_from(data, offset)
     body = data[offset + _HEADER.size :]
     samples = rows_of(body, _width(body))[:, -2:]  # SpO2 and pulse rate
-    if len(samples) > count + 8:
+    if len(samples) > count + 8:  # up to 8 surplus records are ignored
         raise InputError(
             f"this Contec file counts {count} seconds, but has the bytes of {len(samples)}, so its "
             "layout is not the known one; export it as CSV from SpO2 Assistant"
@@ -58,5 +58,6 @@ def _width(body: bytes) -> int:
     """Return the bytes per record: 2 if each pair of bytes resembles the one before, else 4."""
     rows = rows_of(body, 4).astype(np.int16)
     rows = rows[(rows[:, 2] > 0) & (rows[:, 2] <= 100)]  # the third byte is SpO2 at either width
+    # At a width of 2, the halves of a 4-byte row are consecutive seconds, and so differ little.
     moves = np.abs(rows[:, 2:] - rows[:, :2]).sum(axis=1)
     return 4 if len(moves) and np.median(moves) > _MAX_USUAL_MOVE else 2

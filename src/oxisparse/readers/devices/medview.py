@@ -39,9 +39,10 @@ def read(data: bytes, name: str, options: ReadOptions) -> Night:
         )
     midnight = datetime.combine(times[0], datetime.min.time())
     seconds = np.array([(time - midnight).total_seconds() for time in times])
-    samples = records[: len(times), 9:]
+    samples = records[: len(times), 9:]  # SpO2 and pulse rate
     record_numbers = np.arange(1, len(times) + 1)
     clock = Times(seconds, midnight, zoned=False, warnings=())
+    # Put the records in order of time and undo changes of the clock, as for a table's rows.
     timeline = build_timeline(clock, samples[:, 0].astype(float), record_numbers)
     warnings += [warning.replace("line", "record") for warning in timeline.warnings]
     start = midnight + timedelta(seconds=timeline.first_s)

@@ -17,7 +17,7 @@ from oxisparse.readers.options import ReadOptions
 
 _MAGIC = bytes.fromhex("0103000000000000")
 _HEADER_BYTES = 10  # the magic number, and then the model's number
-_SUMMARY_MARK = bytes.fromhex("48125ada")
+_SUMMARY_MARK = bytes.fromhex("48125ada")  # fixed bytes by which the summary is found
 _SUMMARY_BYTES = 48
 _SUMMARY = struct.Struct("<I4xIIB")  # checksum, the mark, start, count of records, step
 _WIDTHS = (3, 2)  # SpO2 and pulse, with or without flags
@@ -42,6 +42,7 @@ def read(data: bytes, name: str, options: ReadOptions) -> Night:
     checksum, unix_time, count, step = _SUMMARY.unpack_from(data, body_end)
     body = data[_HEADER_BYTES:body_end]
     width = _width(body)
+    # The records must be whole and within 2 of their count, and nothing may follow the summary.
     if (
         len(body) % width
         or abs(count - len(body) // width) > 2

@@ -16,7 +16,7 @@ from oxisparse.readers.options import ReadOptions
 
 _HEADER = struct.Struct("<HH5BIH25x")  # version, year, month to second, size, duration
 _RECORD_BYTES = {3: 5, 5: 5, 6: 3}  # by version
-_STEPS = (1, 2, 4)
+_STEPS = (1, 2, 4)  # the possible seconds between records
 _FIRST_YEAR = 2010  # an earlier date comes from a clock that was never set
 _UNDER_RANGE_CODE = 255  # marks an SpO2 under 61%, the lowest that the devices measure
 _UNDER_RANGE_SPO2 = 60
@@ -77,6 +77,7 @@ def _step(duration: int, n_records: int) -> int | None:
 
 def _is_doubled(records: np.ndarray, promised: int, step: int | None) -> bool:
     """Return whether each record is written twice but counted once, as on older models."""
+    # Each i at which record i + 1 differs from record i. In a, a, b, b, c, c they are all odd.
     changes = np.flatnonzero((records[1:] != records[:-1]).any(axis=1))
     if not (changes % 2).all():  # the two records of some pair differ
         return False

@@ -108,6 +108,7 @@ def _plain_block(
         return None
     [count] = counts
     cells = body.split(delimiter)
+    # `cells` has all rows end to end, with `count` cells each, so column i is cells[i::count].
     columns = {i: [cell.strip(_PADDING) for cell in cells[i::count]] for i in {0, *wanted}}
     has_surplus_cells = any(any(cells[i::count]) for i in range(width, count))
     if has_surplus_cells or not all(columns[0]):  # a row with no first cell may be empty
@@ -183,7 +184,7 @@ def _joined_lines(path: Path) -> Iterator[tuple[int, str]]:
 
     If a quote is not closed within a few lines, it is taken as a stray and the lines stay apart.
     """
-    held: list[tuple[int, str]] = []
+    held: list[tuple[int, str]] = []  # the lines since a quote was opened and not closed
     for number, line in enumerate(read_lines(path), 1):
         if not held and not (line.count('"') % 2 and _OPENS_CELL.search(line)):
             yield number, line

@@ -41,7 +41,8 @@ _FILLER = re.compile(
 def readings(text: str) -> dict[str, int]:
     """Return a date's ordinal for each order, such as "dmy", in which it is a valid date.
 
-    The result is empty if the text is not a date.
+    The ordinal is the day's number, as from `date.toordinal`. The result is empty if the text is
+    not a date.
     """
     parts = []
     month_position = None  # the position of the month, if it is given by name
@@ -55,7 +56,7 @@ def readings(text: str) -> dict[str, int]:
             parts.append(str(months[0]))
         elif not _FILLER.fullmatch(word):
             return {}
-    if len(parts) == 1 and len(parts[0]) == 8:
+    if len(parts) == 1 and len(parts[0]) == 8:  # such as 20210306
         parts = [parts[0][:4], parts[0][4:6], parts[0][6:]]
     ordinals = {}
     for order in ORDERS:

@@ -46,7 +46,7 @@ class Content(Enum):
     NUMBER = auto()
     TIME = auto()
     DATE = auto()
-    HALF_DAY = auto()
+    HALF_DAY = auto()  # AM or PM
     TEXT = auto()
 
 
@@ -116,6 +116,7 @@ def find_layout(path: Path) -> Layout:
         raise InputError("the file is empty")
     if max(len(cells) for _, cells in rows) > _MAX_COLUMNS:
         raise InputError(f"it has over {_MAX_COLUMNS} columns; a table needs a row per sample")
+    # `kinds` says what each cell holds, by row, and `contents` what each column mostly holds.
     kinds = [[content(cell) for cell in cells] for _, cells in rows]
     contents = _column_contents(kinds)
     header_row, first_data = _locate_header_and_data(rows, kinds, contents)

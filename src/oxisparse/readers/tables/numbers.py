@@ -77,6 +77,7 @@ def large_numbers(cells: Sequence[str]) -> Floats:
     if marked:
         return thousands  # the other cells have marks, and none has this one for decimals
     decimals_fit, thousands_fit = _is_monotonic(values), _is_monotonic(thousands)
+    # If both readings keep the column in order, a point marks decimals and a comma stays ambiguous.
     if decimals_fit and not (thousands_fit and mark == ","):
         return values
     if thousands_fit and not decimals_fit:

@@ -85,7 +85,7 @@ def read_numeric_times(name: str, texts: Sequence[str]) -> tuple[Times, bool]:
         warning = "its times are Unix times, so the start is given in UTC"
         epoch = datetime(1970, 1, 1)
         return Times(values / per_second, epoch, zoned=True, warnings=(warning,)), True
-    for (low, high), origin in _DAY_COUNTS.items():
+    for (low, high), origin in _DAY_COUNTS.items():  # a count of days, with rows under 60 s apart
         if low < np.median(known) < high and step < 60 / DAY:
             first = np.floor(np.median(known))
             midnight = datetime.min + timedelta(first + origin)
@@ -93,6 +93,7 @@ def read_numeric_times(name: str, texts: Sequence[str]) -> tuple[Times, bool]:
             return Times(seconds, midnight, zoned=False, warnings=()), True
     if unit is None and _is_hhmmss(known, step):
         clock = values // 10000 * 3600 + values // 100 % 100 * 60 + values % 100
+        # Add a day each time that the clock passes midnight.
         clock[~np.isnan(clock)] = np.unwrap(clock[~np.isnan(clock)], period=DAY)
         return Times(clock, midnight=None, zoned=False, warnings=()), True
     # A step of 1, 2 or 4 s in minutes, or one in hours or days, would pass for a fast oximeter.

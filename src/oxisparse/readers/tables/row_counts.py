@@ -60,6 +60,7 @@ def filled_rows(xml: IO[bytes]) -> int:
         block = block.replace(b"/is>", b"/v>")  # an inline string counts as a value
         filled_in_block = sum(b"/v>" in row for row in block.split(b"</row>"))
         filled += filled_in_block
+        # Beyond its limit, allow one empty row for each filled one. The same goes for cells below.
         if filled_in_block and rows_above > MAX_SKIPPED_ROWS + 2 * filled:
             raise InputError(
                 f"a sheet has values below over {MAX_SKIPPED_ROWS:,} empty rows; delete those rows"

@@ -45,6 +45,7 @@ def choose(
 ) -> tuple[int, list[str]]:
     """Return the index of the candidate that holds SpO2, and a warning if it was guessed."""
     names = layout.names
+    # Each column's median within the range of SpO2, or 0 if it cannot be SpO2.
     levels = {i: _level(values, options) for i, values in columns.items()}
     # The user or the header named the candidates, so all usable ones must agree.
     if columns and (options.channel or names_spo2(names[min(columns)])):
@@ -57,7 +58,7 @@ def choose(
         [] if layout.has_header else list(filter(_DESCRIBES_SIGNAL.search, layout.preamble))
     )
     if any(map(names_pulse, descriptions)):
-        levels = {}
+        levels = {}  # the table holds a pulse rate, so it is refused below
     elif len(columns) == 1 and any(map(names_spo2, descriptions)):
         return min(columns), []
     # Choose by the values. If just one column has "%" in its name, only that one is considered.
@@ -87,7 +88,7 @@ def is_fraction(values: Floats) -> bool:
 def _level(values: Floats, options: ReadOptions) -> float:
     """Return the median of the values in SpO2's range, or 0 if the column cannot be SpO2.
 
-    It cannot if no value is in that range, or if about 1% or more lie just above it.
+    It cannot if no value is in that range, or if about 1% or more lie between 102.5 and 127.
     """
     inside = values[(values >= options.min_spo2) & (values <= 101)]
     above = np.count_nonzero((values > 102.5) & (values < 127))

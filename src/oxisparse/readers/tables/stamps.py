@@ -1,6 +1,7 @@
 """Parse timestamps, with or without dates and time zones, into seconds on one axis.
 
-`stamp` parses one text, and leaves its date as text, since 03/04/21 alone is ambiguous.
+`stamp` parses one text into a `Stamp`: a time of day, with its date left as text, since 03/04/21
+alone is ambiguous. `readings` gives a date's ordinal (its day number) in each order that fits it.
 `read_times` parses a whole column, and chooses the order of day and month that makes the times jump
 least. In a column with no dates, it adds a day whenever the clock passes midnight.
 """
@@ -173,6 +174,7 @@ def read_times(texts: Sequence[str], near: date | None = None) -> Times:
     if zoned:
         clock -= zone - zone[readable][0]
     if 2 * np.count_nonzero(date_ids) < readable.sum():  # most rows have no date
+        # Passing midnight is a jump of about -1 day, so a day is added to all rows after it.
         wraps = np.round(np.diff(clock[readable], prepend=clock[readable][0]) / DAY)
         clock[readable] -= DAY * np.cumsum(wraps)
         return Times(clock, midnight=None, zoned=zoned, warnings=())
@@ -207,6 +209,7 @@ def _mend_unset_dates(dates: list[str], date_ids: np.ndarray, clock: Floats) -> 
     in place, and the warnings are returned.
     """
     unset = [k for k, text in enumerate(dates) if _UNSET_DAY in readings(text).values()]
+    # The first row of each run of unset dates, and the row after its last, in turn.
     edges = np.flatnonzero(np.diff(np.isin(date_ids, unset), prepend=False, append=False))
     n_mended = 0
     borrowed_date = ""
@@ -214,6 +217,7 @@ def _mend_unset_dates(dates: list[str], date_ids: np.ndarray, clock: Floats) -> 
         for edge, neighbour in ((first, first - 1), (stop - 1, stop)):
             if not (0 <= neighbour < len(date_ids) and date_ids[neighbour]):
                 continue
+            # The two clocks must be within a minute of each other, whole `days` aside.
             days, apart = divmod(clock[edge] - clock[neighbour] + _NEAR_SECONDS, DAY)
             if apart <= 2 * _NEAR_SECONDS:
                 date_ids[first:stop] = date_ids[neighbour]

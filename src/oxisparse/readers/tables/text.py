@@ -34,6 +34,7 @@ def encoding_of(path: Path) -> str | None:
         for mark, encoding in _BYTE_ORDER_MARKS:
             if head.startswith(mark):
                 return encoding
+        # The share of zeros among the bytes at even positions, and at odd ones.
         even, odd = (head[i::2].count(0) / max(1, len(head[i::2])) for i in (0, 1))
         if min(even, odd) < 0.05 and max(even, odd) > 0.7:
             return "utf-16-be" if even > odd else "utf-16-le"

@@ -69,10 +69,11 @@ def time_sources(layout: Layout, sample: Rows, *, required: bool = True) -> list
     """
     sources = list(_clock_sources(layout, sample))
     taken = {i for source in sources for i in source.columns}
-    n_distinct = {}
+    n_distinct = {}  # the count of distinct values in each numeric column that may be a time
     for i in set(layout.columns(Content.NUMBER)) - taken:
         values = numbers([cells[i] for cells in sample])
         moves = np.diff(values[~np.isnan(values)])
+        # Over 90% of the changes from row to row go the same way.
         steady = max((moves > 0).sum(), (moves < 0).sum()) > 0.9 * len(moves)
         name = layout.names[i]
         hinted = mentions_time(name) or (i == 0 and not sources and not layout.has_header)

@@ -60,7 +60,7 @@ def build_timeline(times: Times, values: Floats, lines: Ints) -> Timeline:
     if step > 1 and (moves == 0).mean() > 0.7:
         raise InputError(f"many rows share each time, which changes only every {step:g} s")
     seconds = times.seconds[rows]
-    if not times.zoned:
+    if not times.zoned:  # only local clock times can hold a change of the clock
         seconds = _mend_clock(seconds, step, lines[rows], warnings)
     _check_span(seconds, lines[rows])
     backwards = np.flatnonzero(np.diff(seconds) < 0)
@@ -105,9 +105,11 @@ def _mend_clock(seconds: Floats, step: float, lines: Ints, warnings: list[str]) 
     """
     surplus = np.diff(seconds) - step  # how much more than a step passes after each row
     hour = seconds[:-1] % DAY / _HOUR  # each row's time of day
-    slack = max(step, 2)
+    slack = max(step, 2)  # the seconds by which a jump may miss its exact size
+    # Whether the next full hour is at most a step, plus the slack, after each row.
     before_the_hour = -seconds[:-1] % _HOUR <= step + slack
-    # Summer time repeats or skips an hour. A repeat may be 5 minutes off at a likely time for it.
+    # Summer time repeats or skips an hour. A repeat may be 5 minutes off if it is at a full hour or
+    # between 0:00 and 4:00. A skip must be at a full hour, from a row between 23:00 and 3:00.
     tolerance = np.where(before_the_hour | (np.abs(hour - 2) < 2), 300, slack)
     repeated = np.abs(surplus + _HOUR) <= tolerance
     skipped = (np.abs(surplus - _HOUR) <= slack) & before_the_hour & ((hour < 3) | (hour > 23))
@@ -117,9 +119,9 @@ def _mend_clock(seconds: Floats, step: float, lines: Ints, warnings: list[str]) 
     wrapped = before_the_hour & (by_half_a_day | by_a_day)
     # One row that jumps away and back is a stray, not a change of the clock.
     steady = np.abs(surplus) < _HOUR / 2
-    lasting = np.r_[steady[1:], True] & np.r_[True, steady[:-1]]
+    lasting = np.r_[steady[1:], True] & np.r_[True, steady[:-1]]  # no jump just before or after
     mended = (repeated | skipped | wrapped) & lasting
-    jumps = np.round(surplus / _HOUR) * mended
+    jumps = np.round(surplus / _HOUR) * mended  # in whole hours, and 0 where nothing is undone
     for i in np.flatnonzero(mended)[:3]:
         warnings.append(
             f"the clock changes by {jumps[i]:+.0f} h on line {lines[i + 1]}, which was undone"
