@@ -1,4 +1,8 @@
-"""How well the estimated AHI agrees with the reference."""
+"""How well the estimated AHI agrees with the reference.
+
+A night's index is a method's raw count per hour, from which the AHI is estimated. A reference AHI
+is either exact, or known only to lie between two bounds.
+"""
 
 from collections.abc import Iterator, Sequence
 from typing import Any
@@ -21,6 +25,7 @@ def intraclass_correlation(ratings: Floats) -> float:
     `ratings` has a row for each night and a column for each rater.
     """
     n, k = ratings.shape
+    # These are the mean squares of a two-way analysis of variance.
     between_nights = k * ratings.mean(axis=1).var(ddof=1)
     between_raters = n * ratings.mean(axis=0).var(ddof=1)
     total = ratings.var() * ratings.size
@@ -42,6 +47,7 @@ def agreement(nights: Sequence[ScoredNight]) -> dict[str, Any]:
     estimates, references = pairs.T
     errors = estimates - references
     called, true = _classes(pairs)
+    # Kappa is undefined if only one class occurs.
     varied = len({*called, *true}) > 1
     return {
         "nights": len(pairs),
@@ -80,7 +86,7 @@ def _pairs(nights: Sequence[ScoredNight]) -> Floats:
 
 
 def correlation(nights: Sequence[ScoredNight], repetition: int) -> float:
-    """Return Pearson's r of one repetition's index with the AHI, where that is exact."""
+    """Return Pearson's r of the index with the exact AHI, for one repetition of the training."""
     pairs = np.array(
         [
             (night.indices[repetition], night.reference.value)

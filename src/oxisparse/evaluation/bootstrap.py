@@ -1,7 +1,8 @@
 """The bootstrap over subjects, from which the confidence intervals come.
 
 Subjects are resampled as a whole, with all their items (windows, minutes or nights). All methods
-share the same resamples, so their differences are paired.
+share the same resamples, so their differences are paired. A *repetition* is one training of a
+method, and repetitions that share their atoms form one independent *run*.
 """
 
 from collections.abc import Iterable, Sequence
@@ -99,6 +100,7 @@ class Estimate:
         df = variances.sum() ** 2 / max((variances**2 / dfs).sum(), 1e-300)
         tail = (1 - confidence) / 2
         factor = float(stdtrit(df, tail / count) / stdtrit(df, tail))
+        # Stretch the interval about the value, or about the nearer limit if the value is outside.
         centre = min(max(self.value, low), high)
         return centre - factor * (centre - low), centre + factor * (high - centre)
 
@@ -167,6 +169,9 @@ class Bootstrap:
         drawn = self._times_drawn
         # A positive item beats the negative ones in lower bins, and half of those in the same bin.
         beaten = (negatives.cumsum(axis=1) - negatives / 2).T
+        # For each resample, count the pairs of a positive and a negative item that the positive
+        # wins. `drawn` weighs the subjects of both: it is (resamples, subjects), `positives` is
+        # (subjects, bins), and `beaten` is (bins, subjects).
         wins = (np.linalg.multi_dot([drawn, positives, beaten]) * drawn).sum(axis=1)
         pairs = (drawn @ positives.sum(axis=1)) * (drawn @ negatives.sum(axis=1))
         return Estimate(Roc.of(positive, scores).auc, _ratio(wins, pairs))

@@ -1,4 +1,9 @@
-"""Evaluates all methods on the same test nights, and returns the tables of results."""
+"""Evaluates all methods on the same test nights, and returns the tables of results.
+
+A repetition is one training of a method. Repetitions that share their atoms form one run. A night's
+index is a method's raw count per hour. Columns that end in ``_as_published`` use a cut-off chosen
+on the test data, as the papers do.
+"""
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
@@ -133,6 +138,7 @@ def _repetitions(nights: Sequence[ScoredNight], metrics: Metrics) -> Iterator[Ro
     """Yield the metrics of each repetition, without intervals."""
     for i, estimates in enumerate(metrics.repetitions):
         yield (
+            # `draws` holds the number of each repetition's run.
             {"repetition": i + 1, "run": nights[0].draws[i] + 1}
             | metrics.headline.of_repetition(i)
             | {name: estimate.value for name, estimate in estimates.items()}
@@ -197,7 +203,7 @@ def _night(night: ScoredNight) -> Row:
 
 
 def _confusion(nights: Sequence[ScoredNight]) -> Iterator[Row]:
-    """Yield the number of windows for each pair of a scored and a predicted kind."""
+    """Yield the number of windows for each pair of a scored and a predicted kind of event."""
     total = sum(night.confusion for night in nights if night.confusion is not None)
     for place, count in np.ndenumerate(total):
         if count:  # `total` is a plain 0 if the method predicts no kinds

@@ -33,7 +33,8 @@ def count_matches(lowest_s: Floats, ends_s: Floats) -> int:
 def match_events(detected: Sequence[Events], night: Night) -> EventCounts:
     """Count a night's matched, detected and scored events, averaged over the repetitions.
 
-    All three are zero for a night that has no times of single events.
+    `detected` holds the dips that each repetition (one training of the method) found. All three
+    counts are zero for a night that has no times of single events, as when it has labelled epochs.
     """
     if night.events is None or night.labelled_seconds is not None:
         return 0, 0, 0

@@ -1,4 +1,8 @@
-"""Finds the trainings that went wrong, so that a mean over trainings does not hide one."""
+"""Finds the trainings that went wrong, so that a mean over trainings does not hide one.
+
+A repetition is one training of a method. Repetitions that share their atoms form one run. A code's
+gain is its norm divided by the norm of the window that it codes.
+"""
 
 from collections.abc import Iterator, Sequence
 from typing import Any

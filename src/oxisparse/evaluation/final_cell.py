@@ -3,6 +3,8 @@
 That test keeps a tenth of the atoms of a complete dictionary, and codes each window with one of
 them. Its ELM takes the codes unscaled, and learns from both classes in their natural proportion.
 Nothing is chosen by these tests, so they train on all training subjects and use the test subjects.
+
+An ELM is an extreme learning machine, and the roster lists the studies with their folds.
 """
 
 from collections.abc import Mapping
@@ -21,7 +23,7 @@ from oxisparse.preprocessing.sampling import Sample, sample_windows
 from oxisparse.sparse.batch_omp import Pursuit
 
 _MAX_TEST_WINDOWS = 150_000  # in all folds together; a larger cohort is sampled
-_INPUT_NORM = 3  # of the magnitudes, as the method `step-magnitudes` has it
+_INPUT_NORM = 3  # the ELM's `input_norm` for magnitudes, as in the method `step-magnitudes`
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,7 +59,8 @@ class FinalTest:
     ) -> Floats:
         """Train ELMs on the codes on these atoms, and return each one's test scores as a row.
 
-        With `magnitudes`, the ELMs get the scaled sizes of the coefficients instead.
+        `repetitions` ELMs are trained, and the number `run` only varies their seeds. With
+        `magnitudes`, the ELMs get the scaled sizes of the coefficients instead.
         """
         code = Pursuit(atoms)
         seen, unseen = code(self.training.signals, n_nonzero), code(self.test.signals, n_nonzero)

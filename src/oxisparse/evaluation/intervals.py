@@ -3,6 +3,9 @@
 With few subjects, plain percentile intervals are too narrow, and shrink to a point if no night is
 misjudged. These classes widen them, and give no interval if there are too few subjects even for
 that. benchmarks/interval_coverage.py measures the coverage of each kind.
+
+An item is a window, minute, event or night, and `owner` holds the number of each item's subject. A
+night's *side* is whether it is positive or negative.
 """
 
 from collections.abc import Iterable, Sequence
@@ -69,6 +72,7 @@ class ExactShare(Estimate):
             return np.nan, np.nan
         right, wrong = n * share, n * (1 - share)
         tail = (1 - confidence) / 2
+        # `betaincinv` gives the quantiles of the beta distribution.
         low = np.where(right > 0, betaincinv(right, wrong + 1, tail), 0)
         high = np.where(wrong > 0, betaincinv(right + 1, wrong, 1 - tail), 1)
         below, above = (float(np.linalg.norm(limit - share)) / len(n) for limit in (low, high))
@@ -123,6 +127,7 @@ class NightBootstrap(Bootstrap):
         in_order: Floats = np.sort(np.where(further, limits, resampled))
         # A few subjects overstate the correlation of two methods, so noise loosens the pairing.
         noisy = quantiles + self._method_rng.normal(0, min(m, n) ** -0.5, len(ranks))
+        # Deal the sorted values back to the resamples, in the order of their noisy quantiles.
         loosened = np.array(in_order[noisy.argsort().argsort()], dtype=float)
         return Estimate(plain.value, loosened, subjects_df=min(m, n) - 1)
 

@@ -38,6 +38,7 @@ class RandomEffects:
         """Pool the values of two or more sites, given each one's sampling variance."""
         df = len(values) - 1
 
+        # Cochran's Q is the weighted sum of squares about the mean, given a variance between sites.
         def cochran_q(between: float) -> float:
             weights = 1 / (variances + between)
             return float(weights @ (values - np.average(values, weights=weights)) ** 2)

@@ -1,4 +1,9 @@
-"""One method's metrics on its test nights, each with the resamples that its interval comes from."""
+"""One method's metrics on its test nights, each with the resamples that its interval comes from.
+
+A repetition is one training of a method. Repetitions that share their atoms form one independent
+run, and `by_draw` averages a metric within each run. A frozen cut-off is one that was chosen on the
+training nights.
+"""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -90,6 +95,7 @@ def night_metrics(
     if screening.possible:
         estimates["night_auc"] = screening.auc(bootstrap, rng)
     if screening.nights and screening.frozen_cutoffs is not None:
+        # For each night, the share of the repetitions that judge it correctly.
         right = ((screening.indices >= screening.frozen_cutoffs) == screening.positive).mean(axis=0)
         owner = bootstrap.owners(night.subject for night in screening.nights)
         sides = {"night_sensitivity": screening.positive, "night_specificity": ~screening.positive}

@@ -1,4 +1,8 @@
-"""Night-level metrics: how well the index separates the nights that reach an AHI from the rest."""
+"""Night-level metrics: how well the index separates the nights that reach an AHI from the rest.
+
+A night's index is a method's raw count per hour. A repetition is one training of a method, and a
+frozen cut-off is one that was chosen on the training nights.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -63,6 +67,7 @@ class JudgedNights:
     def auc(self, bootstrap: NightBootstrap, rng: np.random.Generator) -> Estimate:
         """Return the mean night AUC."""
         owner = bootstrap.owners(night.subject for night in self.nights)
+        # The mean AUC of each independent run, which is a set of repetitions on the same atoms.
         runs = by_draw([curve.auc for curve in self.curves], self.nights[0])
         return bootstrap.auc(self.positive, self.indices, owner).with_training_spread(runs, rng)
 
@@ -99,6 +104,7 @@ class JudgedNights:
                 row["note"] = f"the training nights lie on one side of AHI {self.ahi:g}"
             else:
                 row["cutoff"] = float(np.mean(cutoffs))
+                # For each night, the share of the repetitions that call it positive.
                 called = (self.indices >= cutoffs).mean(axis=0)
                 for metric, estimate in bootstrap.decisions(self.positive, called, owner).items():
                     row |= estimate.columns(metric, confidence)

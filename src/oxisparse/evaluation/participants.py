@@ -1,4 +1,8 @@
-"""The tables of participants: the flow of studies through the exclusions, and who was studied."""
+"""The tables of participants: the flow of studies through the exclusions, and who was studied.
+
+A study is one night's recording. Its `Entry` has a `reason` only if it was excluded, and `cause` is
+the category of that reason. A level is one value of a categorical covariate.
+"""
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
@@ -52,6 +56,7 @@ def participants(used: Sequence[Entry], covariates: Covariates, ahi: float) -> p
     columns = {name: column for name, column in (covariates.columns | measured).items() if column}
     rows = []
     for (grouped_by, group), entries in _groups(used, covariates, ahi).items():
+        # In reverse order, each subject's first study is the last to be written, and so is kept.
         first_studies = list({entry.subject: entry.study for entry in reversed(entries)}.values())
         group_rows: list[dict[str, Any]] = [
             {"variable": "subjects", "n": len(first_studies), "value": len(first_studies)},

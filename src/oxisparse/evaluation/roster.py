@@ -1,6 +1,8 @@
 """The roster, which lists every study with its fold and any reason for excluding it.
 
-The stages get their fitting, validation and test nights from it.
+A study is one night's recording. The stages of the workflow get their nights from the roster. A
+fold's training nights are divided into *fitting* nights, which models learn from, and *validation*
+nights, on which a search over a grid of hyperparameters is judged.
 """
 
 from collections.abc import Iterator, Mapping, Sequence
@@ -45,7 +47,7 @@ class Entry:
     positive_windows: int | None
     reference: ReferenceAhi | None
     warnings: tuple[str, ...]
-    uncounted: Mapping[str, int]
+    uncounted: Mapping[str, int]  # how often each annotation occurs that is not counted as an event
     quality: Mapping[str, Any]  # empty if the signal was not checked
     input_sha256: dict[str, str]
     sha256: str  # of the study file, so that the roster changes whenever a study does
@@ -131,6 +133,7 @@ class Roster:
         return StoredNights(learners, self.folder), StoredNights(judges or learners, self.folder)
 
     def _trained_on(self, fold: str, *, validates: bool) -> StoredNights:
+        # A fold trains on neither its own test studies nor those of the hold-out, `TEST`.
         others = (entry for entry in self.used.entries if entry.fold not in (fold, TEST))
         return StoredNights(
             [entry for entry in others if entry.validates == validates], self.folder

@@ -57,6 +57,7 @@ def _stretches(points: np.ndarray) -> set[int]:
     A stretch's hash is the sum of its i-th value times `_BASE` to the power i, modulo 2^64.
     """
     starts = np.arange(len(points) - _STRETCH_SECONDS)
+    # Unsigned 64-bit integers wrap around, which does the arithmetic modulo 2^64.
     powers = np.full(len(points), _BASE, np.uint64).cumprod()
     inverses = np.full(len(points), pow(_BASE, -1, 2**64), np.uint64).cumprod()
     sums = (points * powers).cumsum()

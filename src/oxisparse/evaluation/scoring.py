@@ -1,4 +1,9 @@
-"""Runs a model on test nights, on the windows and minutes that all methods share."""
+"""Runs a model on test nights, on the windows and minutes that all methods share.
+
+A model has a detector for each *repetition* of its training, and repetitions that share their atoms
+form one independent *run*. A night's index is a method's raw count per hour, and a *span* is a
+window or a minute.
+"""
 
 import logging
 import time

@@ -25,7 +25,7 @@ def independent_windows_p(first: float, second: float, n_windows: int) -> float:
 
 
 def repetitions_z(first: float, first_sd: float, second: float, second_sd: float) -> float:
-    """Return Δμ / √(σ₁² + σ₂²), from two methods' means and spreads over their repetitions.
+    """Return Δμ / √(σ₁² + σ₂²), from two methods' means and spreads over repeated trainings.
 
     This is the test by which Table 4 of the paper follows from its Table 3. The result is NaN if
     either σ is unknown, or if both are zero.

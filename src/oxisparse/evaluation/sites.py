@@ -84,6 +84,8 @@ def with_variances(samples: Mapping[str, SiteSample]) -> dict[str, SiteAuc]:
     total_df = sum(each.size - 1 for each in samples.values())
     if total_df < _MIN_DF:
         return {}
+    # A site's variance times its size is its variance per subject. These are averaged, with each
+    # site's degrees of freedom as its weight.
     squares = sum((each.size - 1) * each.size * each.variance for each in samples.values())
     per_subject = squares / total_df
     aucs = {}
@@ -182,6 +184,7 @@ def night_auc(auc: float, m: int, n: int) -> SiteAuc:
     Half a concordant and half a discordant pair are added, which keeps the logit finite.
     """
     inside = (auc * m * n + 0.5) / (m * n + 1)
+    # The division converts the variance to the logit scale, by the delta method.
     return SiteAuc(inside, float(auc_variance(inside, m, n)) / (inside * (1 - inside)) ** 2, np.inf)
 
 

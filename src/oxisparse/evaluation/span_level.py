@@ -1,4 +1,8 @@
-"""Metrics of windows and minutes (together, spans), pooled over the test nights of all folds."""
+"""Metrics of windows and minutes (together, spans), pooled over the test nights of all folds.
+
+A repetition is one training of a method. Decisions on windows are judged at two cut-offs: the
+*frozen* one, from the fold's training nights, and one chosen on the test windows, *as published*.
+"""
 
 from collections.abc import Sequence
 
@@ -27,7 +31,7 @@ def span_metrics(nights: Sequence[ScoredNight], bootstrap: Bootstrap) -> list[di
     repetitions: list[dict[str, Estimate]] = [{} for _ in nights[0].indices]
     positive, scores, night = pool([each.windows for each in nights])
     if has_both_classes(positive):
-        frozen = np.array([each.thresholds for each in nights]).T
+        frozen = np.array([each.thresholds for each in nights]).T  # (repetitions, nights)
         for metrics, row, thresholds in zip(repetitions, scores, frozen, strict=True):
             metrics["window_auc"] = bootstrap.auc(positive, row, owners[night])
             cutoffs = {"": thresholds[night], "_as_published": Roc.of(positive, row).corner_cutoff}

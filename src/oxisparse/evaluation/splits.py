@@ -50,8 +50,9 @@ def split_subjects(
 ) -> dict[str, Assignment]:
     """Shuffle the subjects within their strata, and deal them out in turn.
 
-    If some are `tested`, they are the hold-out, and all others are trained on. If each subject's
-    fold is `given`, only the validation subjects are drawn.
+    `strata` maps each subject to their stratum. If some are `tested`, they are the hold-out, and
+    all others are trained on. If each subject's fold is `given`, only the validation subjects are
+    drawn.
     """
     order = sorted(strata, key=lambda subject: (strata[subject], derive_seed(seed, subject)))
     names = fold_names(folds)
@@ -68,7 +69,8 @@ def split_subjects(
 def _validators(fold: Mapping[str, str], share: float, *, join_singles: bool) -> set[str]:
     """Choose a share of the subjects for validation from each fold but the hold-out.
 
-    `join_singles` treats all folds of one subject as one group, or all of those would validate.
+    Every group gives at least one subject. `join_singles` therefore merges the folds that hold a
+    single subject into one group, since otherwise all of those subjects would validate.
     """
     if not share:
         return set()

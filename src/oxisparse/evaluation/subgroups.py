@@ -1,4 +1,7 @@
-"""Each method's results in subgroups of the test subjects, and the differences between them."""
+"""Each method's results in subgroups of the test subjects, and the differences between them.
+
+A variable is a covariate such as age, and a level is one of its subgroups, such as "< 50".
+"""
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
@@ -114,7 +117,10 @@ def subgroup_table(rows: Sequence[Row], confidence: float) -> pd.DataFrame:
 
 
 def _difference(first: Estimate, second: Estimate, confidence: float, count: int) -> list[float]:
-    """Return the difference, its interval and its joint interval, by Newcombe's square-and-add."""
+    """Return the difference, its interval and its joint interval, by Newcombe's square-and-add.
+
+    The result is [difference, low, high, joint low, joint high], for `count` joint comparisons.
+    """
     gap = first.value - second.value
     cells = [gap]
     for n_comparisons in (1, count):

@@ -22,7 +22,10 @@ from oxisparse.quality.swap import looks_swapped
 
 
 class SignalState(IntEnum):
-    """The state of one second of SpO2. An artifact is a spike."""
+    """The state of one second of SpO2.
+
+    A dropout has no value, a frozen second repeats a stuck value, and an artifact is a spike.
+    """
 
     MEASURED = 0
     DROPOUT = 1

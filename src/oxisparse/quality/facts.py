@@ -23,6 +23,7 @@ def signal_facts(assessed: Assessment) -> SignalFacts:
     """Return the night's grade, the time lost to each fault, and the time with low oxygen."""
     quality = Quality.of(assessed)
     oxygen = assessed.reported_oxygen
+    # The bands of saturation hold seconds, so their sum is all the time that has a level.
     total_seconds = 0 if assessed.is_swapped else sum(oxygen.bands)
     return {
         "quality": quality.grade,

@@ -124,6 +124,7 @@ def _responsive(values: Floats, starts: Ints, ends: Ints) -> Bools:
     ratio = (ends - starts)[1:] / (ends - starts)[:-1]
     cleared_by_next = pairs & ((ratio >= 1 / _MAX_LENGTH_RATIO) | pairs.all())
     cleared_by_previous = pairs & ((ratio <= _MAX_LENGTH_RATIO) | pairs.all())
+    # Pad the masks from one entry per pair to one per stretch. The slice is for no stretch at all.
     return (np.r_[cleared_by_next, False] | np.r_[False, cleared_by_previous])[: len(starts)]
 
 
@@ -155,6 +156,8 @@ def _held_and_released(values: Floats) -> Bools:
     Real SpO2 leaves a steady value by one point, whereas a sensor that unfreezes jumps to the
     current value. Such jumps go both ways, so over a fifth of them must be upwards.
     """
+    # The last value is left out, so that every hold has a value after it. Since the runs are of
+    # differences, each of `ends` is the last second of a run of equal values.
     starts, ends = runs(np.diff(values[:-1]) == 0)
     held = _lasting(starts, ends + 1, _HOLD_SECONDS, len(values))
     last_seconds = ends[ends + 1 - starts >= _HOLD_SECONDS]
@@ -178,6 +181,7 @@ def anchored_seconds(spo2: Floats) -> int:
     # A minute's level is the median of the five minutes around it, sampled every 6 s.
     around = sliding_window_view(np.pad(minutes[:, ::6], ((2, 2), (0, 0)), "edge"), 5, axis=0)
     level = np.median(around, axis=(1, 2)).round()
+    # A minute that strays over 2 points from its level has none, and so ends a stretch.
     level[(np.abs(minutes - level[:, None]) > 2).any(axis=1)] = np.nan
     anchored = _lasting(*runs(np.diff(level) == 0), _ANCHOR_MINUTES, len(level)).repeat(60)
     in_dip = (fall(minutes.ravel()) >= 3)[~anchored]

@@ -49,6 +49,7 @@ class Gaps:
     def of(cls, spo2: Floats, missing: Bools) -> Self:
         """Find the runs of `missing` that have a value of `spo2` on both sides."""
         start, end = runs(missing)
+        # The padding shifts indices by one, so the next lookups are the values beside each gap.
         padded = np.r_[np.nan, spo2, np.nan]
         has_both_sides = ~np.isnan(padded[start] + padded[end + 1])
         start, end = start[has_both_sides], end[has_both_sides]
@@ -107,6 +108,7 @@ def _nadirs(spo2: Floats, start: Ints, end: Ints) -> Floats:
     hides_dip = seconds <= _LONGEST_TROUGH_SECONDS
     if not _loses_its_dips(behind, ahead, start[hides_dip], end[hides_dip]):
         # A gap then needs a fall before it and a rise after it, or an edge at the device's limit.
+        # `drop` and `rise` are taken from the highest values in the 30 s on each side of a gap.
         highest = trailing_max(np.r_[spo2, np.full(_SLOPE_SECONDS, np.nan)], _SLOPE_SECONDS)
         drop = highest[start - 1] - lower_edge
         rise = highest[end + _SLOPE_SECONDS - 1] - lower_edge

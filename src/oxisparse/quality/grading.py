@@ -142,6 +142,7 @@ def _obstacles(assessed: Assessment) -> Iterator[Cause]:
 def _doubts_of_signal(assessed: Assessment) -> Iterator[Cause]:
     """Yield the doubts that come from frozen time, gaps and spikes."""
     length = assessed.recorded.recording_seconds
+    # The faults that take more than their allowed share of the recording.
     excess = {mark for mark, limit in _MAX_SHARE.items() if assessed.seconds(mark) > limit * length}
     starts, ends = runs(assessed.marks[assessed.recorded.valid] == SignalState.FROZEN)
     if SignalState.FROZEN in excess or (ends - starts >= _LONG_FREEZE_SECONDS).any():
@@ -167,6 +168,8 @@ def _doubts_of_signal(assessed: Assessment) -> Iterator[Cause]:
 
 def _doubts_of_gaps(assessed: Assessment) -> Iterator[Cause]:
     """Yield at most one doubt, about what the night's gaps may hide."""
+    # A gap counts as hidden if it seems to hold a dip, and as blind if it is long enough for one
+    # but shows no sign of it.
     hidden, blind = int(assessed.gaps.hides_dip.sum()), int(assessed.gaps.is_blind.sum())
     if not hidden and not blind:
         return

@@ -76,6 +76,8 @@ def _without_outliers(values: Floats, seconds: Ints, jump: float, step: int) -> 
     median = np.median(windows[suspects], axis=1)
     deviation = rounded[suspects] - median
     # The tip of a true dip continues a slope from both sides, so the limit grows with the slope.
+    # `slope` is how far the signal has already moved in the deviation's direction, from a whole
+    # window away to the median, on the side where it has moved less.
     beyond = rounded[np.clip([suspects - 2 * reach, suspects + 2 * reach], 0, len(values) - 1)]
     slope = (np.sign(deviation) * (median - beyond)).min(axis=0).clip(0)
     # The limit is 1 lower for a peak, since a false peak raises the baseline for two minutes.

@@ -103,10 +103,11 @@ SECTIONS = {
     "biomarkers": "Biomarkers",
     "quality": "Data quality",
 }
+# A selection is a method of Rolón 2018 for choosing atoms, and a measure is one that ranks them.
 _MEASURES = tuple(name for name in SELECTIONS if name not in ("random", "full"))
 _PARTIAL = (*_MEASURES, "random")  # the selections that keep only some of the atoms
 _EVERY_STEP = tuple([name] for name in STEPS)  # one group for each step, so all must have run
-_COMPLETE, _OVERCOMPLETE = ROLON2017[:3], ROLON2017[3:]
+_COMPLETE, _OVERCOMPLETE = ROLON2017[:3], ROLON2017[3:]  # those methods, by their dictionary
 
 # Tables that are written only as LaTeX, since their numbers are already in other CSV files.
 DISPLAYS = {

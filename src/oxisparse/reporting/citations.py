@@ -63,7 +63,11 @@ COHORTS = {
 
 
 def work_of(method: str, extras: Mapping[str, Any]) -> str | None:
-    """Return the work to cite for a method, if any. A variant cites the method that it varies."""
+    """Return the work to cite for a method, if any. A variant cites the method that it varies.
+
+    `extras` holds the methods that the user added in ``extra_methods``. One with the key "measure"
+    ranks atoms within the method of Rolón 2018, and one with "like" alters a built-in method.
+    """
     extra = extras.get(method, {})
     if "measure" in extra:
         return WORKS["rolon2018"]

@@ -23,6 +23,7 @@ def with_titles(table: pd.DataFrame, methods: Iterable[str]) -> pd.DataFrame:
 def column_title(name: str) -> str:
     """Return a column's name in words, as "window AUC" for ``window_auc``."""
     words = _HEADERS.get(name, name).replace("_", " ")
+    # A leading x before a digit is a dictionary's redundancy, so ``x2`` becomes "×2".
     return _CAPITALS.sub(lambda match: match[0].upper(), re.sub(r"^x(?=\d)", "×", words))
 
 

@@ -115,6 +115,7 @@ def _verdict(gaps: pd.DataFrame, level: str, n_others: int) -> str:
 
 def _on_the_papers(gaps: Mapping[str, pd.DataFrame]) -> Iterator[str]:
     """Say how the papers' methods fare against the baseline, at every level that has intervals."""
+    # By level, the gaps of the papers' methods that have an interval.
     judged = {}
     for name, table in gaps.items():
         papers = table.loc[list(filter(is_from_the_papers, table.index))].dropna(subset="low")
@@ -140,6 +141,7 @@ def _on_the_papers(gaps: Mapping[str, pd.DataFrame]) -> Iterator[str]:
             verb = "beats" if len(ahead) == 1 else "beat"
             names = listed(map(title, ahead))
             yield f"From the papers, {names} {verb} the baseline on {level}."
+        # These are ahead by the plain interval, but not by the joint one.
         near = papers[(papers["difference_low"] > 0) & (papers["low"] <= 0)]
         if len(near):
             who = f"{len(near)} of the papers' methods are ahead"
@@ -152,6 +154,7 @@ def _on_the_papers(gaps: Mapping[str, pd.DataFrame]) -> Iterator[str]:
 def _on_correction(gaps: Mapping[str, pd.DataFrame]) -> Iterator[str]:
     """Yield a sentence on whether the verdicts are corrected for multiple comparisons."""
     judged = [table.dropna(subset="low") for table in gaps.values()]
+    # A family is the comparisons on one metric. A single comparison needs no correction.
     families = [table for table in judged if len(table) > 1]
     if not families:
         return

@@ -1,4 +1,8 @@
-"""Computes the report's sentences on the sites, the subgroups and the agreement with the labs."""
+"""Computes the report's sentences on the sites, the subgroups and the agreement with the labs.
+
+A subgroup is one level, such as "< 50", of a variable, such as age. The column ``versus`` names the
+level that it is compared with. A joint interval is corrected for the number of comparisons.
+"""
 
 from collections.abc import Iterator
 
@@ -54,6 +58,7 @@ def on_sites(results: Results) -> str:
     metric = "minute_auc" if (pooled["metric"] == "minute_auc").any() else "night_auc"
     by_method = pooled[pooled["metric"] == metric].set_index("method").sort_values("pooled")
     others = by_method.index.drop(BASELINE, errors="ignore")
+    # The methods to report, each with its wording: the baseline, and the best of the others.
     names = {BASELINE: "the baseline"} if BASELINE in by_method.index else {}
     if len(others):
         best = title(others[-1])
@@ -121,6 +126,7 @@ def _differences(table: pd.DataFrame) -> Iterator[str]:
     """Yield a sentence for each difference whose joint interval excludes zero, and a summary."""
     compared = table.dropna(subset="versus")
     count = int(compared[[f"{name}_difference" for name in METRICS]].count().sum())
+    # How many differences exclude zero with the correction, and how many without it.
     n_clear = n_uncorrected = 0
     for (variable, level, versus), pair in compared.groupby(["variable", "level", "versus"]):
         first, second = subgroup_name(variable, level), subgroup_name(variable, versus)

@@ -65,6 +65,7 @@ def latex_table(table: pd.DataFrame, caption: str, label: str) -> str:
         widths = _widths([columns[i] for i in block])
         header, *rows = zip(*(columns[i] for i in block), strict=True)
         alignments = "".join("r" if numeric[i] else "l" for i in block)
+        # The lines that the header and the caption leave for the body.
         room = _PAGE_LINES - _height(header, widths) - 2 * math.ceil(len(caption) / _PAGE_WIDTH)
         for page in _pages(rows, widths, room):
             top = rf"\caption{{{escaped(caption)}}}\label{{tab:{label}}}"
@@ -84,6 +85,7 @@ def escaped(text: str) -> str:
 
     def printable(character: str) -> str:
         parts = unicodedata.normalize("NFD", character)
+        # An ASCII character, alone or with an accent. U+017F ends the block Latin Extended-A.
         is_latin = parts[0].isascii() and parts[1:] in _ACCENTS
         if (is_latin and ord(character) < 0x17F) or character in "ßøØæÆœŒłŁı°":
             return character if character.isprintable() else " "
@@ -154,6 +156,7 @@ def _narrowest(column: Sequence[str]) -> float:
     pieces = (piece for cell in column for word in _words(cell) for piece in _pieces(word))
     longest = max(map(_text_width, column[1:]), default=0)
     has_long_word = any(len(_pieces(word)) > 1 for word in " ".join(column).split())
+    # A column of sentences or of very long words gets more than the width of its widest piece.
     is_text = longest > 1.5 * _SENTENCE_WIDTH or has_long_word
     least = min(longest, _SENTENCE_WIDTH) if is_text else 0
     return max(*map(_text_width, pieces), least, 1)
@@ -177,6 +180,7 @@ def _column_blocks(columns: Sequence[Sequence[str]]) -> list[list[int]]:
     Every block begins with the key columns, which are the leading ones that tell the rows apart.
     """
     needs = [_narrowest(column) + _GAP for column in columns]
+    # Add key columns until they tell the rows apart, but keep them under 60% of the page's width.
     n_keys = 1
     while (
         n_keys < len(columns) - 1

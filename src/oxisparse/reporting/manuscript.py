@@ -1,4 +1,7 @@
-"""Writes the text of ``methods.md``: a methods paragraph for a manuscript, and works to cite."""
+"""Writes the text of ``methods.md``: a methods paragraph for a manuscript, and works to cite.
+
+The extras are the methods that the user added in ``extra_methods``.
+"""
 
 from collections.abc import Iterator, Mapping
 from typing import Any
@@ -165,6 +168,7 @@ def _training(results: Results, config: Config) -> Iterator[str]:
     )
     trained = results.table("studies").query("status == 'used' and fold != 'test'")
     share = trained.drop_duplicates("subject")["validation"].astype(bool).mean()
+    # The methods of these two papers search over hyperparameters on the validation subjects.
     searching = {WORKS["rolon2017"], WORKS["rolon2018"]}
     if share and any(work_of(method, extras) in searching for method in results.methods):
         yield (
@@ -175,6 +179,7 @@ def _training(results: Results, config: Config) -> Iterator[str]:
     if set(SELECTIONS) & set(results.methods):
         units = f" with {config['elm']['hidden_per_feature']} hidden units for each atom"
         size = units if config["classifier"] == "elm" else ""
+        # A cell, if one is set, fixes [redundancy, atoms, sparsity] in place of a grid search.
         cell = config["training"]["cell"]
         learned = cell[:1] if cell else config["grid"]["redundancies"]
         redundancies = listed((f"{each:g}" for each in learned), "or")

@@ -1,4 +1,7 @@
-"""The report's sentences on how a run was made, and on how far its results can be trusted."""
+"""The report's sentences on how a run was made, and on how far its results can be trusted.
+
+An *extra* is a method that the user added in the config's ``extra_methods``.
+"""
 
 import json
 from collections.abc import Iterator, Mapping, Sequence
@@ -112,6 +115,7 @@ def notes(
         "subjects. Those of AUCs and of decisions on windows also reflect the variation between a "
         "method's trainings."
     )
+    # An extra that is like a built-in method with nothing random in it has no such variation.
     like = {name: extra["like"] for name, extra in extras.items() if "like" in extra}
     unseeded = {name for name, built_in in like.items() if not METHODS[built_in].seeded}
     once = [title(method) for method in results.trained_once if method not in unseeded]
@@ -184,6 +188,7 @@ def chosen_on_these_nights(results: Results, config: Mapping[str, Any]) -> Itera
         chosen.append("the design of oxisparse screen")
     if "conv-sparse" in results.methods:
         chosen.append("the design of convolutional sparse coding (on its validation subjects)")
+    # The "planes" are the result files of the grid search of Rolón 2018.
     if "planes" in results.files and config["classifier"] == "elm" and config["elm"]["input_norm"]:
         chosen.append("the scale of the ELM's input")
     if chosen:

@@ -27,6 +27,7 @@ _WINDOWS: Settings = {
     "filter.levels": [8],
     "filter.zeroed_details": [3],
 }
+# The classifier of Rolón 2018, an extreme learning machine, as it was published.
 PAPERS_ELM: Settings = {
     "classifier": ["elm"],
     "readout.magnitudes": [False],
@@ -45,6 +46,7 @@ ROLON2018: Settings = {
     "coding.coder": ["omp"],
     "coding.sparsity_share": [0.125],
 }
+# The final test of Rolón 2018 has a redundancy of 1, keeps 12 atoms, and codes with 1 of them.
 FINAL_TEST_SETTINGS: Settings = {**PAPERS_ELM, "training.cell": [[1, 12, 1]]}
 GRID: Settings = {
     **PAPERS_ELM,

@@ -23,7 +23,8 @@ from oxisparse.reporting.results import Results
 from oxisparse.reporting.shown import ShownTable
 from oxisparse.reporting.tables.overview import alike_thresholds
 
-# These figures have a panel for each method.
+# A sheet is a figure with a panel for each method. With more panels than this, the page only names
+# its file.
 _SHEETS, _MAX_PANELS = ("night_indices", "bland_altman", "severity"), 12
 
 
@@ -77,6 +78,7 @@ def render_report(results: Results) -> str:
 
 
 def _tables_on_the_page(results: Results) -> dict[str, ShownTable]:
+    """Return the tables of the relevant sections, by name."""
     items = {path.stem: catalogue.TABLES[path.stem] for path in results.files["tables"]}
     items |= catalogue.available(catalogue.DISPLAYS, results.methods)
     del items["published"]  # each paper's table already has the published one beside it
@@ -108,6 +110,7 @@ def _sections_and_omissions(
     results: Results, tables: Iterable[ShownTable], figures: Iterable[ShownFigure]
 ) -> tuple[dict[str, str], list[str]]:
     """Return the headings of the sections that show anything, and why the others are empty."""
+    # Each item's section, and why the item is left out, or None if it is shown.
     items = [(table.item.section, table.left_out) for table in tables]
     items += [(figure.item.section, figure.left_out or None) for figure in figures if figure.item]
     filled = {section for section, left_out in items if left_out is None}

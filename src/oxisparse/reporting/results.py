@@ -72,7 +72,7 @@ class Results:
 
     @cached_property
     def roster(self) -> Roster:
-        """The list of the run's studies."""
+        """The list of the run's studies (recordings), each with its fold."""
         return read_roster(self.files["roster"])
 
     @cached_property
@@ -87,7 +87,7 @@ class Results:
 
     @property
     def trained_once(self) -> list[str]:
-        """The seeded methods that were trained once, so their intervals omit that variation."""
+        """The methods with random training that ran once, so their intervals omit its variation."""
         once = self.table("summary").query("runs == 1")["method"]
         return [name for name in once if name not in METHODS or METHODS[name].seeded]
 
@@ -110,14 +110,20 @@ class Results:
         return counts if "factor" in counts else pd.DataFrame(columns=["factor", "value"])
 
     def drawn(self, methods: Iterable[str]) -> list[str]:
-        """Return the baseline and the methods in ``figures.methods``, or all if it has none."""
+        """Return those of these methods that a figure should show.
+
+        They are the baseline and those in ``figures.methods``, or all if that names none of them.
+        """
         given = list(methods)
         wanted = set(self.settings.get("figures", {}).get("methods") or ()).intersection(given)
         return [name for name in given if name in (*wanted, BASELINE)] if wanted else given
 
     @cached_property
     def grid(self) -> pd.DataFrame:
-        """The cells of the grid search in every fold, in the order of the methods."""
+        """The cells of the grid search in every fold, in the order of the methods.
+
+        A cell is a redundancy, a number of atoms and a sparsity. A plane is a file of such cells.
+        """
         return cells_of(map(read_plane, self.files["planes"])).sort_values(
             "method", key=lambda names: names.map(self.methods.index), kind="stable"
         )

@@ -47,6 +47,7 @@ def compare_runs(a: Results, b: Results, tolerance: float) -> dict[str, Any]:
         "b": [method for method in b.methods if method not in a.methods],
     }
     largest = max((abs(row["difference"] or 0) for row in differences), default=0.0)
+    # Whether some metric has a value in only one of the runs.
     one_sided = any(row["difference"] is None for row in differences)
     largest_ahi = _largest_ahi_difference(a, b)
     return {
@@ -89,6 +90,7 @@ def _same_files(checksums: Mapping[str, Any]) -> bool:
     in_a, in_b = checksums["a"] or {}, checksums["b"] or {}
     first = {path.rpartition("/")[2]: checksum for path, checksum in in_a.items()}
     second = {path.rpartition("/")[2]: checksum for path, checksum in in_b.items()}
+    # The checksums agree by file name, but only one of the runs has several paths with one name.
     return first == second and len(in_a) != len(in_b) and len(first) in (len(in_a), len(in_b))
 
 
@@ -134,6 +136,7 @@ def _paired_intervals(a: Results, b: Results) -> dict[tuple[str, str], dict[str,
             intervals[method, metric] = {
                 "low": _float_or_none(low),
                 "high": _float_or_none(high),
+                # Whether both runs have the same labels on their windows, minutes or nights.
                 "same_spans": first.labels.get(level) == second.labels.get(level),
             }
     return intervals

@@ -3,6 +3,9 @@
 `oxisparse screen` and the workflow's evaluation both use it. For the shipped model, each dip gets a
 weight, and the estimate is the scaled sum of the weights per valid hour. docs/model-card.md
 explains the steps and the constants.
+
+A *rule* is the 3% or the 4% rule for scoring hypopneas. A model has a detector for each
+*repetition* of its training, and its *index* is its raw count per hour.
 """
 
 from collections.abc import Sequence
@@ -45,6 +48,7 @@ def count_by_rule(rule: int, dips: Desaturations, chances: Floats, night: Night)
     The 3% rule never gives less than the 4% rule. The night must have a valid second.
     """
     missed = _MISSED_PER_SECOND * max(0.0, night.step_seconds - 1)
+    # This is 1 for a dip that is deep enough, `missed` (up to 0.5) if a point short, and else 0.
     deep_enough = np.where(dips.depth == rule - 1, min(missed, 0.5), dips.depth >= rule)
     # This multiplies the odds p / (1 - p) by the rule's factor.
     adjusted = _ODDS[rule] * chances / (1 + (_ODDS[rule] - 1) * chances)

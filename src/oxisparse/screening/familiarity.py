@@ -30,6 +30,8 @@ def model_doubts(night: Night, model: Model) -> list[str]:
 
 def _differences(night: Night, familiar: Familiar) -> list[str]:
     """Describe each way in which the night lies well outside the range of the training nights."""
+    # The 90th percentile of SpO2, its mean absolute change over 4 s, and its mean absolute second
+    # difference.
     level, variation, noise = traits(night)
     lowest_level, lowest_variation, _ = familiar.low
     _, highest_variation, highest_noise = familiar.high

@@ -3,6 +3,9 @@
 The pieces are first clustered by time, with one cluster for each night. Within a cluster, two
 pieces that overlap are *copies* if their values agree, and *clash* if they do not. Copies are
 always joined. Other pieces are joined if they have the same `Source` and none of them clash.
+
+A *piece* is a file, or one night of a file that holds several. Its `Source` is what tells devices
+and people apart: its folder, name, format, channel and sampling step.
 """
 
 from collections import defaultdict
@@ -87,6 +90,7 @@ def linked(items: Iterable[Item], pairs: Iterable[tuple[Item, Item]]) -> list[li
     """Return the connected components of the graph whose edges are `pairs`, in item order."""
     labels = {item: i for i, item in enumerate(items)}
     for a, b in pairs:
+        # Merge the two items' components, by giving both the lower of their labels.
         low, high = sorted((labels[a], labels[b]))
         labels = {item: low if label == high else label for item, label in labels.items()}
     components = defaultdict(list)

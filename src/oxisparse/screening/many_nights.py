@@ -97,6 +97,7 @@ def cautions(nights: Nights) -> list[str]:
     for series, typical in typical_nights(nights).items():
         members = [night for night in nights if night["series"] == series]
         of_series = f" of {series}" if series else ""
+        # The rank of the typical night's class, so that `worse` holds the nights in higher classes.
         usual = SEVERITIES.index(wording.severity(typical.ahi)) if typical else 0
         left_out = [night for night in members if night["left_out"]]
         worse = [night for night in left_out if night["severity"] in SEVERITIES[usual + 1 :]]
@@ -121,6 +122,9 @@ def series_of(groups: Sequence[Group]) -> list[str]:
     All nights are normally in one series, whose name is empty. Two sources with different values
     for the same hours may be two people, however, and then each source is a series. Sources whose
     pieces were joined share one.
+
+    A group holds one night's pieces (its files), and a piece's source stands for its device or
+    person. The group's rivals are other pieces with different values for the same hours.
     """
     if not any(
         rival.source != group.pieces[0].source for group in groups for rival in group.rivals

@@ -20,7 +20,7 @@ NAMES = (
     "pulse_response_scored",
     "pulse_response_detected",
 )
-# The biomarkers that describe dips. They stand together, from ODI up to CT.
+# The biomarkers that describe dips. In `LEVY_NAMES` they run from ODI to just before CT.
 _DIP_NAMES = LEVY_NAMES[LEVY_NAMES.index("ODI") : LEVY_NAMES.index("CT")]
 # A detected event is assumed to last this long, and to end this long before its dip's lowest point.
 _LAG_SECONDS = 20

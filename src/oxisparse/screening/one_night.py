@@ -221,6 +221,7 @@ def screen_assessed(
 def _with_estimate(result: Screening, estimate: AhiEstimate, model: Model, rule: int) -> Screening:
     """Add the estimate. A night with many dips or a doubtful signal is not called normal."""
     ahi = estimate.ahi
+    # A calibrated model follows its own cohort's rule, whichever was asked for.
     followed = estimate.rule or rule
     warnings = list(result.warnings)
     if ahi is None:

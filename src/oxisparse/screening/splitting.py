@@ -37,6 +37,7 @@ def night_spans(night: Night) -> list[tuple[int, int]]:
     starts, ends = runs(valid)
     if not len(starts):
         return [(0, night.recording_seconds)]
+    # The time of day at which each run of valid signal ends, and so a break begins.
     clocks = [None if night.clock_s is None else night.clock_s + end for end in ends]
     gap_seconds = starts[1:] - ends[:-1]
     # The runs of valid signal after which a night ends, and the stretches between those breaks.
@@ -44,6 +45,7 @@ def night_spans(night: Night) -> list[tuple[int, int]]:
     stretches = zip(starts[np.r_[0, breaks + 1]], ends[np.r_[breaks, -1]], strict=True)
     spans = []
     for first, past in stretches:
+        # The seconds from the stretch's start to the next noon, which is the first cut.
         to_noon = _DAY if night.clock_s is None else (_DAY / 2 - night.clock_s - first) % _DAY
         cuts = range(int(first + to_noon), past, _DAY)
         edges = [first, *cuts, past] if past - first > LONGEST_NIGHT_SECONDS else [first, past]

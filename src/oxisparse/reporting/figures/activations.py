@@ -1,4 +1,7 @@
-"""Draws a night's codes over time, against the scored events."""
+"""Draws a night's codes over time, against the scored events.
+
+The codes have a row for each window, and a column for each atom's coefficient.
+"""
 
 import numpy as np
 from matplotlib.figure import Figure
@@ -31,7 +34,7 @@ def activations_over_time(night: Night, windows: Windows, codes: Floats, atom_la
     total.plot(minutes, magnitudes.sum(axis=1), color=GREEN)
     total.set_ylabel("Sum of magnitudes\n(points)")
     atoms = np.arange(1, codes.shape[1] + 1)
-    top = np.quantile(np.abs(codes), 0.995)
+    top = np.quantile(np.abs(codes), 0.995)  # the magnitude that is drawn in black
     mesh = by_atom.pcolormesh(minutes, atoms, magnitudes.T, cmap="Greys", vmax=top, rasterized=True)
     by_atom.set(xlabel="Time from the start (min)", ylabel=atom_label)
     by_atom.yaxis.get_major_locator().set_params(integer=True)

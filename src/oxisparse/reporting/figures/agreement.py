@@ -72,5 +72,8 @@ def severity(results: Results) -> Figure:
 
 
 def _without_variants(methods: list[str]) -> list[str]:
-    """Return the methods that are not variants, or all of them if every one is a variant."""
+    """Return the methods that are not variants, or all of them if every one is a variant.
+
+    A variant is a built-in method with some of its settings changed.
+    """
     return [name for name in methods if name not in VARIANTS] or methods

@@ -1,4 +1,8 @@
-"""Draws atoms of Rolón 2018 and their use, for the first fold's least redundant dictionary."""
+"""Draws atoms of Rolón 2018 and their use, for the first fold's least redundant dictionary.
+
+A measure ranks atoms by how differently the windows with and without an event use them. DCAF, the
+difference of conditional activation frequency, is one such measure.
+"""
 
 import numpy as np
 from matplotlib.figure import Figure
@@ -58,11 +62,13 @@ def conditional_pmfs(results: Results) -> Figure:
     codes, positive = coded.matrix, coded.positive
     ranking = results.settings["ranking"]
     order = _ranked_atoms(results, "dcaf")
+    # `codes.indices` names the atom of each nonzero coefficient, so this counts each atom's uses.
     uses = np.bincount(codes.indices, minlength=len(order))
     chosen = [order[uses[order] >= np.median(uses)][-1], order[0]]
     histograms = count_activations(codes[:, chosen], positive, ranking["bin_width"], 0.0)
     figure, axes = panels(2, 3, 9, 4.8, width_ratios=[2, 2, 1.3])
     for (whole, tails, frequencies), number, atom in zip(axes, chosen, histograms, strict=True):
+        # The x axis spans 95% of the atom's nonzero coefficients, and at least ±4 points.
         limit = max(4, np.quantile(np.abs(codes[:, [number]].data), 0.95)) if uses[number] else 4
         for pmf, (label, colour) in zip(atom.pmfs(), _CLASSES, strict=True):
             whole.plot(atom.centres, pmf, color=colour, label=label)
@@ -86,6 +92,7 @@ def conditional_pmfs(results: Results) -> Figure:
 def top_atoms(results: Results) -> Figure:
     """Draw a row of the best atoms for each measure."""
     atoms = read_dictionary(results.files["dictionary"])
+    # The first half of the dictionary was learned from the windows with an event.
     rows = {
         title(measure): [
             (atoms[i], ORANGE if i < len(atoms) // 2 else BLUE, str(i))

@@ -24,6 +24,7 @@ def against_reference(table: pd.DataFrame) -> Figure:
         label = "the ODI, since these nights have no reference"
     rho = biomarkers.assign(reference=reference).corr("spearman")["reference"].drop("reference")
     absent = list(rho.index[rho.isna()])
+    # Sort from the strongest correlation to the weakest, whatever its sign.
     rho = rho.reindex(rho.dropna().abs().sort_values(ascending=False).index)
     if len(rho) < _COLUMNS**2:
         return nothing_to_show("No correlations are shown, because too few nights differ.")

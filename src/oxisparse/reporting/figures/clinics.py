@@ -46,6 +46,7 @@ def by_cohort(results: Results) -> Figure:
     figure, axes = panels(1, len(metrics), width, height, sharey=True)
     for plot, (name, label) in zip(axes[0], metrics.items(), strict=True):
         for i, method in enumerate(methods):
+            # The methods' markers are spread evenly about the middle of each cohort's row.
             rows = np.arange(len(cohorts)) + 0.17 * (i - (len(methods) - 1) / 2)
             values = table.loc[table["method"] == method, name]
             mark, colour = _MARKS[method]

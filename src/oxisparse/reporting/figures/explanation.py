@@ -14,7 +14,7 @@ from oxisparse.reporting.results import Results
 from oxisparse.reporting.style import BLUE, GREY, ORANGE, panels
 from oxisparse.reporting.tables.explanation import steps
 
-_SHOWN_STEPS = 360  # each is STEP_SECONDS long
+_SHOWN_STEPS = 360  # samples of the shown stretch, each STEP_SECONDS long
 _EVENT_SHARE = 0.45  # the share of the shown stretch that should lie in events
 # One colour for each atom: the ten dark ones of the palette, and then the ten light ones.
 _COLOURS = [colormaps["tab20"](i) for i in (*range(0, 20, 2), *range(1, 20, 2))]
@@ -26,7 +26,10 @@ _COLOURS = [colormaps["tab20"](i) for i in (*range(0, 20, 2), *range(1, 20, 2))]
     "difference from the row above, and the dotted line is the baseline."
 )
 def one_change_at_a_time(results: Results) -> Figure:
-    """Draw each step's window and minute AUC, and beside each the gain over the step before."""
+    """Draw each step's window and minute AUC, and beside each the gain over the step before.
+
+    `STEPS` are methods that lead, a change at a time, from the paper's to convolutional coding.
+    """
     table = steps(results)
     summary = results.table("summary").set_index("method")
     figure, axes = panels(1, 4, 10.5, 2.4, sharey=True)
@@ -73,11 +76,14 @@ def decomposed_night(results: Results) -> Figure:
     """Draw a stretch of the example night, the atoms that code it, and the classifier's output."""
     detector = results.detector("conv-sparse")
     night, _ = results.roster.used.read(results.example)
+    # `signal` is SpO2 minus its baseline. `parts` holds the atoms and their uses, where a use is
+    # one copy of an atom with a start and an amplitude. `called` are the uses taken for events.
     signal, baseline = falls(night)
     parts = detector.parts(signal)
     chances = detector.chances(parts)
     called = set(detector.events_among(parts, chances)[0])
     scored = (night.scored_kinds()[night.valid][::STEP_SECONDS] > 0).astype(float)  # type: ignore[index]
+    # Show the stretch whose share of time in scored events is nearest to `_EVENT_SHARE`.
     share = np.convolve(scored, np.ones(_SHOWN_STEPS) / _SHOWN_STEPS, "valid")
     first = int(np.abs(share - _EVENT_SHARE).argmin())
     shown = slice(first, first + _SHOWN_STEPS)

@@ -28,6 +28,7 @@ def flow(results: Results) -> Figure:
         return f"{counted(studies, 'night')} of {counted(subjects, 'subject')}"
 
     width = room_in_inches(results.settings, natural=7)
+    # The centre of the main boxes, and the left edge of the side boxes.
     main_x, side_x = (1.3, 3.0) if width > 6 else (1.0, 1.3)
     line_length = int(_CHARACTERS_PER_INCH * (width - side_x))
     outside = steps["studies"].get("not in the subset", 0)
@@ -47,6 +48,7 @@ def flow(results: Results) -> Figure:
         "\n".join([*set_aside, *reasons]),
         f"Used only for training\n{nights('only trained on')}",
     ]
+    # The distance between two main boxes grows with the lines of the side box between them.
     gaps = [0.75 + _LINE_HEIGHT * (side.count("\n") + 1) for side in sides]
     tops = [0, gaps[0], sum(gaps)]
     figure, axes = panels(1, 1, width, sum(gaps) + 0.8)

@@ -80,6 +80,7 @@ def _forest(results: Results, metric: str) -> Figure:
         plot.tick_params(axis="y", length=0)
     names = [f"{cohort_label(site)} ({n})" for site, n in sites.items()]
     plots[0].set_yticks([*range(len(sites)), pooled_y], [*names, "Pooled"])
+    # The x axis runs from the lowest value or lower limit up to 1.
     ends = [table[metric], table[f"{metric}_low"], pooled["pooled_low"].reindex(methods)]
     least = pd.concat(ends).min()
     margin = 0.04 * (1.001 - least)  # it stays above zero even if every AUC is 1
@@ -122,6 +123,7 @@ def by_subgroup(results: Results) -> Figure:
             by_method = table.query("variable == @variable and level == @level").set_index("method")
             label = f"{subgroup_name(variable, level)} ({by_method['subjects'].iloc[0]})"
             by_method = by_method.reindex(methods)
+            # The subgroups' markers are spread evenly over 0.7 of each method's row.
             y = np.arange(len(methods)) + 0.7 * ((i + 0.5) / len(names) - 0.5)
             colour, mark = COLOURS[i % len(COLOURS)], "os^vD"[i % 5]
             for plot, name in zip(row, metrics, strict=True):

@@ -1,4 +1,8 @@
-"""Draws every method's AUC, and its difference from the baseline."""
+"""Draws every method's AUC, and its difference from the baseline.
+
+A variant is a built-in method with some of its settings changed. In the table of comparisons, the
+column ``figure`` names the metric.
+"""
 
 import numpy as np
 import pandas as pd
@@ -87,6 +91,7 @@ def _leaderboard(results: Results, methods: list[str]) -> Figure:
     first_plot.set_ylim(len(summary) - 0.4, -0.6)
     groups = list(map(_group, summary.index))
     for plot in axes[0]:
+        # Draw a line wherever the group changes from one row to the next.
         for row in np.flatnonzero(np.array(groups[1:]) != groups[:-1]):
             plot.axhline(row + 0.5, color="#bbbbbb", linewidth=0.6)
     shown = [_GROUPS[group] for group in dict.fromkeys(groups)]

@@ -1,4 +1,7 @@
-"""Draws our counterparts of the figures of Lestussi, from the first fold's model."""
+"""Draws our counterparts of the figures of Lestussi, from the first fold's model.
+
+A frame is that paper's word for a window, and NOCICA is its way of learning a dictionary.
+"""
 
 import numpy as np
 from matplotlib.figure import Figure

@@ -1,4 +1,9 @@
-"""Draws the ROC curves and the nights' indices, which compare methods on the test subjects."""
+"""Draws the ROC curves and the nights' indices, which compare methods on the test subjects.
+
+A night's index is a method's raw count per hour. A level is what a curve classifies: windows,
+minutes, or nights at one AHI threshold. A variant is a built-in method with some of its settings
+changed.
+"""
 
 import math
 from collections.abc import Sequence
@@ -69,6 +74,7 @@ def roc_curves(results: Results) -> Figure:
     levels = ["windows", "minutes", results.night_level]
     if results.settings["figures"]["methods"]:
         return draw_roc(results, results.methods, levels)
+    # A family is the methods of one module, with those from the papers kept apart from the others.
     best = {}
     for method in summary["method"]:  # from worst to best, so a family keeps its best
         if method not in VARIANTS:
@@ -95,6 +101,7 @@ def night_indices(results: Results) -> Figure:
 def draw_indices(results: Results, methods: Sequence[str]) -> Figure:
     """Draw each night's index against its reference, in a panel for each method."""
     nights, methods = results.table("nights"), results.drawn(methods)
+    # If no night has an exact AHI, the x axis shows groups of nights, such as "< 5" and "≥ 25".
     exact = nights["reference_ahi"].notna().any()
     if not exact:
         used = results.roster.used  # an earlier release's roster holds no references

@@ -27,6 +27,7 @@ _TABLES = (
 def ours_and_theirs(results: Results) -> Figure:
     """Draw a row for each method, with a line from the published result to ours."""
     table = beside_ours(results, _TABLES)
+    # Keep the rows at AHI 15, and those of the tables that name no threshold.
     shown = table["ahi_threshold"].fillna(15) == 15
     table = table[shown & table["figure"].isin(_METRICS) & table["method"].isin(results.methods)]
     methods = results.drawn(table.dropna(subset="ours")["method"].unique())

@@ -1,7 +1,8 @@
 """Draws our counterparts of the figures of Rolón 2017, from the first fold's model.
 
 The paper ranks an atom by D, the difference between the numbers of positive and of negative
-windows that use it.
+windows that use it. MDCS-OD is its most discriminative column selection, on an overcomplete
+dictionary.
 """
 
 from typing import Any

@@ -1,4 +1,8 @@
-"""Draws our counterparts of the figures of Schlotthauer 2014."""
+"""Draws our counterparts of the figures of Schlotthauer 2014.
+
+Its detector splits SpO2 into modes by empirical mode decomposition (EMD). In a sum of some modes,
+it counts the falls of at least τA points that last at least τT seconds.
+"""
 
 import numpy as np
 from matplotlib.figure import Figure
@@ -41,6 +45,7 @@ def parameter_surface(results: Results) -> Figure:
         return nothing_to_show("The search over τA and τT is not shown, because none was run.")
     figure, axes = panels(1, 1, 6, 3.8)
     plot = axes[0, 0]
+    # The surface has an AUC for each sum of modes, fall and duration. Take the chosen sum's.
     plane = detector.surface[MODE_SUMS.index(tuple(detector.modes))]
     mesh = plot.pcolormesh(DURATIONS, FALLS, plane, vmin=np.minimum(plane.min(), 0.95), vmax=1)
     figure.colorbar(mesh, label="Night AUC on the training nights")

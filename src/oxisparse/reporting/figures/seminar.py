@@ -36,6 +36,7 @@ def digit_atoms(results: Results) -> Figure:
         atoms = results.digits[key]["atoms"]
         side = math.isqrt(atoms.shape[1])
         atoms = atoms * np.sign(atoms.sum(axis=1, keepdims=True))  # an atom's sign is arbitrary
+        # Each atom is a square image. The tiles are (digits, atoms of a digit, side, side).
         tiles = atoms.reshape(-1, results.digits["atoms_per_class"], side, side)[
             :, :_SHOWN_PER_CLASS
         ]

@@ -18,6 +18,7 @@ def example_stretch(night: Night, seconds: int) -> slice:
     starts = np.arange(0, night.recording_seconds - 2 * half + 1, 30)
     contrast = span_sums(scored > 0, starts, half) - span_sums(scored > 0, starts + half, half)
     invalid = span_sums(~night.valid, starts, 2 * half)
+    # Each invalid second cancels five seconds of contrast between the halves.
     first = starts[np.argmax(np.abs(contrast) - 5 * invalid)]
     return slice(first, first + 2 * half)
 

@@ -1,4 +1,8 @@
-"""Makes the overview of a person's nights: a self-contained page for a doctor, and a table."""
+"""Makes the overview of a person's nights: a self-contained page for a doctor, and a table.
+
+A series is a set of nights that are taken to be one person's. Each has its own marker in the
+charts, and its own typical night, which is made of medians.
+"""
 
 import math
 from collections.abc import Mapping

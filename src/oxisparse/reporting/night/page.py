@@ -89,6 +89,7 @@ def _chart_data(assessment: Assessment, result: Screening) -> dict[str, object]:
         "dropouts": spans(SignalState.DROPOUT),
         "frozen": spans(SignalState.FROZEN),
         "artifacts": spans(SignalState.ARTIFACT),
+        # The valid seconds in each hour of the recording.
         "counted": np.add.reduceat(assessment.repaired.valid, hour_starts, dtype=int).tolist(),
     }
 

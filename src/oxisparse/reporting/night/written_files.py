@@ -16,6 +16,7 @@ _SCORES = re.compile(rb"start_s,end_s,score\s+(\d+,\d+,\S*\s+)*+")
 _EVENTS = re.compile(
     rb"start_s,end_s,duration_s,type,lowest_spo2\s+(\d+,\d+,\d+,Apnea or hypopnea,\w*\s+)*+"
 )
+# An EDF+ header with an anonymous patient and only annotations, then our annotation of the start.
 _ANNOTATIONS = re.compile(
     rb"0 {7}X X X X .{236}1   EDF Annotations .*\x14Recording start time\x14", re.DOTALL
 )

@@ -23,6 +23,7 @@ def networks(results: Results) -> pd.DataFrame:
     ]
     columns = ["method", "fold", "features", "hidden_units", "validation_balanced_accuracy"]
     table = pd.DataFrame(rows, columns=columns).astype({"features": int})
+    # The SVM has 0 hidden units, which becomes an empty cell.
     return table.assign(hidden_units=table["hidden_units"].where(table["hidden_units"] > 0))
 
 

@@ -27,6 +27,7 @@ def participants(results: Results) -> pd.DataFrame:
         if name in columns:
             name = f"{name} ({grouped_by})"
         columns[name] = {_characteristic(row): _summary(row) for _, row in members.iterrows()}
+    # Order the rows by variable, so that each variable's categories stand together.
     order = {name: i for i, name in enumerate(table["variable"].unique())}
     in_order = table.sort_values("variable", key=lambda names: names.map(order), kind="stable")
     rows = list(dict.fromkeys(_characteristic(row) for _, row in in_order.iterrows()))

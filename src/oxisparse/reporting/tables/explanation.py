@@ -1,4 +1,9 @@
-"""The tables on why the papers' methods trail, and on what the ranking of atoms is worth."""
+"""The tables on why the papers' methods trail, and on what the ranking of atoms is worth.
+
+`STEPS` are methods that lead, one change at a time, from the paper's atom selection (DCAF) to
+convolutional sparse coding. A method's best cell is the redundancy, number of atoms and sparsity
+that its grid search chose.
+"""
 
 import pandas as pd
 
@@ -19,7 +24,7 @@ _AGAINST_RANDOM = {
     "the paired difference from the row above."
 )
 def steps(results: Results) -> pd.DataFrame:
-    """Return a row for each step and level."""
+    """Return a row for each step's window AUC, and one for its minute AUC."""
     summary = results.table("summary").set_index("method")
     rows = []
     for metric in ("window_auc", "minute_auc"):

@@ -1,4 +1,7 @@
-"""The report's tables of results by site and by subgroup."""
+"""The report's tables of results by site and by subgroup.
+
+A joint interval is one that is corrected for the number of comparisons.
+"""
 
 import pandas as pd
 

@@ -1,4 +1,8 @@
-"""The report's general tables, which cover all methods."""
+"""The report's general tables, which cover all methods.
+
+A frozen cut-off was chosen on the training nights, and one "as published" on the test nights. A
+joint interval is one that is corrected for the number of comparisons.
+"""
 
 import math
 
@@ -98,6 +102,7 @@ def night_cutoffs(results: Results) -> pd.DataFrame | str:
 )
 def chosen_cells(results: Results) -> pd.DataFrame | str:
     """Return a row for each method, and a column for each fold."""
+    # There is nothing to show if no grid was searched (its files are the planes), or a cell is set.
     if "planes" not in results.files or results.settings["training"]["cell"]:
         return ""
     best = best_cells(results.grid, results.settings["grid"]["select_by"])

@@ -2,6 +2,7 @@
 
 The papers' numbers are in the folder ``reporting/published``, in CSV files that are named after the
 tables of `catalogue.TABLES`. A published row is matched to ours by its methods and AHI threshold.
+The column ``figure`` names a metric.
 """
 
 from pathlib import Path

@@ -1,4 +1,9 @@
-"""Our counterparts of Tables 1 to 6 of Rolón 2018. Tables 3 to 6 also include the baseline."""
+"""Our counterparts of Tables 1 to 6 of Rolón 2018. Tables 3 to 6 also include the baseline.
+
+A cell of the grid is a dictionary's redundancy, the share of its atoms that is kept, and a
+sparsity. A repetition is one training of the classifier, and repetitions on the same atoms form one
+run.
+"""
 
 from itertools import combinations
 from statistics import NormalDist
@@ -65,6 +70,7 @@ def lowest_sparsity(results: Results) -> pd.DataFrame:
 
 
 def _with_validation_share(table: pd.DataFrame, results: Results) -> pd.DataFrame:
+    """Add a column with the share of the validation windows that are positive."""
     return table.assign(positive_share=positive_share(validation_nights(results)))
 
 

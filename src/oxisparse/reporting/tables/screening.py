@@ -1,4 +1,9 @@
-"""The night-level tables of Rolón 2017, Lestussi, Schlotthauer 2014 and DAS-KSVD."""
+"""The night-level tables of Rolón 2017, Lestussi, Schlotthauer 2014 and DAS-KSVD.
+
+A frozen cut-off was chosen on the training nights, and one "as published" on the test nights. The
+rules are the rule-based methods that Schlotthauer 2014 compares, and MDCS-OD is the most
+discriminative column selection of Rolón 2017, on an overcomplete dictionary.
+"""
 
 from collections.abc import Collection, Sequence
 
