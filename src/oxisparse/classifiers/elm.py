@@ -11,8 +11,9 @@ from oxisparse.classifiers.random_layer import RandomLayer, solve_ridge
 from oxisparse.classifiers.signed import Features, SignedClassifier, mean_square
 
 POOLED_LAYERS = 4  # the size of the pool in `pooled_repetitions`, in hidden layers
-# The cost grows with the square of the pool, and ELMs with more units than this differ little from
-# each other. Their pool has two layers. benchmarks/grid_cost.py measures the error of the mean.
+# An ELM with more hidden units than this gets a pool of only two layers: the cost grows with the
+# square of the pool, and such ELMs differ little from each other. benchmarks/grid_cost.py measures
+# the error that pooling causes in their mean result.
 _WIDE_LAYER = 256
 
 
@@ -130,6 +131,7 @@ def _output_weights(
     weights = np.zeros((len(unit_sets), *moments.shape))
     try:
         for set_weights, chosen in zip(weights, unit_sets, strict=True):
+            # Take the chosen units' rows and columns; the transposes keep Fortran order.
             part = gram if len(chosen) == len(gram) else gram.T[np.ix_(chosen, chosen)].T
             set_weights[chosen] = solve_ridge(part, moments[chosen], ridge)
     except np.linalg.LinAlgError:

@@ -107,6 +107,7 @@ class MLPClassifier(SignedClassifier):
     def _fit_scg(self, features: Features, targets: Floats, rng: np.random.RandomState) -> None:
         """Train by scaled conjugate gradient, with a few steps on each balanced batch."""
         classes = class_members(targets)
+        # The distance over which the optimiser estimates the curvature from two gradients.
         sigma = 5e-3 if self.single_precision else 5e-5
         per_class = max(1, self.batch_size // len(classes))
         loss_of = self._batch_loss(features, targets)

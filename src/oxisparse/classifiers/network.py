@@ -55,6 +55,7 @@ class Network:
         """Return the Jacobian, with a row per input row and output, and a column per weight."""
         weights = weights.astype(inputs.dtype, copy=False)
         hidden, outputs = self._forward(weights, inputs)
+        # A delta is the derivative of each output by each unit's input: (row, output, unit).
         output_delta = (1 - outputs**2)[:, :, None] * np.eye(self.n_outputs, dtype=inputs.dtype)
         hidden_delta = output_delta @ self.layers(weights)[1][:-1].T * (1 - hidden**2)[:, None]
         ones = np.ones((len(inputs), 1), inputs.dtype)

@@ -28,10 +28,11 @@ def scaled_conjugate_gradient(
     for _ in range(steps):
         slope = -direction @ gradient
         squared_norm = direction @ direction
-        if squared_norm < 1e-24:
+        if squared_norm < 1e-24:  # the direction has all but vanished
             break
         probe = sigma / np.sqrt(squared_norm)
         curvature = direction @ (loss(weights + probe * direction)[1] - gradient) / probe
+        # Raise the damping if needed, so that the damped curvature is positive.
         damping = max(damping, float(-2 * curvature / squared_norm))
         while True:
             damped = curvature + damping * squared_norm
@@ -47,6 +48,7 @@ def scaled_conjugate_gradient(
                 break
             if not damping < _MAX_DAMPING:
                 return weights
+        # The next conjugate direction is a multiple of the last one, minus the new gradient.
         direction = new_gradient @ (new_gradient - gradient) / slope * direction - new_gradient
         weights, value, gradient = trial, new_value, new_gradient
     return weights

@@ -16,7 +16,7 @@ from oxisparse.arrays import Floats, Ints
 from oxisparse.classifiers.activation import tanh_in_place
 from oxisparse.numerics.compiling import compiled
 
-_BLOCK = 4096
+_BLOCK = 4096  # rows of H that are held at a time
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,6 +39,7 @@ class RandomLayer:
         n_rows, n_units = len(targets), len(self.biases)
         gram = np.zeros((n_units, n_units), order="F")
         sums = np.zeros((n_units, targets.shape[1] + 1))
+        # The column of ones makes the last column of `sums` each unit's total over the rows.
         columns = np.column_stack([targets, np.ones(n_rows)])
         for rows, block in self._tanh_blocks(features):
             if rows.start == 0:  # subtracting a rough mean greatly reduces the round-off
@@ -73,6 +74,7 @@ class RandomLayer:
             if isinstance(features, np.ndarray) or not self.single:
                 np.add(features[rows].astype(dtype) @ weights, biases, out=block)
             else:
+                # Cut this block's rows out of the three arrays of the CSR format.
                 bounds = features.indptr[first : rows.stop + 1].astype(np.int64)
                 used = slice(bounds[0], bounds[-1])
                 columns = features.indices[used].astype(np.int64)

@@ -32,6 +32,7 @@ class SignedClassifier(ClassifierMixin, BaseEstimator, ABC):
         self.classes_, index = np.unique(labels, return_inverse=True)
         if len(self.classes_) < 2:
             raise ValueError("cannot fit a classifier to one class")
+        # Each row gets +1 in its class's column, and -1 in the others.
         targets = 2.0 * np.eye(len(self.classes_))[index] - 1
         if len(self.classes_) == 2:
             targets = targets[:, 1:]

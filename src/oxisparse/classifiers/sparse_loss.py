@@ -1,4 +1,8 @@
-"""A compiled float32 version of `Network.loss` for sparse inputs, which is tested against it."""
+"""A compiled float32 version of `Network.loss` for sparse inputs, which is tested against it.
+
+It works on `WIDTH` hidden units at a time, with the vector operations of `numerics.lanes`. `load`
+and `store` index an array as if it were flat, so ``i * width + start`` is row i, column `start`.
+"""
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -117,6 +121,7 @@ def _add_gradients(
                     share, place = at_output[i * n_outputs + k], k * width + start
                     store(d_second, place, add_scaled(load(d_second, place), share, activations))
                     delta = add_scaled(delta, share, load(second, place))
+                # Multiply by the derivative of tanh, which is 1 - activations².
                 delta = add_scaled(delta, -1, multiply(delta, multiply(activations, activations)))
                 for at in range(bounds[row], bounds[row + 1]):
                     place = columns[at] * width + start

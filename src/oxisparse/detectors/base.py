@@ -13,7 +13,8 @@ from oxisparse.arrays import Floats, Ints, span_sums
 from oxisparse.markers.dips import Desaturations
 from oxisparse.night import Events, Night
 
-# If a night's largest score lies between these two, its scores are rounded to more decimals.
+# `Detection.over` rounds its means to 9 decimals. If a night's largest score lies between these
+# two, it keeps about 9 significant digits of that score instead.
 _TINY_SCORE = 1e-290
 _SMALL_SCORE = 1e-4
 

@@ -1,4 +1,8 @@
-"""Desaturation rules that compare SpO2, rounded to whole points, with a baseline."""
+"""Desaturation rules that compare SpO2, rounded to whole points, with a baseline.
+
+A point is one percentage point of SpO2. Each `...Detector` applies a rule, and each `SingleStep`
+class builds one of those detectors from the config.
+"""
 
 from dataclasses import dataclass
 from typing import TypedDict
@@ -86,6 +90,7 @@ def _vazquez_baselines(spo2: Floats, starts: Ints) -> Floats:
     # Each row of `before` is sorted from high to low, with its invalid seconds last, as zeros.
     before = -np.sort(-sliding_window_view(padded, _VAZQUEZ_BASELINE_SECONDS)[starts])
     n_top = np.ceil(_VAZQUEZ_TOP_SHARE * (before > 0).sum(axis=1)).astype(int)
+    # The running sum at column n_top - 1 is the sum of a row's n_top highest values.
     return before.cumsum(axis=1)[np.arange(len(n_top)), n_top - 1] / n_top
 
 

@@ -62,6 +62,7 @@ class BiomarkerDetector(Detector):
             rows = np.ma.masked_invalid([row for row, _ in known])[usable]
             self.centre = rows.mean(axis=0).filled(0)
             spread = rows.std(axis=0).filled(0)
+            # An infinite spread turns a constant biomarker into zeros, and its weight into 0.
             spread = np.where(spread > _MIN_SPREAD, spread, np.inf)
             ridge = RidgeCV(_PENALTIES).fit(
                 (rows - self.centre).filled(0) / spread, np.sqrt(targets[usable])
@@ -102,7 +103,8 @@ def features(night: Night) -> Floats:
 def _phrase_rate(night: Night) -> float:
     """Return the normalised Lempel-Ziv complexity, averaged over half hours.
 
-    A whole night's count of phrases depends on the night's length, however it is scaled.
+    The complexity counts phrases, which are the distinct patterns that the signal splits into. A
+    whole night's count depends on the night's length, however it is scaled.
     """
     seconds = np.flatnonzero(night.valid)
     if not len(seconds):

@@ -1,4 +1,8 @@
-"""What a model keeps of its training nights: their indices, AHIs and range of signal traits."""
+"""What a model keeps of its training nights: their indices, AHIs and range of signal traits.
+
+An index is a detector's result for a whole night, such as its events per hour. A model holds one
+detector for each repetition of its training.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -46,7 +50,7 @@ class Calibration:
 
     @property
     def rule(self) -> int | None:
-        """The hypopnea rule (3 or 4) of the reference AHIs, or None unless they all share one."""
+        """The hypopnea rule (a 3% or a 4% dip) that all reference AHIs share, or else None."""
         # A model file of format 1 stores no rule, so it is read from the name of the source.
         rules = {each.rule or rule_named_in(each.source) for each in self.references}
         return rules.pop() if len(rules) == 1 else None

@@ -1,4 +1,8 @@
-"""Two controls with no dictionary, which show what context alone and a network alone can do."""
+"""Two controls with no dictionary, which show what context alone and a network alone can do.
+
+A control is a simple method that the others are compared with. Context means that a window's score
+is averaged with those of its neighbours.
+"""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -46,6 +50,7 @@ class RawMlpDetector(WindowDetector):
         windows = map(self.windowing.labelled, training)
         rng = derive_rng(self.seed)
         sample = sample_classes(windows, self.max_windows_per_class, rng, balanced=True)
+        # Filtered windows span few dimensions, and `basis` has an orthonormal row for each.
         self.basis = row_space(sample.signals)
         self.network.fit(sample.signals @ self.basis.T, sample.positive)
         return self

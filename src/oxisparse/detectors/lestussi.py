@@ -1,8 +1,8 @@
 """The sparse method of Lestussi and others.
 
 The signal is high-pass filtered and cut into frames, which is the paper's word for windows. Each
-frame is coded by matching pursuit on a NOCICA dictionary, and a network classifies the code.
-A run of high outputs that lasts more than 10 s is an event.
+frame is coded by matching pursuit on a dictionary learned by noise overcomplete ICA (NOCICA), and a
+network classifies the code. A run of high outputs that lasts more than 10 s is an event.
 """
 
 import logging
@@ -90,6 +90,7 @@ class LestussiDetector(Detector):
             codes = matching_pursuit(frames.signals, self.atoms, self.settings["pursuit_steps"])
             scores = self.network.decision_function(codes)
         high = frames.starts[scores > self.settings["output_threshold"]]
+        # Each high frame marks its central hop, and consecutive marked seconds form a run.
         starts, ends = runs(self.windowing.middles(high, night.recording_seconds))
         lasting = ends - starts > _MIN_EVENT_SECONDS
         events = Events.of(starts[lasting], ends[lasting])

@@ -1,4 +1,8 @@
-"""The class that trains a built-in method's detectors from the config."""
+"""The class that trains a built-in method's detectors from the config.
+
+A fold is one choice of training and test subjects. The fold `TEST` is a hold-out, and `ALL` is that
+of the final model. A restart repeats the training in a fold with another seed.
+"""
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping, Sequence

@@ -1,4 +1,8 @@
-"""The table of built-in methods. The Snakefile reads it, so it imports no NumPy."""
+"""The table of built-in methods. The Snakefile reads it, so it imports no NumPy.
+
+A selection is a method of Rolón 2018: one way to choose atoms from a learned dictionary. A variant
+is another method with some settings changed. docs/glossary.md spells out the abbreviations.
+"""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
@@ -30,7 +34,8 @@ class BuiltIn:
     seeded
         Whether it depends on its seed at all.
     nocica_kind
-        The NOCICA dictionary that it shares with other methods, if any.
+        The dictionary that it shares with other methods, if any: "cd" (complete) or "od"
+        (overcomplete). Both are learned by noise overcomplete ICA (NOCICA).
     varies, overrides
         For a variant, the name of the method that it is based on, and the settings that differ.
     """
@@ -133,6 +138,8 @@ def _variant(name: str, title: str, **overrides: Any) -> BuiltIn:
     )
 
 
+# The variants' overrides. `_SCALED` adds scaled codes to the published settings, and `_UNSIGNED`
+# also drops the codes' signs.
 _MAGNITUDES = {"readout": {"magnitudes": True}}
 _AS_PUBLISHED: dict[str, Any] = {
     "classifier": "elm",

@@ -23,8 +23,9 @@ logger = logging.getLogger(__name__)
 class Model:
     """A trained method, with a detector for each repetition of the training.
 
-    A night's index is the mean of the detectors' indices. `familiar` is the range of the training
-    nights' signal traits.
+    A night's index, such as its events per hour, is the mean of the detectors' indices. With
+    `per_sleep_hour`, it is per hour of scored sleep where that is known. `familiar` is the range of
+    the training nights' signal traits, such as the resting SpO2.
     """
 
     method: str
@@ -58,9 +59,9 @@ class Model:
 
     @cached_property
     def draws(self) -> Ints:
-        """For each repetition, the number of its independent run.
+        """For each repetition, the number of the independent training that it belongs to.
 
-        Repetitions of the classifier on the same atoms are one run.
+        Repetitions of the classifier on the same atoms share a number, as in ``[0, 0, 1, 1]``.
         """
         # A detector without atoms is keyed by its position, so it is a run of its own.
         keys = [

@@ -4,6 +4,9 @@ The atoms are ranked by how differently often the two classes use them. MDAS (mo
 activation selection) keeps the coefficients of the best atoms, MDCS (most discriminative column
 selection) codes the window again on those atoms alone, and FULL keeps the whole code. A search
 chooses the number of features, F in the paper, and the number of hidden units, NHL.
+
+The dictionary is learned beforehand. A complete one (CD) has as many atoms as a window has samples.
+An overcomplete one (OD) has twice as many, with one half learned from each class.
 """
 
 import logging
@@ -209,7 +212,10 @@ class Rolon2017Settings(TypedDict):
 
 @dataclass(frozen=True)
 class Rolon2017(Method):
-    """A method of Rolón 2017. Later restarts reuse the sizes that the first restart chose."""
+    """A method of Rolón 2017. A restart repeats the training with another dictionary and seed.
+
+    Later restarts reuse the F and NHL that the first restart chose.
+    """
 
     selection: ClassVar[str]
     classifier: ClassVar[str]

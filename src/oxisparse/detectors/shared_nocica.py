@@ -1,4 +1,8 @@
-"""The complete (cd) and overcomplete (od) dictionaries that the methods of Rolón 2017 share."""
+"""The complete (cd) and overcomplete (od) dictionaries that the methods of Rolón 2017 share.
+
+They are learned by noise overcomplete ICA (NOCICA). A complete dictionary has as many atoms as a
+window has samples, and an overcomplete one has twice as many.
+"""
 
 from collections.abc import Iterable
 from typing import TypedDict
@@ -24,7 +28,7 @@ class NocicaSettings(TypedDict):
 def learn_shared(
     nights: Iterable[Windows], kind: str, settings: NocicaSettings, restarts: Restarts
 ) -> list[Floats]:
-    """Learn a NOCICA dictionary for each restart.
+    """Learn a NOCICA dictionary for each restart, which is a training with its own seed.
 
     The complete dictionary (`kind` "cd") is learned from windows of both classes. The overcomplete
     one joins a dictionary of the positive windows and one of the negative windows.

@@ -13,7 +13,10 @@ from oxisparse.preprocessing.windows import Windowing
 def fit_window_threshold(
     detector: Detector, nights: Iterable[Night], windowing: Windowing
 ) -> float:
-    """Return the threshold nearest to the ideal corner of the scored windows' ROC curve."""
+    """Return the threshold nearest to the ideal corner of the scored windows' ROC curve.
+
+    That corner has a sensitivity and a specificity of 1. Nights that were not scored are skipped.
+    """
     scores, positive = [], []
     for night in nights:
         if night.events is not None:

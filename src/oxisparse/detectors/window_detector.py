@@ -32,6 +32,7 @@ class WindowDetector(Detector):
         windows = cut_windows(night, self.windowing)
         scores = self.score_windows(windows.signals) if len(windows.starts) else np.empty(0)
         if self.context_seconds:
+            # Window i is averaged over the windows first[i] to past[i] - 1, by a running sum.
             first = np.searchsorted(windows.starts, windows.starts - self.context_seconds)
             past = np.searchsorted(windows.starts, windows.starts + self.context_seconds, "right")
             sums = np.r_[0, scores.cumsum()]
@@ -51,6 +52,7 @@ def events_and_index(hits: Ints, night: Night, windowing: Windowing) -> tuple[Ev
 
     `hits` holds the first second of each positive window.
     """
+    # A window marks only its central hop, so consecutive windows join without overlap.
     marked = windowing.middles(hits, night.recording_seconds)
     return Events.of(*runs(marked)), per_valid_hour(len(hits), night)
 

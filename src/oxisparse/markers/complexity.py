@@ -56,6 +56,7 @@ def sample_entropy(spo2: Floats, tolerance: float) -> float | Missing:
         return _TOO_SHORT
     first_match = matches(pairs[:, 0], tolerance).sum()
     both_match = pair_matches(pairs, tolerance).sum()
+    # Each count includes len(pairs) matches of a template with itself.
     if both_match == len(pairs):
         return Missing("no two stretches of the signal match")
     return float(np.log((first_match - len(pairs)) / (both_match - len(pairs))))
@@ -65,6 +66,7 @@ def matches(values: Floats, tolerance: float) -> Ints:
     """Count, for each value, the values within the tolerance of it, including itself."""
     levels, inverse, counts = np.unique(values, return_inverse=True, return_counts=True)
     low, high = _matching_ranks(levels, tolerance)
+    # below[k] is the number of values under the k-th distinct value.
     below = np.r_[0, counts.cumsum()]
     return (below[high] - below[low])[inverse]
 

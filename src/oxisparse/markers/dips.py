@@ -1,4 +1,7 @@
-"""Finds the dips (desaturations) in SpO2 that the oxygen desaturation index (ODI) counts."""
+"""Finds the dips (desaturations) in SpO2 that the oxygen desaturation index (ODI) counts.
+
+A point is one percentage point of SpO2.
+"""
 
 from dataclasses import dataclass
 from typing import Self
@@ -87,4 +90,5 @@ def swings(signal: Floats, turn: float) -> list[tuple[int, int, int]]:
         elif sign * (value - level) > 0:
             extreme, level = i, value
     turns.append(extreme)
+    # Even entries are peaks and odd ones are troughs, so each trough gets its two neighbours.
     return list(zip(turns[::2], turns[1::2], turns[2::2], strict=False))

@@ -15,7 +15,7 @@ from oxisparse.markers.measure import Measures, Missing, mean_or, whole_windows
 from oxisparse.night import Night
 
 _DELTA_SECONDS = 12  # the length of the means that the delta index compares
-_HALF_SECONDS = 10  # the length of a PRSA fragment on each side of its anchor
+_HALF_SECONDS = 10  # the time that `phase_rectified` averages on each side of a fall
 _LAG_SECONDS = 2  # the lag of the autocorrelation
 _SEGMENT_SECONDS = 256  # the window of Welch's method
 _BAND_HZ = (0.014, 0.033)  # the band of PSD_band, PSD_ratio and PSD_peak
@@ -52,7 +52,11 @@ def levy_biomarkers(night: Night, counted: Bools, measured: Bools) -> Measures:
 
 
 def general(spo2: Floats) -> Measures:
-    """Return the general statistics, CT and CA. The signal must have a valid second."""
+    """Return the general statistics. The signal must have a valid second.
+
+    M is the percentage of time at least 2 points under the median, and ZC counts the crossings of
+    the mean. CT is the percentage of time under 90%, and CA is the mean shortfall from 90%.
+    """
     valid = spo2[~np.isnan(spo2)]
     mean, median = valid.mean(), np.median(valid)
     return {
@@ -147,6 +151,7 @@ def desaturations(spo2: Floats, dips: Desaturations, counted: Bools) -> Measures
     for name, values in per_dip.items():
         measures[f"{name}_u"] = values.mean() if len(values) else missing
         measures[f"{name}_sd"] = values.std() if len(values) else missing
+    # The dips' total length and their two total areas, for each counted second.
     for name, summed in (("POD", "DL"), ("AODmax", "DAmax"), ("AOD100", "DA100")):
         measures[name] = per_dip[summed].sum() / seconds
     return measures

@@ -38,6 +38,7 @@ def hypoxic_burden(
     baselines = np.fmax.reduce(around[:, earliest : latest + 1], axis=1)
     lags = np.arange(first, last + 1)
     depths = np.fmax(baselines[:, None] - around[:, _REACH_SECONDS + lags], 0)
+    # Adding the time since the previous event's end turns a lag into a lag from that event.
     in_previous_window = lags + np.diff(ends)[:, None] <= last
     depths[1:][in_previous_window] = 0
     return float(depths.sum() / 60 / hours)

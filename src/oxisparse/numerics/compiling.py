@@ -24,6 +24,7 @@ def compiled(**options: Any) -> Callable[[Callable[..., Any]], Any]:
     """
 
     def decorate(function: Callable[..., Any]) -> Any:
+        # Numba names the cache file after the function, so a new suffix gives a new file.
         function.__qualname__ += f"_{_PROCESSOR ^ _imported_kernels_checksum(function):08x}"
         try:
             kernel = numba.njit(cache=True, nogil=True, **options)(function)

@@ -62,6 +62,7 @@ def extrema(signal: Floats) -> tuple[Ints, Ints]:
     """Return the indices of the maxima and of the minima. A plateau counts at its middle."""
     places = np.empty((2, len(signal) // 2 + 1), np.int64)
     counts = np.zeros(2, np.int64)
+    # `level_since` is the first index of the current plateau.
     level_since, was_rising, has_moved = 0, False, False
     for i in range(1, len(signal)):
         if signal[i] != signal[i - 1]:
@@ -86,6 +87,7 @@ def _sift(mode: Floats, max_siftings: int, theta1: float, theta2: float, alpha: 
         _envelope(mode, minima, lower)
         over_theta1 = over_theta2 = crossings = 0
         for i in range(len(mode)):
+            # offset / distance is |σ| of the stopping rule in `emd`.
             offset = abs(upper[i] + lower[i])
             distance = abs(upper[i] - lower[i])
             over_theta1 += offset > theta1 * distance

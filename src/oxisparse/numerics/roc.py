@@ -60,6 +60,7 @@ class Roc:
         # The curve has a point for each distinct score, from the highest to the lowest.
         firsts = np.flatnonzero(np.r_[True, ordered[1:] != ordered[:-1]])
         distinct = ordered[firsts][::-1]
+        # The positives under each distinct score. `firsts` counts all the scores under it.
         missed = np.searchsorted(positive_scores, ordered[firsts])[::-1]
         true_positives = len(positive_scores) - missed
         false_positives = len(scores) - firsts[::-1] - true_positives
@@ -103,6 +104,7 @@ def mean_curve(curves: Sequence[Roc]) -> tuple[Floats, Floats]:
     heights = np.zeros((len(rates), 2))  # on reaching each rate, and on leaving it
     for curve in curves:
         across, up = curve.false_positive_rate, curve.sensitivity
+        # At a vertical step `interp` takes the last point, so the reversed curve gives the first.
         heights[:, 0] += np.interp(-rates, -across[::-1], up[::-1])
         heights[:, 1] += np.interp(rates, across, up)
     return rates.repeat(2), heights.ravel() / len(curves)

@@ -2,6 +2,9 @@
 
 A fault, such as a scoring that covers only part of the night, makes the scoring unusable. A doubt,
 such as a count that differs somewhat from the table's AHI, only adds a warning to the night.
+
+The counted AHI comes from the scored events, and is exact, so `counted.low` is its value. A stated
+AHI is one that the cohort gives, as in its table of subjects.
 """
 
 from dataclasses import replace
@@ -46,6 +49,7 @@ def check_scoring(night: Night, study: Study) -> Night:
         raise InputError(
             "; ".join(["the study has neither scored events nor an AHI", *night.warnings])
         )
+    # `labelled_seconds` is set if the scoring marks whole epochs, which give no count to check.
     if night.events is None or night.labelled_seconds is not None:
         return night
     epoch_warnings = [_EPOCHS_WARNING] if _seem_to_be_epochs(night.events) else []

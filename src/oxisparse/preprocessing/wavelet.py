@@ -28,6 +28,7 @@ class WaveletFilter:
     def __call__(self, signal: Floats) -> Floats:
         """Filter a signal with no gaps. Its ends are mirrored, so all samples are treated alike."""
         block, hop = 2**self.levels, self.block_hop_seconds
+        # Add a block at each end, and round the length up to a whole number of blocks.
         padded = np.pad(signal, (block, block + -len(signal) % block), mode="symmetric")
         if not self.blocks:
             return self._band_pass(padded)[block : block + len(signal)]
@@ -61,6 +62,8 @@ def _piece_matrices(wavelet_filter: WaveletFilter) -> Floats:
     """
     block, hop = 2**wavelet_filter.levels, wavelet_filter.block_hop_seconds
     n_pieces = block // hop
+    # The axes are (input piece, second in it, output piece, second in it). A trace over the two
+    # piece axes sums the parts that have the same lag.
     parts = wavelet_filter._band_pass(np.eye(block)).reshape(n_pieces, hop, n_pieces, hop)
     lags = range(1 - n_pieces, n_pieces)
     return np.array([parts.trace(lag, axis1=2, axis2=0) for lag in lags]) / n_pieces

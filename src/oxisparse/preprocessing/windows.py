@@ -35,8 +35,8 @@ class Windowing:
     def labelled(self, night: Night) -> "Windows":
         """Return the windows for training and evaluation.
 
-        More than half of such a window is labelled, and none of it lies in a bridged gap. A night
-        that was not scored keeps all of its windows.
+        More than half of such a window is labelled, which can exclude time awake, and none of it
+        lies in a gap that a repair filled in. A night that was not scored keeps all of its windows.
         """
         windows = cut_windows(night, self)
         kept = 2 * span_sums(night.labelled, windows.starts, self.seconds) > self.seconds
@@ -102,7 +102,7 @@ def cut_windows(night: Night, windowing: Windowing) -> Windows:
     if len(valid):
         span = np.arange(valid[0], valid[-1] + 1)
         filtered[span] = windowing.filter(np.interp(span, valid, night.spo2[valid]))
-        # Starting on the filter's own grid keeps the windows' rank low.
+        # Windows start where the filter does. In step with it, they span few dimensions.
         starts = np.arange(valid[0], valid[-1] + 2 - windowing.seconds, windowing.hop_seconds)
         starts = starts[span_sums(~night.valid, starts, windowing.seconds) == 0]
     kinds = label_spans(night, starts, windowing.seconds)

@@ -3,6 +3,8 @@
 This is Goldfarb and Idnani's (1983) method, applied to the lasso's dual. The atom that breaks the
 optimality condition most enters the code, and any atom whose coefficient reaches zero leaves it.
 Unlike a gradient method, it does not slow down when atoms are nearly parallel.
+
+The atoms are the rows of Φ, and the active ones are those with a nonzero coefficient.
 """
 
 import numpy as np
@@ -39,6 +41,7 @@ def violation(signals: Floats, atoms: Floats, codes: Floats, penalty: float) -> 
     its coefficient, and the correlation with any other atom is no larger than the penalty.
     """
     correlations = (signals - codes @ atoms) @ atoms.T / penalty
+    # This is |correlation - sign| for an atom in use, and |correlation| - 1 for any other.
     return float((np.abs(correlations - np.sign(codes)) - (codes == 0)).max(initial=0))
 
 
@@ -65,6 +68,8 @@ def _solve(gram: Floats, correlations: Floats, penalty: float, rank: int, codes:
 
             # The new coefficient grows, and the active ones give way so that they stay optimal.
             # The move ends when the new atom is optimal too, or an active coefficient is zero.
+            # `pivot` is the new atom's energy outside the active atoms' span. If that is next to
+            # nothing, an active atom must leave first.
             pivot, step, leaving = outside[new], np.inf, -1
             if n_active < rank and pivot > 1e-12 * gram[new, new]:
                 step = (sign * correlation[new] - penalty) / pivot

@@ -121,6 +121,8 @@ class Pursuit:
         levels = np.minimum(sparsities, self._rank)
         signals = np.ascontiguousarray(signals).view()
         signals.flags.writeable = False  # or numba would compile writable arrays separately
+        # For each sparsity and signal, the kernel fills in the code's length (`counts`), its atoms
+        # (`chosen`) and their coefficients (`values`).
         counts = np.empty((len(levels), len(signals)), dtype=np.int32)
         chosen = np.empty((*counts.shape, levels.max()), dtype=np.int32)
         values = np.empty(chosen.shape)

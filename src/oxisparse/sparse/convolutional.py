@@ -1,4 +1,7 @@
-"""Learns a shift-invariant dictionary: a few short atoms, which may lie anywhere in a signal."""
+"""Learns a shift-invariant dictionary: a few short atoms, which may lie anywhere in a signal.
+
+A use is one copy of an atom in a signal, with its position and its amplitude.
+"""
 
 from typing import Self
 
@@ -151,6 +154,7 @@ def _update_atoms(
 
 def _centred(atom: Floats) -> Floats:
     """Shift an atom so that its energy is centred, since drift to one side would cut it off."""
+    # The atom has unit norm, so the weighted sum of the indices is its centre of energy.
     shift = round((len(atom) - 1) / 2 - float(np.arange(len(atom)) @ atom**2))
     return np.pad(atom, len(atom))[len(atom) - shift :][: len(atom)]
 

@@ -1,8 +1,9 @@
 """Learns a dictionary whose atoms tell several classes apart.
 
-This is the method of the seminar (equations 14 and 15, Algorithm 1) and of its later form,
-DAS-KSVD. docs/papers.md describes both. They differ in the measure that ranks an atom for a class:
-the seminar uses `discriminability`, and DAS-KSVD uses `combined_measure`.
+This is the method of Rolón's seminar of 2017 (equations 14 and 15, Algorithm 1) and of its later
+form, discriminant atom selection with K-SVD (DAS-KSVD). docs/papers.md describes both. They differ
+in the measure that ranks an atom for a class: the seminar uses `discriminability`, and DAS-KSVD
+uses `combined_measure`.
 """
 
 import logging
@@ -115,6 +116,7 @@ class DiscriminativeKSVD(Dictionary):
 
     def _draw(self, classes: Ints, weights: Floats, rng: np.random.RandomState) -> Ints:
         """Draw rows from each class without replacement, in proportion to their weights."""
+        # Sorting by exponential noise over weight is the same as drawing rows one by one.
         order = np.argsort(rng.exponential(size=len(weights)) / weights)
         by_class = (order[classes[order] == k] for k in range(len(self.classes_)))
         return np.concatenate([rows[: self.signals_per_class] for rows in by_class])
@@ -146,6 +148,7 @@ class DiscriminativeKSVD(Dictionary):
             if not has_atom.any():  # classes that cannot be told apart would retry for ever
                 has_atom[:] = True
             kept[remaining[has_atom]] = atoms[margins.argmax(axis=0)[has_atom]]
+            # Go on with only the signals whose class still has no atom.
             signals = signals[~has_atom[position]]
             classes = classes[~has_atom[position]]
         return kept
@@ -174,6 +177,7 @@ def combined_measure(
     magnitude, and m_re by the mean squared residual without the atom.
     """
     members = np.eye(classes.max() + 1)[classes]
+    # After this, multiplying by `members` averages over each class's signals.
     members /= members.sum(axis=0)
     frequency = (codes != 0).T @ members
     magnitude = abs(codes).T @ members

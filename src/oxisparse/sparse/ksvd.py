@@ -68,6 +68,8 @@ def _update_atoms(
     """
     n_features = atoms.shape[1]
     for j in range(len(atoms)):
+        # E is never formed. It is the residuals plus g times the old atom, which gives the terms
+        # `energy * old` and `weight * cosine` below.
         old, new, energy = atoms[j], np.zeros(n_features), 0.0
         for u in range(bounds[j], bounds[j + 1]):
             residual, weight = residuals[users[u]], weights[u]

@@ -1,4 +1,4 @@
-"""ℓ1 coding (the seminar's equations 2 and 3), by scikit-learn's least-angle regression (LARS)."""
+"""ℓ1 coding (Rolón's seminar of 2017, equations 2 and 3), by least-angle regression (LARS)."""
 
 import warnings
 

@@ -65,10 +65,12 @@ class DictionaryLearner(Dictionary, ABC):
         basis = row_space(signals)
         if not len(basis):
             raise ValueError("cannot learn a dictionary from signals that are all zero")
+        # Learn in the coordinates of the signals' span, and map the atoms back at the end.
         signals = signals @ basis.T
         signals = signals[signals.any(axis=1)]
         rng = check_random_state(self.random_state)
         drawn = signals[rng.permutation(len(signals))[: self.n_components]]
+        # Random atoms make up the number if there are fewer signals than atoms.
         filler = rng.standard_normal((self.n_components - len(drawn), len(basis)))
         atoms = self._learn(signals, unit_rows(np.vstack([drawn, filler])), rng)
         self.components_ = unit_rows(atoms @ basis)

@@ -1,4 +1,7 @@
-"""Matching pursuit (Mallat and Zhang 1993; Lestussi, equation 16)."""
+"""Matching pursuit (Mallat and Zhang 1993; Lestussi, equation 16).
+
+The compiled loop handles `WIDTH` atoms at a time, with the vector operations of `numerics.lanes`.
+"""
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -58,6 +61,7 @@ def _pursue(correlations: Floats, gram: Floats, n_steps: int, codes: Floats) -> 
         mask = 2 * mask + 1
     for i, match in enumerate(correlations):
         best, coefficient = 0, 0.0
+        # One pass subtracts the previous step's atom (nothing at first), and finds the next best.
         for _ in range(n_steps):
             largest = zeros(gram)
             for start in range(0, width, WIDTH):

@@ -53,6 +53,7 @@ def count_activations(
         k = np.ceil(by_atom.data[first:past] / bin_width - 0.5)
         # The leading 0 makes sure that there is a bin for the signals that do not use the atom.
         bins, bin_index = np.unique(np.r_[0.0, k], return_inverse=True)
+        # Number the (class, bin) pairs, so that one count fills the table of 2 × bins.
         cells = class_index * len(bins) + bin_index[1:]
         counts = np.bincount(cells, minlength=2 * len(bins)).reshape(2, -1)
         active = counts.sum(axis=1)

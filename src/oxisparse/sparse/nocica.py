@@ -24,7 +24,7 @@ _SIGNALS_PER_PASS = 5000
 # The Laplacian prior has no curvature, so H uses that of the smooth prior cosh(βa)^(-ρ/β), which
 # tends to the Laplacian as β grows.
 _BETA = 20.0
-_MIN_CURVATURE = 1e-2
+_MIN_CURVATURE = 1e-2  # a floor, since that curvature vanishes for a large coefficient
 
 logger = logging.getLogger(__name__)
 
@@ -151,7 +151,10 @@ def likelihood_gradient(signals: Floats, atoms: Floats, codes: Floats, precision
 
 @compiled(fastmath={"reassoc", "contract"}, error_model="numpy")
 def _woodbury_sum(h0_inverse: Floats, roots: Floats) -> Floats:
-    """Return the sum of M = R(I - RH₀⁻¹R)⁻¹R, where each row of `roots` is the diagonal of an R."""
+    """Return the sum of M = R(I - RH₀⁻¹R)⁻¹R, where each row of `roots` is the diagonal of an R.
+
+    R is zero outside a code's active atoms, so only their rows and columns (`used`) are computed.
+    """
     total, used = np.zeros(h0_inverse.shape), np.empty(len(h0_inverse), np.int64)
     work = aligned_zeros(len(h0_inverse) * (len(h0_inverse) + WIDTH))
     for root in roots:
@@ -159,7 +162,7 @@ def _woodbury_sum(h0_inverse: Floats, roots: Floats) -> Floats:
         for j in range(len(root)):
             if root[j] > 0:
                 used[n_used], n_used = j, n_used + 1
-        stride = -(-n_used // WIDTH) * WIDTH
+        stride = -(-n_used // WIDTH) * WIDTH  # rounded up to a whole number of vectors
         matrix = work[: n_used * stride].reshape(n_used, stride)
         matrix[:, n_used:] = 0
         for a in range(n_used):
@@ -184,6 +187,7 @@ def _invert(matrix: Floats) -> None:
     n, stride = matrix.shape
     factors = np.empty(n)
     for a in range(n):
+        # Column a becomes that of the identity, so the row operations leave the inverse in it.
         inverse = 1 / matrix[a, a]
         for c in range(n):
             factors[c], matrix[c, a] = -matrix[c, a], c == a

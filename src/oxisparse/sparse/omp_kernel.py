@@ -1,4 +1,4 @@
-"""The compiled loop of OMP. scikit-learn's ``orthogonal_mp`` is its reference in the tests.
+"""The compiled loop of orthogonal matching pursuit (OMP), tested against scikit-learn's.
 
 For each signal it keeps `match`, every atom's inner product with the residual. A step takes the
 best matching atom, and finds the part of it that is orthogonal to those taken before. The inner
@@ -6,7 +6,8 @@ products of that part with every atom are a row of `overlap`, and `match` loses 
 row. This is an LDLᵀ factorisation of the chosen atoms' Gram matrix, grown by a row in each step,
 and the coefficients come from one back-substitution at the end.
 
-Matrices are laid out by `panels`, so that each inner loop reads consecutive memory.
+Matrices are laid out by `panels`, so that each inner loop reads consecutive memory. `load` and
+`store` move `WIDTH` values at once, and index an array as if it were flat.
 """
 
 import numpy as np
@@ -88,6 +89,8 @@ def pursue(
     overlap = aligned_zeros(n_panels * depth * WIDTH)
     lower = aligned_zeros(depth * padded_depth)
     code = aligned_zeros(padded_depth)
+    # For each chosen atom, `support` holds its index. Its pivot is the energy of its orthogonal
+    # part, and its step is the multiple of that part which the residual loses.
     steps, inverse_pivots = np.zeros(padded_depth), np.zeros(depth)
     support = np.zeros(depth, np.int32)
     for i in range(first, past):
@@ -160,6 +163,7 @@ def pursue(
                 for start in range(0, a, WIDTH):
                     row = load(lower, a * padded_depth + start)
                     store(code, start, add_scaled(load(code, start), coefficient, row))
+                # An atom's place in the output is the number of chosen atoms with a lower index.
                 for b in range(used):
                     place += support[b] < atom
                 chosen[level, i, place] = atom

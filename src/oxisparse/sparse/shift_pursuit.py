@@ -1,4 +1,7 @@
-"""Convolutional matching pursuit: a long signal as a sum of shifted, positively scaled atoms."""
+"""Convolutional matching pursuit: a long signal as a sum of shifted, positively scaled atoms.
+
+A use is one such copy of an atom.
+"""
 
 from typing import NamedTuple
 
@@ -47,6 +50,7 @@ def shift_pursuit(signal: ArrayLike, atoms: ArrayLike, threshold: float) -> Plac
     for first in range(0, len(windows), _BLOCK):
         block = slice(first, first + _BLOCK)
         np.matmul(np.ascontiguousarray(windows[block]), atoms.T, out=matches[block])
+    # shifted[j, d] is atom j as seen from a window that starts d - (length - 1) samples after it.
     shifted = sliding_window_view(np.pad(atoms, ((0, 0), (length - 1, length - 1))), length, axis=1)
     return Placements(*_pursue(matches, shifted @ atoms.T, threshold))
 

@@ -157,7 +157,7 @@ class DiscriminativeSubdictionary(Dictionary):
         signals, labels = validate_data(self, X, y, dtype=np.float64)
         sides = _against_the_rest(labels)
         if self.measure not in ("random", "joint"):
-            _measure_function(self.measure, "random", "joint")
+            _measure_function(self.measure, "random", "joint")  # refuses an unknown name early
         for name in ("n_atoms", "n_nonzero"):
             count = getattr(self, name)
             if not isinstance(count, int | np.integer) or count < 1:

@@ -37,7 +37,7 @@ _EXAMPLE_EVERY = 7
 _MAX_EXAMPLES = 300_000
 # The regression of the dips looks at the 40 s that lead up to each dip's lowest point.
 _BEFORE_NADIR_STEPS = 20
-_DIP_PENALTY = 0.001
+_DIP_PENALTY = 0.001  # on that regression's squared weights, for each example
 
 
 class ConvSparseSettings(TypedDict):
@@ -129,6 +129,7 @@ class ConvSparseDetector(Detector):
         return dips[best_first(dip_chances)[: round(dip_chances.sum())]], float(dip_chances.sum())
 
     def _learn_atoms(self, nights: list[_LabelledSignal], rng: np.random.Generator) -> Floats:
+        """Cut the nights into rows of `_ROW_STEPS`, and learn the atoms from a random sample."""
         from oxisparse.sparse.convolutional import ConvolutionalDictionary  # only for training
 
         settings = self.settings
@@ -155,6 +156,7 @@ class ConvSparseDetector(Detector):
             np.maximum.at(
                 greatest, (parts.nadirs // _MINUTE_STEPS, parts.uses.atoms), parts.uses.amplitudes
             )
+            # A minute is labelled if all of its steps are, and positive if any is in an event.
             labelled = np.logical_and.reduceat(night.labelled, firsts)
             codes.append(greatest[labelled])
             positive.append(np.logical_or.reduceat(night.positive, firsts)[labelled])
@@ -208,6 +210,7 @@ def _regression(inputs: Floats, positive: Bools, penalty: float) -> Floats:
     if not has_both_classes(positive):
         log_odds = np.log((positive.sum() + 1) / ((~positive).sum() + 1))
         return np.r_[np.zeros(inputs.shape[1]), log_odds]
+    # Fit on standardised inputs, and convert the weights back to the inputs' own units.
     centre, spread = inputs.mean(axis=0), inputs.std(axis=0) + 1e-9
     model = LogisticRegression(C=1 / (penalty * len(inputs)), solver="newton-cholesky")
     weights = model.fit((inputs - centre) / spread, positive).coef_[0] / spread
@@ -248,12 +251,14 @@ def _as_events(parts: Parts, uses: Ints, night: Night) -> Events:
     uses = uses[np.argsort(parts.nadirs[uses])]
     low = parts.atoms <= parts.atoms.min(axis=1, keepdims=True) / 4
     starts, atoms = parts.uses.starts[uses], parts.uses.atoms[uses]
+    # These are the first and the last step at which each use's atom is that deep.
     first = starts + low.argmax(axis=1)[atoms]
     last = starts + low.shape[1] - 1 - low[:, ::-1].argmax(axis=1)[atoms]
     seconds = np.flatnonzero(night.valid)
     steps = np.array([first, parts.nadirs[uses], last])
     begin, nadir, end = seconds[(STEP_SECONDS * steps).clip(0, len(seconds) - 1)]
     valid_from, valid_to = runs(night.valid)
+    # Find the stretch of valid seconds that holds each nadir.
     run = np.searchsorted(valid_from, nadir, "right") - 1
     midpoints = (nadir[1:] + nadir[:-1]) // 2
     begin = np.maximum(begin, valid_from[run])

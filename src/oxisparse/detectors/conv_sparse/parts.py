@@ -19,7 +19,8 @@ STEP_SECONDS = 2
 _BASELINE_STEPS = 31  # a dip that lasts over a minute is taken for a change of the baseline
 _LEAST_FALL = 1.5  # how many points under the baseline a dip must reach
 _APART_STEPS = 8  # the lowest points of two dips are further apart than this
-# A use adds (amplitude / unit) ** power to its atom's activity.
+# An atom's activity is a time series, to which each use adds (amplitude / unit) ** power at the
+# step of its lowest point.
 _UNIT_AMPLITUDE = 5
 _AMPLITUDE_POWER = 1.5
 # The activity is smoothed by Gaussians. A narrow one is read at several lags, and three wide ones
@@ -66,6 +67,7 @@ class Parts:
         nadirs = self.nadirs
         taken = np.zeros(len(self.signal), dtype=bool)
         dips = []
+        # Go from the strongest use to the weakest. Each dip blocks the steps around it.
         for use in np.argsort(-self.uses.amplitudes, kind="stable"):
             if not taken[nadirs[use]] and self.signal[nadirs[use]] <= -_LEAST_FALL:
                 taken[max(0, nadirs[use] - _APART_STEPS) : nadirs[use] + _APART_STEPS + 1] = True
@@ -79,6 +81,7 @@ class Parts:
         np.add.at(activity, (self.nadirs, self.uses.atoms), strengths)
 
         def pooled(seconds: int, gain: float) -> Floats:
+            """Smooth the activity over `seconds`, and compress it to log(1 + gain * activity)."""
             return np.log1p(gain * _blurred(activity, seconds // STEP_SECONDS))
 
         near = pooled(_LAG_WIDTH_SECONDS, gain=20)

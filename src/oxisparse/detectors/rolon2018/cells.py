@@ -1,7 +1,8 @@
 """Tabulates the results of the grid search, and chooses the cell at which a method is trained.
 
-A cell is one combination of redundancy, sub-dictionary size and sparsity. A plane holds all cells
-of one redundancy, for one measure or one random draw.
+A cell is one combination of redundancy (atoms learned per sample of a window), sub-dictionary size
+(atoms kept) and sparsity (atoms in a code). A plane holds all cells of one redundancy, for one
+ranking of the atoms: by a measure, or in a random order, which is called a draw.
 """
 
 from collections.abc import Iterable, Sequence
@@ -25,7 +26,10 @@ def cells_of(planes: Iterable[pd.DataFrame]) -> pd.DataFrame:
 def chosen_cell(
     selection: str, given: Sequence[int] | None, planes: Iterable[pd.DataFrame], metric: str
 ) -> tuple[float, int | None, int]:
-    """Return the redundancy, number of atoms and sparsity of the given cell, or else the best."""
+    """Return the redundancy, number of atoms and sparsity of the given cell, or else the best.
+
+    For a given cell, the selection "full" gets None as its number of atoms, since it keeps all.
+    """
     if given:
         return given[0], None if selection == "full" else given[1], given[2]
     best = best_cells(cells_of(planes), metric).iloc[0]

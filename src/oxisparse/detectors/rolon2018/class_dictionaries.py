@@ -1,4 +1,7 @@
-"""Dictionaries made of one part per class (Rolón 2018, section 6.2)."""
+"""Learns a dictionary from each class of windows, and joins the two (Rolón 2018, section 6.2).
+
+The redundancy is the joined dictionary's number of atoms divided by the samples in a window.
+"""
 
 import logging
 from collections.abc import Iterable

@@ -1,4 +1,9 @@
-"""The sparse-coding detector: code each window on a dictionary, and classify the code."""
+"""The sparse-coding detector: code each window on a dictionary, and classify the code.
+
+A sub-dictionary is the best few atoms of a learned dictionary. A restart learns the dictionary
+again from another seed, a draw is one random ranking of its atoms, and a repetition trains only the
+classifier again.
+"""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
@@ -102,6 +107,7 @@ def detectors_on(
     return [
         SparseDetector(
             windowing=Windowing.from_config(settings),
+            # Neighbours share a sub-dictionary: four detectors on two take 0, 0, 1, 1.
             atoms=choices[i * len(choices) // count],
             coder=settings["coding"]["coder"],
             n_nonzero=n_nonzero,

@@ -36,8 +36,9 @@ class Codes:
 class Rankings(TypedDict):
     """The rankings of one dictionary's atoms.
 
-    `values` holds each measure's value for every atom. `orders` holds each selection's atom
-    indices, best first, with a row for each draw.
+    `values` holds each measure's value for every atom. `orders` holds the atom indices, best
+    first, for each selection (a way to choose atoms, such as "dcaf" or "random"). Random selection
+    has a row for each random order, and the others have one row.
     """
 
     values: dict[str, Floats]
@@ -83,6 +84,6 @@ def read_rankings(path: Path) -> Rankings:
 def read_ranked(
     dictionaries: Sequence[Path], rankings: Sequence[Path], selection: str
 ) -> tuple[list[Floats], list[Ints]]:
-    """Read each restart's atoms, and their orders under a selection."""
+    """Read several dictionaries' atoms, and the orders that one selection gives them."""
     orders = [read_rankings(path)["orders"][selection] for path in rankings]
     return [read_dictionary(path) for path in dictionaries], orders

@@ -1,4 +1,8 @@
-"""The search over sub-dictionary size and sparsity (Rolón 2018, section 7.1)."""
+"""The search over sub-dictionary size and sparsity (Rolón 2018, section 7.1).
+
+A sub-dictionary is the first atoms of a ranking, and the sparsity is the most atoms in a code. A
+cell is one pair of the two, and a plane is all the cells of one dictionary.
+"""
 
 import logging
 import math
@@ -37,6 +41,7 @@ def subdictionary_size(share: float, n_atoms: int) -> int:
 
     This rounding gives the paper's 12, 24 and 50 atoms at 10%.
     """
+    # The 1e-9 keeps round-off from putting a whole number just under itself.
     return max(2, 2 * math.floor(share * n_atoms / 2 + 1e-9))
 
 
@@ -71,8 +76,8 @@ def search_plane(
     """Yield each size × sparsity cell, with its count of correct windows in each validation night.
 
     Results are means over the rankings in the rows of `orders`, and over the classifiers that
-    `classifiers` returns for each row's number. With OMP, one pursuit serves all sparsities, and
-    those above the dictionary's rank share one result.
+    `classifiers(row)` returns. With orthogonal matching pursuit (OMP), one pursuit serves all
+    sparsities, and those above the dictionary's rank share one result.
     """
     max_nonzero = len(row_space(atoms)) if coder == "omp" else len(atoms)
     signals = np.vstack([fitting.signals, validation.signals])

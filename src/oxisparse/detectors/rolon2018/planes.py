@@ -1,6 +1,8 @@
 """Searches one fold's grid, a plane at a time.
 
-A plane holds all sizes and sparsities of one redundancy, for one measure or one random draw.
+A cell of the grid is a number of atoms to keep and a sparsity. A plane holds all cells of one
+dictionary size, for one ranking of the atoms: by a measure, or in a random order, called a draw.
+A restart is the same dictionary learned again from another seed.
 """
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
@@ -59,7 +61,7 @@ class Grid:
         sizes = [1.0] if selection == "full" else sorted(grid["size_shares"])
         restarts = dictionaries[:1] if selection in ("random", "full") else dictionaries
         for restart, atoms in enumerate(restarts):
-            n_tried = 1 if restart else None
+            n_tried = 1 if restart else None  # slicing by None takes them all
             plane = search_plane(
                 atoms,
                 orders[restart][[draw]],

@@ -10,8 +10,8 @@ class DictionaryKey:
 
     seed: int
     fold: str
-    redundancy: float
-    restart: int
+    redundancy: float  # atoms divided by the samples in a window
+    restart: int  # numbers the dictionaries that differ only in their seed
 
 
 class DictionarySettings(TypedDict):

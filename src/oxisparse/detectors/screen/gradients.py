@@ -5,6 +5,9 @@ suit the vector registers, the channels are split into panels of `COLUMNS`, and 
 padded with zeros. A layer's state has the shape (panel, step, column). The sequence is circular, so
 a margin at each end holds a copy of the steps at the other end. The kernels index a panel as a flat
 array. A name that starts with ``by_`` holds the gradient with respect to that parameter.
+
+A residual layer has three taps, which are its weight matrices for an earlier, the current and a
+later step. A tile is the block of a tap that leads from one panel to another.
 """
 
 import math

@@ -1,7 +1,7 @@
 """Computes the input channels of the screening network from SpO2 and the pulse.
 
 There is a row for each step of `STEP_SECONDS`. The scale factors bring each channel to about unit
-size, and arcsinh compresses large values.
+size, and arcsinh compresses large values. A swing is a signal minus its moving mean.
 """
 
 import math

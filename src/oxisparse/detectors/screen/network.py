@@ -24,6 +24,7 @@ class TemporalNetwork:
     @classmethod
     def random(cls, n_inputs: int, width: int, depth: int, rng: np.random.Generator) -> Self:
         """Return an untrained network with random weights."""
+        # A residual layer stacks the matrices of its taps: the earlier, current and later step.
         shapes = [(n_inputs, width), *[(3 * width, width)] * depth, (width, 1)]
         gains = [1.0, *[0.5] * depth, 0.1]
         weights = [
@@ -43,7 +44,7 @@ class TemporalNetwork:
         state = self.weights[0].T @ inputs.T + self.biases[0][:, None]
         for k, bias in enumerate(self.biases[1:-1]):
             taps = self.weights[k + 1].reshape(3, len(bias), len(bias)).transpose(0, 2, 1)
-            # Each of the three taps gives channels × steps. The sum grows in the centre tap's.
+            # Each tap gives channels × steps. The outer two are shifted and added to the centre's.
             before, added, after = np.split(taps.reshape(-1, len(bias)) @ state, 3)
             for tap, shift in ((before, 2**k % len(inputs)), (after, -(2**k) % len(inputs))):
                 # These two lines are `added += np.roll(tap, shift, axis=1)`, without the copy.

@@ -134,10 +134,12 @@ def _crops(night: Example, rng: np.random.Generator) -> Iterator[Batch]:
     weights = np.zeros(length, np.float32)
     weights[_SEAM_STEPS:-_SEAM_STEPS] = 1
     for start in STEP_SECONDS * rng.integers(n_steps - length + 1, size=_CROPS_PER_DRAW):
+        # Record the crop with its margins, from a second at which every oximeter takes a sample.
         first = max(0, start - _MARGIN_SECONDS) // _LONGEST_STEP * _LONGEST_STEP
         past = min(n_seconds, start + STEP_SECONDS * length + _MARGIN_SECONDS)
         recorded = oximeter.record(night, first, past)
         targets = (moving_mean(recorded.marked.astype(float), _TARGET_SECONDS) > 0)[::STEP_SECONDS]
+        # Cut the margins off again.
         skipped = (start - first) // STEP_SECONDS
         rows = slice(skipped, skipped + length)
         yield (
