@@ -16,5 +16,6 @@ def rule_named_in(text: str) -> int | None:
     The names are those of the National Sleep Research Resource (NSRR), such as ahi_a0h3a, poahi4
     and ahi_ap0uhp3x4u_f1t1.
     """
+    # A lone 3 or 4 that follows a marker such as "0h", "_hp", "hp3x", "ahi" or "rdi".
     match = re.search(r"(?:\dh|_hp|hp\dx|ahi|rdi)([34])(?!\d)", text.lower())
     return int(match[1]) if match else None

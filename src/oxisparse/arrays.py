@@ -10,6 +10,7 @@ Bools = NDArray[np.bool_]
 
 def runs(mask: Bools) -> tuple[Ints, Ints]:
     """Return the first index of each run of True, and the index just past its end."""
+    # The mask changes at a start, then at an end, and so on: [F, T, T, F] gives [1, 3].
     edges = np.flatnonzero(np.diff(mask, prepend=False, append=False))
     return edges[::2], edges[1::2]
 
@@ -30,6 +31,7 @@ def moving_mean(values: Floats, width: int) -> Floats:
         padded = np.concatenate([values[before:0:-1], values, values[-2 : -2 - after : -1]])
     else:
         padded = np.pad(values, (before, after), "reflect")
+    # A short window is summed directly, and a long one as a difference of running sums.
     if width <= 8:
         return np.convolve(padded, np.ones(width), "valid") / width
     total = np.concatenate([[0.0], np.cumsum(padded)])
@@ -49,5 +51,6 @@ def trailing_max(values: Floats, width: int) -> Floats:
 
 def within(starts: Ints, ends: Ints, length: int) -> Bools:
     """Return a mask of `length` values that is True in every span ``[start, end)``."""
+    # Add 1 at each start and -1 at each end, so that the running sum counts the open spans.
     changes = np.bincount(starts, minlength=length + 1) - np.bincount(ends, minlength=length + 1)
     return np.cumsum(changes)[:length] > 0

@@ -222,6 +222,7 @@ class Night:
         """
         if self.events is None or self.asleep is None:
             return self.events
+        # Each event's first and last second, with the shape (2, events).
         edges = np.array([self.events.start_s, np.ceil(self.events.end_s) - 1])
         kept = self.asleep[edges.clip(0, self.recording_seconds - 1).astype(int)].any(axis=0)
         return Events(self.events.start_s[kept], self.events.end_s[kept], self.events.kind[kept])

@@ -16,7 +16,7 @@ PACKAGE = Path(__file__).parent
 _STANDARD_LIBRARY = Path(os.__file__).parent
 
 # These modules compute no result, so a hash covers one only if it is named. What a job needs from
-# the table of methods reaches it through its params.
+# the table of built-in methods reaches it through its rule's params, which are compared anyway.
 _NOT_FOLLOWED = ("version", "detectors.methods", "storage.model_format", "stages.plumbing")
 
 _STRING_OR_COMMENT = re.compile(
@@ -29,7 +29,9 @@ _STRING_OR_COMMENT = re.compile(
     )""",
     re.VERBOSE | re.DOTALL,
 )
+# A string is a docstring if it stands alone: these match the code before it and the code after it.
 _LINE_START, _LINE_END = re.compile(r"(?<!\\)\n[ \t]*r?\Z"), re.compile(r"[ \t]*\n")
+# The groups are x and the names of `from oxisparse.x import names`, and x of `import oxisparse.x`.
 _IMPORT = re.compile(
     r"^ *(?:from oxisparse\.?([\w.]*) import (\([^)]*|.*)|import oxisparse\.([\w.]+))", re.MULTILINE
 )
@@ -52,6 +54,7 @@ def source_hash(*modules: str, files: tuple[Path, ...] = ()) -> str:
 def bare_code(text: str) -> str:
     """Return Python source without its comments, docstrings and blank lines."""
     pieces = _STRING_OR_COMMENT.split(f"\n{text}\n")  # code alternates with what is not code
+    # `code` is the code since the last kept string, and `depth` the brackets open before it.
     kept, code, depth = [], pieces[0], 0
     for token, following in zip(pieces[1::2], pieces[2::2], strict=True):
         brackets = depth + sum(map(code.count, "([{")) - sum(map(code.count, ")]}"))
@@ -91,6 +94,7 @@ def _imports(module: str) -> tuple[str, ...]:
 
 
 def _imported_names(module: str) -> Iterator[str]:
+    """Yield each dotted name in a module's imports that may be a module of the package."""
     for source, names, plain in _IMPORT.findall(_code_of(module)):
         yield source or plain
         if PACKAGE.joinpath(*source.split(".")).is_dir():  # a name may then be a module

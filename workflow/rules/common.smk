@@ -1,4 +1,7 @@
 # The checked config, the list of studies, the files' paths, and the helpers that rules share.
+#
+# PLAN holds the run's methods and the settings of each. plumbing/layout.py explains the files'
+# names and their wildcards.
 
 import os
 import re
@@ -48,13 +51,15 @@ try:
 except InputError as error:
     sys.exit(f"error: {error}")
 
-SOURCE = COHORT.name.partition("+")[0]
+SOURCE = COHORT.name.partition("+")[0]  # the first cohort, if the name joins several with "+"
 STUDIES = {study.name: study for study in COHORT.studies}
+# The files that the workflow itself simulates or downloads.
 MADE_FILES = dict.fromkeys(path for study in COHORT.made for path in study.files)
 REDUNDANCIES = sorted(CONFIG["grid"]["redundancies"])
 RESTARTS = range(CONFIG["training"]["restarts"])
 # A built-in method's model can be asked for by its path, also if the config does not choose it.
 STAGED = {*METHODS, *PLAN.staged}
+# Those of them that select atoms, and so are trained by the rules of selection.smk.
 BY_THE_CHAIN = {name for name in STAGED if PLAN.method({"method": name}).base in SELECTIONS}
 FIGURES = catalogue.available(catalogue.FIGURES, PLAN.built_in)
 MODEL_FIGURES = {name: FIGURES[name] for name in FIGURES if name in catalogue.MODEL_FIGURES}
@@ -91,7 +96,7 @@ method_of = PLAN.method
 
 def one_of(names):
     """Return a wildcard constraint that matches just these names."""
-    return "|".join(map(re.escape, sorted(names))) or "(?!)"
+    return "|".join(map(re.escape, sorted(names))) or "(?!)"  # "(?!)" matches nothing
 
 
 wildcard_constraints:
@@ -170,6 +175,7 @@ def in_results(files):
 
 
 def study_files(wildcards):
+    """Return a study's input files: all if the workflow makes them, or else those that exist."""
     study = STUDIES[wildcards.study]
     return study.files if study.signal in MADE_FILES else existing_files(study)
 

@@ -1,4 +1,7 @@
-# Training of the self-contained methods, and the evaluation of all methods.
+# Training of the built-in methods that selection.smk does not train, and the evaluation of all.
+#
+# The roster lists each study with its fold. NOCICA is the dictionary learner of Rolón 2017.
+# The helpers are in common.smk, and `memory` and `minutes` in resources.smk.
 
 
 rule learn_nocica:

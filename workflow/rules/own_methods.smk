@@ -1,4 +1,7 @@
 # A user's own methods that cannot be stored, and the export for tools in other languages.
+#
+# An extra is an entry of the config's `extra_methods`. Each class, estimator or folder of scores
+# gets a rule of its own. The roster lists each study with its fold.
 
 
 for extra in PLAN.outside.values():

@@ -1,4 +1,7 @@
 # Tables, figures and the report. Nothing that is trained depends on them.
+#
+# The param `parts` names the tables or figures that a job can make on their own, so that it makes
+# only the outdated ones. `code` is a hash of the job's source. The roster lists the studies.
 
 
 report: "../report/workflow.rst"

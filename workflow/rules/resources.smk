@@ -17,5 +17,6 @@ def minutes(fixed, per_1000_nights=0):
 
 
 def grid_minutes(wildcards, attempt):
+    """Allow ten minutes, plus twice the estimate for each plane (one selection's grid) of a job."""
     each = plane_minutes(method_of(wildcards).config, float(wildcards.redundancy))
     return attempt * math.ceil(10 + 2 * len(PLAN.grid_parts(wildcards)) * each)

@@ -9,12 +9,14 @@ from oxisparse.stages.plumbing.recordings import (
     users_files,
 )
 
+# The stored studies whose recordings are gone, and those whose recordings can be downloaded.
 ABSENT = [layout.STUDY.format(study=name) for name in absent_studies(COHORT)]
 DOWNLOADABLE = [
     layout.STUDY.format(study=study.name)
     for study in COHORT.made
     if SOURCE != "simulated" and not all(map(os.path.isfile, study.files))
 ]
+# The files that are listed when they are out of date, besides tables, figures and the report.
 WATCHED = [
     layout.MODEL.format(fold=ALL, method="screen"),
     *expand(layout.MODEL, fold=FOLDS, method=PLAN.staged),
@@ -23,6 +25,7 @@ WATCHED = [
 
 
 def begin_run(freshness):
+    """Remember the cohort's studies, and say if stored ones stand in for their recordings."""
     remember_listings(COHORT, CONFIG, freshness.folder)
     records = filter(None, map(freshness.record, [*ABSENT, *DOWNLOADABLE]))
     older = sum(each.settings.get("code") != source_hash("stages.preprocess") for each in records)
@@ -36,11 +39,12 @@ def begin_run(freshness):
 
 
 def files_of(pattern, paper):
-    """Return the files that a released rule made for all the chosen methods of a paper."""
+    """Return the files that an earlier release's rule made for the chosen methods of a paper."""
     names = [name for name in PLAN.built_in if METHODS[name].paper == paper]
     return list(dict.fromkeys(expand(pattern, fold=FOLDS, method=names)))
 
 
+# For each rule name of an earlier release, today's rule, and its files if it made only some.
 accept_released_names(
     workflow,
     {

@@ -2,6 +2,10 @@
 #
 # `settings` names what a rule reads of the config. `shared` and `every` give the work files of the
 # job's method, which are the plain ones unless that method's own settings change them.
+#
+# The roster lists each study with its fold. A redundancy is a dictionary's atoms per sample of a
+# window, and a restart is a training from another seed. A selection is a way to rank atoms, and a
+# draw is one random ranking. A variant is the suffix of a file that other settings made.
 
 
 rule learn_dictionary:
@@ -165,7 +169,7 @@ rule train_selection:
 
 
 # The last two rules answer the paper's question, on the test subjects and with the paper's own ELM.
-RETESTED = sorted({1, *REDUNDANCIES})
+RETESTED = sorted({1, *REDUNDANCIES})  # the paper's final test is at redundancy 1
 
 
 def in_every_fold(pattern, redundancies):

@@ -7,6 +7,7 @@ from tempfile import mkdtemp
 
 
 def quiet_on_ctrl_c(kind, *details, otherwise=sys.excepthook):
+    """Print an uncaught exception as usual, unless it comes from Ctrl-C."""
     if kind is not KeyboardInterrupt:
         otherwise(kind, *details)
 
@@ -15,7 +16,7 @@ sys.excepthook = quiet_on_ctrl_c  # listing a large cohort takes long enough to 
 
 
 def local_root(source):
-    """The folder above workflow/. Of one in git, Snakemake fetches only the rules, so clone it."""
+    """Return the folder above workflow/, cloning it if Snakemake fetched only rules from git."""
     if not hasattr(source, "ref"):
         return Path(str(source)).parent
     url = getattr(source, "repo_path", None) or f"https://{source.host}/{source.repo}"

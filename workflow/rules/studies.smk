@@ -1,4 +1,7 @@
-# From a cohort's files to one HDF5 file per study, and who is trained and tested on.
+# From a cohort's files to one HDF5 file per study, and the split into training and test subjects.
+#
+# MADE_FILES are the files that the workflow simulates or downloads, for the cohort SOURCE. The
+# roster lists each study with its fold. `nights_at_once` limits a Slurm batch's parallel jobs.
 
 
 if MADE_FILES and SOURCE == "simulated":

@@ -26,6 +26,7 @@ from oxisparse.stages.plumbing.upkeep import outdated_warning, read_outdated
 _MAX_NAMED = 10  # the most studies that one line lists by name
 _ERROR_STATUS = 2  # as for diff, since the exit status 1 means that the runs differ
 # For each level of metric, the note to print if the two runs measured it on different data.
+# A run is one execution of the workflow, and has one results folder.
 _UNLIKE = {
     "window": "The runs have different windows or labels, so their window metrics are not alike.",
     "minute": "The runs do not score exactly the same minutes with the same labels.",
@@ -55,6 +56,7 @@ def main(arguments: Namespace) -> int:
         return _ERROR_STATUS
     code_a, versions_a = _made_with(arguments.a)
     code_b, versions_b = _made_with(arguments.b)
+    # Add the packages that both runs used, but in different versions.
     comparison["versions"] |= {
         name: {"a": versions_a[name], "b": versions_b[name]}
         for name in sorted(versions_a.keys() & versions_b.keys())

@@ -66,6 +66,7 @@ class Recordings:
         for message in unreadable:
             self.refuse(folder, message)
         # These dictionaries serve as sets that keep their order.
+        # A CPAP machine's files that hold no SpO2.
         cpap = dict.fromkeys(filter(is_without_oximetry, paths))
         others = dict.fromkeys(
             path for path in paths if path not in cpap and is_auxiliary_file(path)

@@ -58,6 +58,7 @@ def _show(facts: Facts) -> list[str]:
     if facts["counted_ahi"] is not None:
         basis = "recording" if facts["sleep_seconds"] is None else "sleep"
         rows["Counted AHI"] = f"{facts['counted_ahi']:.1f} an hour of {basis}"
+        # The AHI times the hours of sleep gives back the number of events that it counted.
         in_sleep = round(facts["counted_ahi"] * (facts["sleep_seconds"] or 0) / 3600)
         if basis == "sleep" and facts["events"] != in_sleep:
             in_wake = facts["events"] - in_sleep

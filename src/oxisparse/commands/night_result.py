@@ -41,7 +41,10 @@ _OTHER_FIELDS = ("rule", "severity", "severity_range", "interval_method", "advic
 def screen_night(
     paths: Sequence[Path], night: Night, stem: Path | None, arguments: Namespace
 ) -> Facts:
-    """Screen a night that was read from `paths`, and write its output files if `stem` is given."""
+    """Screen a night that was read from `paths`, and write its output files if `stem` is given.
+
+    `stem` is the path that those files share, without their endings.
+    """
     assessed = assess(night)
     result = screen_assessed(assessed, chosen_model(arguments.model), arguments.rule)
     facts = {"file": str(paths[0]), **describe(assessed)}

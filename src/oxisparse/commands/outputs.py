@@ -32,7 +32,8 @@ class Outputs:
     def __init__(self, inputs: Iterable[Path], *, force: bool) -> None:
         self._inputs = list(inputs)
         self._force = force
-        self._reserved: set[str] = set()
+        self._reserved: set[str] = set()  # the `_keys` of the overview's page
+        # The `_keys` of the inputs, and later also those of each night's claimed files.
         self._taken = {key for path in self._inputs for key in _keys(path)}
 
     def claim_table(self, path: Path, columns: Sequence[str]) -> None:

@@ -3,6 +3,9 @@
 By default each file gives one result. With ``--nights``, the files are first split and joined into
 nights, and a summary of all nights follows the results. With ``--out``, the names of all output
 files are chosen before any night is screened.
+
+A `Piece` is a file, or one night of a file that holds several. A `Group` is the pieces of one
+night. A *stem* is the path that a night's output files share, and a night's *facts* are its result.
 """
 
 import textwrap

@@ -123,7 +123,7 @@ def train(method: Any, cohort: Cohort, config: Given = None) -> Model:
         experiment = Experiment(method, cohort, settings, folder)
         name = experiment.only_method()
         plan, jobs = experiment.plan, experiment.jobs
-        if name in plan.staged:
+        if name in plan.staged:  # a built-in method, or a variation of one
             experiment.run(chain(jobs.preprocessing([ALL]), jobs.training(plan.staged[name], ALL)))
             return read_model(folder / layout.MODEL.format(fold=ALL, method=name))
         if not plan.outside[name].runs_code:

@@ -58,6 +58,7 @@ def check_detector(detector: Any, *, covariates: Mapping[str, float | str] | Non
     >>> oxisparse.check_detector(Low())
     """
     _, entries = split_methods([detector])
+    # An extra describes a method that the user adds, as the config's `extra_methods` would.
     extras = list(read_extras(entries).values())
     if len(extras) != 1 or extras[0].kind not in ("class", "estimator"):
         raise InputError("check_detector takes a Detector or a scikit-learn classifier")
@@ -69,6 +70,7 @@ def check_detector(detector: Any, *, covariates: Mapping[str, float | str] | Non
     nights = [replace(each, reference=counted_ahi(each), covariates=values) for each in nights]
     night = nights.pop()
     training = Training(nights[:_FITTING_NIGHTS], nights[_FITTING_NIGHTS:])
+    # Two unfitted copies with the same seed. Each wraps the user's own detector, `own`.
     first, second = (unfitted(extra, config, Restarts(config["seed"]))[0] for _ in range(2))
     with blamed(extra.name):
         if not isinstance(second.own.fit(training), Detector):
@@ -86,6 +88,7 @@ def check_detector(detector: Any, *, covariates: Mapping[str, float | str] | Non
 
 
 def _same_scores(first: Detection, second: Detection) -> bool:
+    """Return whether two detections have the same starts, and scores within about 0.01%."""
     same_steps = np.array_equal(first.starts, second.starts)
     return same_steps and np.allclose(first.scores, second.scores, rtol=1e-4, atol=1e-6)
 

@@ -2,6 +2,10 @@
 
 The results folder keeps the same records as under the workflow, so a job runs only if one of its
 outputs is missing or out of date.
+
+A file's *record* says what made it, and its *key* is a hash of those settings, code and inputs. A
+job's *recipe* is its inputs, outputs and params. Files go by their names within the folder. An
+*extra* is a method that the user adds, as an entry of the config's ``extra_methods``.
 """
 
 import logging
@@ -87,8 +91,10 @@ class Experiment:
         job_of = {name: job for job in jobs for name in self._outputs(job)}
         upkeep.refuse_to_replace_inputs(self.folder, users_files(self.cohort), job_of.__contains__)
         with locked(self.folder):
+            # The stored studies whose recordings are no longer there.
             absent = {layout.STUDY.format(study=name) for name in absent_studies(self.cohort)}
             checksums = Checksums()
+            # The files of releases that kept no records.
             adopted = adopted_records(self.folder, checksums)
             recipes = {name: job.recipe for name, job in job_of.items()}
             current_freshness = partial(
@@ -114,6 +120,7 @@ class Experiment:
 
     def _due(self, job_of: Mapping[str, Job], freshness: Freshness) -> list[Job]:
         """Return the jobs that are outdated, with those that make an absent input of theirs."""
+        # Walk back from the last job. `needed` gathers the inputs of the jobs that are due.
         due = []
         needed = {list(job_of)[-1]}  # the last file is the goal, even if it is a work file
         # A job that several methods share keeps the position at which it was first listed.
@@ -156,7 +163,10 @@ def one_thread() -> AbstractContextManager[Any]:
 
 
 def _with_only(job: Job, stems: set[str]) -> Job:
-    """Restrict a job that has `parts` to the outputs with these stems. Leave any other as it is."""
+    """Restrict a job to the outputs with these stems, if it can make each output on its own.
+
+    Such a job has the param `parts`. Any other is returned as it is.
+    """
     if "parts" not in job.recipe.params:
         return job
     outputs = [path for path in each_path(job.recipe.outputs) if path.stem in stems]
@@ -169,7 +179,7 @@ def _outdated(freshness: Freshness, job_of: Mapping[str, Job]) -> list[str]:
     Such a file is outdated if the workflow has said so, or if it was made from one that is.
     """
     outdated = set(upkeep.read_outdated(freshness.folder))
-    old_keys = set()
+    old_keys = set()  # the recorded keys of the files that are out of date
     for name in job_of:
         record = freshness.record(name)
         if record and record.key != freshness.key(name):
@@ -183,7 +193,7 @@ def _outdated(freshness: Freshness, job_of: Mapping[str, Job]) -> list[str]:
         if not record:
             continue
         inputs = {key for files in record.inputs.values() for _, key in files}
-        if not record.rule or inputs & old_keys:
+        if not record.rule or inputs & old_keys:  # a file of an earlier release names no rule
             outdated.add(name)
             old_keys.add(record.key)
     return upkeep.outdated_among(freshness, sorted(outdated))

@@ -31,7 +31,8 @@ _START = (
 def call_in_new_process(call: Callable[[], None], extra: Extra) -> None:
     """Run a job of the user's method in a new process, or in this one if it cannot be pickled.
 
-    A measure gets one thread. Another extra gets the threads that it asks for, or else all.
+    `extra` describes that method. A measure, which ranks atoms, gets one thread. Any other kind
+    gets the threads that it asks for, or else all.
     """
     pickled = _pickled(call)
     if pickled is None:
@@ -76,6 +77,7 @@ def _pickled(call: Callable[[], None]) -> bytes | None:
     The user's classes are pickled by value, as they are in memory, or failing that by their names.
     """
     registered = cloudpickle.list_registry_pickle_by_value()
+    # The user's own modules that are loaded, and not yet registered to be pickled by value.
     modules = [
         module
         for name, module in list(sys.modules.items())

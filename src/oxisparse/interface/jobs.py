@@ -2,6 +2,12 @@
 
 Each job has the inputs, outputs and params of the rule of the same name in ``workflow/rules``, so
 that Snakemake and the interface write the same records. A test runs each in the other's folder.
+
+A *record* says what made a file, and a *recipe* is a job's inputs, outputs and params. The roster
+lists each study with its fold. An *extra* is a method that the user adds, as an entry of the
+config's ``extra_methods``. The grid of Rolón 2018 has a *plane* of results for each redundancy
+(atoms per sample of a window) and each way to select atoms. Random selection has one for each
+*draw*, or random order.
 """
 
 from collections.abc import Iterator, Mapping, Sequence
@@ -46,7 +52,7 @@ class Jobs:
     cohort: ListedCohort
 
     def preprocessing(self, folds: Sequence[str]) -> Iterator[Job]:
-        """Yield the jobs that preprocess and split the studies, and that check these folds."""
+        """Yield the jobs that preprocess and split the studies, and check the folds' sizes."""
         studies = self.cohort.studies
         for study in studies:
             yield from self._study(study)
@@ -65,7 +71,7 @@ class Jobs:
         """Yield the jobs that end with a method's model in one fold."""
         wildcards = {"method": method.name, "fold": fold}
         model = {"model": layout.MODEL.format(**wildcards)}
-        if method.base in SELECTIONS:
+        if method.base in SELECTIONS:  # a method of Rolón 2018, which selects atoms
             yield from self._selection(method, fold)
             yield self._job(
                 "train_selection",
@@ -84,6 +90,7 @@ class Jobs:
                 redundancies=method.redundancies,
             )
             return
+        # Only the methods of Rolón 2017 have this file, whose atoms NOCICA learns.
         dictionary = self.plan.files(layout.NOCICA, wildcards)
         if dictionary:
             yield self._job(

@@ -23,7 +23,7 @@ def split_methods(methods: Methods) -> tuple[list[str], dict[str, dict[str, Any]
             built_in.append(method)
         elif not isinstance(method, Mapping):
             entries[_free_name(method, entries)] = _entry(method)
-        elif method.keys() & set(KINDS):
+        elif method.keys() & set(KINDS):  # a bare entry, such as {"class": ...}
             raise InputError(f"methods: give {dict(method)} a name, as in {{'mine': {{...}}}}")
         else:
             for name, each in method.items():

@@ -98,6 +98,7 @@ class OpenedResults:
         """Return the atoms of a dictionary of Rolón 2018, one to a row.
 
         The first half was learned from windows with an event. The fold is by default the first.
+        `redundancy` is the atoms per sample of a window, and `restart` numbers the trainings.
         """
         return read_dictionary(self._work_file(layout.DICTIONARY, fold, redundancy, restart))
 
@@ -118,8 +119,9 @@ class OpenedResults:
         """Return each measure's rank (from 1) and value of each atom, best first."""
         stored = read_rankings(self._work_file(layout.RANKINGS, fold, redundancy, restart))
         tables = []
+        # An order has a row of atoms for each random draw. A measure's has only one row.
         for measure, (atoms, *_) in stored["orders"].items():
-            if measure in ("random", "full"):
+            if measure in ("random", "full"):  # these are controls, and rank nothing
                 continue
             values = stored["values"].get(measure, np.full(len(atoms), np.nan))  # joint has none
             columns = {"rank": np.arange(len(atoms)) + 1, "atom": atoms, "value": values[atoms]}
@@ -168,7 +170,7 @@ class OpenedResults:
     ) -> Path:
         """Return the path of a work file, or raise an `InputError` that lists those that exist.
 
-        The files of an extra with other settings have a further suffix, and are ignored.
+        The files of a user's method with other settings have a further suffix, and are ignored.
         """
         any_file = pattern.format(fold="*", redundancy="*", restart="*", variant="")
         by_place = {}  # by fold, redundancy and restart

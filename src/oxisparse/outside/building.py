@@ -34,7 +34,8 @@ from oxisparse.source_text import is_the_users
 def unfitted(extra: Extra, settings: Mapping[str, Any], restarts: Restarts) -> list[Completed]:
     """Return the extra's unfitted detectors.
 
-    There is one for each restart if the user leaves a seed unset, and otherwise just one.
+    There is one for each restart (a training from another seed) if the user leaves a seed unset,
+    and otherwise just one. Each is wrapped in `Completed`, which adds what its results lack.
     """
     windowing = Windowing.from_config(settings)
     detectors = []
@@ -80,6 +81,7 @@ def fresh(extra: Extra) -> Any:
     if inspect.isabstract(source):
         missing = " and ".join(sorted(source.__abstractmethods__))
         raise InputError(f"{source.__name__} has no method {missing}")
+    # A class or a function is called to make the object. Anything else is the object itself.
     if inspect.isclass(source) or not hasattr(source, "fit"):
         if not callable(source):
             raise InputError(f"{extra.source} is neither a class nor a function")
@@ -97,7 +99,10 @@ def fresh(extra: Extra) -> Any:
 
 
 def checked_measure(name: str, source: Any) -> Callable[[Any], float]:
-    """Return the user's measure, wrapped so that a failure or a NaN raises an `InputError`."""
+    """Return the user's measure, wrapped so that a failure or a NaN raises an `InputError`.
+
+    A measure is a function that gives an atom the value by which it is ranked.
+    """
     own_measure = load(source)
 
     def measure(atom: Any) -> float:

@@ -66,7 +66,7 @@ def load(source: Any) -> Any:
 
 
 def call_with_settings(maker: Callable[..., Any], settings: Mapping[str, Any]) -> Any:
-    """Call a class or a function with an extra's settings, and refuse any that it does not take."""
+    """Call a class or a function with the user's settings, and refuse any that it does not take."""
     signature = inspect.signature(maker)
     name = getattr(maker, "__name__", "it")
     try:

@@ -2,6 +2,7 @@
 
 The wrapper hides each night's labels and name, and checks the detection that comes back. If the
 detector gives only scores, the wrapper chooses a threshold and derives the events and the index.
+The *index* is what a method counts per hour. A *step* is the span of time that one score covers.
 """
 
 from collections.abc import Mapping, Sequence
@@ -90,6 +91,7 @@ class Completed(Detector):
         windows = self.windowing.cut(night)
         if len(windows.starts) and not len(detection.starts):
             raise InputError(f"{where}: there are no scores")
+        # Carry the scores over from the detector's own steps to the standard windows.
         is_positive = detection.over(windows.starts, windows.seconds) >= self.threshold
         events, index = events_and_index(windows.starts[is_positive], night, self.windowing)
         return replace(detection, events=events, index=index, is_scores_only=False)
@@ -146,7 +148,7 @@ def _with_covariates(training: Training, columns: Mapping[str, Column]) -> Train
         return training
     wrap = partial(_NightsWithCovariates, columns=columns)
     search_parts = None
-    if training.search_parts:
+    if training.search_parts:  # the nights to fit a parameter search on, and to judge it on
         to_fit, to_compare = training.search_parts
         search_parts = wrap(to_fit), wrap(to_compare)
     return Training(wrap(training.fitting), wrap(training.validation), search_parts)

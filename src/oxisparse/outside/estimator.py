@@ -15,7 +15,7 @@ from oxisparse.preprocessing.windows import Windowing
 
 PREDICTION_METHODS = ("decision_function", "predict_proba", "predict")
 _CHECKED_WINDOWS = 2000  # the training windows on which the decision boundary is looked for
-_BISECTIONS = 40
+_BISECTIONS = 40  # each halves the distance between the windows on either side of the boundary
 
 
 @dataclass(eq=False)
@@ -67,6 +67,7 @@ class EstimatorDetector(WindowDetector):
         predicted = np.asarray(self.estimator.predict(signals))
         positives, negatives = scores[predicted == 1], scores[predicted == 0]
         is_binary = len(positives) + len(negatives) == len(scores)
+        # The usual one fits, or none can.
         if not is_binary or np.array_equal(scores >= usual, predicted == 1):
             return usual
         if not (len(positives) and len(negatives)):  # it predicts the same for every window

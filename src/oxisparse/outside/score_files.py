@@ -53,8 +53,8 @@ class ScoreFiles(Detector):
     def detect(self, night: Night) -> Detection:
         """Read the night's scores.
 
-        Rows of equal length and distinct starts become the detection's steps. Otherwise each second
-        gets the mean score of the rows that cover it.
+        Rows of equal length and distinct starts are kept as they are. Otherwise each second gets
+        the mean score of the rows that cover it.
         """
         path = self.folder / f"{night.name}.csv"
         with naming(path):
@@ -63,6 +63,7 @@ class ScoreFiles(Detector):
         n_seconds = night.recording_seconds
         lengths = ends - starts
         is_cut_off = (ends >= n_seconds) & (lengths < lengths[0])  # by the end of the night
+        # The starts are sorted, so a difference of zero means that two rows start together.
         if ((lengths == lengths[0]) | is_cut_off).all() and np.diff(starts).all():
             return Detection.from_scores(starts, int(lengths[0]), scores)
         totals, counts = np.zeros(n_seconds), np.zeros(n_seconds)

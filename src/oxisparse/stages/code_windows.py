@@ -1,4 +1,8 @@
-"""Codes a sample of one fold's fitting windows on a full dictionary."""
+"""Codes a sample of one fold's fitting windows on a full dictionary.
+
+The fitting windows come from the training subjects who are not kept for validation. The roster
+lists each study with its fold.
+"""
 
 import logging
 from pathlib import Path
@@ -34,6 +38,7 @@ def code_windows(
     matrix = CODERS[coding["coder"]](sample.signals, atoms, n_nonzero)
     logger.info("a window uses %.1f atoms, of %d allowed", matrix.nnz / matrix.shape[0], n_nonzero)
 
+    # Each window's study.
     studies = np.array([entry.study for entry in nights.entries])[sample.nights]
     write_codes(codes, Codes(matrix, sample.positive, studies, sample.starts), settings)
 

@@ -12,7 +12,7 @@ from oxisparse.stages.plumbing.job import run
 def draw_figure(
     inputs: dict[str, Any], files_by_part: dict[str, list[Path]], settings: dict[str, Any]
 ) -> None:
-    """Read the run's result files, `inputs`, and draw the figures that are due.
+    """Read the run's result files, `inputs`, and draw the figures that are missing or outdated.
 
     `files_by_part` gives the paths to write for each figure's name.
     """

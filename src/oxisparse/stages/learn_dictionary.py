@@ -1,4 +1,9 @@
-"""Learns one fold's dictionary at one redundancy."""
+"""Learns one fold's dictionary at one redundancy.
+
+A redundancy is a dictionary's number of atoms divided by a window's length, and a restart is a new
+training from another seed. The fitting windows come from the training subjects who are not kept for
+validation. The roster lists each study with its fold.
+"""
 
 from pathlib import Path
 from typing import Any

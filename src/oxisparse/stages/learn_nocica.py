@@ -1,4 +1,9 @@
-"""Learns one fold's complete (cd) or overcomplete (od) dictionaries for Rolón 2017."""
+"""Learns one fold's complete (cd) or overcomplete (od) dictionaries for Rolón 2017.
+
+NOCICA (noise overcomplete independent component analysis) is that paper's dictionary learner. The
+fitting windows come from the training subjects who are not kept for validation. The roster lists
+each study with its fold. A restart is a new training from another seed.
+"""
 
 from pathlib import Path
 from typing import Any

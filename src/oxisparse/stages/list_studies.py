@@ -1,4 +1,8 @@
-"""Writes the tables that describe the cohort: its studies, their flow, and its participants."""
+"""Writes the tables that describe the cohort: its studies, their flow, and its participants.
+
+The flow counts the studies from those found to those used. The roster has an `Entry` for each
+study, with its fold and any reason for its exclusion.
+"""
 
 from collections.abc import Sequence
 from pathlib import Path

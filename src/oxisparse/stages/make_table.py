@@ -13,7 +13,7 @@ from oxisparse.storage import write_text
 def make_table(
     inputs: dict[str, Any], files_by_part: dict[str, list[Path]], settings: dict[str, Any]
 ) -> None:
-    """Read the run's result files, `inputs`, and write the tables that are due.
+    """Read the run's result files, `inputs`, and write the tables that are missing or outdated.
 
     `files_by_part` gives the paths to write for each table's name.
     """

@@ -36,6 +36,8 @@ def measure_biomarkers(studies: list[Path], table: Path, settings: dict[str, Any
         night = stored.night
         row: dict[str, Any] = {"study": path.stem, "reasons": stored.reason}
         if night:
+            # `recorded` is the night before its repair, and is absent if its quality was not
+            # checked.
             assessment = assess(stored.recorded) if stored.recorded else Assessment.unchecked(night)
             biomarkers = biomarkers_of(assessment, sleep_only=settings["biomarkers"]["sleep_only"])
             row |= biomarkers | {

@@ -51,7 +51,7 @@ def preprocess(
         reason = str(error)
         for path in (*study.files, *map(str, files)):
             reason = reason.replace(path, Path(path).name)  # results do not depend on the folder
-        was_read = bool(night)
+        was_read = bool(night)  # if so, only the check of its scoring failed
         night = _signal_alone(study, options)
         if was_read:
             cause = "its scoring is absent or implausible"

@@ -1,4 +1,9 @@
-"""Ranks the atoms of one dictionary by how well they tell positive windows from negative ones."""
+"""Ranks the atoms of one dictionary by how well they tell positive windows from negative ones.
+
+A *measure* gives each atom a value to rank it by. The paper's is DCAF, the difference of
+conditional activation frequency. *Joint* selection instead adds one atom at a time, by what it
+contributes to those already chosen. The roster lists each study with its fold.
+"""
 
 from importlib import import_module
 from pathlib import Path
@@ -41,11 +46,13 @@ def rank_atoms(
     if extra:
         # It is imported by name, so that the code hash of the built-in rankings does not cover it.
         building = import_module("oxisparse.outside.building")
+        # The user's measure takes the place of DCAF, and is stored under its name.
         measures = {"dcaf": building.checked_measure(extra.name, extra.source)}
     coded = read_codes(codes)
     values = measure_atoms(
         coded.matrix, coded.positive, measures, ranking["bin_width"], ranking["pseudocount"]
     )
+    # Every order has the shape (draws, atoms). Only random selection has more than one draw.
     orders = {name: best_first(value)[None] for name, value in values.items()}
 
     atoms = read_dictionary(dictionary)

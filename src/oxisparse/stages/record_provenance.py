@@ -1,4 +1,7 @@
-"""Records the config, the versions and the inputs' checksums."""
+"""Records the config, the versions and the inputs' checksums.
+
+The roster lists the studies. A study's *record* holds the settings and the code that made its file.
+"""
 
 import json
 import platform

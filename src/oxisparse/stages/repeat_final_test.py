@@ -1,4 +1,10 @@
-"""Repeats the final test of Rolón 2018, and then changes one thing about it at a time."""
+"""Repeats the final test of Rolón 2018, and then changes one thing about it at a time.
+
+That test keeps the best tenth of the atoms of a complete dictionary (redundancy 1, or as many atoms
+as a window has samples), and codes each window with one of them. A *cell* is such a pair of a
+number of atoms and a sparsity. A *run* is one ranked dictionary, from one restart (a training from
+another seed) or one random order. The roster lists each study with its fold.
+"""
 
 from collections.abc import Iterator, Mapping
 from pathlib import Path
@@ -53,6 +59,7 @@ def repeat_final_test(
         final = FinalTest.of(studies, fold, len(folds), settings)
         if final is None:
             continue
+        # By selection and redundancy, each run's atoms, best first.
         ranked = {
             (selection, redundancy): subdictionaries(
                 *read_ranked(atom_files[i, k], ranking_files[i, k], selection), n_atoms=None
@@ -78,6 +85,7 @@ def _changes(
         runs = ranked["dcaf", redundancy]
         if redundancy != 1 and len(runs[0]) >= n_atoms:
             yield Change("redundancy", redundancy, runs, n_atoms, n_nonzero)
+    # As many atoms as the paper keeps at the redundancies 2 and 4, and then all of them.
     for count in (papers_cell(2 * n_learned)[0], papers_cell(4 * n_learned)[0], n_learned):
         yield Change("atoms", count, complete, count, n_nonzero)
     for count in _SPARSITIES:
@@ -85,7 +93,7 @@ def _changes(
             yield Change("sparsity", count, complete, n_atoms, count)
 
     yield Change("random", 1, ranked["random", 1], n_atoms, n_nonzero)
-    # The paper takes shares, so these two differ from the final test in several things at once.
+    # The paper sets the atoms and the sparsity as shares, so these two change several things.
     yield Change("full", 1, complete, n_learned, papers_sparsity(n_learned))
     most = max(each for each in redundancies if each in (1, 2, 4))
     if most > 1:
@@ -98,6 +106,7 @@ def _count_right(final: FinalTest, change: Change, repetitions: int) -> Iterator
     positive = final.test.positive
     for number, atoms in enumerate(change.runs):
         scores = final.scores(atoms[: change.n_atoms], change.n_nonzero, number, repetitions)
+        # `scores` has the shape (repetitions, windows), and a positive score means an event.
         right = ((scores > 0) == positive).mean(axis=0)
         windows = pd.DataFrame({"windows": 1, "events": positive, "right": right})
         counts = windows.groupby(final.subjects).sum().reset_index(names="subject")

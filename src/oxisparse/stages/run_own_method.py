@@ -1,4 +1,8 @@
-"""Trains a user's method on one fold, and scores that fold's test nights. No model is stored."""
+"""Trains a user's method on one fold, and scores that fold's test nights. No model is stored.
+
+The `extra` is that method's entry of the config's ``extra_methods``. The roster lists each study
+with its fold. A restart is a new training from another seed.
+"""
 
 import random
 from collections.abc import Mapping

@@ -1,4 +1,7 @@
-"""Applies each fold's model of a method to that fold's test nights."""
+"""Applies each fold's model of a method to that fold's test nights.
+
+The roster lists each study with its fold.
+"""
 
 from pathlib import Path
 from typing import Any

@@ -1,7 +1,10 @@
 """Searches the grid of Rolón 2018 at one fold and redundancy.
 
 A cell of the grid is a sub-dictionary size and a sparsity. A plane holds all cells for one measure
-or one random draw, and a job may search several planes.
+(which ranks the atoms) or one draw (a random order of them), and a job may search several planes.
+
+A redundancy is a dictionary's number of atoms divided by a window's length, and a restart is a new
+training from another seed. The roster lists each study with its fold.
 """
 
 from pathlib import Path
@@ -35,11 +38,12 @@ def search_grid(
     """
     fitting, validation = read_roster(roster).search_parts(fold)
     grid = Grid.sampled(fitting.windows(settings), validation.windows(settings), settings, fold)
-    window_counts = np.bincount(grid.validation.nights)
+    window_counts = np.bincount(grid.validation.nights)  # for each validation night
     subjects = [entry.subject for entry in validation.entries[: len(window_counts)]]
     for part, (cells_file, nights_file) in files_by_part.items():
         selection, draw = parts[part]
         plane = {"fold": fold, "method": selection, "redundancy": redundancy, "draw": draw}
+        # For each restart, the table of cells and the smallest cell's correct windows by night.
         restarts = list(
             grid.search(*read_ranked(dictionaries, rankings, selection), selection, draw)
         )

@@ -15,6 +15,7 @@ def split(places: Path, listing: list[dict[str, str]], settings: dict[str, Any])
 
     It gives each study's subject, cohort and fold, and whether it is used for validation.
     """
+    # A stratum is a group of subjects, such as a severity class, that is split evenly.
     strata = {study["subject"]: study["stratum"] for study in listing}
     tested = {study["subject"] for study in listing if study["split"] == "test"}
     given_folds = {study["subject"]: study["fold"] for study in listing if study["fold"]}

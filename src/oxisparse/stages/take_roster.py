@@ -1,4 +1,7 @@
-"""Joins the split with the preprocessed studies, and checks that enough of them are usable."""
+"""Joins the split with the preprocessed studies, and checks that enough of them are usable.
+
+The result is the *roster*, which lists each study with its fold and any reason for its exclusion.
+"""
 
 import json
 import logging

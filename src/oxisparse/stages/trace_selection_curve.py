@@ -1,4 +1,10 @@
-"""Measures the test AUC against the number of atoms, for every way of selecting them."""
+"""Measures the test AUC against the number of atoms, for every way of selecting them.
+
+A *selection* is a way to rank the atoms. A *run* is one ranked dictionary, from one restart (a
+training from another seed) or one random order. A *readout* is what the classifier, an extreme
+learning machine (ELM), is given: the coefficients, or only their magnitudes. The roster lists each
+study with its fold.
+"""
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
@@ -39,8 +45,8 @@ def trace_selection_curve(
 ) -> None:
     """Write a row for each selection and number of atoms, at redundancy 1 and sparsity 1.
 
-    The dictionaries and rankings come by fold, and then by restart. The folds' test windows are
-    taken together.
+    That is, a dictionary has as many atoms as a window has samples, and a code uses one atom. The
+    dictionaries and rankings come by fold, and then by restart. The folds' test windows are pooled.
     """
     studies = read_roster(roster)
     atom_files, ranking_files = (
@@ -81,14 +87,15 @@ def _curve(
     subjects: list[str],
     settings: Mapping[str, Any],
 ) -> pd.DataFrame:
-    """Return each point's AUC, its range over the runs, and its paired gains over two rivals."""
+    """Return each point's AUC, its range over the runs, and its gains over random and DCAF."""
     confidence = settings["evaluation"]["confidence"]
     rng = derive_rng(settings["seed"], "selection curve")
     bootstrap = SpanBootstrap(subjects, settings["evaluation"]["resamples"], rng)
-    owner = bootstrap.owners(subjects)
+    owner = bootstrap.owners(subjects)  # the number of each window's subject
     aucs: dict[Point, Estimate] = {}
     rows: dict[tuple[str, int], dict[str, Any]] = defaultdict(dict)
     for (selection, count, readout), by_fold in scores.items():
+        # The joined folds have the shape (runs, repetitions, windows). Average each run's AUCs.
         runs = [
             Estimate.mean([bootstrap.auc(positive, each, owner) for each in repetitions])
             for repetitions in np.concatenate(by_fold, axis=-1)

@@ -1,4 +1,7 @@
-"""Trains a built-in method on one fold, by calling that method's `fit`."""
+"""Trains a built-in method on one fold, by calling that method's `fit`.
+
+The roster lists each study with its fold. A restart is a new training from another seed.
+"""
 
 from pathlib import Path
 from typing import Any
@@ -23,7 +26,7 @@ def train_detector(
 ) -> None:
     """Read the fold's training nights through the `roster`, and write the calibrated `model`.
 
-    `location` names the method's code. `dictionary` holds the file of NOCICA's atoms for a method
+    `location` names the method's code. `dictionary` holds the file of learned atoms for a method
     of Rolón 2017, and is empty for the others.
     """
     training = read_roster(roster).training(fold)

@@ -1,4 +1,9 @@
-"""Trains a method of Rolón 2018 on one fold, at the given cell or at the best of its grid."""
+"""Trains a method of Rolón 2018 on one fold, at the given cell or at the best of its grid.
+
+A *cell* is a redundancy (atoms per sample of a window), a number of atoms to keep and a sparsity. A
+*plane* holds the cells of one redundancy. A restart is a new training from another seed. The roster
+lists each study with its fold.
+"""
 
 import logging
 from pathlib import Path
@@ -38,6 +43,7 @@ def train_selection(
         selection, cell, map(read_plane, planes), settings["grid"]["select_by"]
     )
     logger.info("%s: ×%g, %s atoms, %d used", method, redundancy, n_atoms or "all", n_nonzero)
+    # Take the files of all restarts at the chosen redundancy.
     first = redundancies.index(redundancy) * restarts
     chosen = slice(first, first + restarts)
     ranked = read_ranked(dictionaries[chosen], rankings[chosen], selection)

@@ -123,6 +123,7 @@ def _encode(value: Any, place: str, arrays: dict[str, np.ndarray], types: Record
             return {"$items": _encode(list(value.items()), place, arrays, types)}
         case dict():
             return {k: _encode(item, f"{place}/{k}", arrays, types) for k, item in value.items()}
+    # Any other value is an object, whose stored name is looked up by its class.
     names = {f"oxisparse.{record.location}": name for name, record in types.items()}
     name = names[f"{type(value).__module__}:{type(value).__name__}"]
     return {"$type": name, **_encode(types[name].take_apart(value), place, arrays, types)}

@@ -1,1 +1,1 @@
-"""What joins the stages to Snakemake: the config, the jobs, and hashes of the source."""
+"""What joins the stages to Snakemake: the config, the jobs, and the records of their files."""

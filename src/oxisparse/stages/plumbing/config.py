@@ -1,4 +1,4 @@
-"""Reads a config, and checks it against its closed schema with messages that name the key."""
+"""Reads a config, and checks it against its schema, with messages that name the wrong key."""
 
 import difflib
 import math
@@ -101,14 +101,16 @@ def _plain(value: Any) -> Any:
 
 def _typed(value: Any, schema: Config) -> Any:
     """Give a value its schema's type. Nested ``--config`` values all arrive as text."""
-    kinds = schema.get("type", [])
+    kinds = schema.get("type", [])  # the JSON types that the schema allows
     kinds = [kinds] if isinstance(kinds, str) else kinds
     if schema.get("description") == _AS_GIVEN:
         return value
+    # YAML reads unquoted text such as `Site: A` as a mapping of one key, so undo that.
     if isinstance(value, Mapping) and len(value) == 1 and kinds == ["string", "null"]:
-        return "".join(f"{key}: {rest}" for key, rest in value.items())  # text that holds a colon
+        return "".join(f"{key}: {rest}" for key, rest in value.items())
     if isinstance(value, Mapping):
         return _typed_section(value, schema)
+    # One value stands for a list: 5 becomes [5], and the names "sd, odi3" become a list of two.
     if "array" in kinds and "string" not in kinds and isinstance(value, str | int | float):
         if value == "null" and "null" in kinds:
             return None
@@ -122,6 +124,7 @@ def _typed(value: Any, schema: Config) -> Any:
         return str(value)  # NaN would pass every bound
     if isinstance(value, float) and value.is_integer():
         value = int(value)
+    # A number becomes text where the schema's first choice is text.
     return str(value) if kinds[:1] == ["string"] and type(value) in (int, float) else value
 
 
@@ -133,6 +136,7 @@ def _typed_section(section: Config, schema: Config) -> dict[str, Any]:
     known = schema.get("properties", {})
     other = schema.get("additionalProperties") or {}
     typed: dict[str, Any] = {}
+    # The keys in their usual spelling come first. `Min-Valid Hours` is one in another.
     for key, item in sorted(section.items(), key=lambda pair: pair[0] not in known):
         plain = re.sub(r"[\s-]+", "_", str(key).strip(" \ufeff").lower())
         name = plain if plain in known else str(key)
@@ -155,6 +159,7 @@ def _from_text(text: str, kinds: list[str], schema: Config) -> Any:
     if {"integer", "number"} & set(kinds) and not re.fullmatch(r"[1-9]\d*,\d{3}", text):
         with suppress(ValueError):
             value = float(text.removesuffix("%").replace(",", "."))
+            # "25%" is 0.25 where 1 is the limit.
             is_share = 1 in (schema.get("maximum"), schema.get("exclusiveMaximum"))
             return value / 100 if text.endswith("%") and is_share else value
     return text
@@ -188,7 +193,7 @@ def _conflicts(config: Config) -> Iterator[str]:
         yield "simulation.hours: the first value must not exceed the second"
     if config["evaluation"]["screening_ahi"] not in config["evaluation"]["ahi_thresholds"]:
         yield "evaluation.screening_ahi: must be one of evaluation.ahi_thresholds"
-    cell = config["training"]["cell"]
+    cell = config["training"]["cell"]  # [redundancy, atoms, sparsity], if the user fixes them
     if cell and cell[0] not in config["grid"]["redundancies"]:
         yield "training.cell: its first value must be one of grid.redundancies"
     if cell and not all(isinstance(count, int) for count in cell[1:]):

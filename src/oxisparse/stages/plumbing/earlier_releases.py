@@ -1,7 +1,8 @@
 """Recognises the files that a release wrote into a results folder without keeping their records.
 
 The first two releases kept no records, and neither did the third one's `evaluate`. Their files are
-recognised once, and are then listed in ``record/adopted.json``.
+recognised once, and are then listed in ``record/adopted.json``. A file's *record* says what made
+it. A *mark* is a file, or some bytes in one, that shows oxisparse to be the writer.
 """
 
 import json
@@ -27,7 +28,11 @@ _SIMULATED = "data/polysomnography/*/shhs1/simulated-9*"
 
 
 def adopted_records(folder: Path, checksums: Checksums) -> dict[str, FileRecord]:
-    """Return a record for each such file. No recipe gives its key, so it is never current."""
+    """Return a record for each such file, by its name in the folder.
+
+    Its checksum stands in for the hash of its settings, code and inputs, so it never counts as
+    current.
+    """
     with suppress(OSError, TypeError, ValueError):
         stored = json.loads((folder / _ADOPTED).read_bytes())
         return {name: FileRecord(**record) for name, record in stored.items()}
@@ -50,6 +55,7 @@ def keep_adopted(folder: Path, records: dict[str, FileRecord]) -> None:
 
 
 def _earlier_files(folder: Path) -> Iterator[Path]:
+    """Yield the paths of what an earlier release may have written, if one used this folder."""
     marks = (layout.PLACES, layout.ROSTER, "logs/preprocess_study", "logs/simulate")
     studies = [path for path in folder.glob("studies/*.h5") if _holds(path, b"package_version")]
     if not (studies or any((folder / mark).exists() for mark in marks)):
@@ -70,6 +76,7 @@ def _earlier_results(folder: Path) -> Iterator[Path]:
     tables = ("biomarkers", *catalogue.COHORT_TABLES, *catalogue.EVALUATION_TABLES)
     for name in (*tables, *catalogue.TABLES):
         path = folder / layout.TABLE.format(name=name)
+        # The last column of each of our tables is `cohort`.
         if _content(path).partition(b"\n")[0].strip().endswith(b",cohort"):
             yield path
     for name in (*catalogue.TABLES, *catalogue.DISPLAYS):
@@ -77,6 +84,7 @@ def _earlier_results(folder: Path) -> Iterator[Path]:
             yield folder / f"tables/{name}.tex"
     for name in ("biomarkers", *catalogue.FIGURES):
         pdf = folder / f"figures/{name}.pdf"
+        # Matplotlib dates a PDF by default, and ours have no date.
         is_undated = _holds(pdf, b"Matplotlib") and not _holds(pdf, b"/CreationDate")
         if is_undated and any(folder.glob("logs/draw_*")):
             yield from (pdf, pdf.with_suffix(".png"))

@@ -34,8 +34,9 @@ def read_finished_run(folder: Path) -> Results:
     config, cohort = over_defaults(stored), summary["cohort"].iloc[0]
     config |= {"cohort": cohort, "title": run_names(config | {"cohort": cohort}, cohort)["title"]}
     built_in = [name for name in summary["method"] if name in METHODS]
-    folds = sorted(set(nights["fold"]), key=lambda fold: (len(fold), fold))
+    folds = sorted(set(nights["fold"]), key=lambda fold: (len(fold), fold))  # so 2 comes before 10
     plan = Plan(config | {"methods": built_in}, folds)
+    # Only the whole workflow repeats the final test of Rolón 2018, so its files may be missing.
     for name, paths in located(plan.final_test_files(), folder).items():
         if all(path.exists() for path in each_path({name: paths})):
             files[name] = paths

@@ -1,4 +1,9 @@
-"""Tells whether a file of a results folder is what a fresh run would make."""
+"""Tells whether a file of a results folder is what a fresh run would make.
+
+A file's *recipe* is the inputs, outputs and params of the job that would make it now. Its *record*
+says what did make it, and holds its *key*: a hash of those settings, code and inputs. A file is
+current if it is unchanged, and its recipe gives the recorded key.
+"""
 
 import hashlib
 import json
@@ -25,9 +30,10 @@ from oxisparse.stages.plumbing.records import (
     read_record,
 )
 
-_EMPTY = hashlib.sha256().hexdigest()
-_MAX_VALUE_SHOWN = 60
-_FACTS_OF_EARLIER_RELEASES = {"marks_epochs": False, "events_offset": 0}  # of every study
+_EMPTY = hashlib.sha256().hexdigest()  # the checksum of an empty file
+_MAX_VALUE_SHOWN = 60  # characters
+# The values that these fields had for every study, before releases recorded them.
+_FACTS_OF_EARLIER_RELEASES = {"marks_epochs": False, "events_offset": 0}
 
 
 class State(Enum):
@@ -104,6 +110,7 @@ class Freshness:
         return self._checksums.of(self.folder / name)
 
     def _state(self, name: str) -> State:
+        """Return whether a file is current, or else the first reason why it is not."""
         if not (self.folder / name).exists():
             return State.ABSENT
         recipe, record = self.recipe(name), self.record(name)
@@ -128,7 +135,10 @@ class Freshness:
         return all(path.exists() and not path.stat().st_size for path in each_path(recipe.outputs))
 
     def _stands_for_current_files(self, name: str) -> bool:
-        """Return False for the roster while a study is outdated, since jobs read those by it."""
+        """Return False for the roster while a study is outdated, and True for any other file.
+
+        The roster lists the studies, and later jobs read them through it.
+        """
         recipe = self.recipe(name)
         if name != ROSTER or recipe is None:
             return True
@@ -136,20 +146,22 @@ class Freshness:
         return all(self.state(each) is State.CURRENT for each in names)
 
     def _expected_key(self, name: str) -> str | None:
+        """Return the key that a fresh run would give a file, or None if it would give it none."""
         recipe, record = self.recipe(name), self.record(name)
         if recipe is None or recipe.is_download:
             return None
         if record:
-            self._checksums.known |= record.stamps
+            self._checksums.known |= record.stamps  # so that unchanged recordings are not read
         inputs = recipe.identities(self._identity)
         if record and name in self._without_sources and _can_stand_in(record, recipe, inputs):
             return record.key
-        if record and USED in record.inputs:
+        if record and USED in record.inputs:  # the files that the user's own code opened
             paths = (path for path, _ in record.inputs[USED])
             inputs[USED] = [[path, self._checksums.of_used(Path(path))] for path in paths]
         return key_of(name, recipe.settings, inputs)
 
     def _identity(self, path: Path) -> str:
+        """Return what an input counts as in a key: its own expected key, or else its checksum."""
         name = name_within(self.folder, path)
         if name and self._is_failed_download(name):
             return UNREADABLE  # what is made from it must wait for the next try
@@ -162,13 +174,14 @@ def _can_stand_in(record: FileRecord, recipe: Recipe, inputs: Identities) -> boo
     left = {checksum for _, checksum in inputs["files"]} - {UNREADABLE}
     settings = {key: value for key, value in recipe.settings.items() if key != "code"}
     old = merged({"listed": _FACTS_OF_EARLIER_RELEASES}, record.settings)
+    # It was read from real files, those that are left are among them, and the settings agree.
     return bool(checksums - {_EMPTY}) and left <= checksums and _agree(old, settings)
 
 
 def _agree(old: Any, new: Any) -> bool:
     """Compare settings, apart from those that only one of two releases has."""
     if isinstance(old, dict) and isinstance(new, dict):
-        tables = {"event_names"} & old.keys() & new.keys()  # their keys are the user's
+        tables = {"event_names"} & old.keys() & new.keys()  # the user's own, so compared whole
         same_tables = all(old[key] == new[key] for key in tables)
         return same_tables and all(_agree(old[key], new[key]) for key in old.keys() & new.keys())
     return bool(old == new)

@@ -1,4 +1,8 @@
-"""Runs a stage as a job, and records what made its files."""
+"""Runs a stage as a job, and records what made its files.
+
+A *stage* is the function of a script in `oxisparse.stages`. A job's *recipe* is its inputs, outputs
+and params. An input's *identity* is a hash of what made it, or else of its content.
+"""
 
 import gc
 import inspect
@@ -98,6 +102,7 @@ def execute(
 
 
 def _arguments(stage: Callable[..., None], rule: str, offered: Mapping[str, Any]) -> dict[str, Any]:
+    """Return the offered values that the stage names, and refuse it if it needs another."""
     parameters = inspect.signature(stage).parameters
     for name, parameter in parameters.items():
         if name not in offered and parameter.default is parameter.empty:
@@ -109,6 +114,7 @@ def _arguments(stage: Callable[..., None], rule: str, offered: Mapping[str, Any]
 
 
 def _start_log(job: Any) -> None:
+    """Send this process's messages and warnings to the job's log file."""
     logging.basicConfig(
         filename=job.log[0],
         filemode="w",
@@ -162,4 +168,5 @@ def _peak_megabytes() -> float:
     import resource
 
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    # MacOS counts bytes, and Linux KiB.
     return peak / (2**20 if sys.platform == "darwin" else 2**10)

@@ -47,6 +47,7 @@ def unlock(folder: Path) -> None:
 
 
 def _write_lock(path: Path) -> None:
+    """Create a lock file that names this machine and process, the time, and its own place."""
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         with path.open("x") as file:
@@ -64,7 +65,10 @@ def _write_lock(path: Path) -> None:
 
 
 def _owner(path: Path) -> dict[str, Any] | None:
-    """Return the run that may hold a lock. Remove a lock that is only a copy, or whose run died."""
+    """Return the run that may hold a lock, None if none does, or {} if the lock is unreadable.
+
+    A lock whose run has died, or that came with a copy of the folder, is removed.
+    """
     try:
         owner = json.loads(path.read_bytes())
         is_copy = all(a != b for a, b in zip(owner["place"], _place(path), strict=True))
@@ -80,6 +84,7 @@ def _owner(path: Path) -> dict[str, Any] | None:
 
 
 def _refusal(path: Path, owner: dict[str, Any]) -> str:
+    """Return the message that says who holds a lock, and how to lift it."""
     start = f"{path.parent}: another run is using this results folder"
     advice = "Wait for it to end, or choose another folder as `results`"
     if not owner:
@@ -97,7 +102,7 @@ def _place(path: Path) -> list[Any]:
 
 
 def _machine() -> list[str]:
-    """Return the host's name, and its table of processes, which a container has of its own."""
+    """Return the host's name and its process namespace, which tells containers apart."""
     with suppress(OSError):
         return [socket.gethostname(), str(Path("/proc/self/ns/pid").readlink())]
     return [socket.gethostname()]

@@ -2,6 +2,12 @@
 
 The workflow's rules and `evaluate` both follow this plan. Its paths are relative to the results
 folder.
+
+An *extra* is an entry of the config's ``extra_methods``. A *selection* is a way to rank atoms, and
+a *draw* is one random ranking. The grid of Rolón 2018 has a *plane* for each selection, draw and
+redundancy (atoms per sample of a window). A *cell* of a plane is a number of atoms and a sparsity.
+Methods share the *plain* work files, unless their settings differ. Their files then get a suffix,
+the *variant*.
 """
 
 from collections.abc import Iterator, Mapping, Sequence
@@ -39,8 +45,8 @@ _SETTINGS_BEHIND = {
     layout.GRID_NIGHTS: (*_RANKINGS, *GRID_SETTINGS, "training.restarts"),
     layout.NOCICA: ("seed", "filter", "windows", "nocica", "training.restarts"),
 }
-_GRID_JOB_MINUTES = 60
-_RANK = 24  # of the filtered windows, past which the grid's cells are one
+_GRID_JOB_MINUTES = 60  # the longest estimate for which planes share a job
+_RANK = 24  # of the filtered windows; a code needs no more atoms, so greater sparsities are alike
 
 
 @dataclass(frozen=True)
@@ -75,7 +81,7 @@ class StagedMethod:
     @property
     def redundancies(self) -> list[float]:
         """The redundancies among which a selection of Rolón 2018 chooses."""
-        cell = self.config["training"]["cell"]
+        cell = self.config["training"]["cell"]  # [redundancy, atoms, sparsity], if it is fixed
         return cell[:1] if cell else sorted(self.config["grid"]["redundancies"])
 
     @property
@@ -127,6 +133,7 @@ class Plan:
                 self.staged[name] = self._varied(extra, root)
         self.selections = [each for each in self.staged.values() if each.base in SELECTIONS]
         self._plain = self._built_in("dcaf")
+        # The suffix of each kind of work file, for each method that has such a file.
         self._variant_of = {
             (pattern, method.name): self._variant(pattern, method)
             for pattern, method in product(_SETTINGS_BEHIND, self.staged.values())
@@ -262,6 +269,7 @@ class Plan:
                 yield from check_extra(extra)
 
     def _built_in(self, name: str) -> StagedMethod:
+        """Return a built-in method, with its own overrides laid over the config."""
         built_in = METHODS[name]
         return StagedMethod(name, built_in.varies or name, merged(self.config, built_in.overrides))
 
@@ -274,6 +282,7 @@ class Plan:
             config = full_config(base, extra.settings, root=root)
         except InputError as error:
             raise InputError(str(error).replace("config: ", f"{where}.")) from None
+        # The sections that the method reads. A change to any other would do nothing, so is refused.
         read = [*like.built_in.sections, *READ_BY_ALL]
         if like.built_in.restarts and "training" not in read:
             read.append("training")
@@ -294,14 +303,18 @@ class Plan:
 
 
 def plane_minutes(config: Config, redundancy: float) -> float:
-    """Estimate the time of an ELM's plane on one core, as fitted to benchmarks/grid_cost.py."""
+    """Estimate the minutes that one plane takes on one core, with an extreme learning machine.
+
+    The constants are fitted to the times of benchmarks/grid_cost.py.
+    """
     grid, seconds = config["grid"], 0.0
     for share in grid["size_shares"]:
-        size = share * redundancy * config["windows"]["seconds"]
+        size = share * redundancy * config["windows"]["seconds"]  # the atoms that are kept
         cells = len({min(_RANK, round(each * size)) for each in grid["sparsity_shares"]})
         units = config["elm"]["hidden_per_feature"] * size
         repetitions = grid["repetitions"]
-        passes = repetitions if repetitions <= 16 else (4 if units > 256 else 16)  # as pooled
+        # More than 16 repetitions share a pool of hidden units, which costs as much as 4 or 16.
+        passes = repetitions if repetitions <= 16 else (4 if units > 256 else 16)
         per_window = passes * (units**2 / 7e10 + units / 5e8) + repetitions / 1e7
-        seconds += cells * 2 * grid["max_windows_per_class"] * per_window
+        seconds += cells * 2 * grid["max_windows_per_class"] * per_window  # for 2 classes
     return seconds / 60

@@ -4,6 +4,11 @@ Snakemake judges a file by its time, and by notes that it keeps in ``.snakemake/
 path. Neither survives a copy, and Snakemake has no setting or plugin that replaces them. So this
 module wraps the methods that plan a run, and then checks the plan that results. Rules that are not
 ours, as in a workflow that uses this one as a module, are still judged in Snakemake's own way.
+
+A file's *record* says what made it, and its *recipe* is the inputs, outputs and params of the job
+that would make it now. `Freshness` compares the two. A job is *due* if it must run. A job with the
+param `parts` can make each of its outputs, such as one figure, on its own. Files go by their
+*names*, which are their paths within the results folder.
 """
 
 import sys
@@ -124,10 +129,10 @@ class Planner:
     # The verdicts on our jobs. One that is in neither set makes only absent work files.
     _current: set[Any] = field(default_factory=set)
     _due: set[Any] = field(default_factory=set)
-    _judged: set[Any] = field(default_factory=set)
+    _judged: set[Any] = field(default_factory=set)  # all of our jobs that have been looked at
     _cleared: set[Any] = field(default_factory=set)  # due jobs that replace nothing of the user's
-    _executing: bool = False
-    _started: bool = False
+    _executing: bool = False  # whether Snakemake was asked to run, and not only to plan
+    _started: bool = False  # whether the first plan has passed its checks
 
     def install(self) -> None:
         """Take part in Snakemake's planning. A module that is used twice is planned once."""
@@ -156,6 +161,7 @@ class Planner:
     # The course of a run
 
     def _execute(self, execute: Any, *arguments: Any, **options: Any) -> None:
+        """Run the workflow with the folder locked, and tidy up even if it fails."""
         self._executing = True
         with _exit_on_refusal():
             self._find_rules()
@@ -175,6 +181,7 @@ class Planner:
         unlock_snakemake()
 
     def _build_dag(self, build: Any) -> None:
+        """Put our planning in the place of Snakemake's, and then build the graph of jobs."""
         dag = self.workflow.dag
         with _exit_on_refusal():
             self._find_rules()
@@ -250,7 +257,10 @@ class Planner:
     # Which jobs are due
 
     async def _update_needrun(self, update: Any, create_inventory: bool = False) -> None:
-        """Plan without the idle jobs, and without the inventory of times that we do not use."""
+        """Let Snakemake decide which jobs run, with our idle jobs hidden from it.
+
+        `create_inventory` is ignored, since we do not use Snakemake's cache of files' times.
+        """
         dag = self.workflow.dag
         self._judge(
             [job for job in dag.jobs if job.rule in self._rules and job not in self._judged]
@@ -258,7 +268,8 @@ class Planner:
         while True:
             with _hidden(dag, self._idle_jobs(dag)):
                 await update()
-            # Another workflow's job may be about to change one of our inputs.
+            # Another workflow's job may be about to change one of our inputs. Our jobs downstream
+            # of it are then no longer current, and the plan is made again.
             foreign = [job for job in dag.needrun_jobs() if job.rule not in self._rules]
             reached = self._current.intersection(dag.bfs(dag.depending, *foreign))
             if not reached:
@@ -284,10 +295,11 @@ class Planner:
         self._judged.update(jobs)
         self._check_graph(dag)
         asked = [job for job in dag.jobs if self._is_forced(job)]
-        forced = set(dag.bfs(dag.depending, *asked))
+        forced = set(dag.bfs(dag.depending, *asked))  # with every job downstream of them
         has_checkpoint = any(rule.is_checkpoint for rule in self.workflow.rules)
         for job in jobs:
-            self._freshness.recipe(self._names(job)[0])  # before any output is taken out of it
+            # Cache the job's whole recipe, before `_keep_parts` takes outputs out of it.
+            self._freshness.recipe(self._names(job)[0])
             if not has_checkpoint:  # behind one, further parts may be asked for later
                 _keep_parts(job, _parts_asked_for(dag, job))
             states = {name: self._freshness.state(name) for name in self._names(job)}
@@ -315,6 +327,7 @@ class Planner:
 
     def _idle_jobs(self, dag: Any) -> set[Any]:
         """Return our jobs that are current, or whose absent work files no other job waits for."""
+        # Walk upstream from the due jobs, others' jobs and the targets, as far as a current job.
         pending = [job for job in dag.jobs if job not in self._judged or job in self._due]
         pending += dag.targetjobs
         needed = set()
@@ -328,7 +341,7 @@ class Planner:
     def _give_reason(self, job: Any, stale: Mapping[str, State]) -> None:
         """Say in Snakemake's terms why a job's files are made again."""
         reason = self.workflow.dag.reason(job)
-        file_with = {state: name for name, state in stale.items()}
+        file_with = {state: name for name, state in stale.items()}  # one file for each state
         if State.OTHER_SETTINGS in file_with:
             changes = self._freshness.changed_settings(file_with[State.OTHER_SETTINGS])
             reason.params_changed = "; ".join(changes)
@@ -350,7 +363,7 @@ class Planner:
         name = name_within(self._folder, path)
         return name in self._job_of and not self.is_current(name)
 
-    # Failing closed
+    # Checks that stop a run which could leave outdated results
 
     def _find_rules(self) -> None:
         """Find our rules and their folder, and refuse any whose results could not be judged."""
@@ -420,6 +433,7 @@ class Planner:
 
     def _producer(self, name: str) -> tuple[Any, str]:
         """Return the rule that can make a file, or None, and the path as the rules spell it."""
+        # The results folder is spelt as in any rule's log, before its `logs/`.
         path = str(next(iter(self._rules)).log[0]).rpartition("logs/")[0] + name
         return next((rule for rule in self._rules if rule.is_producer(path)), None), path
 
@@ -437,6 +451,7 @@ class Planner:
         )
 
     def _logs_here(self, rule: Any) -> bool:
+        """Return whether a rule logs to this planner's results folder, and so belongs to it."""
         if not (rule.log and "logs" in Path(rule.log[0]).parts[:-1]):
             return False
         parts = self.results.parts

@@ -23,7 +23,7 @@ from oxisparse.stages.plumbing.layout import FINDING, REPORT
 from oxisparse.stages.plumbing.planning import Planner
 
 _MAX_FAILURES_SHOWN = 5
-_INTERRUPTED = 130
+_INTERRUPTED = 130  # the shell's exit status after Ctrl-C
 _DOWNLOADS = ("download_file", "download_record")
 _QUIET_SECONDS = 30  # between two lines on a download
 
@@ -34,6 +34,7 @@ def watch(workflow: Any, planner: Planner) -> None:
     GroupJob.log_error = _log_group_error
 
     def watched(*arguments: Any, **options: Any) -> None:
+        """Run the workflow with `Progress` in place of Snakemake's handler for the terminal."""
         handler = next((h for h in logger.handlers if h.name == "DefaultStreamHandler"), None)
         logs = [h.baseFilename for h in logger.handlers if isinstance(h, logging.FileHandler)]
         if not (handler and logs and _wants_progress(workflow)):
@@ -51,7 +52,7 @@ def watch(workflow: Any, planner: Planner) -> None:
                 if not (progress.failures or progress.interrupted):
                     progress.say(*progress.errors)
                     raise
-                failed = True  # a job's failure alone is none, since its retry may succeed
+                failed = True  # only now, since a failed job's retry may have succeeded
             finally:
                 progress.close()
                 logger.removeHandler(progress)
@@ -75,6 +76,7 @@ def _wants_progress(workflow: Any) -> bool:
 
 
 def _conclude(progress: "Progress", planner: Planner, log: str, *, failed: bool) -> None:
+    """Say how the run ended, and exit with an error status unless it succeeded."""
     if progress.interrupted:
         progress.say("Interrupted. Give the same command again to go on from here.")
         sys.exit(_INTERRUPTED)
@@ -159,6 +161,7 @@ class Progress(logging.Handler):
             self._bar = None
 
     def _begin(self, total: int) -> None:
+        """Note the number of jobs, and open the bar if the output is a terminal."""
         self.total = total
         if self._stream.isatty() and find_spec("tqdm"):
             from tqdm import tqdm
@@ -170,6 +173,7 @@ class Progress(logging.Handler):
             )
 
     def _show_stage(self) -> None:
+        """Show the docstring of the rule whose running job started last."""
         rules = [job.rule_name for job in self._running.values() if job.rule_name in self._stages]
         if not rules:
             return
@@ -181,11 +185,13 @@ class Progress(logging.Handler):
             self.say(f"[{self._done}/{self.total}] {stage}")
 
     def _finish(self, job: Any) -> None:
+        """Count a finished job, and show the notes in its log and any download's progress."""
         self._done += 1
         if self._bar is not None:
             self._bar.update()
             self._show_stage()
         log = _read_log(job)
+        # A line of a log begins with its date and its time.
         self.say(*re.findall(r"^\S+ \S+ (note: .*)", log, re.MULTILINE))
         if job is not None and job.rule_name in _DOWNLOADS:
             self._downloads.add(log)
@@ -193,6 +199,7 @@ class Progress(logging.Handler):
                 self.say(str(self._downloads))
 
     def _fail(self, job: Any) -> None:
+        """Show why a job failed, unless that cause or too many others have been shown."""
         log = _read_log(job)
         if self.interrupted or "KeyboardInterrupt" in log:
             return
@@ -212,7 +219,7 @@ class DownloadRate:
     done: int = 0
     n_bytes: int = 0
     began: float = field(default_factory=time.monotonic)
-    said: float = -float("inf")
+    said: float = -float("inf")  # when the last line was printed
 
     def add(self, log: str) -> None:
         """Count a finished job, given its log."""
@@ -231,6 +238,7 @@ class DownloadRate:
         text = f"Downloaded {self.done} of {self.total} at {self.n_bytes / 1e6 / seconds:.3g} MB/s"
         if self.done >= self.total:
             return text
+        # The time so far, scaled by the ratio of the downloads that are left to those done.
         hours, minutes = divmod(round(seconds * (self.total / self.done - 1) / 60), 60)
         left = f"{hours} h {minutes} min" if hours else f"{max(minutes, 1)} min"
         return f"{text}, about {left} left"

@@ -1,7 +1,10 @@
 """What the jobs are told of a cohort's recordings, and what stands in for absent ones.
 
-A folder is often moved without its cohort, which may be large or may not leave its site. Its stored
-studies then serve for as long as no change calls for reading the recordings again.
+A results folder is often moved without its cohort, which may be large or may not leave its site.
+Its stored studies then serve for as long as no change calls for reading the recordings again.
+
+A *listing* is the studies that were found at one path of the config. A cohort's `made` studies are
+those that the workflow itself simulates or downloads.
 """
 
 import json
@@ -111,6 +114,7 @@ def _has_recording(study: Study) -> bool:
 
 
 def _was_read(study: Study, folder: Path) -> bool:
+    """Return whether the folder has a stored study that was made from this study's recording."""
     name = f"studies/{study.name}.h5"
     record = read_record(folder, name)
     if record is None:

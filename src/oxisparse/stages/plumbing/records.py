@@ -3,6 +3,7 @@
 ``record/<file>.json`` holds the file's checksum, and a key: a hash of the settings, the code and
 the inputs that made it. An input that the workflow made counts by its own key, and any other by its
 content. No key depends on a time or on a folder's name, so a copy has the keys of its original.
+What an input counts by is its *identity*.
 """
 
 import hashlib
@@ -44,6 +45,7 @@ class Recipe:
     def of(cls, job: Any) -> Self:
         """Return the recipe of a Snakemake job. An item with no name counts too."""
         params = dict(job.params.items())
+        # `items` gives only the named params, and those without a name come first.
         if len(params) < len(job.params):
             params["unnamed"] = list(job.params)[: len(job.params) - len(params)]
         return cls(_files_by_name(job.input), _files_by_name(job.output), params)
@@ -83,7 +85,8 @@ class FileRecord:
     versions
         Those of Python and of the libraries that the job loaded.
     stamps
-        The checksums of the user's files by their stamps, so that they need not be read again.
+        The checksums of the user's files by their stamps (inode, size and times), so that they need
+        not be read again.
     """
 
     key: str
@@ -99,8 +102,8 @@ class Checksums:
     """A cache of files' SHA-256. A file is read again only if its `stamp` has changed."""
 
     def __init__(self) -> None:
-        self.known: dict[str, str] = {}
-        self._used: dict[str, str] = {}
+        self.known: dict[str, str] = {}  # checksums by stamp
+        self._used: dict[str, str] = {}  # those of them that were asked for
 
     def of(self, path: Path) -> str:
         """Return the checksum of a file or of a folder's files, or `UNREADABLE`."""
@@ -191,6 +194,7 @@ def records_behind(folder: Path) -> Iterator[tuple[str, FileRecord]]:
     by_key = {record.key: (name, record) for name, record in records if record}
     shown = ("tables/", "figures/", REPORT)
     pending = [key for key, (name, _) in by_key.items() if name.startswith(shown)]
+    # Walk from each result to its inputs. Popping a key keeps it from being yielded twice.
     while pending:
         key = pending.pop()
         if key in by_key:

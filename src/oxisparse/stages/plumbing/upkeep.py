@@ -2,6 +2,9 @@
 
 It replaces only files that oxisparse wrote, lists the results that are out of date, and after a
 full run removes those that the config no longer makes.
+
+Files go by their *names*, which are their paths within the folder. `Freshness` judges each by its
+*record*, which says what made it. An *adopted* file is from a release that kept no records.
 """
 
 import os
@@ -18,6 +21,7 @@ from oxisparse.stages.plumbing.records import name_within, record_path, recorded
 
 _HEADING = "# oxisparse: these files come from other settings, inputs or code than the last run's."
 _RESULTS = ("*.*", "tables/*", "figures/*")
+# How our logs and benchmarks begin: empty, or with a date and time, Snakemake's header or a brace.
 _LOG_OR_BENCHMARK = re.compile(rb"\Z|[\d-]{10} [\d:,]{12} |s\th:m:s\t|\{")
 _MADE_ON_DEMAND = ("work/", "data/")
 _MAX_NAMED = 20
@@ -60,6 +64,7 @@ def refuse_to_replace(freshness: Freshness, names: Iterable[str], logs: Iterable
     foreign += [path for path in logs if not _is_free_or_starts_with(path, _LOG_OR_BENCHMARK)]
     if not _is_free_or_starts_with(folder / OUTDATED, re.compile(re.escape(_HEADING.encode()))):
         foreign.append(folder / OUTDATED)
+    # A file may also stand where an output needs a folder.
     parents = {parent for name in names for parent in Path(name).parents}
     foreign += [folder / each for each in sorted(parents) if (folder / each).is_file()]
     if foreign:
@@ -143,6 +148,7 @@ def outdated_warning(folder: Path) -> str:
 
 
 def _is_foreign(freshness: Freshness, name: str) -> bool:
+    """Return whether something that we did not write stands where this output belongs."""
     path = freshness.folder / name
     if not os.path.lexists(path) or _is_download(freshness, name):
         return False

@@ -22,10 +22,12 @@ def files_used(settings: Mapping[str, Any]) -> Iterator[list[list[str]]]:
     that the code writes does not count. An audit hook cannot be removed, so a process should do
     this only once.
     """
+    # A stamp is a file's inode, size and times. It shows whether the file changes meanwhile.
     stamps, written = {path: _stamp(path) for path in _named_files(settings)}, set()
     modules, is_watching = set(sys.modules), True
 
     def watch(event: str, arguments: tuple[Any, ...]) -> None:
+        # The arguments of "open" are the path (or a descriptor), the mode and the flags.
         if is_watching and event == "open" and not isinstance(arguments[0], int):
             path = Path(os.fsdecode(arguments[0])).absolute()
             if arguments[2] & (os.O_WRONLY | os.O_RDWR):
@@ -40,7 +42,7 @@ def files_used(settings: Mapping[str, Any]) -> Iterator[list[list[str]]]:
         yield used
     finally:
         is_watching = False
-    for name in sys.modules.keys() - modules:
+    for name in sys.modules.keys() - modules:  # the modules that the block imported
         file = getattr(sys.modules[name], "__dict__", {}).get("__file__")
         if isinstance(file, str):
             stamps.setdefault(Path(file).absolute(), _stamp(Path(file)))
