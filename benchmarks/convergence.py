@@ -1,7 +1,7 @@
 """Sets each iterative fit and each single-precision shortcut beside a converged reference.
 
 Everything is fitted on the first fold's fitting subjects of a finished HuGCDN run, and judged on
-its validation subjects, so no test subject takes part. It prints the tables of docs/numerics.md.
+its validation subjects, so no test subject takes part. docs/numerics.md has its first table.
 """
 
 import argparse
