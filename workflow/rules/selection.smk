@@ -1,11 +1,14 @@
 # The chain of Rolón 2018: dictionaries, codes, rankings of the atoms, the grid and the classifier.
+# The grid tries each redundancy of the dictionary, each number of atoms kept, and each sparsity.
 #
-# `settings` names what a rule reads of the config. `shared` and `every` give the work files of the
-# job's method, which are the plain ones unless that method's own settings change them.
+# `settings` names the keys of the config that a rule reads.
+# `shared(CODES)` is the one file that has the job's wildcards, such as work/codes/test/x1-0.h5.
+# `every(DICTIONARY)` is a list of files, for each redundancy and restart that the job leaves open.
+# All methods use the same files, unless a method's own settings would change what a file holds.
+# Its file's name then ends in the wildcard `variant`, which is otherwise empty.
 #
-# The roster lists each study with its fold. A redundancy is a dictionary's atoms per sample of a
-# window, and a restart is a training from another seed. A selection is a way to rank atoms, and a
-# draw is one random ranking. A variant is the suffix of a file that other settings made.
+# The roster lists each study with its fold. A restart is a training from another seed. A selection
+# is a way to rank atoms, and a draw is one random ranking.
 
 
 rule learn_dictionary:
@@ -168,7 +171,8 @@ rule train_selection:
         stage("train_selection")
 
 
-# The last two rules answer the paper's question, on the test subjects and with the paper's own ELM.
+# The last two rules answer the paper's question: which atoms are best, how many, and how sparse.
+# They use the test subjects and the paper's own classifier.
 RETESTED = sorted({1, *REDUNDANCIES})  # the paper's final test is at redundancy 1
 
 

@@ -16,7 +16,7 @@ from oxisparse.reporting.results import Results
 
 _FOLDER = Path(__file__).parents[1] / "published"
 _KEYS = ("method", "versus", "ahi_threshold")
-_AT_90_PERCENT = ("auc_low", "auc_high")  # not compared, since our intervals are at another level
+_AT_90_PERCENT = ("auc_low", "auc_high")  # the papers' 90% confidence limits; ours differ
 _COLUMNS = ["table", *_KEYS, "figure", "published", "ours"]
 
 
@@ -60,10 +60,11 @@ def beside_ours(results: Results, prefixes: tuple[str, ...] = ("",)) -> pd.DataF
     "of significance is 1 or 0."
 )
 def side_by_side(results: Results) -> pd.DataFrame:
-    """Return the rows of `beside_ours` as text, without those that this run has no result for."""
+    """Return the table that `beside_ours` wrote as text, without the rows that we lack."""
     rows = []
     for row in results.table("published").dropna(subset="ours").itertuples():
         item = TABLES[row.table]
+        # The source reads like "Rolón 2018, Table 3".
         source = [SECTIONS[item.section].partition(":")[0], item.source.replace(" ", "\u00a0")]
         at = "" if pd.isna(row.ahi_threshold) else f" at AHI {row.ahi_threshold:g}"
         methods = [title(method) for method in (row.method, row.versus) if pd.notna(method)]

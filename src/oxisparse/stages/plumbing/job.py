@@ -75,20 +75,21 @@ def execute(
 
     The stage gets those of the recipe's inputs, outputs and params, and of `others`, that it names.
     One that names ``inputs``, ``outputs`` or ``files_by_part`` gets a dictionary of those files.
-    The last has the outputs by their stems, for a job that can make each table or figure alone.
+    The last has the outputs by their stems, as in ``{"roc": [roc.png, roc.pdf]}``.
     """
     offered = {**others, **recipe.params, **recipe.inputs, **recipe.outputs}
     offered |= {"inputs": recipe.inputs, "outputs": recipe.outputs}
     offered["files_by_part"] = recipe.outputs_by_part()
     arguments = _arguments(stage, rule, offered)
-    if recipe.is_download:
+    if recipe.is_download:  # the publisher's checksum vouches for it, so it needs no record
         stage(**arguments)
         return
     # Taken first, so that a file which changes during the job is not recorded as its input.
     checksums = Checksums()
     inputs = recipe.identities(lambda path: identity(folder, path, checksums))
     # A study's record keeps its recordings' checksums by their sizes and times, to reuse them.
-    stamps = dict(checksums.known) if "paths" in recipe.params else {}
+    reads_recordings = "paths" in recipe.params
+    stamps = dict(checksums.known) if reads_recordings else {}
     # If the job is killed, this record lets the next run replace its files as ours.
     _record(folder, rule, recipe, inputs, stamps, finished=False)
     extra = recipe.params.get("extra")  # the user's entry of `extra_methods`, if the job runs one
