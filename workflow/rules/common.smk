@@ -136,6 +136,11 @@ def shared(pattern):
     return lambda wildcards: every(pattern)(wildcards)[0]
 
 
+def in_every_fold(pattern, redundancies):
+    """Return the shared work files of a kind, by fold, then by redundancy, then by restart."""
+    return expand(pattern, fold=FOLDS, redundancy=redundancies, restart=RESTARTS, variant="")
+
+
 def for_planes(pattern, planes):
     """Return a pattern for each selection and draw, with the other wildcards left open."""
     return [pattern.replace("{selection}-{draw}", f"{name}-{draw}") for name, draw in planes]

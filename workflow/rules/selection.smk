@@ -176,10 +176,6 @@ rule train_selection:
 RETESTED = sorted({1, *REDUNDANCIES})  # the paper's final test is at redundancy 1
 
 
-def in_every_fold(pattern, redundancies):
-    return expand(pattern, fold=FOLDS, redundancy=redundancies, restart=RESTARTS, variant="")
-
-
 rule trace_selection_curve:
     """Test every way to select atoms, at each number of atoms."""
     input:
