@@ -171,6 +171,10 @@ def test_a_loss_that_sparsity_causes_is_not_blamed_on_redundancy(tmp_path):
     assert table.loc["The paper's cell at ×1 beats its more redundant one", "verdict"] == HOLDS
     assert table.loc["Sparser is better", "verdict"] == HOLDS
     assert table.loc["Redundancy hurts", "verdict"] == UNKNOWN
+    assert (
+        "at the same sparsity, the difference is +0.000"
+        in table.loc["A sub-dictionary beats the full one", "evidence"]
+    )
     assert table["figure"].str.contains("30% of the windows hold an event").all()
     effects = factors(results_of(tmp_path, **tables)).set_index("factor")["difference"]
     assert effects.to_dict() == pytest.approx({"sparsity": -0.05, "atoms": 0, "redundancy": 0})

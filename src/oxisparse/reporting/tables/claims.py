@@ -6,7 +6,7 @@ that is not the paper's or a method that was trained only once.
 """
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -118,11 +118,22 @@ def _by_the_final_test(results: Results) -> Iterator[tuple[str, _Test]]:
         if factor == "redundancy":
             rivals = rivals[rivals["value"].isin([2, 4])]
         cells = {_cell_name(factor, each.iloc[0]): each for _, each in rivals.groupby("value")}
-        if cells:
-            yield claim, _test_accuracies(results, "the final cell", final, cells, metric, "test")
-        else:
+        if not cells:
             needs = "more atoms" if factor == "sparsity" else "the redundancy ×2 or ×4"
             yield claim, _Test(metric, UNKNOWN, f"it needs {needs}")
+            continue
+        test = _test_accuracies(results, "the final cell", final, cells, metric, "test")
+        if factor == "full" and test.outcome != UNKNOWN:
+            test = replace(test, evidence=f"{test.evidence}; {_at_equal_sparsity(results, final)}")
+        yield claim, test
+
+
+def _at_equal_sparsity(results: Results, final: pd.DataFrame) -> str:
+    """Compare the final cell with all atoms at its own sparsity, which the paper does not do."""
+    larger = results.final_test.query("factor == 'atoms'")
+    gap = accuracy_gap(results, final, larger[larger["atoms"] == larger["atoms"].max()])
+    cells = gap.columns("gap", results.confidence, signed=True)
+    return f"at the same sparsity, the difference is {in_a_sentence(results, cells, 'gap', '+.3f')}"
 
 
 def _cell_name(factor: str, cell: pd.Series) -> str:
