@@ -90,9 +90,8 @@ def test_the_report_opens_with_the_finding_and_keeps_users_text_as_text(finished
         "[...document.images].filter(i => i.naturalWidth).map(i => i.parentNode.id)"
     )
     files = {f"figure-{path.stem}" for path in finished.out.glob("figures/*.png")}
-    unshown = ("sites", "sites_nights", "subgroups", "clinics", "biomarkers", "night_indices", "bland_altman", "severity")  # fmt: skip
+    unshown = ("sites", "sites_nights", "subgroups", "clinics")
     assert files - set(drawn) == {f"figure-{name}" for name in unshown}
-    assert "figures/bland_altman.pdf" in page.inner_text("#left-out")
     assert page.locator("#left-out").inner_text().count("only one site") == 1
     assert HOSTILE in page.locator("body").text_content()
     assert f"'{HOSTILE}" not in page.locator("body").text_content()

@@ -31,7 +31,7 @@ def test_a_run_prints_a_line_for_each_stage_and_ends_with_its_finding(finished):
     lines = finished.printed.splitlines()
     assert len(lines) < 35
     assert sum("preprocess_study" in line for line in lines) == 1
-    assert "the highest window AUC" in finished.printed
+    assert "the highest window AUC" in " ".join(finished.printed.split())
     assert "simulated nights" in finished.printed
     assert "Report: out/report.html" in lines
     [log] = finished.folder.glob(".snakemake/log/*.log")
