@@ -38,7 +38,7 @@ def test_a_run_prints_a_line_for_each_stage_and_ends_with_its_finding(finished):
     assert log.read_text().count("rule preprocess_study:") == 12
     again = finished.attempt()[1]
     assert "Nothing to be done" in again
-    assert "The baseline is" in again
+    assert "the highest window AUC" in " ".join(again.split())
 
 
 def test_a_terminal_gets_a_bar_and_ctrl_c_no_traceback(finished):
