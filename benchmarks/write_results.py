@@ -75,7 +75,7 @@ def at_the_final_cell(results: Results) -> pd.DataFrame:
             "12 atoms": with_interval(row, "window_auc"),
             "gain over random": with_interval(row, "window_auc_over_random", "+.3f"),
             "gain over DCAF": with_interval(row, "window_auc_over_dcaf", "+.3f"),
-            "4 atoms": curve.loc[(4, method), "window_auc"],
+            "4 atoms": f"{curve.loc[(4, method), 'window_auc']:.3f}",
             "12 atoms, on magnitudes": row["magnitudes_auc"],
             "4 atoms, on magnitudes": curve.loc[(4, method), "magnitudes_auc"],
         }
