@@ -52,15 +52,15 @@ class OpenedResults:
         if self._is_evaluated:
             self._results = read_finished_run(folder)  # this refuses a folder without results
 
-    @property
+    @cached_property
     def config(self) -> dict[str, Any]:
         """The settings that made the results."""
         return dict(self._results.settings)
 
-    @property
+    @cached_property
     def methods(self) -> list[str]:
         """The names of the methods that were evaluated."""
-        return self._results.methods if self._is_evaluated else []
+        return list(self._results.methods) if self._is_evaluated else []
 
     @property
     def tables(self) -> list[str]:
