@@ -93,6 +93,21 @@ def _parser() -> argparse.ArgumentParser:
         "the American Academy of Sleep Medicine",
     )
 
+    screen.add_argument(
+        "--between", metavar="23:00-07:00", help="use only these hours, such as those in bed"
+    )
+    screen.add_argument(
+        "--exclude",
+        action="extend",
+        nargs="+",
+        default=[],
+        metavar="01:10-01:40",
+        help="leave out these hours, such as time awake; give the files before this option",
+    )
+    screen.add_argument(
+        "--name", default="", metavar="TEXT", help="the person's name, for the pages of --out"
+    )
+
     # The options of the commands that also read a lab's scoring.
     scoring_options = argparse.ArgumentParser(add_help=False, parents=[reading_options])
     scoring_options.add_argument(
@@ -102,6 +117,13 @@ def _parser() -> argparse.ArgumentParser:
         type=Path,
         metavar="FILE",
         help="a file of scored events or sleep stages; repeat the option for several files",
+    )
+    scoring_options.add_argument(
+        "--events-offset",
+        type=float,
+        default=0.0,
+        metavar="SECONDS",
+        help="add this to the times of the events and sleep stages",
     )
     commands.add_parser("inspect", parents=[scoring_options], help="say what a file holds")
 

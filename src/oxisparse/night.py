@@ -108,6 +108,26 @@ class ReferenceAhi:
         return False if self.high <= threshold else None
 
 
+@dataclass(frozen=True)
+class Clock:
+    """What a recording's file says about its clock, for placing annotations on the signal.
+
+    Attributes
+    ----------
+    zone_s
+        The offset from UTC of the night's `start`, in seconds, if the file names its time zone.
+    changes
+        For each change of the local clock, such as that of summer time, the second of the night at
+        which it happened and the seconds by which the clock jumped.
+    origin_s
+        The time of the first sample on the axis of a BIDS events file, which is its ``StartTime``.
+    """
+
+    zone_s: float | None = None
+    changes: tuple[tuple[float, float], ...] = ()
+    origin_s: float = 0.0
+
+
 @dataclass(frozen=True, eq=False)
 class Night:
     """One overnight recording at 1 Hz, with any events and sleep stages that were scored.
@@ -144,6 +164,8 @@ class Night:
         The study's name, if the night comes from a cohort.
     covariates
         The subject's age, sex and the like. A detector gets only those that it asks for.
+    clock
+        The time zone and the changes of the clock, if the file gives any.
 
     Examples
     --------
@@ -175,6 +197,7 @@ class Night:
     bridged: Bools | None = None
     name: str = ""
     covariates: Mapping[str, float | str | None] = field(default_factory=dict)
+    clock: Clock | None = None
 
     @cached_property
     def signals_only(self) -> "Night":

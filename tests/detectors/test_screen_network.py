@@ -8,7 +8,8 @@ from oxisparse.detectors.screen.gradients import gradients
 from oxisparse.detectors.screen.inputs import all_inputs
 from oxisparse.detectors.screen.network import TemporalNetwork
 from oxisparse.detectors.screen.optimiser import trained
-from oxisparse.detectors.screen.training import Example, Oximeter, training_batches
+from oxisparse.detectors.screen.oximeter import Example, Oximeter
+from oxisparse.detectors.screen.training import training_batches
 
 
 @pytest.mark.parametrize(

@@ -43,7 +43,11 @@ def main(arguments: Namespace) -> int:
 def _measure(arguments: Namespace, path: Path) -> Facts:
     """Read one file, and return its biomarkers with the other columns of its row."""
     night = read_night(
-        path, events=arguments.events, channel=arguments.channel, step=arguments.step
+        path,
+        events=arguments.events,
+        channel=arguments.channel,
+        step=arguments.step,
+        events_offset=arguments.events_offset,
     )
     if arguments.sleep_only and night.asleep is None:
         raise InputError(

@@ -41,7 +41,12 @@ _JOBS_PER_WORKER = 8  # for fewer, starting a process costs more than it saves
 _MAX_WORKERS = 8
 _NAMES_SHOWN = 3  # how many skipped files a message names
 # The words for the time that is lost to each fault, as in "5 min frozen".
-_LOSSES = {"dropout": "without signal", "frozen": "frozen", "artifact": "in spikes"}
+_LOSSES = {
+    "dropout": "without signal",
+    "frozen": "frozen",
+    "artifact": "in spikes",
+    "excluded": "outside the chosen hours",
+}
 
 
 class Recordings:

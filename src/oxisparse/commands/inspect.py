@@ -13,10 +13,17 @@ from oxisparse.commands.files import (
     pulse_row,
     quality_rows,
 )
-from oxisparse.night import hours_and_minutes
+from oxisparse.night import Night, hours_and_minutes
 from oxisparse.quality.assessment import assess
+from oxisparse.quality.label_fit import FITS, SHIFTED, UNCLEAR, LabelFit
 from oxisparse.quality.sentences import sensor_faults
 from oxisparse.readers.recognise import read_night
+
+_FIT_WORDS = {
+    FITS: "they fit: the dips in SpO2 follow the events",
+    SHIFTED: "shifted: they fit clearly better at an offset of {label_offset_s:+.0f} s",
+    UNCLEAR: "cannot tell whether the dips in SpO2 follow the events",
+}
 
 
 def main(arguments: Namespace) -> int:
@@ -29,11 +36,38 @@ def main(arguments: Namespace) -> int:
 
 def _inspect(arguments: Namespace, path: Path) -> Facts:
     night = read_night(
-        path, events=arguments.events, channel=arguments.channel, step=arguments.step
+        path,
+        events=arguments.events,
+        channel=arguments.channel,
+        step=arguments.step,
+        events_offset=arguments.events_offset,
     )
     assessed = assess(night)
-    warnings = [*sensor_faults(assessed), *night.warnings]
-    return {"file": str(path), **describe(assessed), "warnings": warnings}
+    warnings = [*sensor_faults(assessed), *assessed.recorded.warnings]
+    labels = _label_facts(night, arguments.events_offset)
+    return {"file": str(path), **describe(assessed), **labels, "warnings": warnings}
+
+
+def _label_facts(night: Night, stated_offset: float) -> Facts:
+    """Return when the first and the last event begin, and whether the dips follow the events."""
+    fit = LabelFit.of(night, stated_offset)
+    return {
+        "first_event_s": float(night.events.start_s[0]) if night.events else None,
+        "last_event_s": float(night.events.start_s[-1]) if night.events else None,
+        "label_fit": fit.outcome,
+        "label_offset_s": fit.offset_s,
+    }
+
+
+def _label_rows(facts: Facts) -> dict[str, str]:
+    """Return the printed rows for the first and the last event, and for the check of the labels."""
+    if facts["first_event_s"] is None:
+        return {}
+    rows = {}
+    for which in ("first", "last"):
+        seconds = facts[f"{which}_event_s"]
+        rows[f"{which.title()} event"] = f"{seconds:.0f} s after the start"
+    return rows | {"Labels": _FIT_WORDS[facts["label_fit"]].format(**facts)}
 
 
 def _show(facts: Facts) -> list[str]:
@@ -53,6 +87,7 @@ def _show(facts: Facts) -> list[str]:
         rows["SpO2"] = f"mean {facts['mean_spo2']:.1f}%, lowest {facts['min_spo2']:.0f}%"
     rows |= pulse_row(facts)
     rows["Events"] = "not scored" if facts["events"] is None else str(facts["events"])
+    rows |= _label_rows(facts)
     if facts["sleep_seconds"] is not None:
         rows["Sleep"] = hours_and_minutes(facts["sleep_seconds"])
     if facts["counted_ahi"] is not None:

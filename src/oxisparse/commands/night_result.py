@@ -1,7 +1,8 @@
 """Screens one night for ``oxisparse screen``, writes its files and formats its result."""
 
 from argparse import Namespace
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from datetime import timedelta
 from functools import lru_cache
 from pathlib import Path
 
@@ -16,9 +17,11 @@ from oxisparse.commands.files import (
 from oxisparse.commands.outputs import ENDINGS
 from oxisparse.detectors.model import Model
 from oxisparse.detectors.model_file import read_model
+from oxisparse.errors import naming
 from oxisparse.night import Night, hours_and_minutes
-from oxisparse.quality.assessment import Assessment, assess
+from oxisparse.quality.assessment import Assessment, SignalState, assess
 from oxisparse.screening import wording
+from oxisparse.screening.hours import Hours, excluded_seconds
 from oxisparse.screening.one_night import Screening, screen_assessed
 from oxisparse.storage import write_text
 
@@ -39,13 +42,19 @@ _OTHER_FIELDS = ("rule", "severity", "severity_range", "interval_method", "advic
 
 
 def screen_night(
-    paths: Sequence[Path], night: Night, stem: Path | None, arguments: Namespace
+    paths: Sequence[Path],
+    night: Night,
+    stem: Path | None,
+    arguments: Namespace,
+    links: Mapping[str, str] | None = None,
 ) -> Facts:
     """Screen a night that was read from `paths`, and write its output files if `stem` is given.
 
-    `stem` is the path that those files share, without their endings.
+    `stem` is the path that those files share, without their endings. `links` has the file names of
+    the pages that this night's page links to, by their labels.
     """
-    assessed = assess(night)
+    with naming(paths[0]):
+        assessed = assess(night, excluded_seconds(night, *chosen_hours(arguments)))
     result = screen_assessed(assessed, chosen_model(arguments.model), arguments.rule)
     facts = {"file": str(paths[0]), **describe(assessed)}
     for name in _METRICS:
@@ -54,12 +63,26 @@ def screen_night(
     facts |= {name: getattr(result, name) for name in _OTHER_FIELDS}
     facts |= {
         "detected_events": len(result.events),
-        "warnings": [*result.warnings, *night.warnings],
+        "warnings": [*result.warnings, *assessed.recorded.warnings],
+        "chosen_start": _chosen_start(assessed),
     }
     if stem:
         title = ", ".join(path.name for path in paths)
-        facts["page"] = _write(stem, title, assessed, result, arguments.model)
+        facts["page"] = _write(stem, title, assessed, result, arguments, links or {})
     return facts
+
+
+def chosen_hours(arguments: Namespace) -> tuple[Hours | None, list[Hours]]:
+    """Parse ``--between`` and ``--exclude``."""
+    between = None if arguments.between is None else Hours.parse(arguments.between)
+    return between, [Hours.parse(text) for text in arguments.exclude]
+
+
+def _chosen_start(assessed: Assessment) -> str | None:
+    """Return the date and time of the first second that was not excluded, if they are known."""
+    start = assessed.recorded.start
+    first = int((assessed.marks != SignalState.EXCLUDED).argmax())
+    return (start + timedelta(seconds=first)).isoformat(timespec="seconds") if start else None
 
 
 def chosen_model(path: Path | None) -> Model | None:
@@ -76,7 +99,12 @@ def _read_model(path: Path, modified_ns: int) -> Model:
 
 
 def _write(
-    stem: Path, title: str, assessed: Assessment, result: Screening, model: Path | None
+    stem: Path,
+    title: str,
+    assessed: Assessment,
+    result: Screening,
+    arguments: Namespace,
+    links: Mapping[str, str],
 ) -> str:
     """Write a night's page, scores and events, and return the path of the page."""
     # Imported here, so that a run without --out starts sooner.
@@ -84,7 +112,8 @@ def _write(
     from oxisparse.reporting.night.page import render_night
 
     page, scores, events, annotations = (Path(f"{stem}{end}") for end in ENDINGS)
-    write_text(page, render_night(title, assessed, result, model.name if model else None))
+    model_name = arguments.model.name if arguments.model else None
+    write_text(page, render_night(title, assessed, result, model_name, arguments.name, links))
     write_text(scores, scores_csv(assessed.repaired, result))
     write_text(events, events_csv(assessed, result))
     write_events_edf(annotations, assessed.repaired, result)

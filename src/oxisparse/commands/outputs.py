@@ -2,7 +2,7 @@
 
 An input is never overwritten. A command may replace its earlier output for the same recording, and
 it replaces a file that it did not write only with ``--force``. A *stem* is the path that a night's
-four files share, without their `ENDINGS`. The *overview* is the page and the table of all nights.
+four files share, without their `ENDINGS`. The *overview* is the files that cover all nights.
 """
 
 import os
@@ -10,6 +10,7 @@ import re
 from collections.abc import Callable, Iterable, Sequence
 from itertools import count
 from pathlib import Path
+from typing import NamedTuple
 
 from oxisparse.errors import InputError
 from oxisparse.night import Night
@@ -24,6 +25,14 @@ ENDINGS = (".html", ".scores.csv", ".events.csv", ".events.edf")
 _MAX_STEM_BYTES = 230  # file systems allow 255, and endings and scratch names need the rest
 # Control characters and bytes that are not UTF-8, which are replaced in a file's name.
 _UNFIT = re.compile("[\x00-\x1f\x7f\ud800-\udfff]")
+
+
+class Overview(NamedTuple):
+    """The paths of the overview's page, its table, and the document that prints all nights."""
+
+    page: Path
+    table: Path
+    printout: Path
 
 
 class Outputs:
@@ -41,11 +50,11 @@ class Outputs:
         self._claim(path, is_ours=is_our_table(path, columns))
 
     def reserve_overview(self, folder: Path) -> None:
-        """Reserve index.html for the overview, so that no night's page gets that name."""
-        self._reserved = _keys(folder / "index.html")
+        """Reserve the names of the overview's pages, so that no night's page gets one."""
+        self._reserved = _keys(folder / "index.html") | _keys(folder / "index.print.html")
 
-    def claim_overview(self, stems: Sequence[Path], columns: Sequence[str]) -> tuple[Path, Path]:
-        """Choose the paths of the overview's page and table.
+    def claim_overview(self, stems: Sequence[Path], columns: Sequence[str]) -> Overview:
+        """Choose the paths of the overview's files.
 
         An earlier overview that has none of these nights is kept, and the new names get a number.
         """
@@ -55,14 +64,16 @@ class Outputs:
             number = f"-{copy}" if copy > 1 else ""
             page, table = folder / f"index{number}.html", folder / f"nights{number}.csv"
             is_ours = is_our_result(page)
-            if page.name in pages:
+            printout = page.with_suffix(".print.html")
+            if pages & {page.name, printout.name}:
                 continue
             shows_other_nights = is_ours and pages.isdisjoint(linked_pages(page))
             if not shows_other_nights:
                 break
         self._claim(page, is_ours=is_ours)
         self.claim_table(table, columns)
-        return page, table
+        self._claim(printout, is_ours=is_our_result(printout))
+        return Overview(page, table, printout)
 
     def claim_stem(self, folder: Path, name: str, read: Callable[[], Night]) -> Path:
         """Choose the stem of one night's files, adding a number to `name` if it is taken.

@@ -19,21 +19,24 @@ from itertools import pairwise
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+import numpy as np
+
 from oxisparse.commands.files import (
     Facts,
     Recordings,
     in_parallel,
     print_facts,
 )
-from oxisparse.commands.night_result import chosen_model, screen_night, show
-from oxisparse.commands.outputs import Outputs
-from oxisparse.errors import InputError
+from oxisparse.commands.night_result import chosen_hours, chosen_model, screen_night, show
+from oxisparse.commands.outputs import Outputs, Overview
+from oxisparse.errors import InputError, naming
 from oxisparse.night import Night
 from oxisparse.phrases import counted
 from oxisparse.quality.grading import ENOUGH_HOURS
 from oxisparse.readers.folders import bare_name
 from oxisparse.readers.recognise import read_night
 from oxisparse.screening import wording
+from oxisparse.screening.hours import excluded_seconds
 from oxisparse.screening.joining import Group, follows, group_into_nights
 from oxisparse.screening.many_nights import (
     cautions,
@@ -46,8 +49,6 @@ from oxisparse.screening.pieces import Piece
 from oxisparse.screening.splitting import evening_of, night_spans, split_nights
 from oxisparse.storage import write_text
 
-Overview = tuple[Path, Path] | None  # the page and the table of all nights, if they are written
-
 _PART_OF_A_NIGHT = "this file may be only a part of a night; --nights joins the files of one night"
 _MAX_OVERLAP = timedelta(minutes=1)  # between two files of which one continues the other
 
@@ -55,6 +56,7 @@ _MAX_OVERLAP = timedelta(minutes=1)  # between two files of which one continues 
 def main(arguments: Namespace) -> int:
     """Screen each file, or with ``--nights`` each night."""
     chosen_model(arguments.model)  # a damaged model is refused once, before any work
+    chosen_hours(arguments)  # and so are wrong hours
     files = Recordings(arguments.files)
     if arguments.nights:
         results, overview = _by_night(files, arguments)
@@ -62,7 +64,9 @@ def main(arguments: Namespace) -> int:
         results, overview = _by_file(files, arguments), None
     for facts in results:
         print_facts(facts, show, as_json=arguments.json)
-    summary = _summarise(results, overview) if arguments.nights and len(results) > 1 else []
+    summary = []
+    if arguments.nights and len(results) > 1:
+        summary = _summarise(results, overview, arguments.name)
     if results and not arguments.json:
         _print_notes(summary, results)
     return files.status
@@ -75,6 +79,9 @@ def _print_notes(summary: list[str], results: list[Facts]) -> None:
         notes.append(wording.TWO_RULES)
     notes += [note for facts in results for note in facts["advice"]]
     notes += [facts["interval_method"] for facts in results]
+    if any(facts["odi3"] for facts in results):
+        notes.append(wording.APPS_COUNT_FEWER)
+    notes.append(wording.FOR_ADULTS)
     notes.append(wording.NOT_A_DIAGNOSIS)
     print()
     for note in dict.fromkeys(notes):
@@ -88,8 +95,8 @@ def _read(arguments: Namespace, path: Path) -> Night:
 
 def _output_paths(
     nights: Sequence[tuple[str, Callable[[], Night]]], files: Recordings, arguments: Namespace
-) -> tuple[Sequence[Path | None], Overview]:
-    """Choose the output stem of each night, and the paths of the overview's page and table.
+) -> tuple[Sequence[Path | None], Overview | None]:
+    """Choose the output stem of each night, and the paths of the overview's files.
 
     Each night is given as its name and a function that reads it.
     """
@@ -142,7 +149,10 @@ def _screen_file(
 ) -> tuple[Facts, Piece]:
     """Screen one file, with a warning if it seems to hold several nights or a part of one."""
     night = _read(arguments, path)
-    count = len(night_spans(night))
+    with naming(path):
+        excluded = excluded_seconds(night, *chosen_hours(arguments))
+    chosen = night.spo2 if excluded is None else np.where(excluded, np.nan, night.spo2)
+    count = len(night_spans(replace(night, spo2=chosen)))
     if count > 1:
         hint = (
             f"this file seems to hold {count} nights, which this result mixes; --nights splits it"
@@ -154,14 +164,15 @@ def _screen_file(
     return facts, Piece.of(night, path)
 
 
-def _by_night(files: Recordings, arguments: Namespace) -> tuple[list[Facts], Overview]:
+def _by_night(files: Recordings, arguments: Namespace) -> tuple[list[Facts], Overview | None]:
     """Split and join the files into nights, and screen each night."""
     with TemporaryDirectory() as folder:
         read = partial(_read_pieces, arguments, Path(folder))
         groups = group_into_nights([piece for pieces in files.each(read) for piece in pieces])
         nights = [(_output_name(group), group.night) for group in groups]
         stems, overview = _output_paths(nights, files, arguments)
-        jobs = list(zip(groups, stems, strict=True))
+        links = [_links(stems, i, overview) for i in range(len(stems))]
+        jobs = list(zip(groups, stems, links, strict=True))
         results = []
         outcomes = in_parallel(partial(_screen_group, arguments), jobs, "night")
         for group, series, facts in zip(groups, series_of(groups), outcomes, strict=True):
@@ -170,6 +181,18 @@ def _by_night(files: Recordings, arguments: Namespace) -> tuple[list[Facts], Ove
             left_out = why_left_out(group, facts)
             results.append(facts | {"series": series, "left_out": left_out})
     return results, overview
+
+
+def _links(stems: Sequence[Path | None], i: int, overview: Overview | None) -> dict[str, str]:
+    """Return the file names of the pages that night `i` links to, by the links' labels."""
+    if overview is None:
+        return {}
+    pages = [f"{stem.name}.html" for stem in stems if stem]
+    links = {"← Previous night": pages[i - 1]} if i else {}
+    links["All nights"] = overview.page.name
+    if i + 1 < len(pages):
+        links["Next night →"] = pages[i + 1]
+    return links
 
 
 def _read_pieces(arguments: Namespace, folder: Path, path: Path) -> list[Piece]:
@@ -188,15 +211,16 @@ def _output_name(group: Group) -> str:
     return stem if first.is_whole_file or not first.start else f"{stem}-{evening_of(first.start)}"
 
 
-def _screen_group(arguments: Namespace, job: tuple[Group, Path | None]) -> Facts:
-    group, stem = job
+def _screen_group(arguments: Namespace, job: tuple[Group, Path | None, dict[str, str]]) -> Facts:
+    group, stem, links = job
     paths = list(dict.fromkeys(piece.path for piece in group.pieces))
-    return screen_night(paths, group.night(), stem, arguments) | {"files": list(map(str, paths))}
+    facts = screen_night(paths, group.night(), stem, arguments, links)
+    return facts | {"files": list(map(str, paths))}
 
 
-def _summarise(results: list[Facts], overview: Overview) -> list[str]:
+def _summarise(results: list[Facts], overview: Overview | None, name: str) -> list[str]:
     """Write the overview if there is one, and return the summary of all nights as sentences."""
-    from oxisparse.reporting.night.overview import nights_csv, render_overview
+    from oxisparse.reporting.night.overview import nights_csv, render_overview, render_printout
 
     low_oxygen = low_oxygen_over(results)
     lines = [low_oxygen] if low_oxygen else []
@@ -212,8 +236,8 @@ def _summarise(results: list[Facts], overview: Overview) -> list[str]:
         lines.append(f"The summary leaves out {counted(count, 'night')}: {reason}.")
     lines += cautions(results)
     if overview:
-        page, table = overview
-        write_text(page, render_overview(results))
-        write_text(table, nights_csv(results))
-        lines.append(f"All nights: {page}")
+        write_text(overview.page, render_overview(results, name, overview.printout.name))
+        write_text(overview.table, nights_csv(results))
+        write_text(overview.printout, render_printout(results, name))
+        lines += [f"All nights: {overview.page}", f"To print them all: {overview.printout}"]
     return lines

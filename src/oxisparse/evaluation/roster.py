@@ -51,6 +51,7 @@ class Entry:
     quality: Mapping[str, Any]  # empty if the signal was not checked
     input_sha256: dict[str, str]
     sha256: str  # of the study file, so that the roster changes whenever a study does
+    label_fit: Mapping[str, Any] | None = None  # as in `StudyFile`
 
 
 @dataclass(frozen=True)

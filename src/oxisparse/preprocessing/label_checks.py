@@ -1,7 +1,7 @@
 """Checks a night's scored events against its SpO2 dips, its sleep stages and the cohort's table.
 
-A fault, such as a scoring that covers only part of the night, makes the scoring unusable. A doubt,
-such as a count that differs somewhat from the table's AHI, only adds a warning to the night.
+A fault, such as a scoring that is shifted or covers only part of the night, makes it unusable. A
+doubt, such as a count that differs somewhat from the table's AHI, only adds a warning.
 
 The counted AHI comes from the scored events, and is exact, so `counted.low` is its value. A stated
 AHI is one that the cohort gives, as in its table of subjects.
@@ -16,6 +16,7 @@ from oxisparse.cohorts.study import COUNTED, Study
 from oxisparse.errors import InputError
 from oxisparse.markers.dips import find_desaturations
 from oxisparse.night import Events, Night
+from oxisparse.quality.label_fit import LabelFit
 
 # It is a doubt if the counted AHI differs from the table's by more than both of these.
 _DOUBT_PER_HOUR = 2.0
@@ -49,18 +50,24 @@ def check_scoring(night: Night, study: Study) -> Night:
         raise InputError(
             "; ".join(["the study has neither scored events nor an AHI", *night.warnings])
         )
-    # `labelled_seconds` is set if the scoring marks whole epochs, which give no count to check.
-    if night.events is None or night.labelled_seconds is not None:
+    if night.events is None:
         return night
-    epoch_warnings = [_EPOCHS_WARNING] if _seem_to_be_epochs(night.events) else []
-    fault = _fault(night, study)
+    fault = LabelFit.of(night, study.events_offset).doubt
+    epoch_warnings = []
+    # `labelled_seconds` is set if the scoring marks whole epochs, which give no count to check.
+    if night.labelled_seconds is None:
+        epoch_warnings = [_EPOCHS_WARNING] if _seem_to_be_epochs(night.events) else []
+        fault = fault or _fault(night, study)
     if fault is None:
-        return replace(night, warnings=(*night.warnings, *epoch_warnings, *_doubts(night, study)))
+        doubts = _doubts(night, study) if night.labelled_seconds is None else []
+        return replace(night, warnings=(*night.warnings, *epoch_warnings, *doubts))
     fault = "; ".join([fault, *epoch_warnings])
     if study.ahi_source == COUNTED or night.reference is None:
         raise InputError(fault)
     warning = f"{fault}; so only its stated AHI is used"
-    return replace(night, events=None, asleep=None, warnings=(*night.warnings, warning))
+    return replace(
+        night, events=None, asleep=None, labelled_seconds=None, warnings=(*night.warnings, warning)
+    )
 
 
 def _seem_to_be_epochs(events: Events) -> bool:

@@ -30,6 +30,9 @@ class StudyFile:
         If the signal's quality was checked, the night as it was read and the result of the check.
     cause
         The category of `reason`, in words that all studies of that category share.
+    label_fit
+        For a scored night, the `outcome` and the `offset_s` of the check of its labels against the
+        signal, and as `spo2` the mean SpO2 around its events.
     """
 
     reason: str
@@ -39,6 +42,7 @@ class StudyFile:
     recorded: Night | None = None
     quality: Mapping[str, Any] | None = None
     cause: str = ""
+    label_fit: Mapping[str, Any] | None = None
 
 
 def write_study(path: Path, study: StudyFile, settings: Mapping[str, Any]) -> None:

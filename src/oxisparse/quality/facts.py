@@ -14,6 +14,9 @@ class SignalFacts(TypedDict):
     dropout_seconds: int
     frozen_seconds: int
     artifact_seconds: int
+    suspected_frozen_seconds: int
+    excluded_seconds: int
+    response_seconds: float | None
     low_oxygen: bool
     t88_minutes: float | None
     t90_percent: float | None
@@ -31,6 +34,9 @@ def signal_facts(assessed: Assessment) -> SignalFacts:
         "dropout_seconds": assessed.seconds(SignalState.DROPOUT),
         "frozen_seconds": assessed.seconds(SignalState.FROZEN),
         "artifact_seconds": assessed.seconds(SignalState.ARTIFACT),
+        "suspected_frozen_seconds": assessed.suspected_seconds,
+        "excluded_seconds": assessed.seconds(SignalState.EXCLUDED),
+        "response_seconds": assessed.response.seconds,
         "low_oxygen": assessed.low_oxygen,
         "t88_minutes": oxygen.t88 / 60 if total_seconds else None,
         "t90_percent": 100 * oxygen.t90 / total_seconds if total_seconds else None,

@@ -67,6 +67,12 @@ class Gaps:
         return ~np.isnan(self.nadir)
 
     @property
+    def n_hidden_dips(self) -> int:
+        """The number of dips that the gaps hide. Gaps that follow closely are in one dip."""
+        apart = self.start[self.hides_dip][1:] - self.end[self.hides_dip][:-1]
+        return int(self.hides_dip.sum() - (apart < _SHORTEST_DIP_SECONDS).sum())
+
+    @property
     def is_blind(self) -> Bools:
         """Whether each gap is long enough to hide a whole dip, but shows no sign of one."""
         return ~self.hides_dip & (self.seconds >= _SHORTEST_DIP_SECONDS)

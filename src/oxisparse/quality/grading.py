@@ -16,7 +16,6 @@ from oxisparse.arrays import runs
 from oxisparse.night import Night, hours_and_minutes
 from oxisparse.quality.assessment import Assessment, SignalState
 from oxisparse.quality.falls import count_falls, fall
-from oxisparse.quality.frozen import anchored_seconds
 from oxisparse.quality.swap import LOWEST_RESTING_SPO2
 
 GOOD, DOUBTFUL, UNUSABLE = "good", "doubtful", "unusable"
@@ -31,6 +30,7 @@ _MAX_STEP_SECONDS = 12  # with samples further apart, it is unusable
 # Each of the limits below makes a night doubtful.
 _MAX_SHARE = {SignalState.DROPOUT: 0.3, SignalState.FROZEN: 0.25, SignalState.ARTIFACT: 0.1}
 _LONG_FREEZE_SECONDS = 3600
+_MAX_SUSPECTED_SHARE = 0.2  # of the valid time; leaving that out would add a quarter
 _MIN_HIDDEN_DIPS, _HIDDEN_SHARE = 3, 0.2  # dips hidden in gaps: a count, and a share of all dips
 _HIDDEN_LOW_SECONDS = 300  # the total length of the gaps in which oxygen may have been low
 _BLIND_GAPS_AN_HOUR, _BLIND_SHARE = 5, 0.25  # gaps that could hide a dip: per hour, and per dip
@@ -97,6 +97,12 @@ def too_coarse(night: Night) -> str | None:
     return None
 
 
+def may_be_frozen(assessed: Assessment) -> bool:
+    """Return whether so much time is suspected to be frozen that it could change the result."""
+    limit = _MAX_SUSPECTED_SHARE * 3600 * assessed.repaired.valid_hours
+    return assessed.suspected_seconds > limit
+
+
 def somewhat_short(assessed: Assessment) -> str | None:
     """Return a warning if the night has between 3 and 4 valid hours, and otherwise None."""
     hours = _live_hours(assessed)
@@ -140,8 +146,8 @@ def _obstacles(assessed: Assessment) -> Iterator[Cause]:
 
 
 def _doubts_of_signal(assessed: Assessment) -> Iterator[Cause]:
-    """Yield the doubts that come from frozen time, gaps and spikes."""
-    length = assessed.recorded.recording_seconds
+    """Yield the doubts that come from frozen time, false lows, a slow response, gaps and spikes."""
+    length = assessed.chosen_seconds
     # The faults that take more than their allowed share of the recording.
     excess = {mark for mark, limit in _MAX_SHARE.items() if assessed.seconds(mark) > limit * length}
     starts, ends = runs(assessed.marks[assessed.recorded.valid] == SignalState.FROZEN)
@@ -151,11 +157,26 @@ def _doubts_of_signal(assessed: Assessment) -> Iterator[Cause]:
             f"SpO2 stands still for {hours_and_minutes(assessed.seconds(SignalState.FROZEN))}, "
             "as it does when a sensor freezes. That time is not counted as valid",
         )
-    elif anchored := anchored_seconds(assessed.repaired.spo2):
+    if may_be_frozen(assessed):
         yield Cause(
             "perhaps frozen",
-            f"SpO2 keeps to one level for {hours_and_minutes(anchored)}, though it dips often in "
-            "the rest of the night. If the sensor was stuck then, the estimate is too low",
+            f"SpO2 hardly moves for {hours_and_minutes(assessed.suspected_seconds)}, and no pulse "
+            "shows that the sensor was working. That time is counted, so if the sensor was stuck, "
+            "the estimate is too low",
+        )
+    if assessed.has_doubtful_lows:
+        yield Cause(
+            "doubtful low readings",
+            f"SpO2 reads as low as {np.nanmin(assessed.recorded.spo2):.0f}%, but it recovers "
+            "faster than a body can, or lies between dropouts at an end of the recording. The "
+            "sensor may have slipped. If the readings are true, they need a doctor's attention, so "
+            "record another night",
+        )
+    if assessed.response.is_slow:
+        yield Cause(
+            "slow oximeter",
+            "the oximeter responds slowly, as when it averages over many seconds. That flattens "
+            "short dips, so the estimate is probably too low",
         )
     yield from _doubts_of_gaps(assessed)
     if SignalState.DROPOUT in excess:
@@ -174,13 +195,13 @@ def _doubts_of_gaps(assessed: Assessment) -> Iterator[Cause]:
     if not hidden and not blind:
         return
     dips = count_falls(fall(assessed.repaired.spo2.round()) >= 3)
-    hours = assessed.recorded.recording_seconds / 3600
+    hours = assessed.chosen_seconds / 3600
     low_seconds = int(assessed.gaps.seconds[assessed.gaps.may_be_low].sum())
     if hidden >= max(_MIN_HIDDEN_DIPS, _HIDDEN_SHARE * dips):
         yield Cause(
             "gaps in dips",
-            f"the signal was lost in {hidden} dips. Those in short gaps are counted, but their "
-            "depth is not known, and oxygen probably fell lower than is shown",
+            f"the signal was lost in {assessed.gaps.n_hidden_dips} dips. Those in short gaps are "
+            "counted, but their depth is not known, and oxygen probably fell lower than is shown",
         )
     elif low_seconds >= _HIDDEN_LOW_SECONDS:
         yield Cause(
@@ -201,12 +222,15 @@ def _doubts_of_extent(assessed: Assessment) -> Iterator[Cause]:
     if hours > _MAX_NIGHT_HOURS:
         yield Cause(
             "too long",
-            "the recording is longer than a night, so time awake dilutes the estimate",
+            "the recording is longer than a night, so time awake dilutes the estimate. Choose the "
+            "hours of sleep with --between, as in --between 23:00-07:00, or leave time out with "
+            "--exclude",
             is_fault=False,
         )
     if step > _SURE_STEP_SECONDS:
         yield Cause(
             "too few samples",
-            f"with a sample every {step:g} s, short dips are missed",
+            f"with a sample every {step:g} s, short dips are missed, so the estimate is probably "
+            "too low",
             is_fault=False,
         )

@@ -5,6 +5,7 @@ import numpy as np
 from oxisparse.night import Night, hours_and_minutes
 from oxisparse.quality.assessment import Assessment
 from oxisparse.quality.grading import Quality, somewhat_short
+from oxisparse.quality.oxygen import Oxygen
 
 LOW_OXYGEN = "Blood oxygen was low"
 # A recording was made by day if over this share of its valid time lies between these hours.
@@ -42,7 +43,7 @@ def low_oxygen(assessed: Assessment) -> str | None:
     ]
     if assessed.gaps.is_under_range.any():
         sentences.append("At times it may have been lower than the oximeter can show.")
-    if not assessed.oxygen.is_low:
+    if not assessed.oxygen.is_low or 2 * assessed.suspected_seconds > sum(oxygen.bands):
         sentences.append(
             "The low readings barely change, so a stuck sensor could also explain them."
         )
@@ -57,6 +58,11 @@ def notes(assessed: Assessment) -> list[str]:
         warnings.append(
             "SpO2 is 99% or more nearly throughout, as it is on added oxygen. "
             "Added oxygen hides the dips that this estimate counts."
+        )
+    if assessed.excluded_spo2 is not None and Oxygen.of(assessed.excluded_spo2).is_low:
+        warnings.append(
+            "Blood oxygen reads low in the time that was left out. Unless the sensor was loose "
+            "then, that needs a doctor's attention."
         )
     if _is_by_day(assessed.recorded):
         warnings.append(

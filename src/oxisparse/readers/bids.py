@@ -15,10 +15,11 @@ from oxisparse.readers.tables.text import read_text
 
 
 class Sidecar(NamedTuple):
-    """The column names of a BIDS table, and the seconds between its rows."""
+    """A BIDS table's column names, the seconds between its rows, and its ``StartTime``."""
 
     names: list[str]
     step: float
+    start_s: float
 
 
 def read_sidecar(table: Path) -> Sidecar | None:
@@ -35,8 +36,12 @@ def read_sidecar(table: Path) -> Sidecar | None:
         rate = float(metadata["SamplingFrequency"])
         if not 0 < rate < math.inf:
             raise ValueError(f"SamplingFrequency is {rate}")
-        return Sidecar([str(name) for name in metadata["Columns"]], 1 / rate)
+        start_s = float(metadata.get("StartTime", 0))
+        if not math.isfinite(start_s):
+            raise ValueError(f"StartTime is {start_s}")
+        return Sidecar([str(name) for name in metadata["Columns"]], 1 / rate, start_s)
     except (KeyError, RecursionError, TypeError, ValueError) as error:
         raise InputError(
-            f"{path.name} does not give Columns and SamplingFrequency ({error})"
+            f"{path.name} does not give Columns and SamplingFrequency, or has a wrong StartTime "
+            f"({error})"
         ) from None

@@ -54,6 +54,11 @@ def names_spo2(name: str) -> bool:
     return bool(_SPO2.search(normalise_name(name))) and not names_something_else(name)
 
 
+def is_standard_spo2(name: str) -> bool:
+    """Return whether a name is one of the usual labels of SpO2, with nothing added."""
+    return bool(_STANDARD_SPO2.fullmatch(normalise_name(name)))
+
+
 def names_pulse(name: str) -> bool:
     """Return whether a name or a unit refers to the pulse. "Pulse oximetry" does not count."""
     rest = _OXIMETER.sub("", name)
@@ -116,7 +121,7 @@ def read_spo2_channel(
         candidates = chosen_by_user(names, wanted)
     else:
         candidates = [i for i, name in enumerate(names) if names_spo2(name)]
-        candidates.sort(key=lambda i: not _STANDARD_SPO2.fullmatch(normalise_name(names[i])))
+        candidates.sort(key=lambda i: not is_standard_spo2(names[i]))
     if not candidates:
         raise InputError(f"no SpO2 channel among: {numbered(names)}. Name one with --channel")
     nights, refusals = {}, []

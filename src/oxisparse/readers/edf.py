@@ -13,14 +13,22 @@ from oxisparse.errors import InputError
 from oxisparse.night import Night, clock_seconds
 from oxisparse.phrases import counted
 from oxisparse.readers.annotations.edf_plus import record_onsets
-from oxisparse.readers.channels import first_pulse, names_pulse, normalise_name, read_spo2_channel
+from oxisparse.readers.channels import (
+    first_pulse,
+    is_standard_spo2,
+    names_pulse,
+    normalise_name,
+    read_spo2_channel,
+)
 from oxisparse.readers.edf_file import Channel, EdfFile, open_edf
 from oxisparse.readers.folders import only_annotations
 from oxisparse.readers.limits import check_length
 from oxisparse.readers.one_hertz import Chunk, fill, medians, pulse_per_second, spo2_per_second
 from oxisparse.readers.options import ReadOptions
+from oxisparse.readers.tables.spo2_columns import is_fraction
 
 _VOLTS = ("v", "mv", "uv", "μv")
+_USUAL_SPO2 = (70, 100.5)
 
 
 def read_edf(path: Path, options: ReadOptions) -> Night:
@@ -112,13 +120,18 @@ def _with_surplus(edf: EdfFile, night: Night, options: ReadOptions) -> Night | N
 
 def _read_channel(edf: EdfFile, channel: Channel, onsets: Floats, options: ReadOptions) -> Night:
     """Read one channel as SpO2, with NaN in gaps and where SHHS's status channel rejects it."""
-    has_wrong_unit = normalise_name(channel.unit) in _VOLTS or names_pulse(channel.unit)
-    if has_wrong_unit and not options.channel:
-        raise InputError(f"its unit is {channel.unit}, so it does not hold SpO2")
     if not channel.samples_per_record:
         raise InputError("it has no samples")
     step = edf.record_seconds / channel.samples_per_record
-    spo2 = spo2_per_second(_chunks(edf, channel, onsets), step, options)
+    has_wrong_unit = normalise_name(channel.unit) in _VOLTS or names_pulse(channel.unit)
+    warnings = []
+    if has_wrong_unit and not options.channel:
+        warnings.append(_excuse_unit(channel, _chunks(edf, channel, onsets)))
+    chunks = _chunks(edf, channel, onsets)
+    if _holds_fractions(_chunks(edf, channel, onsets)):
+        chunks = ((times, 100 * values) for times, values in chunks)
+        warnings.append("SpO2 is given as a fraction, and was multiplied by 100")
+    spo2 = spo2_per_second(chunks, step, options)
     if edf.format.endswith("+D"):
         # A discontinuous file gives exact onsets, so even a gap of 1 s is real and not jitter.
         second = np.arange(len(spo2))
@@ -134,7 +147,29 @@ def _read_channel(edf: EdfFile, channel: Channel, onsets: Floats, options: ReadO
                 codes = fill(per_second.second, per_second.value, status_step)
                 rejected = np.isin(codes[: len(spo2)].round(), options.rejected_status)
                 spo2[np.flatnonzero(rejected)] = np.nan
-    return Night(spo2, step_seconds=step)
+    return Night(spo2, step_seconds=step, warnings=tuple(warnings))
+
+
+def _excuse_unit(channel: Channel, chunks: Iterator[Chunk]) -> str:
+    """Return a warning if a channel is SpO2 in spite of its unit, and otherwise refuse it.
+
+    Some converters give every channel the unit of an EEG.
+    """
+    if is_standard_spo2(channel.label) and not names_pulse(channel.unit):
+        values = medians(chunks).value
+        if ((values >= _USUAL_SPO2[0]) & (values <= _USUAL_SPO2[1])).mean() > 0.5:
+            return f"its unit is {channel.unit}, but its values are SpO2, and were read as percent"
+    raise InputError(f"its unit is {channel.unit}, so it does not hold SpO2")
+
+
+def _holds_fractions(chunks: Iterator[Chunk]) -> bool:
+    """Return whether the values are fractions, and stop reading as soon as they cannot be."""
+    probes = []
+    for _, values in chunks:
+        if (values > _USUAL_SPO2[0]).mean() > 0.1:
+            return False
+        probes.append(values[:: 1 + len(values) // 2000])
+    return is_fraction(np.concatenate(probes))
 
 
 def _chunks(edf: EdfFile, channel: Channel, onsets: Floats) -> Iterator[Chunk]:

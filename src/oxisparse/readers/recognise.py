@@ -14,12 +14,14 @@ from pathlib import Path
 
 from oxisparse.errors import InputError, naming
 from oxisparse.night import Night
+from oxisparse.quality.label_fit import LabelFit
 from oxisparse.readers.annotations import ucddb
 from oxisparse.readers.annotations.domino import is_domino, read_domino
 from oxisparse.readers.annotations.edf_plus import read_edf_annotations
 from oxisparse.readers.annotations.event_export import is_event_export, read_event_export
 from oxisparse.readers.annotations.event_table import read_event_table
 from oxisparse.readers.annotations.hypnogram import is_stage_list, read_stage_list
+from oxisparse.readers.annotations.luna import is_luna, read_luna
 from oxisparse.readers.annotations.scoring import MEANINGS, Scoring, apply_scoring
 from oxisparse.readers.annotations.tao_json import read_tao_json
 from oxisparse.readers.annotations.wfdb_notes import read_wfdb_annotations
@@ -59,6 +61,7 @@ def read_night(
     upsampling: str = "hold",
     event_names: Mapping[str, str] | None = None,
     step: float | None = None,
+    events_offset: float = 0.0,
 ) -> Night:
     r"""Read a recording as SpO2 at 1 Hz. The format is recognised by content.
 
@@ -78,6 +81,9 @@ def read_night(
         names or numbers of stages, each mapped to "sleep" or "wake".
     step
         The seconds between the rows of a table that has no times.
+    events_offset
+        The seconds to add to the times of the annotations. If the dips in SpO2 follow the events at
+        another offset, the night has a warning that names it.
 
     Returns
     -------
@@ -115,10 +121,16 @@ def read_night(
         )
     if step is not None and not 0 < step < math.inf:
         raise InputError(f"step must be a positive number of seconds, not {step!r}")
+    if not math.isfinite(events_offset):
+        raise InputError(f"events_offset must be a number of seconds, not {events_offset!r}")
     annotations = [events] if isinstance(events, str | PathLike) else events or ()
     wanted = None if channel is None else str(channel)
-    options = ReadOptions(wanted, upsampling=upsampling, event_names=names, step=step)
-    return read_files(Path(path), [Path(each) for each in annotations], options)
+    options = ReadOptions(
+        wanted, upsampling=upsampling, event_names=names, step=step, events_offset=events_offset
+    )
+    night = read_files(Path(path), [Path(each) for each in annotations], options)
+    doubt = LabelFit.of(night, events_offset).doubt
+    return replace(night, warnings=(*night.warnings, doubt)) if doubt else night
 
 
 def read_files(signal: Path, annotations: Sequence[Path], options: ReadOptions) -> Night:
@@ -212,13 +224,15 @@ def _read_rows(path: Path, text: str, night: Night, event_names: Mapping[str, st
         )
     if is_event_export(text):
         return read_event_export(path, night)
+    if is_luna(path, text):
+        return read_luna(path, night)
     if is_domino(text):
         return read_domino(path, night)
     if ucddb.is_event_list(text):
         return ucddb.read_event_list(path, night)
     if is_stage_list(text):
         return read_stage_list(path, night, event_names)
-    return read_event_table(path, night, event_names)
+    return read_event_table(path, text, night, event_names)
 
 
 def _head(path: Path) -> tuple[bytes, str | None]:

@@ -18,7 +18,7 @@ import numpy as np
 
 from oxisparse.arrays import Floats, Ints
 from oxisparse.errors import InputError
-from oxisparse.night import Night
+from oxisparse.night import Clock, Night
 from oxisparse.phrases import counted
 from oxisparse.readers.bids import Sidecar
 from oxisparse.readers.channels import first_pulse, names_pulse_rate
@@ -88,6 +88,7 @@ def read_spo2_table(path: Path, options: ReadOptions, sidecar: Sidecar | None = 
         chunk = timeline.seconds, numbers(cells[i])[timeline.rows]
         return pulse_per_second([chunk], timeline.step, spo2)
 
+    clock = Clock(times.zone_s, timeline.clock_changes, sidecar.start_s if sidecar else 0.0)
     return Night(
         spo2,
         times.midnight + timedelta(seconds=timeline.first_s) if times.midnight else None,
@@ -97,6 +98,7 @@ def read_spo2_table(path: Path, options: ReadOptions, sidecar: Sidecar | None = 
         clock_s=timeline.first_s % DAY if is_clock_time else None,
         step_seconds=timeline.step,
         pulse=first_pulse(layout.names, read_pulse),
+        clock=None if clock == Clock() else clock,
     )
 
 

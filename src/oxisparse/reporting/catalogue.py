@@ -193,6 +193,7 @@ FIGURES = {
     "ranking_agreement": Item("question", "figures.selection:ranking_agreement", (SELECTIONS,)),
     "night_indices": Item("cutoffs", "figures.overview:night_indices"),
     "valid_time": Item("quality", "figures.quality:valid_time"),
+    "label_fit": Item("quality", "figures.quality:around_events"),
     "rolon2018_signal": Item("quality", "figures.signal:raw_and_filtered"),
     "rolon2018_activations": Item("rolon2018", "figures.atoms:activations", (SELECTIONS,)),
     "rolon2018_pmfs": Item("rolon2018", "figures.atoms:conditional_pmfs", (SELECTIONS,)),

@@ -14,6 +14,7 @@ from oxisparse.detectors.methods import BASELINE, METHODS
 from oxisparse.folds import TEST, TRAIN
 from oxisparse.nested import as_list
 from oxisparse.phrases import counted, listed
+from oxisparse.quality.label_fit import SHIFTED, UNCLEAR
 from oxisparse.reporting.labels import cohort_label, is_simulated, title
 from oxisparse.reporting.results import Results
 
@@ -49,6 +50,7 @@ def warnings(results: Results) -> Iterator[str]:
             f"The scores of {listed(elsewhere)} were made elsewhere, so we cannot vouch that they "
             "were made without the test subjects."
         )
+    yield from _shifted_labels(results)
     studies = results.table("studies").query("status == 'used'")
     sources = set(studies["reference_source"].dropna())
     if PER_RECORDED_HOUR in sources and len(sources) > 1:
@@ -68,6 +70,22 @@ def warnings(results: Results) -> Iterator[str]:
         yield (
             f"A training of {listed(map(title, results.faulty))} went wrong, and is included in "
             "the means. The table faults.csv says which one, and how."
+        )
+
+
+def _shifted_labels(results: Results) -> Iterator[str]:
+    """Yield a warning if the events of any study are shifted against its signal."""
+    outcomes = results.table("studies").filter(["label_fit"]).stack()
+    n_shifted, n_unclear = (outcomes == SHIFTED).sum(), (outcomes == UNCLEAR).sum()
+    if n_shifted:
+        unchecked = (
+            f" The check could not tell for {counted(n_unclear, 'other study')}, whose events may "
+            "be shifted too."
+        )
+        yield (
+            f"The events of {counted(n_shifted, 'study')} are shifted against the signal, and were "
+            "not used. The table studies.csv names each offset, which a sample sheet can state in "
+            f"its column events_offset.{unchecked if n_unclear else ''}"
         )
 
 

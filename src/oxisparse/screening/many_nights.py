@@ -11,7 +11,7 @@ from typing import Any, Self
 
 import numpy as np
 
-from oxisparse.ahi import SEVERITIES
+from oxisparse.ahi import RULES, SEVERITIES
 from oxisparse.phrases import counted
 from oxisparse.quality.grading import ENOUGH_HOURS, GOOD, TOO_SHORT
 from oxisparse.quality.sentences import LOW_OXYGEN, duration
@@ -27,9 +27,11 @@ _TOO_FEW_HOURS = f"under {ENOUGH_HOURS} usable hours"
 
 @dataclass(frozen=True)
 class Typical:
-    """The typical night: medians over the nights that count in the summary.
+    """The typical night: the median AHI of the nights that count in the summary.
 
     `low` and `high` span the AHIs of all those nights, or their middle half if `is_middle_half`.
+    `middle` is the result of the night in the middle; of two, it is the one with more events.
+    `by_rule` has the median AHI by each scoring rule that the model gives.
     """
 
     nights: int
@@ -37,19 +39,32 @@ class Typical:
     low: float
     high: float
     is_middle_half: bool
-    odi: float
-    t90_percent: float
+    middle: Mapping[str, Any]
+    by_rule: dict[int, float]
     classes: dict[str, int]
 
     @classmethod
-    def of(cls, ahis: Sequence[float], odis: Sequence[float], t90s: Sequence[float]) -> Self:
-        """Summarise nights, given the AHI, the ODI and the T90 of each."""
+    def of(cls, nights: Nights) -> Self:
+        """Summarise the results of some nights."""
+        ordered = sorted(nights, key=lambda night: night["ahi"])
+        ahis = [night["ahi"] for night in ordered]
         is_middle_half = len(ahis) >= _NIGHTS_FOR_QUARTILES
         low, high = np.quantile(ahis, (0.25, 0.75) if is_middle_half else (0, 1)).tolist()
-        ahi, odi, t90 = np.median([ahis, odis, t90s], axis=1).tolist()
         counts = Counter(map(wording.severity, ahis))
-        classes = {name: counts[name] for name in SEVERITIES if counts[name]}
-        return cls(len(ahis), ahi, low, high, is_middle_half, odi, t90, classes)
+        return cls(
+            nights=len(ahis),
+            ahi=float(np.median(ahis)),
+            low=low,
+            high=high,
+            is_middle_half=is_middle_half,
+            middle=ordered[len(ordered) // 2],
+            by_rule={
+                rule: float(np.median([night[f"ahi{rule}"] for night in nights]))
+                for rule in RULES
+                if nights[0][f"ahi{rule}"] is not None
+            },
+            classes={name: counts[name] for name in SEVERITIES if counts[name]},
+        )
 
     def __str__(self) -> str:
         if self.nights == 1:
@@ -70,11 +85,7 @@ def typical_nights(nights: Nights) -> dict[str, Typical | None]:
         included = [
             night for night in nights if night["series"] == series and not night["left_out"]
         ]
-        odi_key = f"odi{nights[0]['rule'] or 3}"  # all nights follow one rule
-        ahis = [night["ahi"] for night in included]
-        odis = [night[odi_key] for night in included]
-        t90s = [night["t90_percent"] for night in included]
-        typicals[series] = Typical.of(ahis, odis, t90s) if included else None
+        typicals[series] = Typical.of(included) if included else None
     return typicals
 
 

@@ -23,7 +23,7 @@ from oxisparse.night import Events, Night
 from oxisparse.quality import sentences
 from oxisparse.quality.assessment import Assessment, assess
 from oxisparse.quality.facts import signal_facts
-from oxisparse.quality.grading import GOOD, Quality, too_coarse
+from oxisparse.quality.grading import GOOD, Quality, may_be_frozen, too_coarse
 from oxisparse.screening import wording
 from oxisparse.screening.estimate import AhiEstimate, estimate_ahi
 from oxisparse.screening.familiarity import model_doubts
@@ -33,6 +33,7 @@ EPOCH_SECONDS = 30
 
 _DOUBTFUL_DIPS = 5  # with this many dips an hour, a normal estimate is called borderline
 _NEVER_NORMAL_DIPS = 10  # with this many, it is raised to the mild range
+_FEWEST_SURE_HOURS = 0.25  # a rate over less time would mean nothing
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,6 +81,14 @@ class Screening:
         first of `warnings` says so.
     t88_minutes
         The time with SpO2 at or under 88%.
+    suspected_frozen_seconds
+        The valid time in which the sensor may have been stuck. If it makes the night doubtful, the
+        range covers the estimates with and without that time.
+    excluded_seconds
+        The time outside the hours that were chosen.
+    response_seconds
+        The time that a typical recovery from a dip would take at its fastest rate, or None if the
+        night has few dips. It is about 6 s for a sleep lab's oximeter, and longer for a slow one.
 
     Examples
     --------
@@ -121,6 +130,9 @@ class Screening:
     artifact_seconds: int = 0
     low_oxygen: bool = False
     t88_minutes: float | None = None
+    suspected_frozen_seconds: int = 0
+    excluded_seconds: int = 0
+    response_seconds: float | None = None
 
 
 @cache
@@ -215,7 +227,26 @@ def screen_assessed(
     if quality.obstacles:
         return replace(result, warnings=tuple(warnings))
     warnings += [*sentences.notes(assessed), *model_doubts(night, model)]
-    return _with_estimate(replace(result, warnings=tuple(warnings)), estimate, model, rule)
+    result = _with_estimate(replace(result, warnings=tuple(warnings)), estimate, model, rule)
+    return _with_both_readings(result, estimate, hours) if may_be_frozen(assessed) else result
+
+
+def _with_both_readings(result: Screening, estimate: AhiEstimate, hours: float) -> Screening:
+    """Widen the range to cover the estimate without the time that may be frozen."""
+    if not result.ahi or result.ahi_low is None:
+        return result
+    sure_hours = max(hours - result.suspected_frozen_seconds / 3600, _FEWEST_SURE_HOURS)
+    other = result.ahi * hours / sure_hours  # the suspected time holds no dips
+    _, high = estimate.scatter.range(other)
+    warning = f"Without the time that may be frozen, the estimate would be {other:.1f} an hour."
+    severity_range = wording.severity_span(result.ahi_low, high, result.quality)
+    return replace(
+        result,
+        ahi_high=high,
+        p_ahi15=float(np.mean([estimate.scatter.chance(ahi, 15) for ahi in (result.ahi, other)])),
+        severity_range=severity_range if result.severity else None,
+        warnings=(*result.warnings, warning),
+    )
 
 
 def _with_estimate(result: Screening, estimate: AhiEstimate, model: Model, rule: int) -> Screening:

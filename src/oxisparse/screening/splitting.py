@@ -71,6 +71,7 @@ def split_nights(night: Night) -> list[Night]:
             clock_s=None if night.clock_s is None else (night.clock_s + first) % _DAY,
             events=None,
             asleep=None,
+            clock=None,
             warnings=warnings,
         )
         for first, past in spans

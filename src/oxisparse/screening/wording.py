@@ -13,6 +13,14 @@ TWO_RULES = (
     "Labs count shallow breathing by one of two rules, which give different results: the 3% rule "
     "needs a 3-point dip in oxygen or a brief waking, and the stricter 4% rule a 4-point dip."
 )
+FOR_ADULTS = (
+    "The model is for adults. Children are scored by other rules, and it does not apply to them."
+)
+APPS_COUNT_FEWER = (
+    "An oximeter's own app may count half as many dips. We measure a dip from the highest value "
+    "before it, and an app may measure from a recent average, or count only dips of 4 points."
+)
+SKIN_TONE = "Oximeters can read too high on darker skin, which can hide low oxygen."
 _CANNOT_RULE_OUT = (
     "Oximetry cannot rule sleep apnea out, because some events cause no dip. If you snore loudly, "
     "wake up gasping or are sleepy by day, see a doctor whatever this result is."
@@ -46,6 +54,16 @@ def severity_span(low: float, high: float, quality: str = GOOD) -> str:
 def whole_range(low: float, high: float) -> str:
     """Format a range in whole events, rounding outwards from its one-decimal limits."""
     return f"{math.floor(round(low, 1))} to {math.ceil(round(high, 1))}"
+
+
+def device(file_format: str, step_seconds: float) -> str:
+    """Describe a recording's source, as in "Viatom file, a sample every 4 s"."""
+    sampling = (
+        f"a sample every {step_seconds:g} s"
+        if step_seconds >= 1
+        else f"{1 / step_seconds:.4g} samples a second"
+    )
+    return f"{file_format} file, {sampling}"
 
 
 def percent(chance: float) -> str:

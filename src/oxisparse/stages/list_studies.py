@@ -62,6 +62,8 @@ def _studies_table(entries: Sequence[Entry], covariates: Covariates) -> pd.DataF
             "quality": entry.quality.get("quality"),
             "quality_causes": "; ".join(entry.quality.get("quality_causes", ())),
             **{name: entry.quality.get(name) for name in _SIGNAL_COLUMNS},
+            "label_fit": (entry.label_fit or {}).get("outcome"),
+            "label_offset_s": (entry.label_fit or {}).get("offset_s"),
         }
         for entry in entries
     ]

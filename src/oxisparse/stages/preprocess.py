@@ -18,6 +18,7 @@ from oxisparse.preprocessing.study_file import StudyFile, write_study
 from oxisparse.preprocessing.windows import Windowing
 from oxisparse.quality.assessment import assess
 from oxisparse.quality.facts import signal_facts
+from oxisparse.quality.label_fit import SHIFTED, LabelFit, mean_around_events
 from oxisparse.readers.options import ReadOptions
 from oxisparse.readers.recognise import read_files
 from oxisparse.stages.plumbing.job import run
@@ -37,7 +38,7 @@ def preprocess(
     """
     study = Study(**listed | paths)
     options = ReadOptions(**settings["reading"], allow_truncated=False)
-    night = windows = None
+    night = windows = label_fit = None
     checksums = {}
     # An excluded study has a detailed reason, and a general cause by which exclusions are counted.
     reason = cause = ""
@@ -46,6 +47,7 @@ def preprocess(
         night = replace(
             load_study(study, options), wake_labelled=settings["wake"] == "keep", name=study.name
         )
+        label_fit = _label_fit(night, study)
         night = check_scoring(night, study)
     except (InputError, PermissionError) as error:
         reason = str(error)
@@ -53,7 +55,9 @@ def preprocess(
             reason = reason.replace(path, Path(path).name)  # results do not depend on the folder
         was_read = bool(night)  # if so, only the check of its scoring failed
         night = _signal_alone(study, options)
-        if was_read:
+        if label_fit and label_fit["outcome"] == SHIFTED:
+            cause = "its events are shifted against the signal"
+        elif was_read:
             cause = "its scoring is absent or implausible"
         else:
             cause = f"its {'annotations' if night else 'recording'} could not be read or used"
@@ -73,8 +77,16 @@ def preprocess(
         elif not len(windows.starts):
             reason = cause = "every window touches a dropout, or lies in wake"
     logging.getLogger(__name__).info("%s", f"excluded: {reason}" if reason else "used")
-    result = StudyFile(reason, checksums, night, windows, recorded, quality, cause)
+    result = StudyFile(reason, checksums, night, windows, recorded, quality, cause, label_fit)
     write_study(stored, result, settings)
+
+
+def _label_fit(night: Night, study: Study) -> dict[str, Any] | None:
+    """Check a night's labels against its signal, and return what the study file keeps of it."""
+    fit = LabelFit.of(night, study.events_offset)
+    if fit.outcome is None:
+        return None
+    return {"outcome": fit.outcome, "offset_s": fit.offset_s, "spo2": mean_around_events(night)}
 
 
 def _checksums(files: list[Path]) -> dict[str, str]:

@@ -91,6 +91,7 @@ def _entry(place: dict[str, Any], stored: StudyFile, sha256: str) -> Entry:
         quality=stored.quality or {},
         input_sha256=stored.input_sha256,
         sha256=sha256,
+        label_fit=stored.label_fit,
     )
 
 

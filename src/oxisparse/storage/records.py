@@ -6,7 +6,7 @@ from functools import cached_property
 from pkgutil import resolve_name
 from typing import Any
 
-FORMAT_VERSION = 3
+FORMAT_VERSION = 4
 
 
 @dataclass(frozen=True)

@@ -12,14 +12,22 @@ STUDY = {
     "study": Record(
         "preprocessing.study_file:StudyFile",
         "reason input_sha256 night windows",
-        added={"recorded": None, "quality": None, "cause": ""},
+        added={"recorded": None, "quality": None, "cause": "", "label_fit": None},
     ),
     "night": Record(
         "night:Night",
         "spo2 start events asleep reference format channel warnings clock_s step_seconds "
         "labelled_seconds uncounted",
-        added={"pulse": None, "wake_labelled": True, "bridged": None, "name": "", "covariates": {}},
+        added={
+            "pulse": None,
+            "wake_labelled": True,
+            "bridged": None,
+            "name": "",
+            "covariates": {},
+            "clock": None,
+        },
     ),
+    "clock": Record("night:Clock", "zone_s changes origin_s"),
     "events": Record("night:Events", "start_s end_s kind"),
     "reference-ahi": REFERENCE_AHI,
     "windows": Record("preprocessing.windows:Windows", "filtered starts seconds kinds"),

@@ -13,7 +13,8 @@ from oxisparse.detectors.base import Detection, Detector, Training, per_valid_ho
 from oxisparse.detectors.method import SingleStep
 from oxisparse.detectors.screen.inputs import STEP_SECONDS, all_inputs
 from oxisparse.detectors.screen.network import TemporalNetwork, sigmoid
-from oxisparse.detectors.screen.training import Example, training_batches
+from oxisparse.detectors.screen.oximeter import Example
+from oxisparse.detectors.screen.training import training_batches
 from oxisparse.detectors.thresholds import fit_window_threshold
 from oxisparse.markers.dips import find_desaturations
 from oxisparse.night import Events, Night

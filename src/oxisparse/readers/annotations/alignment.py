@@ -1,19 +1,51 @@
 """Align the clock times of an annotation file with the start of the recording."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 from datetime import date, timedelta
+
+import numpy as np
 
 from oxisparse.arrays import Floats
 from oxisparse.errors import InputError
-from oxisparse.night import Night
+from oxisparse.night import Clock, Night
 from oxisparse.readers.tables.stamps import DAY, Times
 
 # Dates that stand in for the true date in anonymised files, and so are never compared.
 _ANONYMISED = {date(1985, 1, 1), date(2000, 1, 1)}
+_OUT_OF_ORDER_SECONDS = 120  # a scorer's rows may be this far out of order with no change of clock
 
 
 def after_start(times: Times, night: Night) -> Floats:
     """Convert clock times to seconds from the start of the night.
+
+    If the times and the night both name their zone, the difference is taken into account. Times
+    with no zone are local, so the changes of the night's clock are undone in them.
+    """
+    clock = night.clock or Clock()
+    if times.zone_s is None:
+        return _before_changes(_on_the_clock(times, night), clock)
+    zones_apart = 0.0 if clock.zone_s is None else times.zone_s - clock.zone_s
+    return _on_the_clock(replace(times, seconds=times.seconds - zones_apart), night)
+
+
+def _before_changes(local_s: Floats, clock: Clock) -> Floats:
+    """Convert seconds on a clock that jumps to seconds that really passed.
+
+    When the clock goes back, an hour occurs twice. A time in that hour is taken for the second one
+    if it follows the row at which the times step backwards.
+    """
+    for second, jump in clock.changes:
+        is_after = local_s >= second
+        repeated = np.flatnonzero((local_s >= second + jump) & ~is_after)
+        steps_back = np.diff(local_s[repeated], prepend=-np.inf) < -_OUT_OF_ORDER_SECONDS
+        is_after[repeated] = np.cumsum(steps_back) % 2 == 1
+        local_s = local_s - jump * is_after
+    return local_s
+
+
+def _on_the_clock(times: Times, night: Night) -> Floats:
+    """Return how far each time lies after the time of the night's start.
 
     Dates are used if both the times and the night have one. Otherwise each time of day is placed on
     the day that brings it nearest to the recording.

@@ -7,6 +7,7 @@ their sleep stages. Each row becomes a *mark*: a name with an onset and a durati
 
 import re
 from collections.abc import Mapping
+from datetime import datetime
 from pathlib import Path
 
 import numpy as np
@@ -14,7 +15,7 @@ import numpy as np
 from oxisparse.arrays import Floats
 from oxisparse.errors import InputError
 from oxisparse.night import Night
-from oxisparse.readers.annotations.alignment import after_start, check_date
+from oxisparse.readers.annotations.alignment import after_start, check_date, shift_of
 from oxisparse.readers.annotations.hypnogram import SHEET_COLUMNS, read_epoch_sheet
 from oxisparse.readers.annotations.scoring import UNTYPED, Mark, Scoring, names_event, names_stage
 from oxisparse.readers.annotations.stage_codes import is_code, translated, unknown_codes
@@ -37,9 +38,18 @@ _COLUMNS = {
     "|(heurede|horade|oradi)?fin(e|al)?|end(e|zeit)|eind(e|tijd)",
     "date": "(start)?date",
 }
+# Snooz may repeat the onset in a further column, and numbers the stages in its group "stage".
+_SNOOZ_HEADER = "group\tname\tstart_sec\tduration_sec"
+_SNOOZ_COLUMNS = {"onset": "startsec", "duration": "durationsec", "group": "group"}
+_SNOOZ_SLEEP = ("1", "2", "3", "4", "5")
+# MNE-Python's text files name the moment from which their onsets count. Its CSV files give onsets
+# as dates, which count from 1970 if that moment is not known.
+_MNE_ORIGIN = re.compile(r"#\s*orig_time\s*:\s*(\d.*)")
+_MNE_NO_DATE = datetime(1970, 1, 1)
 _TYPE = re.compile(
     "(event|trial)?(type|name|label|kind|description|annotation)s?|event[so]?|evenement|ereignis"
 )
+_BIDS_EVENTS = re.compile(r"events\.tsv(\.gz)?$")
 _NO_TYPE = "(no type)"
 _RECORDING_DATE = re.compile(r"recording date\W*(.*)", re.IGNORECASE)
 _STAGE = re.compile("stage|hypno")
@@ -47,25 +57,33 @@ _STAGE = re.compile("stage|hypno")
 _DOTTED_TIME = re.compile(r"(?<![\d.])([0-2]?\d)\.([0-5]\d)\.([0-5]\d)(?=([.,]\d+)?( ?[AP]M)?$)")
 
 
-def read_event_table(path: Path, night: Night, event_names: Mapping[str, str]) -> Scoring:
-    """Read a table of events, or a sheet with one row per epoch if no column gives onsets."""
+def read_event_table(
+    path: Path, head: str, night: Night, event_names: Mapping[str, str]
+) -> Scoring:
+    """Read a table of events, or a sheet with one row per epoch if no column gives onsets.
+
+    `head` is the start of the file's text.
+    """
+    columns = _SNOOZ_COLUMNS if head.startswith(_SNOOZ_HEADER) else _COLUMNS
     try:
-        table = read_named_table(path, _COLUMNS, ["onset"], keep_others=True)
+        table = read_named_table(path, columns, ["onset"], keep_others=True)
     except MissingColumnsError as no_onset:
         try:
             sheet = read_named_table(path, SHEET_COLUMNS, ["epoch", "stage"], has_notes=True)
         except MissingColumnsError:
             raise no_onset from None
         return read_epoch_sheet(sheet, night, event_names)
+    if columns is _SNOOZ_COLUMNS:
+        _name_snooz_stages(table)
     for name, cells in table.others.items():
         if _STAGE.search(normalise_name(name)) or _TYPE.fullmatch(normalise_name(name)):
             table.others[name] = translated(cells, event_names)
-    return _read_timed(table, night)
+    return _read_timed(table, path.name, night)
 
 
-def _read_timed(table: NamedTable, night: Night) -> Scoring:
+def _read_timed(table: NamedTable, path_name: str, night: Night) -> Scoring:
     """Turn the rows of a table with onsets into marks."""
-    if not {"duration", "end"} & set(table.columns):
+    if not {"duration", "end"} & set(table.columns) and not _lists_only_stages(table):
         raise InputError("it needs a duration column, or an end column")
     for match in filter(None, map(_RECORDING_DATE.match, table.preamble)):
         check_date(readings(match[1]).values(), night)
@@ -74,7 +92,9 @@ def _read_timed(table: NamedTable, night: Night) -> Scoring:
     starts = _times(table, "onset", night)
     durations = _durations(table, starts, night)
     names = _row_names(table, starts, durations)
-    marks, warnings = [], []
+    shift, shift_warnings = _origin(table, path_name, night)
+    starts = starts + shift
+    marks, warnings = [], list(shift_warnings)
     for (line, row), name, start, duration in zip(
         table.records(), names, starts, durations, strict=True
     ):
@@ -96,13 +116,45 @@ def _read_timed(table: NamedTable, night: Night) -> Scoring:
     return Scoring(marks, lists_events=not is_hypnogram, warnings=tuple(warnings[:3]))
 
 
+def _name_snooz_stages(table: NamedTable) -> None:
+    """Replace the numbers of Snooz's stages with "sleep" or "wake"."""
+    names = table.others["name"]
+    for row, group in enumerate(table.columns["group"]):
+        if group == "stage" and is_code(names[row]):
+            names[row] = "sleep" if names[row] in _SNOOZ_SLEEP else "wake"
+
+
+def _lists_only_stages(table: NamedTable) -> bool:
+    """Return whether a column names a sleep stage in nearly every row, and none names an event."""
+    columns = table.others.values()
+    has_stages = any(sum(map(names_stage, cells)) > 0.9 * len(cells) for cells in columns)
+    return has_stages and not any(names_event(cell) for cells in columns for cell in set(cells))
+
+
+def _origin(table: NamedTable, file_name: str, night: Night) -> tuple[float, tuple[str, ...]]:
+    """Return the second of the night from which the onsets count, and a warning if it is not 0."""
+    for match in filter(None, map(_MNE_ORIGIN.match, table.preamble)):
+        origin = read_times([match[1]])
+        return shift_of(origin.midnight and origin.midnight.date(), origin.seconds[0], night)
+    if night.clock and night.clock.origin_s and _BIDS_EVENTS.search(file_name):
+        start_s = night.clock.origin_s
+        return -start_s, (
+            f"the signal's StartTime is {start_s:g} s; the events were aligned by it",
+        )
+    return 0.0, ()
+
+
 def _durations(table: NamedTable, starts: Floats, night: Night) -> Floats:
     """Return each row's duration in seconds, from the column of durations or else that of ends."""
     if "duration" in table.columns:
         cells = table.columns["duration"]
         has_colons = any(":" in cell for cell in cells)
         return _elapsed(cells) if has_colons else _seconds(table, "duration")
+    if "end" not in table.columns:
+        return np.zeros(len(starts))  # each stage lasts until the next
     durations = _times(table, "end", night) - starts
+    if night.clock and night.clock.changes:  # onset and end may be placed in different hours
+        durations %= 3600
     if "date" in table.columns:
         durations %= DAY  # the date is the onset's, and the end may be past midnight
     return durations
@@ -165,6 +217,8 @@ def _times(table: NamedTable, column: str, night: Night) -> Floats:
     if "date" in table.columns and not any(time and time.date_text for time in map(stamp, cells)):
         cells = [f"{day} {cell}" for day, cell in zip(table.columns["date"], cells, strict=True)]
     times = read_times(cells, night.start.date() if night.start else None)
+    if times.midnight == _MNE_NO_DATE and not (night.start and night.start.year == 1970):
+        return times.seconds
     try:
         seconds = after_start(times, night)
     except InputError as error:

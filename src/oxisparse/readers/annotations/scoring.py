@@ -17,6 +17,7 @@ import numpy as np
 from oxisparse.errors import InputError
 from oxisparse.night import Events, Kind, Night
 from oxisparse.phrases import counted
+from oxisparse.readers.annotations.sleep_time import Stage, with_sleep
 from oxisparse.readers.channels import normalise_name
 from oxisparse.readers.options import ReadOptions
 
@@ -42,14 +43,16 @@ _SLEEP = re.compile(
     r"(sleep)?sta(ge|dium|de)(n?[1-4]|r|rem)(sleep)?|(sleep)?([ns][1-4]|r|n?rem|nonrem[1-4]?)(sleep)?|sleep"
 )
 _WAKE = re.compile(
-    r"(sleep)?stage(w|wake|0)?|(sleep)?(a?wake|w|s0|mt|movement(time)?|unscored)|notscored"
+    r"(sleep)?stage(w|wake|0)?|(sleep)?(a?wake|wk?|s0|mt|movement(time)?|unscored)|notscored"
     r"|eveil|wach|vigilia|despierto|veglia|wakker"
 )
-_ARTIFACT = re.compile("s[ap]o2art[ei]fact")
+_MOVEMENT = re.compile("(sleep)?movement")  # may be marked on top of a stage
+_ARTIFACT = re.compile("s[ap]o2art[ei]fact|art([ei]fact)?s[ap]o2")
 _BOOKKEEPING = ("recordingstarttime", "recordingstarts", "")  # skipped with no warning
 _KIND_OF_MEANING = {"apnea": Kind.APNEA, "hypopnea": Kind.HYPOPNEA}
 _NUMBER = re.compile(r"-?\d+(\.\d*)?(e\+00)?")
 _MAX_ONSET_SECONDS = 1e8  # a larger onset is a Unix time
+_MAX_LISTINGS = 4  # on average, an event is listed under no more channels than this
 _USUAL_SECONDS = (2, 900)  # a median duration outside this range cannot be in seconds
 
 SHORTEST_SECONDS = 10  # of an event, by the scoring rules
@@ -90,8 +93,7 @@ class _SortedMarks(NamedTuple):
     """The spans of a scoring by what they mean, and a tally of the names that do not count."""
 
     events: list[_Span]
-    sleep: list[_Span]
-    wake: list[_Span]
+    stages: list[Stage]
     artifacts: list[_Span]
     uncounted: Counter[str]
 
@@ -118,14 +120,14 @@ def apply_scoring(night: Night, scoring: Scoring, options: ReadOptions) -> Night
     """
     if options.marks_epochs and scoring.labelled_seconds is None:
         scoring = replace(scoring, labelled_seconds=night.recording_seconds)
-    events, sleep, wake, artifacts, uncounted = _sort_marks(scoring.marks, options)
+    events, stages, artifacts, uncounted = _sort_marks(scoring.marks, options)
     warnings = list(scoring.warnings)
     if uncounted:
         names = ", ".join(f"{name} ({count})" for name, count in uncounted.most_common())
         warnings.append(f"not counted as events: {names}")
 
     if scoring.labelled_seconds is None:
-        if scoring.lists_events and not (events or uncounted or sleep or wake or artifacts):
+        if scoring.lists_events and not (events or uncounted or stages or artifacts):
             warnings.append(
                 "the events file lists nothing, so it counts as a night with no events; "
                 "check that it is the right file and that it is complete"
@@ -136,12 +138,14 @@ def apply_scoring(night: Night, scoring: Scoring, options: ReadOptions) -> Night
         if earlier:
             events += zip(earlier.start_s, earlier.end_s, earlier.kind, strict=True)
         inside = _events_within(night, events, warnings)
+        if scoring.labelled_seconds is None:
+            inside = _merged(inside, warnings)
         night = replace(night, events=inside, labelled_seconds=scoring.labelled_seconds)
 
-    night = _with_sleep(night, sleep, wake, warnings)
+    night = with_sleep(night, stages, warnings)
     return replace(
         night,
-        spo2=np.where(_covered(artifacts, night), np.nan, night.spo2),
+        spo2=np.where(_events(artifacts).paint(1, night.recording_seconds) > 0, np.nan, night.spo2),
         warnings=(*night.warnings, *warnings),
         uncounted=dict(Counter(night.uncounted) + uncounted),
     )
@@ -150,9 +154,8 @@ def apply_scoring(night: Night, scoring: Scoring, options: ReadOptions) -> Night
 def _sort_marks(marks: Sequence[Mark], options: ReadOptions) -> _SortedMarks:
     """Sort the marks into events, stages, artifacts and names that do not count."""
     mapped = {name_key(name): meaning for name, meaning in options.event_names.items()}
-    events = []
+    events, stages, artifacts = [], [], []
     uncounted = Counter[str]()
-    spans: dict[re.Pattern[str], list[_Span]] = {_SLEEP: [], _WAKE: [], _ARTIFACT: []}
     for name, onset, duration in marks:
         start = onset + options.events_offset
         meaning = _meaning(name, mapped)
@@ -162,16 +165,17 @@ def _sort_marks(marks: Sequence[Mark], options: ReadOptions) -> _SortedMarks:
         if kind is not None:
             _check_event(name, start, duration, may_be_arousal=key == "ma" and key not in mapped)
             events.append((start, start + duration, kind))
-            continue
-        pattern = next((each for each in spans if each.fullmatch(key)), None)
-        if pattern:
-            if duration > 0 and abs(start) < _MAX_ONSET_SECONDS:
-                spans[pattern].append((start, start + duration, Kind.NORMAL))
-            elif pattern is not _WAKE:
-                uncounted[f"{_shown(name)} with no time"] += 1
-        elif key not in _BOOKKEEPING:
-            uncounted[_shown(name)] += 1
-    return _SortedMarks(events, spans[_SLEEP], spans[_WAKE], spans[_ARTIFACT], uncounted)
+        elif not any(pattern.fullmatch(key) for pattern in (_SLEEP, _WAKE, _ARTIFACT)):
+            if key not in _BOOKKEEPING:
+                uncounted[_shown(name)] += 1
+        elif not abs(start) < _MAX_ONSET_SECONDS or (_ARTIFACT.fullmatch(key) and not duration > 0):
+            uncounted[f"{_shown(name)} with no time"] += 1
+        elif _ARTIFACT.fullmatch(key):
+            artifacts.append((start, start + duration, Kind.NORMAL))
+        elif duration > 0 or not _MOVEMENT.fullmatch(key):
+            is_sleep = bool(_SLEEP.fullmatch(key))
+            stages.append(Stage(start, duration, is_sleep, bool(_MOVEMENT.fullmatch(key))))
+    return _SortedMarks(events, stages, artifacts, uncounted)
 
 
 def _check_event(name: str, start: float, duration: float, *, may_be_arousal: bool) -> None:
@@ -185,27 +189,6 @@ def _check_event(name: str, start: float, duration: float, *, may_be_arousal: bo
             f"the {name!r} at {start:g} s lasts {duration:g} s, so it may be a "
             "micro-arousal, not a mixed apnea; write the name out, or map it in event_names"
         )
-
-
-def _with_sleep(night: Night, sleep: list[_Span], wake: list[_Span], warnings: list[str]) -> Night:
-    """Return the night with its seconds asleep, and append to `warnings`.
-
-    Marks of wake alone count only if they cover most of a night that has no stages yet.
-    """
-    asleep, awake = _covered(sleep, night), _covered(wake, night)
-    if sleep or (night.asleep is None and awake.mean() > 0.5):
-        night = replace(night, asleep=asleep)
-        if not asleep.any():
-            warnings.append("the sleep stages give no sleep within the recording")
-        staged_share = (asleep | awake).mean()
-        if wake and staged_share < 0.75:
-            warnings.append(f"sleep stages cover only {staged_share:.0%} of the recording")
-    return night
-
-
-def _covered(spans: Sequence[_Span], night: Night) -> np.ndarray:
-    """Return whether each second of the night is touched by one of the spans."""
-    return _events(spans).paint(1, night.recording_seconds) > 0
 
 
 def _shown(name: str) -> str:
@@ -276,10 +259,35 @@ def _events_within(night: Night, rows: list[_Span], warnings: list[str]) -> Even
         if not len(inside):
             raise InputError(f"{problem}; is it the right file, and are its times seconds?")
         warnings.append(f"{problem}, and were left out")
-    # Refuse if over half of the events, and over 3, overlap the one before by more than 1 s.
-    if (inside.start_s[1:] < inside.end_s[:-1] - 1).sum() > max(3, len(inside) / 2):
-        raise InputError("most events overlap the next; onsets and durations must be in seconds")
     return inside
+
+
+def _merged(events: Events, warnings: list[str]) -> Events:
+    """Join the events that share over half of the shorter one's time, and append to `warnings`.
+
+    An export may list one event under each channel that shows it. The joined event spans all of its
+    rows, and is an apnea if any of them is.
+    """
+    groups: list[list[_Span]] = []
+    for start, end, kind in zip(events.start_s, events.end_s, events.kind, strict=True):
+        first_start, first_end, _ = groups[-1][0] if groups else (-np.inf, -np.inf, kind)
+        if groups and min(end, first_end) - start > min(end - start, first_end - first_start) / 2:
+            groups[-1].append((start, end, kind))
+        else:
+            groups.append([(start, end, kind)])
+    spans = []
+    for group in groups:
+        starts, ends, kinds = zip(*group, strict=True)
+        spans.append((min(starts), max(ends), min(kinds)))
+    merged = _events(spans)
+    n_overlapping = (merged.start_s[1:] < merged.end_s[:-1] - 1).sum()
+    if n_overlapping > max(3, len(merged) / 2) or len(events) > _MAX_LISTINGS * len(merged):
+        raise InputError("most events overlap the next; onsets and durations must be in seconds")
+    if len(merged) < len(events):
+        warnings.append(
+            f"events that mostly overlap were counted as one, so {len(events)} became {len(merged)}"
+        )
+    return merged
 
 
 def _events(rows: Sequence[_Span]) -> Events:

@@ -4,11 +4,12 @@ A header of 3 bytes ends with the number of records. Each record has 11 bytes: t
 used here, six for its date and time, one for SpO2 and one for the pulse rate.
 """
 
+from dataclasses import replace
 from datetime import datetime, timedelta
 
 import numpy as np
 
-from oxisparse.night import Night
+from oxisparse.night import Clock, Night
 from oxisparse.readers.devices.samples import device_night, moment, rows_of
 from oxisparse.readers.options import ReadOptions
 from oxisparse.readers.tables.stamps import Times
@@ -46,9 +47,11 @@ def read(data: bytes, name: str, options: ReadOptions) -> Night:
     timeline = build_timeline(clock, samples[:, 0].astype(float), record_numbers)
     warnings += [warning.replace("line", "record") for warning in timeline.warnings]
     start = midnight + timedelta(seconds=timeline.first_s)
-    return device_night(
+    night = device_night(
         "MedView", start, samples[timeline.rows], timeline.step, options, warnings, timeline.seconds
     )
+    changes = timeline.clock_changes
+    return replace(night, clock=Clock(changes=changes)) if changes else night
 
 
 def _times(records: np.ndarray) -> list[datetime]:

@@ -154,6 +154,10 @@ def _locate_header_and_data(
     number_columns = [i for i, kind in enumerate(contents) if kind is Content.NUMBER]
     key_columns = time_columns or number_columns[:1]
     is_data = [all(i < len(row) and row[i] is contents[i] for i in key_columns) for row in kinds]
+    # A header may have a number for a name, but it has text over most of the numeric columns.
+    n_names = sum(kinds[0][i] is Content.TEXT for i in number_columns if i < len(kinds[0]))
+    if 2 * n_names > len(number_columns) and not time_columns:
+        is_data[0] = False
     if not any(is_data):
         raise InputError("its rows have no columns in common")
 

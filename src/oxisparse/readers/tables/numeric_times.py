@@ -84,7 +84,8 @@ def read_numeric_times(name: str, texts: Sequence[str]) -> tuple[Times, bool]:
             )
         warning = "its times are Unix times, so the start is given in UTC"
         epoch = datetime(1970, 1, 1)
-        return Times(values / per_second, epoch, zoned=True, warnings=(warning,)), True
+        utc = np.zeros(len(values))
+        return Times(values / per_second, epoch, zoned=True, warnings=(warning,), zones=utc), True
     for (low, high), origin in _DAY_COUNTS.items():  # a count of days, with rows under 60 s apart
         if low < np.median(known) < high and step < 60 / DAY:
             first = np.floor(np.median(known))

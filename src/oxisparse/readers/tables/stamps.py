@@ -71,12 +71,20 @@ class Times:
         Whether the times are free of clock changes, as zoned, Unix and elapsed times are.
     warnings
         What was assumed or repaired in reading them.
+    zones
+        Each row's offset from UTC in seconds, if all rows name their zone.
     """
 
     seconds: Floats
     midnight: datetime | None
     zoned: bool
     warnings: tuple[str, ...]
+    zones: Floats | None = None
+
+    @property
+    def zone_s(self) -> float | None:
+        """The offset from UTC of the zone that `seconds` are in, if the rows name it."""
+        return None if self.zones is None else float(self.zones[~np.isnan(self.zones)][0])
 
 
 def stamp(text: str) -> Stamp | None:
@@ -173,17 +181,18 @@ def read_times(texts: Sequence[str], near: date | None = None) -> Times:
     zoned = not np.isnan(zone[readable]).any()
     if zoned:
         clock -= zone - zone[readable][0]
+    zones = zone if zoned else None
     if 2 * np.count_nonzero(date_ids) < readable.sum():  # most rows have no date
         # Passing midnight is a jump of about -1 day, so a day is added to all rows after it.
         wraps = np.round(np.diff(clock[readable], prepend=clock[readable][0]) / DAY)
         clock[readable] -= DAY * np.cumsum(wraps)
-        return Times(clock, midnight=None, zoned=zoned, warnings=())
+        return Times(clock, midnight=None, zoned=zoned, warnings=(), zones=zones)
     dates = list(id_of_date)
     mended = _mend_unset_dates(dates, date_ids, clock)
     ordinals, warnings = _day_ordinals(dates, date_ids, clock, near, twelve_hours)
     first = ordinals[~np.isnan(ordinals + clock)][0]
     midnight = datetime.min + timedelta(days=first - 1)
-    return Times(clock + DAY * (ordinals - first), midnight, zoned, (*mended, *warnings))
+    return Times(clock + DAY * (ordinals - first), midnight, zoned, (*mended, *warnings), zones)
 
 
 def _fill_midnights(

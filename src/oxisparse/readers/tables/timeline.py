@@ -25,7 +25,8 @@ class Timeline:
     """The usable rows of a table, in order of time.
 
     `rows` are their indices, and `seconds` their times from the first row, whose time in the table
-    is `first_s`. `step` is the median time between rows.
+    is `first_s`. `step` is the median time between rows. `clock_changes` has the second at which
+    the local clock changed, and the size of its jump, for each such change.
     """
 
     rows: Ints
@@ -33,6 +34,7 @@ class Timeline:
     first_s: float
     step: float
     warnings: tuple[str, ...]
+    clock_changes: tuple[tuple[float, float], ...]
 
 
 def build_timeline(times: Times, values: Floats, lines: Ints) -> Timeline:
@@ -62,6 +64,13 @@ def build_timeline(times: Times, values: Floats, lines: Ints) -> Timeline:
     seconds = times.seconds[rows]
     if not times.zoned:  # only local clock times can hold a change of the clock
         seconds = _mend_clock(seconds, step, lines[rows], warnings)
+    # How far each row's local clock is ahead of the mended axis, up to a constant.
+    ahead = times.seconds[rows] - seconds if times.zones is None else times.zones[rows]
+    jumps = np.diff(ahead).round()
+    changes = tuple(
+        (float(seconds[i + 1] - seconds.min()), float(jumps[i]))
+        for i in np.flatnonzero((jumps != 0) & (np.abs(jumps) <= _HOUR))
+    )
     _check_span(seconds, lines[rows])
     backwards = np.flatnonzero(np.diff(seconds) < 0)
     if backwards.size:
@@ -76,7 +85,7 @@ def build_timeline(times: Times, values: Floats, lines: Ints) -> Timeline:
     elapsed = seconds - seconds[0]
     if step > 0.9:  # a sample that is a moment early still belongs to its own second
         elapsed = elapsed.round()
-    return Timeline(rows, elapsed, float(seconds[0]), step, tuple(warnings))
+    return Timeline(rows, elapsed, float(seconds[0]), step, tuple(warnings), changes)
 
 
 def _check_span(seconds: Floats, lines: Ints) -> None:

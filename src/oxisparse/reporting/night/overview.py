@@ -1,7 +1,7 @@
 """Makes the overview of a person's nights: a self-contained page for a doctor, and a table.
 
 A series is a set of nights that are taken to be one person's. Each has its own marker in the
-charts, and its own typical night, which is made of medians.
+charts, and its own typical night.
 """
 
 import math
@@ -11,8 +11,11 @@ from pathlib import Path
 from typing import Any
 from urllib.parse import quote
 
+from markupsafe import Markup
+
 from oxisparse.ahi import SEVERITIES, SEVERITY_EDGES
 from oxisparse.night import hours_and_minutes
+from oxisparse.reporting.night.page import printed_sheet
 from oxisparse.reporting.pages import templates
 from oxisparse.reporting.spreadsheet_cells import csv_text
 from oxisparse.screening import wording
@@ -24,7 +27,8 @@ _HEADER = (
     "night start recording_seconds valid_seconds ahi ahi_low ahi_high severity rule ahi3 ahi4 "
     "p_ahi15 odi3 odi4 t90_percent mean_spo2 min_spo2 mean_pulse min_pulse max_pulse left_out "
     "series page files warnings quality quality_causes dropout_seconds frozen_seconds "
-    "artifact_seconds low_oxygen t88_minutes"
+    "artifact_seconds low_oxygen t88_minutes suspected_frozen_seconds excluded_seconds "
+    "response_seconds"
 )
 COLUMNS = _HEADER.split()
 _MAX_DATE_TICKS = 5
@@ -42,8 +46,19 @@ def nights_csv(nights: Nights) -> str:
     return csv_text(COLUMNS, rows)
 
 
-def render_overview(nights: Nights) -> str:
-    """Return the page as HTML. Positions in its charts are percentages, to fit any screen."""
+def render_overview(nights: Nights, person: str, printout_name: str) -> str:
+    """Return the overview as HTML. It links to the document that prints all nights."""
+    return _render(nights, person, printout_link=quote(printout_name), sheets=[])
+
+
+def render_printout(nights: Nights, person: str) -> str:
+    """Return one document with the overview and then a sheet for each night, as HTML."""
+    sheets = [printed_sheet(Path(night["page"])) for night in nights]
+    return _render(nights, person, printout_link="", sheets=sheets)
+
+
+def _render(nights: Nights, person: str, printout_link: str, sheets: list[Markup]) -> str:
+    """Fill the overview's template. Positions in its charts are percentages, to fit any screen."""
     rule = nights[0]["rule"]
     typical = typical_nights(nights)
     days = sorted(filter(None, map(_evening, nights)))
@@ -72,6 +87,13 @@ def render_overview(nights: Nights) -> str:
         .get_template("nights.html")
         .render(
             nights=rows,
+            person=person,
+            printout_link=printout_link,
+            sheets=sheets,
+            devices=list(
+                dict.fromkeys(wording.device(n["format"], n["step_seconds"]) for n in nights)
+            ),
+            label=lambda night: _evening(night) or Path(night["file"]).name,
             days=days,
             span=span,
             ticks=[(100 * (i + 0.5) / span, days[0] + timedelta(i)) for i in ticks],
@@ -89,7 +111,8 @@ def render_overview(nights: Nights) -> str:
 
 def _evening(night: Mapping[str, Any]) -> date | None:
     """Return the date of the evening on which a night began, if that is known."""
-    return evening_of(datetime.fromisoformat(night["start"])) if night["start"] else None
+    start = night["chosen_start"]
+    return evening_of(datetime.fromisoformat(start)) if start else None
 
 
 def _axis_top(nights: Nights, key: str, least: int) -> int:

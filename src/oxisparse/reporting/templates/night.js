@@ -1,7 +1,10 @@
 "use strict";
 // spo2 and pulse have a whole value for each second, and 0 where it is invalid. Times are seconds from the start.
-// counted has, for each hour, the seconds in which events could be found.
-const { spo2, pulse, clock, events, dropouts, frozen, artifacts, counted } = JSON.parse(document.getElementById("data").textContent);
+// hours has the start and the rate of each hourly bar. A researcher's page has lanes of spans and scores under the
+// signal, and stops that the buttons step to in place of the events.
+const data = JSON.parse(document.getElementById("data").textContent);
+const { spo2, pulse, clock, lowest, events, dropouts, frozen, artifacts, excluded, hours, lanes = [] } = data;
+const stops = data.stops ?? events;
 const length = spo2.length;
 const [LEFT, RIGHT, TOP, BOTTOM] = [42, 16, 14, 22];
 const SHORTEST = Math.min(60, length);
@@ -12,6 +15,8 @@ const pulseRange = (pulse ?? []).reduce(
 );
 const element = (id) => document.getElementById(id);
 let printing = false; // paper gets the charts at one width, so that the page fits a sheet
+let cursor = null; // the second that the readout shows
+let stop = null; // the index of the stop that was last stepped to, until the cursor moves
 let view = busiestStretch(Math.min(1200, length));
 
 function busiestStretch(seconds) {
@@ -67,10 +72,35 @@ function drawSignal(id, height, [from, to]) {
   }
   events.forEach((span) => band("event", span));
   dropouts.forEach((span) => band("dropout", span));
+  excluded.forEach((span) => band("excluded", span));
   frozen.forEach((span) => band("frozen", span));
   artifacts.forEach((span) => band("artifact", span));
   add("path", { class: "spo2", d: trace(spo2, [from, to], { x, y, columns }) });
+  if (lowest !== null && lowest >= from && lowest <= to) add("circle", { class: "lowest", cx: x(lowest), cy: y(spo2[lowest]), r: 5 });
   if (id === "night") band("chosen", view);
+}
+
+// A lane has a name, spans of [start, end, class], and perhaps scores of [start, end, height from 0 to 1].
+function drawLanes(id, [from, to]) {
+  const heights = lanes.map((lane) => (lane.scores ? 58 : 30));
+  const { add, x } = chart(id, heights.reduce((sum, each) => sum + each, BOTTOM + 4), [from, to], [0, 1]);
+  const shown = ([start, end]) => end > from && start < to;
+  let top = 0;
+  lanes.forEach((lane, i) => {
+    const bottom = top + heights[i];
+    add("text", { x: LEFT, y: top + 12 }, lane.name);
+    add("line", { class: "grid", x1: LEFT, x2: x(to), y1: bottom, y2: bottom });
+    for (const [start, end, name] of lane.spans.filter(shown)) {
+      add("rect", { class: name, x: x(start), y: top + 16, width: Math.max(x(end) - x(start), 0.8), height: heights[i] - 16 });
+    }
+    const level = (height) => (bottom - height * (heights[i] - 16)).toFixed(1);
+    const steps = (lane.scores ?? []).filter(shown).map(([start, end, height], k, all) => {
+      const pen = k && all[k - 1][1] === start ? "L" : "M";
+      return `${pen}${x(start).toFixed(1)} ${level(height)}H${x(end).toFixed(1)}`;
+    });
+    if (steps.length) add("path", { class: "score", d: steps.join("") });
+    top = bottom;
+  });
 }
 
 function drawPulse(id, [from, to]) {
@@ -96,15 +126,9 @@ function trace(signal, [from, to], { x, y, columns }) {
 }
 
 function drawHours() {
-  const bars = [];
-  for (let start = 0; start < length; start += 3600) {
-    const usable = counted[start / 3600];
-    const count = events.filter(([onset]) => onset >= start && onset < start + 3600).length;
-    if (usable >= 600) bars.push([start, (3600 * count) / usable]);
-  }
-  const { add, x, y } = chart("hours", printing ? 62 : 100, [0, length], [0, Math.max(15, ...bars.map(([, rate]) => rate))]);
+  const { add, x, y } = chart("hours", printing ? 62 : 100, [0, length], [0, Math.max(15, ...hours.map(([, rate]) => rate))]);
   add("line", { class: "grid", x1: LEFT, x2: x(length), y1: y(0), y2: y(0) });
-  for (const [start, rate] of bars) {
+  for (const [start, rate] of hours) {
     const width = Math.max(x(start + 3600) - x(start) - 2, 0.5);
     add("rect", { class: "bar", x: x(start), y: y(rate), width, height: y(0) - y(rate) });
     if (width > 12) add("text", { x: x(start) + width / 2, y: y(rate) - 3, "text-anchor": "middle" }, Math.round(rate));
@@ -116,12 +140,81 @@ function show(from, to) {
   const start = Math.max(0, Math.min((from + to - span) / 2, length - span));
   view = [start, start + span];
   element("stretch").textContent = `Close-up: ${timeLabel(view[0], span < 600)} to ${timeLabel(view[1], span < 600)}`;
-  drawSignal("night", printing ? 115 : 170, [0, length]);
-  drawSignal("detail", printing ? 115 : 170, view);
+  drawSignal("night", printing ? 110 : 170, [0, length]);
+  drawSignal("detail", printing ? 110 : 170, view);
   if (element("pulse")) {
     drawPulse("pulse", [0, length]);
     drawPulse("pulse-detail", view);
   }
+  if (lanes.length) {
+    drawLanes("lanes", [0, length]);
+    drawLanes("lanes-detail", view);
+  }
+  drawCursor();
+}
+
+function describe(second) {
+  const covers = ([start, end]) => start <= second && second < end;
+  const parts = [timeLabel(second, true), spo2[second] ? `SpO₂ ${spo2[second]}%` : "no signal"];
+  if (pulse?.[second]) parts.push(`pulse ${pulse[second]}`);
+  if (second === lowest) parts.push("the lowest dip");
+  for (const [name, spans] of Object.entries({ frozen, "left out": excluded, "a repaired spike": artifacts })) {
+    if (spans.some(covers)) parts.push(name);
+  }
+  const index = stop ?? stops.findIndex(covers);
+  if (index >= 0) {
+    const [start, end, what] = stops[index];
+    parts.push(`${data.stops ? "disagreement" : "event"} ${index + 1} of ${stops.length}, ${Math.round(end - start)} s${what ? `: ${what}` : ""}`);
+  }
+  for (const lane of lanes) {
+    const text = lane.scores?.find(covers)?.[3] ?? lane.spans.find(covers)?.[3];
+    if (text !== undefined) parts.push(`${lane.name}: ${text}`);
+  }
+  return parts.join(" · ");
+}
+
+function drawCursor() {
+  document.querySelectorAll(".cursor").forEach((line) => line.remove());
+  if (cursor === null) return;
+  element("readout").textContent = describe(cursor);
+  for (const [id, [from, to]] of Object.entries({ night: [0, length], detail: view, "lanes-detail": view })) {
+    const svg = element(id);
+    if (!svg || cursor < from || cursor > to) continue;
+    const { width, height } = svg.viewBox.baseVal;
+    const at = LEFT + ((cursor - from) / (to - from)) * (width - LEFT - RIGHT);
+    const line = svg.appendChild(document.createElementNS(svg.namespaceURI, "path"));
+    line.classList.add("cursor");
+    line.setAttribute("d", `M${at} 0V${height - BOTTOM}`);
+  }
+}
+
+function pointAt(second) {
+  [cursor, stop] = [Math.max(0, Math.min(length - 1, Math.round(second))), null];
+  drawCursor();
+}
+
+// Centres the close-up on a second, and zooms in far enough to see a single dip.
+function goTo(second) {
+  const half = Math.min(view[1] - view[0], 1200) / 2;
+  pointAt(second);
+  show(second - half, second + half);
+}
+
+function step(direction) {
+  const now = cursor ?? view[0];
+  const starts = stops.map(([start]) => Math.ceil(start));
+  const nearest = direction > 0 ? starts.findIndex((start) => start > now) : starts.findLastIndex((start) => start < now);
+  const index = stop === null ? nearest : stop + direction;
+  if (index < 0 || index >= stops.length) return;
+  goTo(starts[index]);
+  stop = index;
+  drawCursor();
+}
+
+function moveCursor(seconds) {
+  pointAt((cursor ?? (view[0] + view[1]) / 2) + seconds);
+  const half = (view[1] - view[0]) / 2;
+  if (cursor < view[0] || cursor > view[1]) show(cursor - half, cursor + half);
 }
 
 function zoomByDragging(id, shown) {
@@ -131,17 +224,25 @@ function zoomByDragging(id, shown) {
     const share = (pointer.clientX - box.left - LEFT) / (box.width - LEFT - RIGHT);
     return from + Math.max(0, Math.min(1, share)) * (to - from);
   };
+  const hover = (move) => pointAt(secondAt(move));
+  svg.onpointermove = hover;
   svg.onpointerdown = (press) => {
+    pointAt(secondAt(press));
     svg.setPointerCapture(press.pointerId);
     const outline = svg.appendChild(document.createElementNS(svg.namespaceURI, "path"));
     outline.classList.add("chosen");
     const left = svg.getBoundingClientRect().left;
     svg.onpointermove = (move) => outline.setAttribute("d", `M${press.clientX - left} ${TOP}H${move.clientX - left}V${170 - BOTTOM}H${press.clientX - left}Z`);
     svg.onpointerup = (release) => {
-      svg.onpointermove = svg.onpointerup = null;
+      [svg.onpointermove, svg.onpointerup] = [hover, null];
       const [a, b, half] = [secondAt(press), secondAt(release), (view[1] - view[0]) / 2];
-      if (Math.abs(release.clientX - press.clientX) < 4) show(a - half, a + half);
-      else show(Math.min(a, b), Math.max(a, b));
+      if (Math.abs(release.clientX - press.clientX) >= 4) show(Math.min(a, b), Math.max(a, b));
+      else if (id === "night") show(a - half, a + half);
+      else show(...view); // a tap on the close-up only reads a value
+    };
+    svg.onpointercancel = () => {
+      [svg.onpointermove, svg.onpointerup] = [hover, null];
+      outline.remove();
     };
   };
 }
@@ -152,11 +253,24 @@ for (const [id, [first, last]] of Object.entries(moves)) {
   element(id).onclick = () => show(view[0] + first * (view[1] - view[0]), view[1] + last * (view[1] - view[0]));
 }
 element("whole").onclick = () => show(0, length);
+element("previous").onclick = () => step(-1);
+element("next").onclick = () => step(1);
+element("lowest").onclick = () => goTo(lowest);
+element("previous").disabled = element("next").disabled = !stops.length;
+element("lowest").disabled = lowest === null;
+const keys = { n: "next", p: "previous", l: "lowest", "+": "closer", "=": "closer", "-": "wider" };
+element("night").onkeydown = element("detail").onkeydown = (press) => {
+  if (press.ctrlKey || press.metaKey || press.altKey) return;
+  const [arrow, button] = [{ ArrowLeft: -1, ArrowRight: 1 }[press.key], keys[press.key.toLowerCase()]];
+  if (arrow) moveCursor(arrow * (press.shiftKey ? 30 : 1));
+  else if (button) element(button).click();
+  if (arrow || button) press.preventDefault();
+};
 zoomByDragging("night", () => [0, length]);
 zoomByDragging("detail", () => view);
 window.onresize = () => {
   show(...view);
-  drawHours();
+  if (hours) drawHours();
 };
 window.onbeforeprint = window.onafterprint = ({ type }) => {
   printing = type === "beforeprint";
