@@ -90,7 +90,13 @@ def test_the_output_of_a_release_is_replaced_with_no_flag(oxisparse, tmp_path, a
     before = contents(out)
     assert oxisparse("screen", *files, "--nights", "--out", out)[0] == 0
     assert oxisparse("biomarkers", *files, "--out", out / "biomarkers.csv")[0] == 0
-    assert set(contents(out)) == {*before, "index.html", "nights.csv", "biomarkers.csv"}
+    assert set(contents(out)) == {
+        *before,
+        "index.html",
+        "index.print.html",
+        "nights.csv",
+        "biomarkers.csv",
+    }
     assert contents(out)["a.html"] != before["a.html"]
 
 
@@ -103,7 +109,7 @@ def test_odd_names_give_whole_rows_and_live_links(oxisparse, tmp_path):
     out = tmp_path / "out"
     assert oxisparse("screen", *files, "--nights", "--out", out, "--json")[0] == 0
     table = pd.read_csv(out / "nights.csv")
-    links = (out / "index.html").read_text(encoding="utf-8").split('href="')[2:]
+    links = (out / "index.html").read_text(encoding="utf-8").split('href="')[3:]
     pages = {unquote(link.partition('"')[0]) for link in links}
     assert len(table) == len(pages) == 3
     assert set(table["page"]) == pages == {path.name for path in out.glob("[!i]*.html")}

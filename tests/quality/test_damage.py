@@ -10,6 +10,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from nights import WINDOWING, alive, labelled_nights, night_with_dips
 from recordings import write_table
+from slow_oximeters import DEVICES
 
 from oxisparse import Night, biomarkers, screen
 from oxisparse.quality.assessment import assess
@@ -51,7 +52,7 @@ def test_a_night_that_loses_its_dips_is_never_quietly_wrong(intact, seed, points
 def test_a_night_that_is_mostly_frozen_is_flagged(intact, seed, share, period, flicker):
     night, _, rng = drawn(intact, seed)
     after = screen(frozen(night, share, period, flicker, rng))
-    assert "frozen signal" in after.quality_causes
+    assert {"frozen signal", "perhaps frozen"} & set(after.quality_causes)
     assert after.severity != "normal"
 
 
@@ -134,7 +135,7 @@ def test_a_severe_night_that_froze_with_a_slow_or_wide_flicker_is_flagged(points
 @pytest.mark.parametrize("period", [150, 300])
 def test_a_severe_night_that_freezes_in_short_blocks_is_flagged(period):
     night = frozen(labelled_nights(4, hours=6)[3], 0.7, period, 0, np.random.default_rng(0))
-    assert "frozen signal" in screen(night).quality_causes
+    assert "perhaps frozen" in screen(night).quality_causes
 
 
 def test_swapped_columns_are_found_in_real_nights_and_never_in_sound_ones(real):
@@ -152,3 +153,50 @@ def test_a_window_over_a_bridged_gap_is_scored_but_not_judged():
     repaired = assess(recorded).repaired
     assert len(WINDOWING.cut(repaired).starts) > len(WINDOWING.cut(recorded).starts)
     assert list(WINDOWING.labelled(repaired).starts) == list(WINDOWING.labelled(recorded).starts)
+
+
+def test_a_suspected_freeze_stays_in_and_the_range_covers_both_readings():
+    night = labelled_nights(4, hours=6)[3]
+    result = screen(frozen(night, 2 / 3, 3600, 0, np.random.default_rng(0)))
+    assert (result.quality_causes, result.frozen_seconds) == (("perhaps frozen",), 0)
+    assert result.ahi_low < result.ahi < screen(night).ahi / 2
+    assert result.ahi_high > screen(night).ahi
+
+
+@pytest.mark.parametrize("is_pulse_stuck", [False, True])
+def test_the_pulse_decides_whether_still_hours_are_frozen(is_pulse_stuck):
+    spo2 = np.nan_to_num(labelled_nights(4, hours=6)[3].spo2, nan=95)
+    pulse = 60 + np.round(4 * np.sin(np.arange(len(spo2)) / 9))
+    spo2[7200:14400] = 96
+    if is_pulse_stuck:
+        pulse[7200:14400] = 61
+    result = screen(Night(spo2, pulse=pulse))
+    assert result.frozen_seconds == pytest.approx(7200 * is_pulse_stuck, abs=30)
+    assert (result.quality == "good") != is_pulse_stuck
+
+
+@given(SEEDS, st.integers(6, 60))
+def test_repeated_samples_give_their_true_step(seed, step):
+    night = labelled_nights(4, hours=6)[3]
+    spo2 = night.spo2[seed % 60 :: step].repeat(step)[seed % 7 :]
+    assert assess(Night(spo2)).recorded.step_seconds == step
+
+
+@pytest.mark.parametrize("device", ["Averaged over 16 s", "A sample every 30 s, interpolated"])
+def test_a_slow_oximeter_is_seldom_quietly_wrong_on_real_nights(real, device):
+    nights = list(real.values())[::2]
+    results = [(screen(night), screen(DEVICES[device](night))) for night in nights]
+    assert np.mean([is_quietly_wrong(*pair) for pair in results]) <= 1 / 20
+    slow = next(after for _, after in results if "slow oximeter" in after.quality_causes)
+    assert "probably too low" in " ".join(slow.warnings)
+
+
+@pytest.mark.parametrize(("first", "is_doubted"), [(-400, True), (9000, False)])
+def test_a_low_stretch_between_dropouts_is_a_doubt_at_the_end_of_a_file(first, is_doubted):
+    spo2 = HEALTHY.spo2.copy()
+    spo2[first : first + 390] = np.r_[
+        np.full(100, np.nan), 75 + np.arange(190) // 20 % 3, np.full(100, np.nan)
+    ]
+    result = screen(Night(spo2))
+    assert ("doubtful low readings" in result.quality_causes) == is_doubted
+    assert result.low_oxygen != is_doubted

@@ -88,3 +88,18 @@ def test_added_oxygen_and_daytime_are_noted(screened):
     assert "Added oxygen hides the dips" in said(screened("on_oxygen.csv"))
     assert "unless the person was asleep" in said(screened("daytime.csv"))
     assert not screened("severe_reference.csv")["warnings"]
+
+
+@pytest.mark.parametrize("name", ["calm_called_mild.csv", "calm_with_one_cluster.csv"])
+def test_a_calm_night_with_a_moving_pulse_is_not_frozen(screened, name):
+    facts = screened(f"../calm/{name}")
+    assert (facts["frozen_seconds"], facts["odi3"], facts["quality"]) == (0, 2.5, "good")
+
+
+def test_an_impossible_recovery_is_a_doubt_and_not_plain_low_oxygen(screened):
+    facts = screened("../others/two_plunges.csv")
+    assert (facts["low_oxygen"], facts["quality_causes"]) == (False, ["doubtful low readings"])
+
+
+def test_the_gaps_of_one_dip_count_as_one(screened):
+    assert "lost in 30 dips" in said(screened("../others/broken_dips.csv"))

@@ -209,3 +209,42 @@ def test_the_terminal_says_how_many_nights_are_left_out(oxisparse, tmp_path):
     assert "The summary leaves out 2 nights: another recording covers the same hours." in " ".join(
         printed.split()
     )
+
+
+def test_a_week_is_fit_for_a_doctor_and_prints_as_one_document(page, oxisparse, tmp_path):
+    for day in range(7):
+        ring(tmp_path / "week", SEVERE if day == 2 else MILD, day=day)
+    oxisparse("screen", tmp_path / "week", "--nights", "--out", tmp_path, "--name", "<b>Case 7")
+    page.goto((tmp_path / "index.html").as_uri())
+    text = page.inner_text("body")
+    for words in ("sleep apnea", "(AHI)", "<b>Case 7", "every 4 s", "4% rule", "darker skin"):
+        assert words in text
+    assert re.search(r"Worst night\s+2031-03-21", text)
+    assert re.search(rf"Lowest SpO₂\s+{np.nanmin(SEVERE):.0f}%, on 2031-03-21", text)
+    page.locator("#nights a").first.click()
+    page.click("text=Next night")
+    assert "from 2031-03-20" in page.inner_text("body")
+    page.click("text=All nights")
+    page.click("text=Print this page and all its nights")
+    assert page.locator("article .spo2[d]").count() == 7
+    assert len(re.findall(rb"/Type\s*/Page\b", page.pdf(format="Letter"))) == 8
+
+
+def test_chosen_hours_give_the_night_of_a_whole_day(oxisparse, tmp_path):
+    awake = alive(night_with_dips([], 10 * HOUR)).spo2
+    path = export(tmp_path / "day.csv", np.r_[awake, SEVERE], EVENING - timedelta(hours=10))
+    alone = export(tmp_path / "night.csv", SEVERE)
+    whole, night = oxisparse("screen", path, alone, "--json")[1]
+    assert "too long" in whole["quality_causes"]
+    assert "--between" in " ".join(whole["warnings"])
+    [chosen] = oxisparse("screen", path, "--between", "23:30-07:00", "--json")[1]
+    assert chosen["ahi"] == pytest.approx(night["ahi"], rel=0.01)
+    assert (chosen["quality"], chosen["excluded_seconds"]) == ("good", 10 * HOUR)
+    [less] = oxisparse("screen", alone, "--exclude", "23:50-00:10", "1:00-1:10", "--json")[1]
+    assert less["excluded_seconds"] == 1800
+
+
+@pytest.mark.parametrize("hours", ["23-7", "25:00-07:00", "07:00-07:00"])
+def test_wrong_hours_are_refused(oxisparse, tmp_path, hours):
+    status, _, error = oxisparse("screen", export(tmp_path / "a.csv", MILD), "--between", hours)
+    assert (status, hours in error) == (1, True)

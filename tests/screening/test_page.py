@@ -3,6 +3,7 @@
 import re
 
 import edfio
+import numpy as np
 import pytest
 from nights import labelled_nights
 from recordings import write_edf
@@ -68,3 +69,48 @@ def test_it_prints_on_one_sheet_and_fits_a_phone(page, recording):
     assert len(re.findall(rb"/Type\s*/Page\b", page.pdf(format="Letter"))) == 1
     page.set_viewport_size({"width": 360, "height": 700})
     assert page.evaluate("document.documentElement.scrollWidth") <= 360
+
+
+def test_the_mouse_and_a_tap_read_the_time_and_the_value(page, recording):
+    spo2 = read_night(recording).spo2.round()
+    box = page.locator("#night").bounding_box()
+    middle = {"x": 42 + (box["width"] - 58) / 2, "y": 50}
+    page.locator("#night").hover(position=middle)
+    hours, minutes, seconds, value = re.match(
+        r"(\d\d):(\d\d):(\d\d) · SpO₂ (\d+)%", page.inner_text("#readout")
+    ).groups()
+    clock = 3600 * int(hours) + 60 * int(minutes) + int(seconds)
+    second = int(clock - read_night(recording).clock_s) % 86400
+    assert second == pytest.approx(len(spo2) / 2, abs=30)
+    assert int(value) == spo2[second]
+    touch = page.context.new_cdp_session(page)
+    for kind, points in (
+        ("touchStart", [{"x": box["x"] + 42, "y": box["y"] + 50}]),
+        ("touchEnd", []),
+    ):
+        touch.send("Input.dispatchTouchEvent", {"type": kind, "touchPoints": points})
+    assert page.inner_text("#readout").startswith("23:50:")
+
+
+def test_the_keys_step_through_the_events_and_find_the_lowest_dip(page, recording):
+    night = read_night(recording)
+    page.click("#whole")
+    page.mouse.move(0, 0)
+    page.focus("#detail")
+    for key in "nnnp":
+        page.keyboard.press(key)
+    assert f"event 2 of {len(screen(night).events)}" in page.inner_text("#readout")
+    assert minutes_shown(page) == 20
+    page.keyboard.press("l")
+    at_the_dip = page.inner_text("#readout")
+    assert f"SpO₂ {np.nanmin(night.spo2):.0f}% · the lowest dip" in at_the_dip
+    assert page.locator("#detail .lowest").count() == 1
+    page.keyboard.press("ArrowRight")
+    assert page.inner_text("#readout")[:8] != at_the_dip[:8]
+    page.keyboard.press("ArrowLeft")
+    assert page.inner_text("#readout") == at_the_dip
+
+
+def test_the_hourly_bars_average_to_the_estimate(page, recording):
+    rates = [rate for _, rate in page.evaluate("hours")]
+    assert np.mean(rates) == pytest.approx(screen(read_night(recording)).ahi, rel=0.02)

@@ -20,7 +20,9 @@ _WITH_PULSE_SECONDS = 300  # SpO2 is frozen if it and the pulse stand still for 
 _WITHOUT_PULSE_SECONDS = 3 * _HOUR  # or if it stands still for so long, and no pulse moves
 _SMOOTHING_SECONDS = 33  # the width of the moving mean that gives the level of a still stretch
 _MAX_LENGTH_RATIO = 4  # how many times longer than its neighbour a responsive stretch may be
-_BLOCK_MINUTES = (1, 2, 3, 5, 7, 10, 15, 20, 30, 45)  # the lengths that `_too_still` tries
+_BLOCK_MINUTES = (2, 3, 5, 7, 10, 15, 20, 30, 45)  # the lengths that `_too_still` tries
+_FLICKER_SECONDS, _FLICKER_SHARE = 300, 0.4  # the share of the seconds in which the value changes
+_JUMP_SHARE = 0.14  # of the holds of a real night, fewer end in a jump
 _BUSY_DIPS = 12  # in a night with so many dips an hour, a long calm is suspected
 
 
@@ -47,7 +49,13 @@ def find_frozen(spo2: Floats, pulse: Floats | None) -> tuple[Bools, Bools]:
     if is_alive.sum() >= _WITH_PULSE_SECONDS and (is_doubted.any() or not len(starts)):
         stopped |= _held(rates, _WITH_PULSE_SECONDS) & _in_band(values, _WITH_PULSE_SECONDS)
     still = _lasting(starts, ends, _HOUR, len(values)) | _anchored(values, in_dip)
-    still |= _too_still(starts[is_doubted], ends[is_doubted], in_dip)
+    # A stuck value may flicker by a point, more often than blood oxygen can change.
+    is_restless = (
+        moving_mean(np.abs(np.diff(values, prepend=0)).clip(max=1), _FLICKER_SECONDS)
+        > _FLICKER_SHARE
+    )
+    still |= is_restless & _in_band(values, _FLICKER_SECONDS)
+    still |= _too_still(starts[is_doubted], ends[is_doubted], in_dip) | _released(values)
     frozen[valid], suspected[valid] = stopped, still & ~stopped & ~is_alive
     return frozen, suspected
 
@@ -119,13 +127,25 @@ def _too_still(starts: Ints, ends: Ints, in_dip: Bools) -> Bools:
         return frozen
     for minutes in _BLOCK_MINUTES:
         blocks = _lasting(starts, ends, 60 * minutes, len(in_dip))
-        # Without dips, this falls from all of it for 1 minute to 17% for 45. At 40 dips an hour,
+        # Without dips, this falls from 99% for 2 minutes to 17% for 45. At 40 dips an hour,
         # the part above 14.5% is halved.
         plausible_share = 0.145 + np.exp(-minutes / 12) / (1 + _dips_per_hour(in_dip[~blocks]) / 40)
         excess = blocks.mean() - plausible_share
         if excess > greatest_excess:
             frozen, greatest_excess = blocks, excess
     return frozen
+
+
+def _released(values: Floats) -> Bools:
+    """Mark the holds of a minute or more, if they fill most of the night and often end in a jump.
+
+    Real SpO2 leaves a steady value by one point, whereas a sensor that unfreezes jumps either way.
+    """
+    held = _held(values, 60)
+    moves = np.diff(values)[held[:-1] & ~held[1:]]
+    up, down = (moves >= 2).sum(), (moves <= -2).sum()
+    has_many_jumps = up + down > max(_JUMP_SHARE * len(moves), 10) and 5 * up > up + down
+    return held & (has_many_jumps and held.mean() > 0.5)
 
 
 def _anchored(values: Floats, in_dip: Bools) -> Bools:

@@ -46,6 +46,8 @@ def true_step(spo2: Floats) -> int | None:
     if len(changes) < _CHANGES_IN_A_BLOCK:
         return None
     intervals = np.diff(changes)
+    if len(np.unique(intervals)) < 3 or len(np.unique(spo2[changes])) < 4:
+        return None  # a regular test pattern is on a grid too
     shortest = int(np.percentile(intervals, 2))
     blocks = np.array_split(changes, len(changes) // _CHANGES_IN_A_BLOCK)
     for step in range(max(shortest, _TRUE_STEPS[0]), min(shortest + 1, _TRUE_STEPS[1]) + 1):

@@ -104,7 +104,7 @@ function drawLanes(id, [from, to]) {
 }
 
 function drawPulse(id, [from, to]) {
-  const { add, x, y, columns } = chart(id, printing ? 62 : 100, [from, to], pulseRange);
+  const { add, x, y, columns } = chart(id, printing ? 58 : 100, [from, to], pulseRange);
   for (const level of pulseRange) {
     add("line", { class: "grid", x1: LEFT, x2: x(to), y1: y(level), y2: y(level) });
     add("text", { x: LEFT - 5, y: y(level) + 4, "text-anchor": "end" }, level);
@@ -126,7 +126,7 @@ function trace(signal, [from, to], { x, y, columns }) {
 }
 
 function drawHours() {
-  const { add, x, y } = chart("hours", printing ? 62 : 100, [0, length], [0, Math.max(15, ...hours.map(([, rate]) => rate))]);
+  const { add, x, y } = chart("hours", printing ? 58 : 100, [0, length], [0, Math.max(15, ...hours.map(([, rate]) => rate))]);
   add("line", { class: "grid", x1: LEFT, x2: x(length), y1: y(0), y2: y(0) });
   for (const [start, rate] of hours) {
     const width = Math.max(x(start + 3600) - x(start) - 2, 0.5);
@@ -140,8 +140,8 @@ function show(from, to) {
   const start = Math.max(0, Math.min((from + to - span) / 2, length - span));
   view = [start, start + span];
   element("stretch").textContent = `Close-up: ${timeLabel(view[0], span < 600)} to ${timeLabel(view[1], span < 600)}`;
-  drawSignal("night", printing ? 110 : 170, [0, length]);
-  drawSignal("detail", printing ? 110 : 170, view);
+  drawSignal("night", printing ? 104 : 170, [0, length]);
+  drawSignal("detail", printing ? 104 : 170, view);
   if (element("pulse")) {
     drawPulse("pulse", [0, length]);
     drawPulse("pulse-detail", view);
