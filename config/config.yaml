@@ -30,7 +30,17 @@ methods: [
 #   dcaf-svm: {like: dcaf, settings: {classifier: svm}}
 #   hellinger: {measure: mine.py:hellinger}
 #   matlab: {scores: FOLDER}
+#   shipped: {model: shipped}  # or the path of a model file; it is tested, and never trained
 extra_methods: {}
+
+# Two experiments, which run only if they are asked for. docs/experiments.md walks through them.
+# Simulated devices on which the trained methods are tested again. Each has the seconds between its
+# samples and the seconds that it averages over, as in {ring: {step: 4, averaging: 8}}.
+oximeters: {}
+learning_curve:
+  subjects: []  # the numbers of training subjects, such as [4, 8, 16]
+  draws: 3  # of each number; every draw trains each method again in each fold
+  methods: null  # some of the run's methods; null is all
 
 subset:  # of `data`; with neither, all of it
   count: null  # so many studies, drawn by the seed

@@ -8,7 +8,9 @@ from .interface.calls import train as train
 from .interface.cohort import load_cohort as load_cohort
 from .interface.contract import check_detector as check_detector
 from .interface.results import open_results as open_results
+from .night import Events as Events
 from .night import Night as Night
+from .night import ReferenceAhi as ReferenceAhi
 from .readers.recognise import read_night as read_night
 from .screening.night_biomarkers import Biomarkers as Biomarkers
 from .screening.night_biomarkers import biomarkers as biomarkers

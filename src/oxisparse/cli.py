@@ -125,7 +125,9 @@ def _parser() -> argparse.ArgumentParser:
         metavar="SECONDS",
         help="add this to the times of the events and sleep stages",
     )
-    commands.add_parser("inspect", parents=[scoring_options], help="say what a file holds")
+    commands.add_parser(
+        "inspect", parents=[scoring_options], help="say what a recording or a model file holds"
+    )
 
     biomarkers = commands.add_parser(
         "biomarkers", parents=[scoring_options], help="compute the standard oximetry biomarkers"
@@ -138,7 +140,36 @@ def _parser() -> argparse.ArgumentParser:
         action="store_true",
         help="leave out the time awake; this needs sleep stages (see --events)",
     )
-    for command in (screen, biomarkers):
+
+    show = commands.add_parser("show", help="draw test nights of a run, with each method's scores")
+    show.add_argument("results", type=Path, metavar="RESULTS", help="a results folder")
+    show.add_argument("studies", nargs="+", metavar="STUDY", help="the name of a test night")
+    show.add_argument(
+        "--out",
+        type=Path,
+        default=Path(),
+        metavar="FOLDER",
+        help="write <study>.html to this folder",
+    )
+    show.add_argument(
+        "--methods",
+        nargs="+",
+        metavar="METHOD",
+        help="default: the baseline, DCAF and the four best others",
+    )
+
+    calibrate = commands.add_parser("calibrate", help="fit a model's estimate to a lab's AHIs")
+    calibrate.add_argument(
+        "sheet", type=Path, metavar="SHEET", help="a sample sheet with the columns signal and ahi"
+    )
+    calibrate.add_argument(
+        "--out", type=Path, required=True, metavar="MODEL.h5", help="the fitted model"
+    )
+    calibrate.add_argument(
+        "--model", type=Path, metavar="FILE", help="the model to fit, in place of the shipped one"
+    )
+
+    for command in (screen, biomarkers, show, calibrate):
         command.add_argument(
             "--force",
             action="store_true",

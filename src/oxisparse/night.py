@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from datetime import datetime, time
 from enum import IntEnum
 from functools import cached_property
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -55,7 +55,21 @@ class Kind(IntEnum):
 
 @dataclass(frozen=True, eq=False)
 class Events:
-    """Events as parallel arrays: start and end in seconds from the first sample, and `Kind`."""
+    """A night's events, as parallel arrays.
+
+    Attributes
+    ----------
+    start_s, end_s
+        Each event's start and end, in seconds from the first sample.
+    kind
+        1 for an apnea, 2 for a hypopnea, and 3 for an event that may be either.
+
+    Examples
+    --------
+    >>> from oxisparse import Events
+    >>> Events.of(start_s=[300, 100], end_s=[325, 120]).start_s
+    array([100., 300.])
+    """
 
     start_s: Floats
     end_s: Floats
@@ -88,7 +102,20 @@ class Events:
 class ReferenceAhi:
     """A night's reference AHI: an exact value (``low == high``), or the bounds low ≤ AHI < high.
 
-    `source` says where it comes from. `rule` is the lab's scoring rule (3 or 4), if it is known.
+    Attributes
+    ----------
+    low, high
+        The bounds, in events an hour.
+    source
+        Where it comes from.
+    rule
+        The lab's scoring rule (3 or 4), if it is known.
+
+    Examples
+    --------
+    >>> from oxisparse import ReferenceAhi
+    >>> ReferenceAhi(23.5, 23.5, "our lab", rule=3).reaches(15)
+    True
     """
 
     low: float
@@ -143,7 +170,7 @@ class Night:
     asleep
         Whether each second was scored as sleep, or None without a hypnogram.
     reference
-        The reference AHI, if there is one.
+        The reference AHI, if there is one. Without it, `evaluate` counts the events.
     format, channel, warnings
         The file's format, the channel or column that SpO2 was read from, and the reader's warnings.
     clock_s
@@ -163,9 +190,15 @@ class Night:
     name
         The study's name, if the night comes from a cohort.
     covariates
-        The subject's age, sex and the like. A detector gets only those that it asks for.
+        The subject's site, age, sex and the like. A detector gets only those that it asks for.
     clock
         The time zone and the changes of the clock, if the file gives any.
+    subject
+        The person's id. Nights of one subject are never on both sides of a split. By default each
+        name is a subject.
+    listing
+        What `load_cohort` knows of the night's place in its cohort, such as a given fold. It lets
+        `evaluate` treat the night as it would the file. Leave it empty for a night of your own.
 
     Examples
     --------
@@ -178,6 +211,16 @@ class Night:
     >>> night = oxisparse.Night(spo2)
     >>> night.recording_seconds, night.valid_hours
     (7200, 1.5)
+
+    `evaluate` and `train` take any sequence of nights. Give each its events and its subject, and
+    alter one with `dataclasses.replace`:
+
+    >>> from dataclasses import replace
+    >>> events = oxisparse.Events.of(start_s=[2000, 2600], end_s=[2020, 2630])
+    >>> night = oxisparse.Night(spo2, events=events, subject="p1", covariates={"site": "A"})
+    >>> rounded = replace(night, spo2=night.spo2.round())
+    >>> rounded.subject, len(rounded.events)
+    ('p1', 2)
     """
 
     spo2: Floats
@@ -198,6 +241,8 @@ class Night:
     name: str = ""
     covariates: Mapping[str, float | str | None] = field(default_factory=dict)
     clock: Clock | None = None
+    subject: str = ""
+    listing: Mapping[str, Any] = field(default_factory=dict, repr=False)
 
     @cached_property
     def signals_only(self) -> "Night":

@@ -8,9 +8,9 @@ from oxisparse.cohorts.layouts import list_cohort
 from oxisparse.cohorts.loading import load_study
 from oxisparse.evaluation.intervals import ExactShare
 from oxisparse.evaluation.meta_analysis import RandomEffects
-from oxisparse.evaluation.same_recording import SeenRecordings
 from oxisparse.evaluation.splits import split_subjects
 from oxisparse.evaluation.subgroups import levels_of, subgroup_table
+from oxisparse.preprocessing.same_recording import SeenRecordings
 from oxisparse.readers.options import ReadOptions
 
 

@@ -15,7 +15,7 @@ from oxisparse.cohorts.simulated import simulated_files
 from oxisparse.detectors.methods import METHODS, SELECTIONS
 from oxisparse.errors import InputError
 from oxisparse.evaluation.splits import tested_folds
-from oxisparse.folds import ALL
+from oxisparse.folds import ALL, EVERYONE
 from oxisparse.outside.extras import read_extras
 from oxisparse.reporting import catalogue
 from oxisparse.reporting.labels import run_names
@@ -23,7 +23,7 @@ from oxisparse.reporting.paper_settings import JUDGED_KEYS
 from oxisparse.source_text import PACKAGE, source_hash
 from oxisparse.stages.plumbing import layout
 from oxisparse.stages.plumbing.config import full_config, read_settings
-from oxisparse.stages.plumbing.plan import Plan, plane_minutes
+from oxisparse.stages.plumbing.plan import READ_BY_ALL, Plan, plane_minutes
 from oxisparse.stages.plumbing.planning import check_snakemake, refuse_wildcards
 from oxisparse.stages.plumbing.recordings import (
     existing_files,
@@ -61,11 +61,14 @@ RESTARTS = range(CONFIG["training"]["restarts"])
 STAGED = {*METHODS, *PLAN.staged}
 # Those of them that select atoms, and so are trained by the rules of selection.smk.
 BY_THE_CHAIN = {name for name in STAGED if PLAN.method({"method": name}).base in SELECTIONS}
-FIGURES = catalogue.available(catalogue.FIGURES, PLAN.built_in)
+EXPERIMENTS = {name: f"{COHORT.results}/{path}" for name, path in PLAN.experiment_tables().items()}
+# A learning curve trains each fold again on some of its subjects, under a name such as "1@8-0".
+DRAWN_FOLDS = [draw.of_fold(fold) for draw in PLAN.draws for fold in FOLDS]
+FIGURES = catalogue.available(catalogue.FIGURES, PLAN.built_in, EXPERIMENTS)
 MODEL_FIGURES = {name: FIGURES[name] for name in FIGURES if name in catalogue.MODEL_FIGURES}
 RESULT_FIGURES = {name: FIGURES[name] for name in FIGURES if name not in MODEL_FIGURES}
-PAPER_TABLES = catalogue.available(catalogue.TABLES, PLAN.built_in)
-SHOWN_TABLES = catalogue.available(catalogue.DISPLAYS, PLAN.built_in)
+PAPER_TABLES = catalogue.available(catalogue.TABLES, PLAN.built_in, EXPERIMENTS)
+SHOWN_TABLES = catalogue.available(catalogue.DISPLAYS, PLAN.built_in, EXPERIMENTS)
 REPORT_TEMPLATES = ("report.html", "parts.html", "page.css", "report.css")
 MNIST = CONFIG["digits"]["mnist"]
 ENVIRONMENT = str(ROOT / "envs/environment.yaml")
@@ -86,6 +89,9 @@ DIGITS = f"{RESULTS}/{layout.DIGITS}"
 MODEL = f"{RESULTS}/{layout.MODEL}"
 FOLD_SCORES = f"{RESULTS}/{layout.FOLD_SCORES}"
 SCORES = f"{RESULTS}/{layout.SCORES}"
+OXIMETER_SCORES = f"{RESULTS}/{layout.OXIMETER_SCORES}"
+FOLD_OXIMETER_SCORES = f"{RESULTS}/{layout.FOLD_OXIMETER_SCORES}"
+POINT_SCORES = f"{RESULTS}/{layout.POINT_SCORES}"
 EXPORT = f"{RESULTS}/{layout.EXPORT}"
 EVALUATION = {name: f"{RESULTS}/tables/{name}.csv" for name in catalogue.EVALUATION_TABLES}
 COHORT_TABLES = {name: f"{RESULTS}/tables/{name}.csv" for name in catalogue.COHORT_TABLES}
@@ -101,12 +107,13 @@ def one_of(names):
 
 wildcard_constraints:
     study=r"[^/]+",
-    fold=one_of([*FOLDS, ALL]),
+    fold=one_of([*FOLDS, *DRAWN_FOLDS, ALL, EVERYONE]),
     method=r"[^/]+",
     selection=one_of(SELECTIONS),
     redundancy=r"[\d.]+",
     draw=r"\d+",
     restart=r"\d+",
+    point=r"\d+-\d+",
     kind="cd|od",
     variant=one_of(["", *PLAN.variants]) if PLAN.variants else "(?:)",
 
@@ -139,6 +146,17 @@ def shared(pattern):
 def in_every_fold(pattern, redundancies):
     """Return the shared work files of a kind, by fold, then by redundancy, then by restart."""
     return expand(pattern, fold=FOLDS, redundancy=redundancies, restart=RESTARTS, variant="")
+
+
+def at_point(pattern):
+    """Return a method's file in each fold, as trained at one point of the learning curve."""
+    return expand(pattern.replace("{fold}", "{fold}@{point}"), fold=FOLDS, allow_missing=True)
+
+
+def own_resources(extra):
+    """Return what a job that trains a method of the user's asks for, apart from its threads."""
+    asked = {key: value for key, value in extra.resources.items() if key != "threads"}
+    return {"mem_mb": memory(4000), "runtime": minutes(60, 60)} | asked
 
 
 def for_planes(pattern, planes):

@@ -24,8 +24,7 @@ for extra in PLAN.outside.values():
             ENVIRONMENT
         threads: extra.resources.get("threads", 1)
         resources:
-            **{"mem_mb": memory(4000), "runtime": minutes(60, 60)}
-            | {key: value for key, value in extra.resources.items() if key != "threads"},
+            **own_resources(extra),
         params:
             extra=extra,
             settings=settings(

@@ -62,10 +62,17 @@ rule model:
         MODEL.format(fold=ALL, method="screen"),
 
 
+rule model_on_all:
+    """The same, trained on the hold-out's nights too."""
+    input:
+        MODEL.format(fold=EVERYONE, method="screen"),
+
+
 rule evaluate:
     input:
         rules.list_studies.output,
         list(EVALUATION.values()),
+        list(EXPERIMENTS.values()),
         rules.record_provenance.output,
 
 

@@ -58,11 +58,25 @@ properties:
         like: {type: string}
         measure: {type: string}
         scores: {type: string}
+        model: {type: string}
         covariates: {type: array, items: {type: string}}
         settings: {type: [object, "null"], description: passed on as given}
         resources:
           type: object
           properties: {mem_mb: *count, runtime: *count, threads: *count}
+  oximeters:
+    type: object
+    additionalProperties:
+      <<: *section
+      properties:
+        step: {type: integer, minimum: 1, maximum: 60}
+        averaging: {type: integer, minimum: 1, maximum: 60}
+  learning_curve:
+    <<: *section
+    properties:
+      subjects: {type: array, uniqueItems: true, items: {type: integer, minimum: 2}}
+      draws: {type: integer, minimum: 1, maximum: 100}
+      methods: {type: [array, "null"], items: {type: string}}
   simulation:
     <<: *section
     properties:

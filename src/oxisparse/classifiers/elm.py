@@ -34,7 +34,7 @@ class ELMClassifier(SignedClassifier):
         have this root-mean-square norm. Rows with a large norm saturate the sigmoids, which then
         respond to a row's direction but not to its size.
     single_precision : bool
-        Whether the hidden layer works in float32, which is about twice as fast.
+        Whether training works in float32, which is about twice as fast.
     random_state : int or None
         Seeds the hidden layer: weights uniform in ±1, biases uniform in 0 to 1.
 
@@ -78,7 +78,8 @@ class ELMClassifier(SignedClassifier):
         self.output_weights_ = _output_weights(layer, features, targets, every_unit, self.ridge)
 
     def _outputs(self, features: Features) -> Floats:
-        layer = RandomLayer(self.hidden_weights_, self.hidden_biases_, self.single_precision)
+        # In single precision, a row's score would depend on the other rows that come with it.
+        layer = RandomLayer(self.hidden_weights_, self.hidden_biases_, single=False)
         return layer.outputs(features, self.output_weights_)
 
 

@@ -8,7 +8,7 @@ from oxisparse.cohorts.covariates import STUDY_FIELDS, categories, find_column, 
 from oxisparse.cohorts.sites import file_names
 from oxisparse.cohorts.study import Study
 from oxisparse.errors import InputError
-from oxisparse.folds import ALL, TEST, TRAIN
+from oxisparse.folds import ALL, EVERYONE, TEST, TRAIN
 
 
 def with_folds(studies: Sequence[Study], by: str | None) -> tuple[list[Study], list[str]]:
@@ -46,7 +46,7 @@ def with_folds(studies: Sequence[Study], by: str | None) -> tuple[list[Study], l
         values = {study.name: study.fold for study in studies if study.fold != TRAIN}
     if len(set(values.values())) < 2:
         raise InputError(f"{where} needs at least two different values, to leave each out in turn")
-    names = file_names(values.values(), reserved=(TRAIN, TEST, ALL))
+    names = file_names(values.values(), reserved=(TRAIN, TEST, ALL, EVERYONE))
     fold_of = {study: names[value] for study, value in values.items()}
     placed = [replace(study, split="", fold=fold_of.get(study.name, TRAIN)) for study in studies]
     _check_one_fold_each(placed, where)

@@ -27,7 +27,7 @@ from oxisparse.cohorts.covariates import (
     with_one_skin_scale,
 )
 from oxisparse.cohorts.given_folds import with_folds
-from oxisparse.cohorts.listing import SHEET, NothingThereError, list_path
+from oxisparse.cohorts.listing import MEMORY, SHEET, NothingThereError, list_path
 from oxisparse.cohorts.people import possible_people, with_one_spelling
 from oxisparse.cohorts.simulated import list_simulated
 from oxisparse.cohorts.sites import cohort_names, in_cohort, with_distinct_ids
@@ -246,7 +246,7 @@ def _check_layout(expected: str | None, layout: str, path: str) -> None:
     NSRR cohort also suits any other NSRR cohort, and the simulated one.
     """
     related = expected in _NSRR and layout in (*_NSRR, "simulated")
-    if expected not in (None, layout) and layout != SHEET and not related:
+    if expected not in (None, layout) and layout not in (SHEET, MEMORY) and not related:
         raise InputError(f"config: cohort is {expected}, but {path} holds {layout}")
 
 

@@ -6,6 +6,7 @@ The Snakefile imports this module, and must parse with only Snakemake installed.
 need NumPy are imported where they are used.
 """
 
+import json
 from collections import Counter
 from collections.abc import Sequence
 from pathlib import Path
@@ -22,6 +23,8 @@ from oxisparse.readers.folders import (
 from oxisparse.readers.resmed import NO_OXIMETRY, is_without_oximetry
 
 SHEET = "sheet"
+MEMORY = "memory"  # the cohort of nights that were made in Python
+NIGHTS_FILE = "nights-from-memory.json"  # the list of them, which `from_memory` writes
 
 
 class NothingThereError(InputError):
@@ -52,6 +55,9 @@ def list_path(data: Path, reference_ahi: str, named: Sequence[str], scratch: Pat
 
 def _recognise(data: Path, reference: str, named: Sequence[str], scratch: Path) -> Listing:
     """Try each known layout in turn, and list the studies of the first that fits."""
+    if data.name == NIGHTS_FILE:
+        studies = [Study(**each) for each in json.loads(data.read_text())]
+        return Listing("+".join(dict.fromkeys(study.cohort for study in studies)), studies)
     if data.is_file() and data.suffix.lower() == ".zip":
         return Listing("hugcdn", hugcdn.list_hugcdn(hugcdn.unpack(data, scratch)))
     if data.is_file():

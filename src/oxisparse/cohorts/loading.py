@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from oxisparse.cohorts.challenge import check_downloaded
+from oxisparse.cohorts.from_memory import ENDING, read_stored_night
 from oxisparse.cohorts.study import COUNTED, PER_RECORDED_HOUR, PER_SLEEP_HOUR, Study
 from oxisparse.night import Night, ReferenceAhi
 from oxisparse.readers.options import ReadOptions
@@ -22,7 +23,10 @@ def load_study(study: Study, options: ReadOptions) -> Night:
         events_offset=study.events_offset,
     )
     check_downloaded(study)
-    night = read_files(Path(study.signal), [Path(each) for each in study.annotations], options)
+    if study.signal.endswith(ENDING):
+        night = read_stored_night(Path(study.signal), options.min_spo2)
+    else:
+        night = read_files(Path(study.signal), list(map(Path, study.annotations)), options)
     night = replace(night, warnings=(*study.warnings, *night.warnings))
     if night.labelled_seconds is not None:  # time with no label must not count as normal
         labelled = np.arange(night.recording_seconds) < night.labelled_seconds

@@ -53,7 +53,8 @@ def in_cohort(studies: Sequence[Study], name: str) -> list[Study]:
     given = {key for study in studies for key in study.covariates}
     defaults = {key: "unknown" if key in given else name for key in (COHORT, SITE)}
     return [
-        replace(each, cohort=name, covariates={**defaults, **each.covariates}) for each in studies
+        replace(each, cohort=each.cohort or name, covariates={**defaults, **each.covariates})
+        for each in studies
     ]
 
 

@@ -153,11 +153,11 @@ def print_facts(facts: Facts, show: Callable[[Facts], list[str]], *, as_json: bo
     lines = [*facts.get("files", [facts["file"]]), *(f"  LOW OXYGEN: {each}" for each in urgent)]
     lines += [f"  {line}" for line in show(facts)]
     lines += [f"  Warning: {warning}" for warning in facts["warnings"] if warning not in urgent]
-    tqdm.write(json.dumps(facts, allow_nan=False) if as_json else "\n".join(map(_printable, lines)))
+    tqdm.write(json.dumps(facts, allow_nan=False) if as_json else "\n".join(map(printable, lines)))
 
 
 def _say(message: str) -> None:
-    tqdm.write(_printable(message), file=sys.stderr)
+    tqdm.write(printable(message), file=sys.stderr)
 
 
 def describe(assessed: Assessment) -> Facts:
@@ -214,6 +214,6 @@ def labelled(rows: Mapping[str, str]) -> list[str]:
     return [f"{label:<{width}}{value}" for label, value in rows.items()]
 
 
-def _printable(text: str) -> str:
+def printable(text: str) -> str:
     """Escape control characters, so that text from a file cannot control the terminal."""
     return "".join(char if char.isprintable() else repr(char)[1:-1] for char in text)

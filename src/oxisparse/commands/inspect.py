@@ -1,4 +1,4 @@
-"""``oxisparse inspect``: prints what was read from each file, and the quality of its signal."""
+"""``oxisparse inspect``: prints what was read from each recording, or what a model is."""
 
 from argparse import Namespace
 from functools import partial
@@ -13,6 +13,8 @@ from oxisparse.commands.files import (
     pulse_row,
     quality_rows,
 )
+from oxisparse.commands.model_facts import describe_model, is_model_file, show_model
+from oxisparse.models import SHIPPED
 from oxisparse.night import Night, hours_and_minutes
 from oxisparse.quality.assessment import assess
 from oxisparse.quality.label_fit import FITS, SHIFTED, UNCLEAR, LabelFit
@@ -28,13 +30,16 @@ _FIT_WORDS = {
 
 def main(arguments: Namespace) -> int:
     """Describe each file."""
-    files = Recordings(arguments.files, arguments.events)
+    paths = [path if path.exists() else SHIPPED.get(str(path), path) for path in arguments.files]
+    files = Recordings(paths, arguments.events)
     for facts in files.each(partial(_inspect, arguments)):
-        print_facts(facts, _show, as_json=arguments.json)
+        print_facts(facts, show_model if "method" in facts else _show, as_json=arguments.json)
     return files.status
 
 
 def _inspect(arguments: Namespace, path: Path) -> Facts:
+    if is_model_file(path):
+        return describe_model(path)
     night = read_night(
         path,
         events=arguments.events,

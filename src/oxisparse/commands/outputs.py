@@ -45,9 +45,14 @@ class Outputs:
         # The `_keys` of the inputs, and later also those of each night's claimed files.
         self._taken = {key for path in self._inputs for key in _keys(path)}
 
+    def check_folder(self, folder: Path) -> None:
+        """Raise an `InputError` if a file stands where the output folder should be."""
+        if folder.is_file():
+            raise InputError(f"{folder}: it is a file, and --out takes a folder")
+
     def claim_table(self, path: Path, columns: Sequence[str]) -> None:
         """Raise an `InputError` unless a table with these columns may be written to `path`."""
-        self._claim(path, is_ours=is_our_table(path, columns))
+        self.claim(path, is_ours=is_our_table(path, columns))
 
     def reserve_overview(self, folder: Path) -> None:
         """Reserve the names of the overview's pages, so that no night's page gets one."""
@@ -70,9 +75,9 @@ class Outputs:
             shows_other_nights = is_ours and pages.isdisjoint(linked_pages(page))
             if not shows_other_nights:
                 break
-        self._claim(page, is_ours=is_ours)
+        self.claim(page, is_ours=is_ours)
         self.claim_table(table, columns)
-        self._claim(printout, is_ours=is_our_result(printout))
+        self.claim(printout, is_ours=is_our_result(printout))
         return Overview(page, table, printout)
 
     def claim_stem(self, folder: Path, name: str, read: Callable[[], Night]) -> Path:
@@ -109,7 +114,7 @@ class Outputs:
             self._check_owner(path, is_ours=is_ours)
         return True
 
-    def _claim(self, path: Path, *, is_ours: bool) -> None:
+    def claim(self, path: Path, *, is_ours: bool) -> None:
         """Raise an `InputError` if `path` is an input, is taken, or may not be replaced."""
         same = (path.samefile(each) for each in self._inputs if each.exists())
         if _keys(path) & self._taken or (path.exists() and any(same)):

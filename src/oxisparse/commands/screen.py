@@ -103,9 +103,8 @@ def _output_paths(
     folder = arguments.out
     if not folder:
         return [None] * len(nights), None
-    if folder.is_file():
-        raise InputError(f"{folder}: it is a file, and --out takes a folder")
     outputs = Outputs(filter(None, [*files.paths, arguments.model]), force=arguments.force)
+    outputs.check_folder(folder)
     if arguments.nights:
         outputs.reserve_overview(folder)
     stems = [outputs.claim_stem(folder, name, read) for name, read in nights]

@@ -32,11 +32,14 @@ class Training:
     search_parts
         A division of the nights, by subject, into some to fit on and some to compare on. A search
         can use it even if `validation` is empty.
+    cohorts
+        The names of the cohorts that the nights come from.
     """
 
     fitting: Sequence[Night]
     validation: Sequence[Night]
     search_parts: tuple[Sequence[Night], Sequence[Night]] | None = None
+    cohorts: tuple[str, ...] = ()
 
     def __iter__(self) -> Iterator[Night]:
         return chain(self.fitting, self.validation)

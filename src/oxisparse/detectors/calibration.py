@@ -1,4 +1,4 @@
-"""What a model keeps of its training nights: their indices, AHIs and range of signal traits.
+"""What a model keeps of its training nights: their origin, indices, AHIs and signal traits.
 
 An index is a detector's result for a whole night, such as its events per hour. A model holds one
 detector for each repetition of its training.
@@ -12,7 +12,7 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from oxisparse.ahi import rule_named_in
-from oxisparse.arrays import Floats
+from oxisparse.arrays import Floats, Ints
 from oxisparse.night import Night, ReferenceAhi
 from oxisparse.numerics.roc import Roc, has_both_classes
 
@@ -103,3 +103,16 @@ class Familiar:
     def of(cls, training_traits: Sequence[Floats]) -> Self:
         """Find the range of each trait, given the traits of each training night."""
         return cls(np.min(training_traits, axis=0), np.max(training_traits, axis=0))
+
+
+@dataclass(frozen=True, eq=False)
+class Origin:
+    """The nights that a model learned from.
+
+    `cohorts` are the names of their cohorts. `fingerprints` holds a few hashes of each night's
+    SpO2, by which that night can be recognised, and not restored.
+    """
+
+    cohorts: tuple[str, ...]
+    nights: int
+    fingerprints: Ints

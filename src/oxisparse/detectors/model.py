@@ -11,10 +11,12 @@ from typing import Self
 import numpy as np
 
 from oxisparse.arrays import Floats, Ints
-from oxisparse.detectors.base import Detection, Detector
-from oxisparse.detectors.calibration import Calibration, Familiar, traits
+from oxisparse.detectors.base import Detection, Detector, Training
+from oxisparse.detectors.calibration import Calibration, Familiar, Origin, traits
+from oxisparse.detectors.lab_fit import LabFit
 from oxisparse.errors import InputError
 from oxisparse.night import Night
+from oxisparse.preprocessing.same_recording import fingerprint, has_fingerprint
 
 logger = logging.getLogger(__name__)
 
@@ -25,7 +27,8 @@ class Model:
 
     A night's index, such as its events per hour, is the mean of the detectors' indices. With
     `per_sleep_hour`, it is per hour of scored sleep where that is known. `familiar` is the range of
-    the training nights' signal traits, such as the resting SpO2.
+    the training nights' signal traits, such as the resting SpO2. `origin` describes those nights,
+    and is None in a file of format 1 to 3. `lab_fit` is set by ``oxisparse calibrate``.
     """
 
     method: str
@@ -33,6 +36,8 @@ class Model:
     per_sleep_hour: bool
     calibration: Calibration
     familiar: Familiar
+    origin: Origin | None = None
+    lab_fit: LabFit | None = None
 
     @classmethod
     def calibrated(
@@ -44,18 +49,29 @@ class Model:
         per_sleep_hour: bool,
     ) -> Self:
         """Calibrate fitted detectors on their training nights."""
-        indices, references, night_traits = [], [], []
+        indices, references, night_traits, fingerprints = [], [], [], []
         for night in nights:
             night_traits.append(traits(night))
+            fingerprints.append(fingerprint(night.spo2))
             if night.reference is not None:
                 references.append(night.reference)
                 detections = _detections(repetitions, night, per_sleep_hour=per_sleep_hour)
                 indices.append([each.index for each in detections])
         logger.info("calibrated on %d nights", len(references))
         calibration = Calibration.of(indices, references, len(repetitions))
-        return cls(
-            method, tuple(repetitions), per_sleep_hour, calibration, Familiar.of(night_traits)
-        )
+        cohorts = nights.cohorts if isinstance(nights, Training) else ()
+        origin = Origin(cohorts, len(fingerprints), np.concatenate(fingerprints))
+        familiar = Familiar.of(night_traits)
+        return cls(method, tuple(repetitions), per_sleep_hour, calibration, familiar, origin)
+
+    def learned_from(self, night: Night, index: float) -> bool:
+        """Return whether a night, which has this index, is one of the model's training nights.
+
+        A file of format 1 to 3 has no fingerprints, so it knows a night only by its exact index.
+        """
+        if self.origin:
+            return has_fingerprint(night.spo2, self.origin.fingerprints)
+        return bool(index and np.isclose(self.calibration.indices, index, 1e-7, 0).any())
 
     @cached_property
     def draws(self) -> Ints:

@@ -16,9 +16,10 @@ from oxisparse.cohorts.covariates import Covariates
 from oxisparse.evaluation.agreement import against_the_lab, agreement, correlation, severity_counts
 from oxisparse.evaluation.bootstrap import Bootstrap, Estimate
 from oxisparse.evaluation.faults import find_faults
+from oxisparse.evaluation.found_events import found_rows
 from oxisparse.evaluation.metrics import Metrics, event_metrics, means
 from oxisparse.evaluation.night_level import JudgedNights
-from oxisparse.evaluation.scoring import ScoredNight
+from oxisparse.evaluation.scoring import ScoredNight, minute_errors
 from oxisparse.evaluation.significance import compare
 from oxisparse.evaluation.sites import POOLED_COLUMNS, SITE_COLUMNS, site_rows
 from oxisparse.evaluation.span_level import pool, span_metrics
@@ -49,6 +50,7 @@ _COLUMNS = {
     "nights": [
         *("study", "fold", "index", "estimated_ahi", "reference_ahi"),
         *("ahi_low", "ahi_high", "ahi3", "ahi4", "event_f1", "test_cohort"),
+        *("minute_auc", "missed_minutes", "false_minutes", "event_minutes", "was_trained_on"),
     ],
     "cohorts": [
         *("test_cohort", "nights", "rule", "window_auc", "minute_auc", *_EVENTS),
@@ -77,6 +79,7 @@ _COLUMNS = {
     "faults": ["fold", "repetition", "run", "fault"],
     "timings": ["cpu_seconds_per_night"],
     "severity": ["reference", "estimated", "nights"],
+    "events_found": ["by", "group", "events", "found_share"],
     "sites": SITE_COLUMNS,
     "pooled": POOLED_COLUMNS,
 }
@@ -108,6 +111,7 @@ def evaluate_methods(
             "roc": _curves(nights, metrics.screenings),
             "faults": faults,
             "severity": severity_counts(nights),
+            "events_found": found_rows([night.found for night in nights]),
             "sites": sites,
             "pooled": pooled,
             "subgroups": subgroup_rows(nights, covariates, settings, seed),
@@ -199,6 +203,8 @@ def _night(night: ScoredNight) -> Row:
         **night.ahi_by_rule,
         "event_f1": 2 * matched / (detected + scored) if scored else None,
         "test_cohort": night.cohort,
+        "was_trained_on": night.was_trained_on,
+        **minute_errors(night),
     }
 
 

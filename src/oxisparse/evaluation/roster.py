@@ -6,15 +6,17 @@ nights, on which a search over a grid of hyperparameters is judged.
 """
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import zip_longest
 from pathlib import Path
 from typing import Any, overload
 
 from oxisparse import storage
 from oxisparse.detectors.base import Training
 from oxisparse.errors import InputError
-from oxisparse.folds import ALL, TEST
+from oxisparse.folds import ALL, EVERYONE, TEST, Draw, fold_and_draw
 from oxisparse.night import Night, ReferenceAhi
+from oxisparse.numerics.seeds import derive_seed
 from oxisparse.preprocessing.study_file import read_study
 from oxisparse.preprocessing.windows import Windowing, Windows
 
@@ -22,7 +24,13 @@ _TYPES = {
     "entry": storage.Record("evaluation.roster:Entry"),
     "reference-ahi": storage.Record("night:ReferenceAhi"),
 }
+_ONLY_AHIS = (
+    "Training needs the times of the scored events, in a sample sheet's column `events`. With only "
+    "AHIs, `oxisparse calibrate SHEET --out MODEL.h5` measures the shipped model's error on your "
+    "nights and fits it to your lab, and the target `biomarkers` works too."
+)
 _MAX_REASONS_SHOWN = 5
+_VALIDATING_PLACES = (2, 5)  # in each eight subjects of a draw: one of each half
 _JUDGE_EVERY = 4  # without validation subjects, a grid is judged on one in so many fitting subjects
 
 
@@ -102,6 +110,7 @@ class Roster:
 
     def test(self, fold: str) -> StoredNights:
         """Return the fold's test studies."""
+        fold, _ = fold_and_draw(fold)
         return StoredNights(
             [entry for entry in self.used.entries if entry.fold == fold], self.folder
         )
@@ -116,7 +125,9 @@ class Roster:
 
     def training(self, fold: str) -> Training:
         """Return all of the fold's training nights, as a detector's `fit` takes them."""
-        return Training(self.fitting(fold), self.validation(fold), self.search_parts(fold))
+        fitting, validation = self.fitting(fold), self.validation(fold)
+        cohorts = dict.fromkeys(entry.cohort for entry in (*fitting.entries, *validation.entries))
+        return Training(fitting, validation, self.search_parts(fold), tuple(cohorts))
 
     def search_parts(self, fold: str) -> tuple[StoredNights, StoredNights]:
         """Return the studies to fit a grid on, and those to judge it on.
@@ -133,12 +144,20 @@ class Roster:
         judges = [entry for entry in entries if entry.subject in aside]
         return StoredNights(learners, self.folder), StoredNights(judges or learners, self.folder)
 
+    def training_subjects(self, fold: str) -> int:
+        """Return the number of subjects that a fold trains on."""
+        return len({entry.subject for entry in self._training_entries(fold)})
+
     def _trained_on(self, fold: str, *, validates: bool) -> StoredNights:
+        entries = [entry for entry in self._training_entries(fold) if entry.validates == validates]
+        return StoredNights(entries, self.folder)
+
+    def _training_entries(self, name: str) -> list[Entry]:
+        fold, draw = fold_and_draw(name)
         # A fold trains on neither its own test studies nor those of the hold-out, `TEST`.
-        others = (entry for entry in self.used.entries if entry.fold not in (fold, TEST))
-        return StoredNights(
-            [entry for entry in others if entry.validates == validates], self.folder
-        )
+        tested = () if fold == EVERYONE else (fold, TEST)
+        entries = [entry for entry in self.used.entries if entry.fold not in tested]
+        return _drawn(entries, draw) if draw else entries
 
     def check(self, folds: Sequence[str]) -> None:
         """Raise an `InputError` if a fold lacks the subjects or the classes that it needs.
@@ -164,7 +183,10 @@ class Roster:
         """Raise an `InputError` unless these studies have windows with and without events."""
         scored = [entry for entry in part.entries if entry.positive_windows is not None]
         if not scored:
-            raise self._too_small(f"no {name} subject has scored events to learn from{where}")
+            problem = f"no {name} subject has scored events to learn from{where}"
+            if all(entry.positive_windows is None for entry in self.entries):
+                raise InputError(f"cohort: {problem}. {_ONLY_AHIS}")
+            raise self._too_small(problem)
         positives = sum(entry.positive_windows or 0 for entry in scored)
         if positives in (0, sum(entry.windows for entry in scored)):
             share = "every" if positives else "no"
@@ -185,6 +207,31 @@ class Roster:
         return InputError(
             "\n".join([f"cohort: {problem}. {counts}", *reasons[:_MAX_REASONS_SHOWN]])
         )
+
+
+def _drawn(entries: Sequence[Entry], draw: Draw) -> list[Entry]:
+    """Return the studies of a learning curve's draw of subjects, a quarter of whom validate.
+
+    The subjects come in turn from the halves with more and with fewer events, so that even a few
+    of them have both classes. A smaller draw of the same number is a part of a larger one.
+    """
+    shares: dict[str, float] = {}
+    for entry in entries:
+        share = (entry.positive_windows or 0) / entry.windows
+        shares[entry.subject] = max(share, shares.get(entry.subject, 0))
+    ranked = sorted(shares, key=lambda subject: (-shares[subject], subject))
+    middle = (len(ranked) + 1) // 2
+    halves = [
+        sorted(half, key=lambda subject: derive_seed(draw.number, subject))
+        for half in (ranked[:middle], ranked[middle:])
+    ]
+    order = [subject for pair in zip_longest(*halves) for subject in pair if subject is not None]
+    places = {subject: i for i, subject in enumerate(order[: draw.subjects])}
+    return [
+        replace(entry, validates=places[entry.subject] % 8 in _VALIDATING_PLACES)
+        for entry in entries
+        if entry.subject in places
+    ]
 
 
 def write_roster(path: Path, entries: Sequence[Entry]) -> None:

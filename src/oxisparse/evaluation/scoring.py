@@ -21,14 +21,17 @@ from oxisparse.detectors.base import Detection
 from oxisparse.detectors.model import Model
 from oxisparse.detectors.window_detector import CodingDetector
 from oxisparse.evaluation.event_level import EventCounts, match_events
-from oxisparse.evaluation.roster import StoredNights
+from oxisparse.evaluation.found_events import count_found
+from oxisparse.evaluation.roster import Entry, StoredNights
 from oxisparse.night import Events, Kind, Night, ReferenceAhi
+from oxisparse.numerics.roc import Roc, has_both_classes
 from oxisparse.preprocessing.windows import Windows, cut_windows, label_spans
 from oxisparse.screening.estimate import estimate_ahi
 
 _TYPES = {
     "scored-night": storage.Record("evaluation.scoring:ScoredNight"),
     "scored-spans": storage.Record("evaluation.scoring:ScoredSpans"),
+    "events": storage.Record("night:Events"),
     "reference-ahi": storage.Record("night:ReferenceAhi"),
 }
 _GAIN_EVERY = 8  # one window in so many is enough to reveal ill-conditioned atoms
@@ -36,10 +39,15 @@ _GAIN_EVERY = 8  # one window in so many is enough to reveal ill-conditioned ato
 
 @dataclass(frozen=True, eq=False)
 class ScoredSpans:
-    """A night's labelled windows or minutes, with a row of scores per repetition."""
+    """A night's labelled windows or minutes, with a row of scores per repetition.
+
+    `starts` are their first seconds. It is None in the file of an earlier release.
+    """
 
     positive: Bools
     scores: Floats
+    starts: Ints | None = None
+    seconds: int = 0
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,11 +75,19 @@ class ScoredNight:
     cpu_seconds: float
     code_gains: Floats  # see `_code_gains`
     confusion: Ints | None  # windows by scored and by called `Kind`, if the method calls kinds
+    detected: Events | None = None  # by the first repetition
+    found: Floats | None = None  # see `count_found`
+    was_trained_on: bool = False  # only a model that was trained elsewhere is checked for this
 
     @property
     def index(self) -> float:
         """The night's index, averaged over the repetitions."""
         return float(self.indices.mean())
+
+    @property
+    def called_minutes(self) -> Bools:
+        """Whether each repetition (rows) calls each minute positive, at its frozen threshold."""
+        return self.minutes.scores >= self.thresholds[:, None]
 
 
 def score_fold(
@@ -81,11 +97,15 @@ def score_fold(
     cutoffs = frozen_cutoffs(model, ahi_thresholds)
     scored = []
     for entry in test.entries:
-        identity = {name: getattr(entry, name) for name in ("study", "subject", "cohort", "fold")}
         night, windows = test.read(entry)
-        scored.append(score_night(model, night, windows, cutoffs, **identity))
+        scored.append(score_night(model, night, windows, cutoffs, **identity_of(entry)))
         logging.getLogger(__name__).info("scored %s", entry.study)
     return scored
+
+
+def identity_of(entry: Entry) -> dict[str, str]:
+    """Return a study's name, subject, cohort and fold."""
+    return {name: getattr(entry, name) for name in ("study", "subject", "cohort", "fold")}
 
 
 def score_night(
@@ -122,6 +142,8 @@ def score_night(
         cpu_seconds=cpu_seconds,
         code_gains=_code_gains(model, night, windows),
         confusion=_confusion(windows, detections[0]),
+        detected=estimate.events[0],
+        found=count_found(estimate.events, night) if has_scores else None,
     )
 
 
@@ -146,6 +168,24 @@ def _code_gains(model: Model, night: Night, windows: Windows) -> Floats:
             code_norm = np.linalg.norm(detector.features(signals).data)
             gains[i] = code_norm / (np.linalg.norm(signals) or 1)
     return gains
+
+
+def minute_errors(night: ScoredNight) -> dict[str, Any]:
+    """Return a night's minute AUC and its wrong minutes, as means over the repetitions."""
+    positive, called = night.minutes.positive, night.called_minutes
+    if not len(positive):
+        return {}
+    aucs = (
+        [Roc.of(positive, row).auc for row in night.minutes.scores]
+        if has_both_classes(positive)
+        else [np.nan]
+    )
+    return {
+        "minute_auc": np.mean(aucs),
+        "missed_minutes": (positive & ~called).sum(axis=1).mean(),
+        "false_minutes": (~positive & called).sum(axis=1).mean(),
+        "event_minutes": positive.sum(),
+    }
 
 
 def by_draw(values: Sequence[float] | Floats, night: ScoredNight) -> Floats:
@@ -182,7 +222,7 @@ def _score_spans(
     if kinds is None or not len(detections[0].starts):
         return ScoredSpans(np.empty(0, dtype=bool), np.empty((len(detections), 0)))
     scores = np.array([each.over(starts, seconds) for each in detections])
-    return ScoredSpans(kinds != Kind.NORMAL, scores)
+    return ScoredSpans(kinds != Kind.NORMAL, scores, starts, seconds)
 
 
 def write_scores(
@@ -195,3 +235,12 @@ def write_scores(
 def read_scores(path: Path) -> dict[str, Sequence[ScoredNight]]:
     """Read each method's test nights."""
     return storage.load(path, "scores", _TYPES)
+
+
+def read_scored_night(path: Path, method: str, study: str) -> ScoredNight | None:
+    """Read one test night of a method, or return None if the file lacks it."""
+
+    def choose(contents: Any) -> Any:
+        return next((each for each in contents.get(method, ()) if each["study"] == study), None)
+
+    return storage.load(path, "scores", _TYPES, choose)

@@ -2,6 +2,7 @@
 
 import shutil
 import weakref
+from collections.abc import Sequence
 from itertools import chain
 from pathlib import Path
 from tempfile import TemporaryDirectory, mkdtemp
@@ -12,11 +13,11 @@ from oxisparse.detectors.model_file import read_model
 from oxisparse.errors import InputError
 from oxisparse.evaluation.roster import read_roster
 from oxisparse.folds import ALL
-from oxisparse.interface.cohort import Cohort
 from oxisparse.interface.experiment import Experiment
 from oxisparse.interface.naming import Methods
 from oxisparse.interface.results import OpenedResults
 from oxisparse.nested import merged
+from oxisparse.night import Night
 from oxisparse.stages.plumbing import layout
 from oxisparse.stages.plumbing.config import Given, read_settings
 from oxisparse.stages.run_own_method import train_own
@@ -24,7 +25,7 @@ from oxisparse.stages.run_own_method import train_own
 _NO_HOLD_OUT = {"split": {"folds": 3}}  # with folds, the final model learns from every subject
 
 
-def evaluate(methods: Methods, cohort: Cohort, config: Given = None) -> OpenedResults:
+def evaluate(methods: Methods, cohort: Sequence[Night], config: Given = None) -> OpenedResults:
     """Train and test methods on a cohort, and compare them with each other and with the baseline.
 
     With the same config, the numbers are those of the workflow.
@@ -35,8 +36,8 @@ def evaluate(methods: Methods, cohort: Cohort, config: Given = None) -> OpenedRe
         The names of built-in methods, `Detector` objects and scikit-learn classifiers. A mapping
         gives them names, and also takes the entries of ``extra_methods``, with objects in place of
         their paths. A single method needs no list.
-    cohort : Cohort
-        The nights, as `load_cohort` returns them.
+    cohort : sequence of Night
+        The nights: what `load_cohort` returns, a part of that, or nights that you made or altered.
     config : mapping, str or path, optional
         Settings of the workflow's config: a mapping, a preset's name, or a YAML file. The files
         are kept only if ``results`` names a folder. Files that are current there are not made
@@ -73,7 +74,8 @@ def evaluate(methods: Methods, cohort: Cohort, config: Given = None) -> OpenedRe
         experiment = Experiment(methods, cohort, settings, folder)
         jobs = experiment.jobs
         preprocessing = jobs.preprocessing(experiment.plan.folds)
-        experiment.run(chain(preprocessing, jobs.testing(), jobs.tables(experiment.remarks)))
+        tables = jobs.tables(experiment.remarks)
+        experiment.run(chain(preprocessing, jobs.testing(), jobs.experiments(), tables))
     except BaseException:
         if not kept_folder:
             shutil.rmtree(folder, ignore_errors=True)
@@ -84,15 +86,15 @@ def evaluate(methods: Methods, cohort: Cohort, config: Given = None) -> OpenedRe
     return results
 
 
-def train(method: Any, cohort: Cohort, config: Given = None) -> Model:
+def train(method: Any, cohort: Sequence[Night], config: Given = None) -> Model:
     """Train one method on all of a cohort's nights, except those that it marks for testing.
 
     Parameters
     ----------
     method : str, Detector, classifier or mapping
         One method, in any of the forms that `evaluate` takes.
-    cohort : Cohort
-        The nights, as `load_cohort` returns them.
+    cohort : sequence of Night
+        The nights: what `load_cohort` returns, a part of that, or nights that you made or altered.
     config : mapping, str or path, optional
         Settings of the workflow's config: a mapping, a preset's name, or a YAML file.
 
@@ -126,6 +128,8 @@ def train(method: Any, cohort: Cohort, config: Given = None) -> Model:
         if name in plan.staged:  # a built-in method, or a variation of one
             experiment.run(chain(jobs.preprocessing([ALL]), jobs.training(plan.staged[name], ALL)))
             return read_model(folder / layout.MODEL.format(fold=ALL, method=name))
+        if plan.outside[name].kind == "model":
+            raise InputError(f"{name}: this model is already trained")
         if not plan.outside[name].runs_code:
             raise InputError(f"{name}: scores that were made elsewhere give no model")
         experiment.run(jobs.preprocessing([ALL]))

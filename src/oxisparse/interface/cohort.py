@@ -3,7 +3,7 @@
 import logging
 import shutil
 import weakref
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from os import PathLike, fspath
 from pathlib import Path
@@ -12,6 +12,7 @@ from typing import Any, overload
 
 from oxisparse.cohorts import layouts
 from oxisparse.cohorts.covariates import every_column
+from oxisparse.cohorts.from_memory import LISTED_FIELDS, write_nights
 from oxisparse.cohorts.loading import load_study
 from oxisparse.cohorts.study import Study
 from oxisparse.errors import InputError
@@ -39,9 +40,11 @@ class Cohort(Sequence[Night]):
         How a sample sheet's columns were understood, and what may be wrong with the cohort.
     """
 
-    def __init__(self, settings: Mapping[str, Any]) -> None:
+    def __init__(self, settings: Mapping[str, Any], nights: Iterable[Night] | None = None) -> None:
         scratch = mkdtemp(prefix="oxisparse-")  # for simulated nights, and to unpack a zip file
         weakref.finalize(self, shutil.rmtree, scratch, ignore_errors=True)
+        if nights is not None:
+            settings = {**settings, "data": str(write_nights(nights, Path(scratch)))}
         self.settings = settings
         self._config = full_config({**settings, "extra_methods": {}, "results": scratch})
         self._scratch = Path(scratch)
@@ -69,7 +72,10 @@ class Cohort(Sequence[Night]):
         _simulate_if_missing(study, self._config)
         night = load_study(study, ReadOptions(**self._config["reading"]))
         covariates = {name: column.get(study.name) for name, column in self._columns.items()}
-        return replace(night, name=study.name, covariates=covariates)
+        listing = {key: getattr(study, key) for key in LISTED_FIELDS}
+        return replace(
+            night, name=study.name, subject=study.subject, covariates=covariates, listing=listing
+        )
 
     def __repr__(self) -> str:
         return f"<{cohorts_label(self.name)}: {counted(len(self), 'study')}>"

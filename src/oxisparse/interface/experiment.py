@@ -9,7 +9,7 @@ job's *recipe* is its inputs, outputs and params. Files go by their names within
 """
 
 import logging
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import AbstractContextManager
 from dataclasses import replace
 from functools import partial
@@ -27,6 +27,7 @@ from oxisparse.interface.cohort import Cohort, list_studies
 from oxisparse.interface.isolation import call_in_new_process
 from oxisparse.interface.jobs import Job, Jobs
 from oxisparse.interface.naming import Methods, split_methods
+from oxisparse.night import Night
 from oxisparse.outside.extras import described, read_extras
 from oxisparse.reporting.labels import run_names
 from oxisparse.stages.plumbing import layout, upkeep
@@ -51,10 +52,11 @@ class Experiment:
     """
 
     def __init__(
-        self, methods: Methods, cohort: Cohort, settings: Mapping[str, Any], folder: Path
+        self, methods: Methods, cohort: Sequence[Night], settings: Mapping[str, Any], folder: Path
     ) -> None:
         if not isinstance(cohort, Cohort):
-            raise TypeError("it takes a cohort, such as load_cohort(folder) gives")
+            cohort = Cohort({}, nights=cohort)
+        self._source = cohort  # its scratch folder lives as long as it does
         built_in, given_entries = split_methods(methods)
         layers = [dict(cohort.settings), dict(settings)]
         entries: dict[str, Any] = {}

@@ -12,13 +12,13 @@ config's ``extra_methods``. The grid of Rolón 2018 has a *plane* of results for
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import product
 from pathlib import Path
 from typing import Any
 
 from oxisparse.cohorts.layouts import ListedCohort
 from oxisparse.cohorts.study import Study
 from oxisparse.detectors.methods import SELECTIONS
-from oxisparse.outside.extras import Extra
 from oxisparse.reporting.catalogue import COHORT_TABLES, EVALUATION_TABLES
 from oxisparse.source_text import source_hash
 from oxisparse.stages.plumbing import layout
@@ -113,20 +113,16 @@ class Jobs:
 
     def testing(self) -> Iterator[Job]:
         """Yield the jobs that train and score every method. The user's own code comes first."""
-        for extra in self.plan.outside.values():
-            yield from self._outside(extra)
-        for name, method in self.plan.staged.items():
-            for fold in self.plan.folds:
-                yield from self.training(method, fold)
-            models = [layout.MODEL.format(fold=fold, method=name) for fold in self.plan.folds]
-            yield self._job(
-                "score_nights",
-                inputs=_ROSTER | {"models": models},
-                outputs={"scores": layout.SCORES.format(method=name)},
-                keys=("evaluation.ahi_thresholds",),
-                wildcards={"method": name},
-                code=source_hash("stages.score_nights", method.built_in.module),
-            )
+        for name in (*self.plan.outside, *self.plan.staged):
+            yield from self._scoring(name, self.plan.folds, layout.SCORES.format(method=name))
+
+    def experiments(self) -> Iterator[Job]:
+        """Yield the jobs of the experiments that the config asks for."""
+        tables = self.plan.experiment_tables()
+        if "oximeters" in tables:
+            yield from self._oximeters(tables["oximeters"])
+        if "learning_curve" in tables:
+            yield from self._learning_curve(tables["learning_curve"])
 
     def tables(self, remarks: Mapping[str, list[str]]) -> Iterator[Job]:
         """Yield the jobs that write the evaluation's tables and the provenance."""
@@ -220,27 +216,94 @@ class Jobs:
             "rankings": self.plan.files(layout.RANKINGS, wildcards),
         }
 
-    def _outside(self, extra: Extra) -> Iterator[Job]:
-        """Yield the jobs that run a user's method on each fold, and the one that joins them."""
-        folds = {
-            fold: layout.FOLD_SCORES.format(fold=fold, method=extra.name)
-            for fold in self.plan.folds
-        }
-        for fold, scores in folds.items():
+    def _scoring(
+        self, name: str, folds: Sequence[str], scores: str, *, is_point: bool = False
+    ) -> Iterator[Job]:
+        """Yield the jobs that train a method in these folds, and the one that writes `scores`.
+
+        `is_point` is set for a point of the learning curve, whose last rule has another name.
+        """
+        if name in self.plan.outside:
+            parts = [layout.FOLD_SCORES.format(fold=fold, method=name) for fold in folds]
+            for fold, part in zip(folds, parts, strict=True):
+                key = "evaluation.ahi_thresholds"
+                yield self._own("run_own_method", f"own_{name}", name, fold, part, key)
             yield self._job(
-                "run_own_method",
-                inputs=_ROSTER | {"files": extra.score_files()},
+                "join_folds",
+                inputs={"folds": parts},
                 outputs={"scores": scores},
-                keys=(*READ_BY_ALL, "evaluation.ahi_thresholds", *extra.training_keys),
-                wildcards={"fold": fold},
-                rule=f"own_{extra.name}",
-                extra=extra,
+                wildcards={"method": name},
+                rule="join_point" if is_point else "",
             )
+            return
+        method = self.plan.staged[name]
+        for fold in folds:
+            yield from self.training(method, fold)
+        models = [layout.MODEL.format(fold=fold, method=name) for fold in folds]
         yield self._job(
-            "join_folds",
-            inputs={"folds": list(folds.values())},
-            outputs={"scores": layout.SCORES.format(method=extra.name)},
-            wildcards={"method": extra.name},
+            "score_nights",
+            inputs=_ROSTER | {"models": models},
+            outputs={"scores": scores},
+            keys=("evaluation.ahi_thresholds",),
+            wildcards={"method": name},
+            rule="score_point" if is_point else "",
+            code=source_hash("stages.score_nights", method.built_in.module),
+        )
+
+    def _own(self, stage: str, rule: str, name: str, fold: str, scores: str, key: str) -> Job:
+        """Return a job that runs a user's method in one fold, and also reads the setting `key`."""
+        extra = self.plan.outside[name]
+        return self._job(
+            stage,
+            inputs=_ROSTER | {"files": extra.score_files()},
+            outputs={"scores": scores},
+            keys=(*READ_BY_ALL, key, *extra.training_keys),
+            wildcards={"fold": fold},
+            rule=rule,
+            extra=extra,
+        )
+
+    def _oximeters(self, table: str) -> Iterator[Job]:
+        """Yield the jobs that test each method on other oximeters, and the one for their table."""
+        plan = self.plan
+        for name in plan.on_oximeters:
+            if name in plan.outside:
+                for fold in plan.folds:
+                    scores = layout.FOLD_OXIMETER_SCORES.format(fold=fold, method=name)
+                    rule = f"oximeters_own_{name}"
+                    yield self._own("try_own_on_oximeters", rule, name, fold, scores, "oximeters")
+                continue
+            models = [layout.MODEL.format(fold=fold, method=name) for fold in plan.folds]
+            yield self._job(
+                "try_oximeters",
+                inputs=_ROSTER | {"models": models},
+                outputs={"scores": layout.OXIMETER_SCORES.format(method=name)},
+                keys=("oximeters",),
+                wildcards={"method": name},
+                code=source_hash("stages.try_oximeters", plan.staged[name].built_in.module),
+            )
+        originals = [layout.SCORES.format(method=name) for name in plan.on_oximeters]
+        yield self._job(
+            "compare_oximeters",
+            inputs={"originals": originals, "altered": plan.oximeter_files()},
+            outputs={"table": table},
+            keys=("seed", "cohort", "evaluation", "oximeters"),
+        )
+
+    def _learning_curve(self, table: str) -> Iterator[Job]:
+        """Yield the jobs that train each method on each draw of subjects, and then the table's."""
+        plan, scores = self.plan, []
+        for draw, name in product(plan.draws, plan.on_learning_curve):
+            scores.append(layout.POINT_SCORES.format(point=draw, method=name))
+            folds = [draw.of_fold(fold) for fold in plan.folds]
+            yield from self._scoring(name, folds, scores[-1], is_point=True)
+        yield self._job(
+            "trace_learning_curve",
+            inputs=_ROSTER | {"scores": scores},
+            outputs={"table": table},
+            keys=("seed", "cohort", "evaluation", "learning_curve"),
+            methods=plan.on_learning_curve,
+            folds=plan.folds,
         )
 
     def _job(

@@ -2,7 +2,7 @@
 
 import io
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property, partial
 from html import escape
 from os import PathLike
@@ -19,6 +19,7 @@ from oxisparse.detectors.rolon2018.files import read_codes, read_dictionary, rea
 from oxisparse.errors import InputError
 from oxisparse.reporting import catalogue
 from oxisparse.reporting.labels import title
+from oxisparse.reporting.night.study import ShownNight
 from oxisparse.reporting.notes import warnings
 from oxisparse.reporting.opening import findings
 from oxisparse.reporting.results import Results
@@ -83,14 +84,33 @@ class OpenedResults:
 
     def figure(self, name: str) -> "Figure":
         """Draw a figure. It carries the cohort's name."""
-        from oxisparse.reporting.style import finish_figure, house_style  # slow to import
-
         _check_name(name, "figure", self.figures)
-        with house_style(self.config["figures"]["font"]):
-            figure = self._make(name, catalogue.FIGURES[name])
-            finish_figure(figure, self.config, inside=True)
-        figure._repr_png_ = partial(_as_png, figure)  # a notebook shows it without pyplot
-        return figure
+        return self._finished(partial(self._make, name, catalogue.FIGURES[name]))
+
+    def scores(self, method: str, study: str, *, windows: bool = False) -> pd.DataFrame:
+        """Return a method's score and the lab's label for each judged minute of a test night.
+
+        The columns are ``start_s, end_s, score, label``. A score is the mean over the method's
+        trainings. With `windows`, the rows are the windows in place of the minutes.
+        """
+        night = ShownNight.read(self.folder, study, [method]).scored[method]
+        spans = night.windows if windows else night.minutes
+        assert spans.starts is not None
+        times = {"start_s": spans.starts, "end_s": spans.starts + spans.seconds}
+        values = {"score": spans.scores.mean(axis=0), "label": spans.positive.astype(int)}
+        return pd.DataFrame(times | values)
+
+    def night(self, study: str, methods: str | Sequence[str] | None = None) -> "Figure":
+        """Draw a test night, with the lab's events, the time awake and the scores of some methods.
+
+        By default a run with many methods shows the baseline, DCAF and the best others.
+        """
+        from oxisparse.reporting.figures.one_night import draw_night  # slow to import
+
+        shown = ShownNight.read(
+            self.folder, study, [methods] if isinstance(methods, str) else methods
+        )
+        return self._finished(partial(draw_night, shown))
 
     def dictionary(
         self, fold: str | int | None = None, redundancy: float = 1, restart: int = 0
@@ -146,6 +166,16 @@ class OpenedResults:
     def _results(self) -> Results:
         return read_finished_run(self.folder)
 
+    def _finished(self, draw: Callable[[], "Figure"]) -> "Figure":
+        """Draw a figure in the run's style, and write the cohort's name under it."""
+        from oxisparse.reporting.style import finish_figure, house_style  # slow to import
+
+        with house_style(self.config["figures"]["font"]):
+            figure = draw()
+            finish_figure(figure, self.config, inside=True)
+        figure._repr_png_ = partial(_as_png, figure)  # a notebook shows it without pyplot
+        return figure
+
     def _sentences(self) -> list[str]:
         """Return the main finding and any warnings, which are shown above the leaderboard."""
         best, *others = findings(self._results).values()
@@ -153,7 +183,9 @@ class OpenedResults:
         return [*sentences, self._outdated] if self._outdated else sentences
 
     def _available(self, items: dict[str, catalogue.Item]) -> list[str]:
-        return list(catalogue.available(items, self.methods)) if self._is_evaluated else []
+        if not self._is_evaluated:
+            return []
+        return list(catalogue.available(items, self.methods, self._results.files))
 
     def _make(self, name: str, item: catalogue.Item) -> Any:
         """Make a table or a figure of the catalogue, or say which work file it lacks."""

@@ -17,10 +17,11 @@ from oxisparse.cohorts.covariates import Column, asked_for
 from oxisparse.cohorts.study import Study
 from oxisparse.detectors.methods import METHODS
 from oxisparse.errors import InputError
+from oxisparse.models import SHIPPED
 from oxisparse.outside.code import source_file
 from oxisparse.source_text import bare_code
 
-KINDS = ("class", "estimator", "like", "measure", "scores")
+KINDS = ("class", "estimator", "like", "measure", "scores", "model")
 _NAME = re.compile(r"[A-Za-z][A-Za-z0-9_.-]{0,59}")
 
 
@@ -32,10 +33,10 @@ class Extra:
     ----------
     kind
         "class" for a `Detector`, "estimator" for a scikit-learn classifier, "like" for a built-in
-        method with other settings, "measure" for a function that ranks atoms, or "scores" for a
-        folder of scores that were made elsewhere.
+        method with other settings, "measure" for a function that ranks atoms, "scores" for a
+        folder of scores that were made elsewhere, or "model" for a model that is already trained.
     source
-        The ``file:Name`` of the user's code, the built-in method's name, or the folder. From
+        The ``file:Name`` of the user's code, the built-in method's name, or the path. From
         Python it may be the object itself.
     settings
         The arguments of a class or an estimator, or else overrides of the config.
@@ -69,6 +70,10 @@ class Extra:
             source = _scores_folder(source, where)
             if settings:
                 raise InputError(f"{where}.settings: scores that were made elsewhere take none")
+        if kind == "model":
+            source = _model_file(source, where)
+            if settings:
+                raise InputError(f"{where}.settings: a model that is already trained takes none")
         if kind in ("like", "measure") and entry.get("resources"):
             raise InputError(
                 f"{where}.resources: it runs in our own rules, which take --set-resources"
@@ -102,7 +107,9 @@ class Extra:
         return [f"training.{key}" for key in keys.get(self.kind, [])]
 
     def score_files(self) -> list[str]:
-        """Return the paths of the score files. Only the kind ``scores`` has any."""
+        """Return the paths of the files that its scores come from: a model, or files of scores."""
+        if self.kind == "model":
+            return [str(self.source.absolute())]
         files = self.source.absolute().glob("*.csv") if self.kind == "scores" else []
         return sorted(map(str, files))
 
@@ -145,6 +152,20 @@ def _check_name(name: str, where: str) -> None:
         )
     if name.lower() in METHODS:
         raise InputError(f"{where}: one of our methods has this name; choose another")
+
+
+def _model_file(source: Any, where: str) -> Path:
+    """Return the file of an extra of the kind ``model``."""
+    if not isinstance(source, str | PathLike):
+        raise InputError(
+            f"{where}.model: save the model with `model.save(path)`, and give that path"
+        )
+    path = SHIPPED.get(fspath(source)) or Path(source).expanduser()
+    if not path.is_file():
+        raise InputError(
+            f"{where}.model: {path}: no such file. Give a path, or {' or '.join(SHIPPED)}"
+        )
+    return path
 
 
 def _scores_folder(source: str, where: str) -> Path:

@@ -15,7 +15,7 @@ from oxisparse.detectors.methods import ROLON2017, RULES, SELECTIONS, STEPS, VAR
 # The CSV files that are written by the evaluation, and by the listing of the studies.
 EVALUATION_TABLES = (
     "summary", "nights", "screening", "agreement", "cohorts", "comparisons", "repetitions", "roc",
-    "confusion", "faults", "timings", "severity", "sites", "pooled", "subgroups",
+    "confusion", "faults", "timings", "severity", "sites", "pooled", "subgroups", "events_found",
 )  # fmt: skip
 COHORT_TABLES = ("studies", "flow", "participants")
 AS_PUBLISHED = (
@@ -47,11 +47,14 @@ class Item:
         The function that makes it, as ``module:name`` within `oxisparse.reporting`.
     needs
         Groups of methods. The item exists only if a method of each group has run.
+    experiment
+        The optional experiment that it shows, if any. It exists only if that has run.
     """
 
     section: str
     location: str
     needs: tuple[Collection[str], ...] = ()
+    experiment: str = ""
 
     @property
     def module(self) -> str:
@@ -74,12 +77,15 @@ class Item:
         return self.make.source
 
 
-def available(items: Mapping[str, Item], methods: Collection[str]) -> dict[str, Item]:
-    """Return the items that a run of these methods can make."""
+def available(
+    items: Mapping[str, Item], methods: Collection[str], experiments: Collection[str] = ()
+) -> dict[str, Item]:
+    """Return the items that a run of these methods and experiments can make."""
     return {
         name: item
         for name, item in items.items()
         if all(set(group) & set(methods) for group in item.needs)
+        and item.experiment in ("", *experiments)
     }
 
 
@@ -87,6 +93,9 @@ def available(items: Mapping[str, Item], methods: Collection[str]) -> dict[str, 
 SECTIONS = {
     "question": "Atoms: which, how many, and how sparse",
     "claims": "Claims: whether the papers' conclusions hold here",
+    "failures": "Failures: the worst nights, and the events that are missed",
+    "oximeters": "Oximeters: the methods on simulated devices",
+    "learning": "Learning curves",
     "participants": "Participants",
     "sites": "Sites",
     "subgroups": "Subgroups",
@@ -113,6 +122,12 @@ _COMPLETE, _OVERCOMPLETE = ROLON2017[:3], ROLON2017[3:]  # those methods, by the
 DISPLAYS = {
     "summary": Item("leaderboard", "tables.overview:leaderboard"),
     "faults": Item("faults", "tables.overview:faults"),
+    "worst_nights": Item("failures", "tables.experiments:worst_nights"),
+    "events_found": Item("failures", "tables.experiments:events_found"),
+    "oximeters": Item("oximeters", "tables.experiments:oximeters", experiment="oximeters"),
+    "learning_curve": Item(
+        "learning", "tables.experiments:learning_curve", experiment="learning_curve"
+    ),
     "participants": Item("participants", "tables.cohort:participants"),
     "sites": Item("sites", "tables.groups:sites"),
     "pooled": Item("sites", "tables.groups:pooled"),
@@ -180,6 +195,11 @@ FIGURES = {
     "leaderboard": Item("leaderboard", "figures.leaderboard:against_the_baseline"),
     "published": Item("published", "figures.published:ours_and_theirs"),
     "clinics": Item("clinics", "figures.clinics:by_cohort"),
+    "events_found": Item("failures", "figures.experiments:events_found"),
+    "oximeters": Item("oximeters", "figures.experiments:oximeters", experiment="oximeters"),
+    "learning_curve": Item(
+        "learning", "figures.experiments:learning_curve", experiment="learning_curve"
+    ),
     "flow": Item("participants", "figures.flow:flow"),
     "sites": Item("sites", "figures.groups:minutes_by_site"),
     "sites_nights": Item("sites", "figures.groups:nights_by_site"),

@@ -18,6 +18,7 @@ _COHORT_LABELS = {
     "mros": "MrOS",
     "apnea-ecg": "Apnea-ECG",
     "sheet": "Sample sheet",
+    "memory": "Nights from memory",
     "folder": "Folder of recordings",
     "homepap": "HomePAP",
     "challenge-2018": "PhysioNet Challenge 2018",

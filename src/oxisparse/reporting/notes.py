@@ -25,6 +25,7 @@ _KINDS = {
     "like": "the built-in method {}",
     "measure": "the selection of Rolón 2018 by the measure “{}”",
     "scores": "a set of scores from the folder “{}”",
+    "model": "the trained model “{}”",
 }
 _DESIGNED_BY_US = ("screen", "screen-pulse", "conv-sparse")
 _INVERTED_AUC = 0.35  # a lower AUC suggests that a method's scores are inverted
@@ -71,6 +72,19 @@ def warnings(results: Results) -> Iterator[str]:
             f"A training of {listed(map(title, results.faulty))} went wrong, and is included in "
             "the means. The table faults.csv says which one, and how."
         )
+
+
+def tested_on_training(results: Results) -> Iterator[str]:
+    """Yield a sentence for each ready-made model that learned from some of the test nights."""
+    nights = results.table("nights")
+    if "was_trained_on" not in nights:
+        return
+    for method, seen in nights.groupby("method", sort=False)["was_trained_on"]:
+        if seen.any():
+            yield (
+                f"The model {method} learned from {seen.sum()} of the {len(seen)} test nights, so "
+                "its results are too good, and are no test of it."
+            )
 
 
 def _shifted_labels(results: Results) -> Iterator[str]:

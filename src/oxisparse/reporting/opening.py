@@ -18,7 +18,7 @@ from oxisparse.reporting.findings import (
     ranking_metric,
 )
 from oxisparse.reporting.labels import is_from_the_papers, is_simulated, title
-from oxisparse.reporting.notes import chosen_on_these_nights
+from oxisparse.reporting.notes import chosen_on_these_nights, tested_on_training
 from oxisparse.reporting.results import Results
 
 _MAX_NAMED = 3
@@ -28,7 +28,7 @@ _NO_VERDICT = "none is clearly better or worse"
 def findings(results: Results) -> dict[str, str]:
     """Return each finding by its heading. A run without Rolón 2018 has none on that paper."""
     texts = {
-        "The best method": _best_method(results),
+        "The best method": " ".join([_best_method(results), *tested_on_training(results)]),
         "Which atoms, how many, and how sparse": " ".join(
             [*_on_atoms(results), *_on_factors(results)]
         ),

@@ -80,7 +80,7 @@ def render_report(results: Results) -> str:
 def _tables_on_the_page(results: Results) -> dict[str, ShownTable]:
     """Return the tables of the relevant sections, by name."""
     items = {path.stem: catalogue.TABLES[path.stem] for path in results.files["tables"]}
-    items |= catalogue.available(catalogue.DISPLAYS, results.methods)
+    items |= catalogue.available(catalogue.DISPLAYS, results.methods, results.files)
     del items["published"]  # each paper's table already has the published one beside it
     names = [name for name, item in items.items() if _is_relevant(item.section, results)]
     return {name: ShownTable.of(name, results) for name in names}

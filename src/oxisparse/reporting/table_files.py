@@ -12,7 +12,7 @@ from oxisparse.storage import write_text
 # These are read as text even where they look like numbers, as a study named 007 does.
 _TEXT_COLUMNS = (
     "study", "subject", "fold", "test_cohort", "cohort", "site", "group", "variable", "level",
-    "versus",
+    "versus", "oximeter",
 )  # fmt: skip
 
 

@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from oxisparse.ahi import RULES
+from oxisparse.ahi import DEFAULT_RULE, RULES
 from oxisparse.arrays import Floats
 from oxisparse.detectors.base import Detection
 from oxisparse.detectors.model import Model
@@ -90,6 +90,34 @@ def estimate_ahi(
     model: Model, night: Night, detections: Sequence[Detection], rule: int
 ) -> AhiEstimate:
     """Estimate a night's AHI from the detections of each of a model's repetitions.
+
+    A model that was fitted to a lab follows that lab's rule, and its own estimate is converted.
+    """
+    fit = model.lab_fit
+    if fit is None or not night.valid_hours:
+        return _own_estimate(model, night, detections, rule)
+    own, events = unfitted_estimate(model, night, detections, fit.rule)
+    ahi = fit.ahi(own)
+    scatter = LabScatter(fit.half_width, fit.half_width)
+    return AhiEstimate(ahi, fit.rule, {fit.rule: ahi} if fit.rule else {}, scatter, events)
+
+
+def unfitted_estimate(
+    model: Model, night: Night, detections: Sequence[Detection], rule: int | None
+) -> tuple[float, list[Events]]:
+    """Return the value that a fit to a lab converts, and the detected events.
+
+    It is the model's own estimate, or its index if it gives no estimate.
+    """
+    own = _own_estimate(model, night, detections, rule or DEFAULT_RULE)
+    index = float(np.mean([detection.index for detection in detections]))
+    return max(0.0, index if own.ahi is None else own.ahi), own.events
+
+
+def _own_estimate(
+    model: Model, night: Night, detections: Sequence[Detection], rule: int
+) -> AhiEstimate:
+    """Estimate a night's AHI without any fit to a lab.
 
     A model with a calibration line converts its index by that line. Otherwise, a model that weighs
     dips counts them by `rule`. For any other model the index is the AHI, provided that it counts

@@ -19,6 +19,7 @@ from oxisparse.detectors.model import Model
 from oxisparse.detectors.model_file import read_model
 from oxisparse.errors import InputError
 from oxisparse.markers.dips import find_desaturations
+from oxisparse.models import SHIPPED
 from oxisparse.night import Events, Night
 from oxisparse.quality import sentences
 from oxisparse.quality.assessment import Assessment, assess
@@ -28,7 +29,7 @@ from oxisparse.screening import wording
 from oxisparse.screening.estimate import AhiEstimate, estimate_ahi
 from oxisparse.screening.familiarity import model_doubts
 
-SHIPPED_MODEL = Path(__file__).parents[1] / "models" / "screen.h5"
+SHIPPED_MODEL = SHIPPED["shipped"]
 EPOCH_SECONDS = 30
 
 _DOUBTFUL_DIPS = 5  # with this many dips an hour, a normal estimate is called borderline

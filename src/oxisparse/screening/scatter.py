@@ -12,11 +12,9 @@ from typing import Self
 import numpy as np
 
 from oxisparse.arrays import Floats
+from oxisparse.detectors.lab_fit import OFFSET
 
 _TAIL = 0.05  # the probability on each side of the 90% range
-# The error is a few events on a night with a low AHI, and a factor on a night with a high one. On
-# the scale of log(AHI + this offset), it is about the same for both.
-_OFFSET = 10.0
 
 
 @dataclass(frozen=True)
@@ -32,19 +30,19 @@ class LabScatter:
     @classmethod
     def fit(cls, estimates: Floats, ahis: Floats) -> Self:
         """Fit the two tails to the estimates and the labs' AHIs of the same nights."""
-        errors = np.log((ahis + _OFFSET) / (estimates + _OFFSET))
+        errors = np.log((ahis + OFFSET) / (estimates + OFFSET))
         low, high = np.quantile(errors, [_TAIL, 1 - _TAIL])
         return cls(-float(low), float(high))
 
     def range(self, estimate: float) -> tuple[float, float]:
         """Return the range that holds the lab's AHI on 90% of nights."""
-        low = (estimate + _OFFSET) * math.exp(-self.below)
-        high = (estimate + _OFFSET) * math.exp(self.above)
-        return max(0.0, low - _OFFSET), high - _OFFSET
+        low = (estimate + OFFSET) * math.exp(-self.below)
+        high = (estimate + OFFSET) * math.exp(self.above)
+        return max(0.0, low - OFFSET), high - OFFSET
 
     def chance(self, estimate: float, ahi: float) -> float:
         """Return the probability that a lab finds this AHI or more."""
-        error = math.log((ahi + _OFFSET) / (estimate + _OFFSET))
+        error = math.log((ahi + OFFSET) / (estimate + OFFSET))
         # The tail holds 1/2 at the estimate, and shrinks exponentially to 5% at the range's end.
         tail = (2 * _TAIL) ** (error / (self.above if error > 0 else -self.below)) / 2
         return tail if error > 0 else 1 - tail

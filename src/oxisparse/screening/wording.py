@@ -86,6 +86,12 @@ def advice(ahi: float, rule: int | None, quality: str = GOOD) -> tuple[str, ...]
 
 def range_method(model: Model) -> str:
     """Explain where a model's range and its chance of an AHI of 15 or more come from."""
+    if model.lab_fit:
+        return (
+            f"This model was fitted to the AHIs of {model.lab_fit.nights} nights at one lab. The "
+            "90% range comes from its errors there, and holds only for that lab's patients and "
+            "scorers."
+        )
     line = model.calibration.line
     if line is None:
         return (

@@ -9,6 +9,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from oxisparse.cohorts.from_memory import ENDING, read_stored_night
 from oxisparse.cohorts.loading import load_study
 from oxisparse.cohorts.study import Study
 from oxisparse.errors import InputError
@@ -103,6 +104,9 @@ def _checksums(files: list[Path]) -> dict[str, str]:
 def _signal_alone(study: Study, options: ReadOptions) -> Night | None:
     """Read the signal without its labels, since such a study still has biomarkers."""
     try:
+        if study.signal.endswith(ENDING):
+            night = read_stored_night(Path(study.signal), options.min_spo2)
+            return replace(night, events=None, asleep=None, reference=None)
         return read_files(
             Path(study.signal), [], replace(options, channel=study.channel or options.channel)
         )

@@ -6,6 +6,7 @@ with its fold. A restart is a new training from another seed.
 
 import random
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -14,7 +15,8 @@ import numpy as np
 from oxisparse.detectors.base import Training
 from oxisparse.detectors.method import Restarts
 from oxisparse.detectors.model import Model
-from oxisparse.evaluation.roster import read_roster
+from oxisparse.detectors.model_file import read_model
+from oxisparse.evaluation.roster import Roster, read_roster
 from oxisparse.evaluation.scoring import score_fold, write_scores
 from oxisparse.numerics.seeds import derive_seed
 from oxisparse.outside.building import unfitted
@@ -28,15 +30,27 @@ def run_own_method(
 ) -> None:
     """Read the fold's nights through the `roster`, train the `extra`, and write its `scores`."""
     studies = read_roster(roster)
+    model, test = model_of_fold(extra, studies, settings, fold), studies.test(fold)
+    nights = score_fold(model, test, settings["evaluation"]["ahi_thresholds"])
+    if extra.kind == "model":
+        nights = [
+            replace(scored, was_trained_on=model.learned_from(night, scored.index))
+            for scored, night in zip(nights, test, strict=True)
+        ]
+    write_scores(scores, {extra.name: nights}, settings)
+
+
+def model_of_fold(extra: Extra, studies: Roster, settings: Mapping[str, Any], fold: str) -> Model:
+    """Return the extra's model for a fold. The kind ``model`` is only read, and never trained."""
+    if extra.kind == "model":
+        return read_model(extra.source)
     if extra.kind == "scores":
         ScoreFiles(extra.source).check(entry.study for entry in studies.used.entries)
     else:  # the user's code may use the global generators, which no other job shares
         seed = derive_seed(settings["seed"], "global", fold)
         random.seed(seed)
         np.random.seed(seed)  # noqa: NPY002
-    model = train_own(extra, studies.training(fold), settings, fold)
-    nights = score_fold(model, studies.test(fold), settings["evaluation"]["ahi_thresholds"])
-    write_scores(scores, {extra.name: nights}, settings)
+    return train_own(extra, studies.training(fold), settings, fold)
 
 
 def train_own(extra: Extra, training: Training, settings: Mapping[str, Any], fold: str) -> Model:

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from oxisparse.evaluation.roster import Entry, Roster, write_roster
-from oxisparse.evaluation.same_recording import SeenRecordings
+from oxisparse.preprocessing.same_recording import SeenRecordings
 from oxisparse.preprocessing.study_file import StudyFile, read_study
 from oxisparse.stages.plumbing.job import run
 from oxisparse.storage import file_sha256

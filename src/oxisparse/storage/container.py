@@ -9,7 +9,7 @@ in a table that the caller passes. No type outside that table is ever built.
 import hashlib
 import io
 import json
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from datetime import datetime
 from importlib import import_module
 from importlib.util import find_spec
@@ -45,8 +45,12 @@ def save(path: Path, kind: str, value: Any, types: Records, settings: Mapping[st
         partial.write_bytes(image.getbuffer())
 
 
-def load(path: Path, kind: str, types: Records) -> Any:
-    """Read what `save` wrote. Another kind of file, a damaged one or a newer one is refused."""
+def load(path: Path, kind: str, types: Records, choose: Callable[[Any], Any] | None = None) -> Any:
+    """Read what `save` wrote. Another kind of file, a damaged one or a newer one is refused.
+
+    `choose` picks a part of the file's JSON structure. Only that part is read then, so the checksum
+    is not tested.
+    """
     if not path.is_file():
         raise InputError(f"{path}: no such file")
     try:
@@ -54,6 +58,8 @@ def load(path: Path, kind: str, types: Records) -> Any:
             _check_header(file, kind)
             contents = file["contents"][()].decode()
             arrays: dict[str, np.ndarray] = {}
+            if choose:
+                return _decode(choose(json.loads(contents)), file, arrays, types)
             value = _decode(json.loads(contents), file, arrays, types)
             if _checksum(contents, arrays) != file.attrs["sha256"].decode():
                 raise InputError("the file is damaged: its checksum does not match")
@@ -64,6 +70,16 @@ def load(path: Path, kind: str, types: Records) -> Any:
     except Exception as error:  # damage shows as almost any error of h5py, json or numpy
         raise InputError(f"{path}: not an oxisparse {kind} file, or a damaged one") from error
     return value
+
+
+def read_header(path: Path) -> dict[str, Any]:
+    """Return the versions and the settings of a file that `load` has accepted."""
+    with _opened(path) as file:
+        return {
+            "format_version": int(file.attrs["format_version"]),
+            "package_version": file.attrs["package_version"].decode(),
+            "settings": json.loads(file["settings"][()].decode()),
+        }
 
 
 def _opened(path: Path) -> Any:

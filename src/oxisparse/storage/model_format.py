@@ -11,7 +11,14 @@ _ESTIMATOR = "random_state n_features_in_ classes_"  # fields that all the estim
 
 MODEL = {
     "model": Record(
-        "detectors.model:Model", "method repetitions per_sleep_hour calibration familiar"
+        "detectors.model:Model",
+        "method repetitions per_sleep_hour calibration familiar",
+        added={"origin": None, "lab_fit": None},
+    ),
+    "origin": Record("detectors.calibration:Origin", "cohorts nights fingerprints"),
+    "lab-fit": Record(
+        "detectors.lab_fit:LabFit",
+        "slope intercept half_width rule nights subjects error_before error_after",
     ),
     "calibration": Record(
         "detectors.calibration:Calibration", "indices references", added={"by_repetition": None}

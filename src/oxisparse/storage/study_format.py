@@ -25,6 +25,8 @@ STUDY = {
             "name": "",
             "covariates": {},
             "clock": None,
+            "subject": "",
+            "listing": {},
         },
     ),
     "clock": Record("night:Clock", "zone_s changes origin_s"),

@@ -97,7 +97,7 @@ class Oximeter:
 
         Its labels and its dropouts stay as they are, so the pace must be 1.
         """
-        if not night.valid.any():
+        if self == Oximeter() or not night.valid.any():
             return night
         pulse = night.pulse if len(night.pulse_rates) else None
         whole = Example(_filled(night.spo2), None if pulse is None else _filled(pulse), night.valid)

@@ -20,6 +20,9 @@ _EVENTS = re.compile(
 _ANNOTATIONS = re.compile(
     rb"0 {7}X X X X .{236}1   EDF Annotations .*\x14Recording start time\x14", re.DOTALL
 )
+_STUDY_PAGE = re.compile(
+    rb"\s*<!DOCTYPE html>.*?<title>Test night: .*Made by oxisparse ", re.DOTALL
+)
 # Parts of a page: its links, the data of its chart, and the start of its recording.
 _LINK = re.compile(r'<a href="([^"]*)"')
 _DATA = re.compile(r'<script type="application/json" id="data">(.*?)</script>', re.DOTALL)
@@ -33,6 +36,11 @@ def is_our_result(path: Path) -> bool:
     if path.suffix == ".csv":
         return bool(_SCORES.fullmatch(content) or _EVENTS.fullmatch(content))
     return bool((_PAGE if path.suffix == ".html" else _ANNOTATIONS).match(content))
+
+
+def is_study_page(path: Path) -> bool:
+    """Return whether ``show`` wrote this file."""
+    return bool(_STUDY_PAGE.match(_content(path)))
 
 
 def is_our_table(path: Path, columns: Sequence[str]) -> bool:

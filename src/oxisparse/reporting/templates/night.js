@@ -98,6 +98,7 @@ function drawLanes(id, [from, to]) {
       const pen = k && all[k - 1][1] === start ? "L" : "M";
       return `${pen}${x(start).toFixed(1)} ${level(height)}H${x(end).toFixed(1)}`;
     });
+    if (lane.threshold != null) add("line", { class: "threshold", x1: LEFT, x2: x(to), y1: level(lane.threshold), y2: level(lane.threshold) });
     if (steps.length) add("path", { class: "score", d: steps.join("") });
     top = bottom;
   });
@@ -268,6 +269,7 @@ element("night").onkeydown = element("detail").onkeydown = (press) => {
 };
 zoomByDragging("night", () => [0, length]);
 zoomByDragging("detail", () => view);
+if (lanes.length) zoomByDragging("lanes-detail", () => view);
 window.onresize = () => {
   show(...view);
   if (hours) drawHours();

@@ -13,7 +13,7 @@ from typing import Any
 import jsonschema
 import yaml
 
-from oxisparse.detectors.methods import METHODS
+from oxisparse.detectors.methods import BASELINE, METHODS
 from oxisparse.errors import InputError, naming
 from oxisparse.nested import merged
 from oxisparse.readers.tables.text import read_text
@@ -200,5 +200,8 @@ def _conflicts(config: Config) -> Iterator[str]:
         yield "training.cell: its numbers of atoms must be whole numbers"
     for name in set(config["figures"]["methods"] or ()) - {*METHODS, *config["extra_methods"]}:
         yield f"figures.methods: {name!r} is neither a built-in method nor in extra_methods"
+    for name in config["learning_curve"]["methods"] or ():
+        if name not in (*config["methods"], *config["extra_methods"], BASELINE):
+            yield f"learning_curve.methods: {name!r} is neither in methods nor in extra_methods"
     if config["das_ksvd"]["alpha"] + config["das_ksvd"]["beta"] > 1:
         yield "das_ksvd.beta: together with das_ksvd.alpha it must not exceed 1"

@@ -28,3 +28,7 @@ FINDING = "finding.txt"  # the text that is printed when a run ends
 METHODS_TEXT = "methods.md"
 OUTDATED = "outdated.txt"
 RECORD = "record"  # the folder that says what made each file
+# The optional experiments. `point` is a number of training subjects and a draw, such as "8-0".
+OXIMETER_SCORES = "work/oximeters/{method}.h5"
+FOLD_OXIMETER_SCORES = "work/oximeters/own/{fold}/{method}.h5"
+POINT_SCORES = "work/learning_curve/{point}/{method}.h5"

@@ -19,6 +19,7 @@ from typing import Any
 
 from oxisparse.detectors.methods import BASELINE, METHODS, SELECTIONS, BuiltIn
 from oxisparse.errors import InputError
+from oxisparse.folds import Draw
 from oxisparse.nested import merged, selected
 from oxisparse.outside.extras import Extra
 from oxisparse.reporting.catalogue import COHORT_TABLES, EVALUATION_TABLES
@@ -216,6 +217,41 @@ class Plan:
         minutes.append(plane_minutes(self.config, max(self.config["grid"]["redundancies"])))
         return 0 < len(self.planes()) * max(minutes) <= _GRID_JOB_MINUTES
 
+    @property
+    def on_oximeters(self) -> list[str]:
+        """The methods that are tested on other oximeters. Scores from elsewhere cannot be."""
+        return [
+            name for name in self.names if name in self.staged or self.extras[name].kind != "scores"
+        ]
+
+    def oximeter_files(self) -> list[str]:
+        """Return the files of those methods' scores. A user's method has one for each fold."""
+        files = [layout.OXIMETER_SCORES.format(method=name) for name in self.staged]
+        own = product([name for name in self.on_oximeters if name in self.outside], self.folds)
+        return files + [
+            layout.FOLD_OXIMETER_SCORES.format(method=name, fold=fold) for name, fold in own
+        ]
+
+    @property
+    def on_learning_curve(self) -> list[str]:
+        """The methods that get a learning curve: those that are asked for and are trained here."""
+        asked = self.config["learning_curve"]["methods"] or self.names
+        trained = [
+            name for name in self.names if name in self.staged or self.extras[name].runs_code
+        ]
+        return [name for name in trained if name in (*asked, BASELINE)]
+
+    @property
+    def draws(self) -> list[Draw]:
+        """The draws of training subjects for the learning curve."""
+        curve = self.config["learning_curve"]
+        return [Draw(*each) for each in product(sorted(curve["subjects"]), range(curve["draws"]))]
+
+    def experiment_tables(self) -> dict[str, str]:
+        """Return the tables of the experiments that the config asks for."""
+        asked = {"oximeters": self.config["oximeters"], "learning_curve": self.draws}
+        return {name: layout.TABLE.format(name=name) for name in asked if asked[name]}
+
     def trained_files(self) -> dict[str, Any]:
         """Return what the figures of the built-in methods read."""
         models = product(self.folds, self.built_in)
@@ -246,7 +282,8 @@ class Plan:
     def result_files(self) -> dict[str, Any]:
         """Return what tables, figures and the report may read."""
         names = (*COHORT_TABLES, *EVALUATION_TABLES)
-        return self.trained_files() | {name: layout.TABLE.format(name=name) for name in names}
+        tables = {name: layout.TABLE.format(name=name) for name in names}
+        return self.trained_files() | tables | self.experiment_tables()
 
     def final_test_files(self) -> dict[str, Any]:
         """Return what the tables on the question of Rolón 2018 read. Only the workflow makes it."""

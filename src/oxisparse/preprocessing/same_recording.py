@@ -10,12 +10,13 @@ from collections import Counter, defaultdict
 
 import numpy as np
 
-from oxisparse.arrays import Floats, span_sums
+from oxisparse.arrays import Floats, Ints, span_sums
 
 _STRETCH_SECONDS = 600
 _MIN_CHANGES = 20  # a stretch must change its value this often, as flat ones occur in any night
 _KEEP_ONE_IN = 128
 _MIN_SHARED = 5  # the fewest kept hashes that two copies must share
+_FINGERPRINT_SIZE, _MIN_RECOGNISED = 16, 2  # the hashes that a model keeps, and that must match
 _BASE = 0x9E3779B97F4A7C15  # the hash's base, which is odd so that it has an inverse modulo 2^64
 
 
@@ -49,6 +50,18 @@ class SeenRecordings:
         for each in stretches:
             self._names_by_stretch[each].append(name)
         return None
+
+
+def fingerprint(spo2: Floats) -> Ints:
+    """Return a few of a recording's hashes, by which a model can recognise a training night."""
+    hashes = sorted(_stretches(np.nan_to_num(spo2).round().astype(np.uint64)))
+    return np.array(hashes[:_FINGERPRINT_SIZE], dtype=np.uint64).view(np.int64)
+
+
+def has_fingerprint(spo2: Floats, fingerprints: Ints) -> bool:
+    """Return whether a recording is among those whose fingerprints are joined in this array."""
+    hashes = _stretches(np.nan_to_num(spo2).round().astype(np.uint64))
+    return len(hashes.intersection(fingerprints.view(np.uint64).tolist())) >= _MIN_RECOGNISED
 
 
 def _stretches(points: np.ndarray) -> set[int]:

@@ -1,0 +1,116 @@
+"""``oxisparse calibrate``: fits a model's estimate and range to the AHIs of one lab."""
+
+import sys
+import textwrap
+from argparse import Namespace
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import numpy as np
+
+from oxisparse.cohorts.listing import list_path
+from oxisparse.cohorts.loading import load_study
+from oxisparse.cohorts.people import with_one_spelling
+from oxisparse.cohorts.sites import in_cohort
+from oxisparse.cohorts.study import COUNTED, Study
+from oxisparse.commands.files import in_parallel, labelled, printable
+from oxisparse.commands.night_result import chosen_model
+from oxisparse.commands.outputs import Outputs
+from oxisparse.detectors.lab_fit import LabFit
+from oxisparse.detectors.model_file import read_model, write_model
+from oxisparse.errors import InputError, naming
+from oxisparse.models import SHIPPED
+from oxisparse.night import Night
+from oxisparse.quality.assessment import assess
+from oxisparse.quality.grading import Quality
+from oxisparse.readers.options import ReadOptions
+from oxisparse.screening.estimate import unfitted_estimate
+from oxisparse.storage import read_header
+
+
+def main(arguments: Namespace) -> int:
+    """Screen the sheet's nights, fit the estimates to their AHIs, and write the fitted model."""
+    source = arguments.model or SHIPPED["shipped"]
+    model = read_model(source)
+    with TemporaryDirectory() as scratch:
+        listing = list_path(arguments.sheet, COUNTED, (), Path(scratch))
+        studies, warnings = with_one_spelling(in_cohort(listing.studies, listing.layout))
+        files = [Path(path) for study in studies for path in study.files]
+        outputs = Outputs([arguments.sheet, source, *files], force=arguments.force)
+        outputs.claim(arguments.out, is_ours=_is_fitted_model(arguments.out))
+        rule = _only_rule(studies, arguments.sheet)
+        used = []
+        outcomes = in_parallel(partial(_estimate, source, rule), studies, "night")
+        for study, outcome in zip(studies, outcomes, strict=True):
+            if isinstance(outcome, InputError):
+                warnings.append(f"{study.name} is left out: {outcome}")
+            else:
+                used.append((study.subject, *outcome))
+    n_seen = sum(seen for *_, seen in used)
+    if n_seen:
+        warnings.append(
+            f"the model learned from {n_seen} of these nights, so its errors are too low"
+        )
+    if not listing.has_subjects:
+        warnings.append("the sheet has no column `subject`, so each night counts as another person")
+    for warning in (*listing.warnings, *warnings):
+        print(f"warning: {printable(warning)}", file=sys.stderr)
+    estimates, ahis = np.reshape([row[1:3] for row in used], (-1, 2)).T
+    with naming(arguments.sheet):
+        fit = LabFit.of(estimates, ahis, [row[0] for row in used], rule)
+    arguments.out.parent.mkdir(parents=True, exist_ok=True)
+    write_model(arguments.out, replace(model, lab_fit=fit), read_header(source)["settings"])
+    _print_fit(fit, arguments.out)
+    return 0
+
+
+def _only_rule(studies: list[Study], sheet: Path) -> int | None:
+    """Return the scoring rule that the studies name, and refuse a mixture of the two."""
+    rules = {study.rule for study in studies if study.rule}
+    if len(rules) > 1:
+        raise InputError(f"{sheet}: it mixes the 3% and the 4% rule; fit a model for each")
+    return rules.pop() if rules else None
+
+
+def _estimate(source: Path, rule: int | None, study: Study) -> tuple[float, float, bool]:
+    """Return a night's estimate, its AHI, and whether the model learned from it."""
+    model = chosen_model(source)
+    assert model is not None
+    recorded = load_study(study, ReadOptions())
+    ahi = recorded.reference.value if recorded.reference else None
+    if ahi is None:
+        raise InputError("it has no exact AHI")
+    assessed = assess(recorded)
+    obstacles = Quality.of(assessed).obstacles
+    if obstacles:
+        raise InputError(obstacles[0].clause)
+    repaired = assessed.repaired
+    night = Night(repaired.spo2, step_seconds=repaired.step_seconds, pulse=repaired.pulse)
+    detections = model.detections(night)
+    estimate, _ = unfitted_estimate(model, night, detections, rule)
+    index = float(np.mean([each.index for each in detections]))
+    return estimate, ahi, model.learned_from(night, index)
+
+
+def _is_fitted_model(path: Path) -> bool:
+    """Return whether this command wrote a file. Another model may have taken hours to train."""
+    try:
+        return read_model(path).lab_fit is not None
+    except InputError:
+        return False
+
+
+def _print_fit(fit: LabFit, path: Path) -> None:
+    rows = {
+        "Nights": f"{fit.nights}, of {fit.subjects} subjects",
+        "Error before": f"{fit.error_before:.1f} events an hour",
+        "Error after": f"{fit.error_after:.1f} events an hour, leaving one subject out",
+        "Model": str(path),
+    }
+    note = "The errors are mean absolute differences from the lab's AHI. "
+    if not fit.is_better:
+        note += "The fit is no better, so the model keeps its estimate, and only its range is new. "
+    note += "Use it with `oxisparse screen FILE --model`, for patients like these."
+    print("\n".join([*labelled(rows), "", textwrap.fill(note, 80)]))
