@@ -12,6 +12,7 @@ from .night import Events as Events
 from .night import Night as Night
 from .night import ReferenceAhi as ReferenceAhi
 from .readers.recognise import read_night as read_night
+from .realtime.stream import Stream as Stream
 from .screening.night_biomarkers import Biomarkers as Biomarkers
 from .screening.night_biomarkers import biomarkers as biomarkers
 from .screening.one_night import Screening as Screening

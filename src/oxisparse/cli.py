@@ -169,7 +169,13 @@ def _parser() -> argparse.ArgumentParser:
         "--model", type=Path, metavar="FILE", help="the model to fit, in place of the shipped one"
     )
 
-    for command in (screen, biomarkers, show, calibrate):
+    embed = commands.add_parser("embed", help="write a sparse model as C, for a microcontroller")
+    embed.add_argument(
+        "model", nargs="?", type=Path, metavar="MODEL.h5", help="default: the shipped sparse model"
+    )
+    embed.add_argument("--out", type=Path, required=True, metavar="FOLDER", help="for the C files")
+
+    for command in (screen, biomarkers, show, calibrate, embed):
         command.add_argument(
             "--force",
             action="store_true",

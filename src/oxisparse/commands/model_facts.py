@@ -35,7 +35,7 @@ def describe_model(path: Path) -> Facts:
         "training_nights": origin.nights if origin else None,
         "nights_with_reference": len(calibration.references),
         "reference_sources": sorted({each.source for each in calibration.references}),
-        "rule": model.lab_fit.rule if model.lab_fit else calibration.rule,
+        "rule": model.lab_fit.rule if model.lab_fit else (line and calibration.rule),
         "line": line._asdict() if line else None,
         "cutoff_for_ahi15": None if cutoffs is None else float(cutoffs.mean()),
         "lab_fit": asdict(model.lab_fit) if model.lab_fit else None,
@@ -62,8 +62,9 @@ def show_model(facts: Facts) -> list[str]:
         "References": references,
         "Version": f"oxisparse {facts['package_version']}, format {facts['format_version']}",
         "Calibration": _calibration(facts),
-        "Scoring rule": f"{facts['rule']}%" if facts["rule"] else "not fixed",
     }
+    if facts["rule"]:
+        rows["Scoring rule"] = f"{facts['rule']}%"
     if facts["cutoff_for_ahi15"] is not None:
         rows["Cut-off"] = (
             f"an index of {facts['cutoff_for_ahi15']:.1f} stands for an AHI of 15 or more"

@@ -157,6 +157,15 @@ METHODS |= {
         grid={"redundancies": [0.125, 0.25, 0.5], "size_shares": [0.5, 1]},
         training={"cell": None},
     ),
+    # The design of the shipped sparse model; benchmarks/choose_sparse_model.py compares others.
+    "embedded": _variant(
+        "joint",
+        "Joint selection for a device (ours)",
+        classifier="mlp",
+        mlp={"hidden_units": 16},
+        training={"cell": [1, 12, 1]},
+        readout={"magnitudes": True, "context_seconds": 96},
+    ),
     "emd-ensemble": _variant("emd", "Ensemble EMD", emd={"trials": 8}),
     "step-published": _variant(
         "dcaf", "DCAF as published", **_AS_PUBLISHED, elm={"input_norm": None}
