@@ -6,4 +6,5 @@ test_data:
   - benchmarks/clinics/apnea-ecg.csv
 results: results/clinics
 methods: [screen, screen-pulse, conv-sparse, sd-smoothed, raw-mlp, odi3, odi4]
+extra_methods: {shipped: {model: shipped}, shipped-sparse: {model: shipped-sparse}}
 wake: keep  # as for a person at home, whose oximeter does not know

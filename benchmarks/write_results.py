@@ -11,7 +11,7 @@ from oxisparse.reporting.display import for_display, without_empty_columns
 from oxisparse.reporting.findings import LEVELS, headline, with_interval
 from oxisparse.reporting.labels import cohort_label, is_from_the_papers
 from oxisparse.reporting.results import Results
-from oxisparse.reporting.tables import clinics, groups, overview
+from oxisparse.reporting.tables import clinics, experiments, groups, overview
 from oxisparse.stages.plumbing.finished_run import read_finished_run
 
 DOCS = Path(__file__).parents[1] / "docs"
@@ -148,6 +148,30 @@ def copy_figures(results: Results, *names: str) -> None:
         shutil.copyfile(results.folder / f"figures/{name}.png", DOCS / f"{name}.png")
 
 
+def from_oximeters(results: Results) -> Parts:
+    """Return each method's loss on each device, and the events that it finds."""
+    table = results.table("oximeters")
+    table["cell"] = [
+        f"{with_interval(row, 'difference', '+.3f')}; {row['index_ratio']:.0%}"
+        for _, row in table.iterrows()
+    ]
+    wide = table.pivot_table("cell", "method", "oximeter", aggfunc="first", sort=False)
+    wide.insert(0, "as recorded", results.table("summary").set_index("method")["minute_auc"])
+    return {
+        "oximeters": wide.rename_axis(columns=None).reset_index(),
+        "events found": experiments.events_found(results),
+    }
+
+
+def from_learning_curves(results: Results) -> Parts:
+    """Return each method's minute AUC by the number of its training subjects."""
+    table = results.table("learning_curve")
+    table["cell"] = [with_interval(row, "minute_auc", ".3f") for _, row in table.iterrows()]
+    table["size"] = table["subjects"].map("{} subjects".format)
+    wide = table.pivot_table("cell", "method", "size", aggfunc="first", sort=False)
+    return {"learning curves": wide.rename_axis(columns=None).reset_index()}
+
+
 def main() -> None:
     """Replace what stands between each pair of marks in the page."""
     sources = {
@@ -156,6 +180,8 @@ def main() -> None:
         "clinics": from_clinics,
         "selection-at-clinics": from_selection_at_clinics,
         "sites": from_sites,
+        "oximeters": from_oximeters,
+        "learning_curves": from_learning_curves,
     }
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path, help=f"it holds any of {', '.join(sources)}")

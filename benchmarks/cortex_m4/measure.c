@@ -26,7 +26,8 @@ static void reset(void)
 }
 
 /* The first stack pointer, and the reset handler. */
-__attribute__((section(".vectors"), used)) static const uintptr_t vectors[] = {0x20400000, (uintptr_t)reset};
+__attribute__((section(".vectors"), used))
+static const uintptr_t vectors[] = {0x20400000, (uintptr_t)reset};
 
 static oxisparse_state state;
 

@@ -175,7 +175,7 @@ def test_a_broken_port_fails_the_self_test_and_an_edited_file_is_kept(
 ):
     assert oxisparse("embed", "--out", tmp_path)[0] == oxisparse("embed", "--out", tmp_path)[0] == 0
     source = tmp_path / "oxisparse_model.c"
-    source.write_text(source.read_text().replace("block[i] -= mean", "block[i] -= 0"))
+    source.write_text(source.read_text().replace("values[i] -= mean", "values[i] -= 0"))
     subprocess.run(["cc", "example.c", source, "-lm"], cwd=tmp_path, check=True)
     assert subprocess.run([tmp_path / "a.out", "--self-test"], check=False).returncode == 1
     assert "would be overwritten" in oxisparse("embed", "--out", tmp_path)[2]

@@ -27,7 +27,8 @@ static void decompose(const float *fine, float *coarse, unsigned n)
 {
     for (unsigned i = 0; i < n / 2; i++) {
         float total = 0;
-        for (unsigned k = 0; k < TAPS; k++) total += ANALYSIS[k] * fine[(2 * i + TAPS / 2 - k) & (n - 1)];
+        for (unsigned k = 0; k < TAPS; k++)
+            total += ANALYSIS[k] * fine[(2 * i + TAPS / 2 - k) & (n - 1)];
         coarse[i] = total;
     }
 }
@@ -47,18 +48,23 @@ static void reconstruct(const float *coarse, float *fine, unsigned n)
     }
 }
 
-/* The papers' band-pass filter, on one block. The coarsest approximation of a block is its mean, so
- * that is subtracted. The finest details are dropped by going down some levels and up again. */
+static void remove_mean(float *values, int n)
+{
+    float total = 0;
+    for (int i = 0; i < n; i++) total += values[i];
+    const float mean = total / (float)n;
+    for (int i = 0; i < n; i++) values[i] -= mean;
+}
+
+/* The papers' band-pass filter, on one block. Going down some levels and up again drops the finest
+ * details. The coarsest approximation of a block is its mean, which is dropped in between. */
 static void band_pass(float *block)
 {
     float half[BLOCK / 2];
     float *levels[2] = {block, half}; /* successive levels take turns in the two arrays */
-    float mean = 0;
-    for (int i = 0; i < BLOCK; i++) mean += block[i];
-    mean /= BLOCK;
-    for (int i = 0; i < BLOCK; i++) block[i] -= mean;
     for (int level = 0; level < ZEROED_DETAILS; level++)
         decompose(levels[level % 2], levels[1 - level % 2], BLOCK >> level);
+    remove_mean(levels[ZEROED_DETAILS % 2], BLOCK >> ZEROED_DETAILS);
     for (int level = ZEROED_DETAILS - 1; level >= 0; level--)
         reconstruct(levels[1 - level % 2], levels[level % 2], BLOCK >> level);
 }
@@ -102,7 +108,8 @@ static int pursue(const float *window, int *chosen, float *coefficients)
         for (int i = 0; i < RANK; i++) residual[i] -= coefficients[n] * q[n][i];
     }
     for (int j = n - 1; j >= 0; j--) { /* back-substitution */
-        for (int later = j + 1; later < n; later++) coefficients[j] -= r[j][later] * coefficients[later];
+        for (int later = j + 1; later < n; later++)
+            coefficients[j] -= r[j][later] * coefficients[later];
         coefficients[j] /= r[j][j];
     }
     return n;
@@ -110,8 +117,8 @@ static int pursue(const float *window, int *chosen, float *coefficients)
 
 /* ---- The classifier ------------------------------------------------------------------------ */
 
-/* The hyperbolic tangent as a ratio of polynomials, from Lambert's continued fraction. It is within
- * 3e-7 of tanhf, which takes several times as long on a microcontroller. */
+/* The hyperbolic tangent. Up to 4.5, a ratio of polynomials from Lambert's continued fraction is
+ * exact in single precision, and needs no call of the library. */
 static float activation(float x)
 {
     if (fabsf(x) > 4.5f) return copysignf(1 - 2 / (expf(fminf(2 * fabsf(x), 40)) + 1), x);
@@ -127,11 +134,11 @@ static float classify(const float *window)
     int chosen[N_NONZERO];
     float coefficients[N_NONZERO];
     const int n = pursue(window, chosen, coefficients);
+    for (int j = 0; MAGNITUDES && j < n; j++) coefficients[j] = fabsf(coefficients[j]);
     float output = OUTPUT_BIAS;
     for (int unit = 0; unit < N_HIDDEN; unit++) {
         float input = HIDDEN_BIASES[unit];
-        for (int j = 0; j < n; j++)
-            input += HIDDEN_WEIGHTS[chosen[j]][unit] * (MAGNITUDES ? fabsf(coefficients[j]) : coefficients[j]);
+        for (int j = 0; j < n; j++) input += HIDDEN_WEIGHTS[chosen[j]][unit] * coefficients[j];
         output += OUTPUT_WEIGHTS[unit] * activation(input);
     }
     return OUTPUT_IS_TANH ? activation(output) : output;
@@ -170,8 +177,10 @@ static void add_filtered(oxisparse_state *state, long second, float value)
     if (!state->is_valid[(unsigned long)second % BLOCK]) state->valid_run = 0;
     else if (state->valid_run < WINDOW) state->valid_run++;
     if (place < WINDOW - 1) return;
-    if (state->valid_run == WINDOW) add_window(state, start + state->skipped, classify(state->filtered));
-    else add_window(state, NO_WINDOW, 0);
+    if (state->valid_run == WINDOW)
+        add_window(state, start + state->skipped, classify(state->filtered));
+    else
+        add_window(state, NO_WINDOW, 0);
     memmove(state->filtered, state->filtered + WINDOW_HOP, (WINDOW - WINDOW_HOP) * sizeof(float));
 }
 
@@ -187,9 +196,14 @@ static float mirrored(const oxisparse_state *state, long second)
 static void add_block(oxisparse_state *state)
 {
     float block[BLOCK];
+    const long first = state->next_block;
     /* The filter ignores a constant. Taking one away keeps a flat stretch at exactly zero. */
-    const float level = mirrored(state, state->next_block);
-    for (int i = 0; i < BLOCK; i++) block[i] = mirrored(state, state->next_block + i) - level;
+    const float level = mirrored(state, first);
+    if (first >= 0 && first + BLOCK <= state->length) /* the usual case, which needs no mirror */
+        for (unsigned i = 0; i < BLOCK; i++)
+            block[i] = state->signal[((unsigned long)first + i) % BLOCK] - level;
+    else
+        for (int i = 0; i < BLOCK; i++) block[i] = mirrored(state, first + i) - level;
     band_pass(block);
     for (int i = 0; i < BLOCK; i++) state->sum[i] += block[i];
 }
@@ -199,7 +213,8 @@ static void finish_hop(oxisparse_state *state)
 {
     for (int i = 0; i < BLOCK_HOP; i++) {
         const long second = state->next_block + i;
-        if (second >= 0 && second < state->length) add_filtered(state, second, state->sum[i] / (BLOCK / BLOCK_HOP));
+        if (second >= 0 && second < state->length)
+            add_filtered(state, second, state->sum[i] / (BLOCK / BLOCK_HOP));
     }
     memmove(state->sum, state->sum + BLOCK_HOP, (BLOCK - BLOCK_HOP) * sizeof(float));
     memset(state->sum + (BLOCK - BLOCK_HOP), 0, BLOCK_HOP * sizeof(float));

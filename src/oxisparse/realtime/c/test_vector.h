@@ -16,7 +16,8 @@ static int oxisparse_self_test(oxisparse_state *state)
     int seen = 0, different = 0;
     oxisparse_init(state);
     for (int second = 0; second <= TEST_SECONDS; second++) {
-        const int count = second < TEST_SECONDS ? oxisparse_push(state, TEST_SPO2[second]) : oxisparse_close(state);
+        const int count = second < TEST_SECONDS ? oxisparse_push(state, TEST_SPO2[second])
+                                                : oxisparse_close(state);
         for (int i = 0; i < count; i++, seen++) {
             if (seen == TEST_WINDOWS || state->windows[i].start_s != TEST_STARTS[seen]) return 0;
             different += !(fabsf(state->windows[i].score - TEST_SCORES[seen]) <= TEST_TOLERANCE);
