@@ -25,7 +25,9 @@ def main() -> None:
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
         page = browser.new_page(viewport={"width": 1000, "height": 1200})
-        page.set_content(render_night("simulated-night.csv", assess(night), screen(night), None))
+        page.set_content(
+            render_night("simulated-night.csv", assess(night), screen(night), None, "", {})
+        )
         page.screenshot(path=PICTURE, clip={"x": 10, "y": 0, "width": 980, "height": 1135})
 
 

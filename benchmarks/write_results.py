@@ -1,4 +1,4 @@
-"""Writes the tables of docs/results.md and the manual's figures, from finished runs."""
+"""Writes the tables of docs/results.md and of the model card, and the manual's figures."""
 
 import argparse
 import re
@@ -128,7 +128,20 @@ def from_rolon2018(results: Results) -> Parts:
 
 def from_clinics(results: Results) -> Parts:
     """Return the parts that clinics.yaml gives."""
-    return {"clinics": clinics.side_by_side(results), "nights": each_night(results)}
+    return {
+        "clinics": clinics.side_by_side(results),
+        "nights": each_night(results),
+        "shipped": of_a_model(results, "shipped"),
+        "shipped-sparse": of_a_model(results, "shipped-sparse"),
+    }
+
+
+def of_a_model(results: Results, name: str) -> pd.DataFrame:
+    """Return how a shipped model does at each clinic."""
+    rows = results.table("cohorts").query("method == @name")
+    shown = rows[["nights", "window_auc", "minute_auc", "mean_absolute_error", "bias"]]
+    shown.insert(0, "clinic", rows["test_cohort"].map(cohort_label))
+    return without_empty_columns(shown)
 
 
 def from_selection_at_clinics(results: Results) -> Parts:
@@ -186,16 +199,21 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path, help=f"it holds any of {', '.join(sources)}")
     folder = parser.parse_args().folder
-    page = (DOCS / "results.md").read_text(encoding="utf-8")
     for source, parts_of in sources.items():
         if not (folder / source).is_dir():
             print(f"{folder / source} is not there, so its parts stay as they are")
             continue
         for name, part in parts_of(read_finished_run(folder / source)).items():
-            before, mark, rest = page.partition(f"<!-- {name} -->\n")
-            text = part if isinstance(part, str) else markdown(part)
-            page = f"{before}{mark}{text}\n{rest[rest.index('<!-- end -->') :]}"
-    (DOCS / "results.md").write_text(page, encoding="utf-8")
+            fill_in(name, part)
+
+
+def fill_in(name: str, part: str | pd.DataFrame) -> None:
+    """Put a part between its marks, in the page that has them."""
+    text = part if isinstance(part, str) else markdown(part)
+    for page in (DOCS / "results.md", DOCS / "model-card.md"):
+        before, mark, rest = page.read_text(encoding="utf-8").partition(f"<!-- {name} -->\n")
+        if mark:
+            page.write_text(f"{before}{mark}{text}\n{rest[rest.index('<!-- end -->') :]}", "utf-8")
 
 
 if __name__ == "__main__":

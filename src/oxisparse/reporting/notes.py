@@ -221,6 +221,8 @@ def chosen_on_these_nights(results: Results, config: Mapping[str, Any]) -> Itera
     if "conv-sparse" in results.methods:
         chosen.append("the design of convolutional sparse coding (on its validation subjects)")
     # The "planes" are the result files of the grid search of Rolón 2018.
+    if "embedded" in results.methods:
+        chosen.append("the design of the model for a device")
     if "joint" in results.methods:
         chosen.append("the design of joint selection")
     if "planes" in results.files and config["classifier"] == "elm" and config["elm"]["input_norm"]:
