@@ -1,4 +1,4 @@
-"""Array type aliases, and functions for runs and sliding windows in one-dimensional arrays."""
+"""Array type aliases, and functions for the runs, windows and swings of one-dimensional arrays."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -54,3 +54,25 @@ def within(starts: Ints, ends: Ints, length: int) -> Bools:
     # Add 1 at each start and -1 at each end, so that the running sum counts the open spans.
     changes = np.bincount(starts, minlength=length + 1) - np.bincount(ends, minlength=length + 1)
     return np.cumsum(changes)[:length] > 0
+
+
+def swings(signal: Floats, turn: float) -> list[tuple[int, int, int]]:
+    """Return the indices (peak, trough, next peak) of each trough in a signal.
+
+    A peak or a trough counts only once the signal has moved away from it by at least `turn`. The
+    last peak needs no such move.
+    """
+    changes = np.flatnonzero(np.diff(signal, prepend=np.nan))  # skipping repeats is faster
+    turns = []  # peaks and troughs in turn
+    extreme, level = 0, -np.inf  # the index and the value of the candidate for the next turn
+    sign = 1  # 1 while looking for a peak, and -1 while looking for a trough
+    for i, value in zip(changes.tolist(), signal[changes].tolist(), strict=True):
+        if sign * (level - value) >= turn:
+            turns.append(extreme)
+            extreme, level = i, value
+            sign = -sign
+        elif sign * (value - level) > 0:
+            extreme, level = i, value
+    turns.append(extreme)
+    # Even entries are peaks and odd ones are troughs, so each trough gets its two neighbours.
+    return list(zip(turns[::2], turns[1::2], turns[2::2], strict=False))

@@ -100,7 +100,7 @@ def _study(night: Night, name: str, subject: str, path: Path) -> Study:
     covariates = {
         standard_key(key) or key: str(value).removesuffix(".0")
         if isinstance(value, Real)
-        else value
+        else str(value)
         for key, value in night.covariates.items()
         if value is not None and str(value) != "nan"
     }

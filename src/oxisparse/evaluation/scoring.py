@@ -113,7 +113,7 @@ def score_night(
     night: Night,
     windows: Windows,
     cutoffs: Mapping[str, Floats | None],
-    **identity: str,
+    **identity: Any,
 ) -> ScoredNight:
     """Apply a model to one night. `identity` is the night's study, subject, cohort and fold."""
     cut_windows.cache_clear()  # so that each method's time includes the filtering

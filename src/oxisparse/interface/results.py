@@ -173,7 +173,8 @@ class OpenedResults:
         with house_style(self.config["figures"]["font"]):
             figure = draw()
             finish_figure(figure, self.config, inside=True)
-        figure._repr_png_ = partial(_as_png, figure)  # a notebook shows it without pyplot
+        # With this method, a notebook shows the figure without pyplot.
+        figure._repr_png_ = partial(_as_png, figure)  # type: ignore[attr-defined]
         return figure
 
     def _sentences(self) -> list[str]:

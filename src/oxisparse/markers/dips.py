@@ -8,7 +8,7 @@ from typing import Self
 
 import numpy as np
 
-from oxisparse.arrays import Bools, Floats, Ints
+from oxisparse.arrays import Bools, Floats, Ints, swings
 from oxisparse.night import Night
 
 _TURN = 2  # points between a peak and a trough; a smaller move is only the oximeter's flicker
@@ -70,25 +70,3 @@ def find_desaturations(night: Night, min_depth: float) -> Desaturations:
             rows.append((seconds[start], seconds[nadir], seconds[end], depth, area))
     starts, nadirs, ends, depths, areas = np.reshape(rows, (-1, 5)).T
     return Desaturations(starts.astype(int), nadirs.astype(int), ends.astype(int), depths, areas)
-
-
-def swings(signal: Floats, turn: float) -> list[tuple[int, int, int]]:
-    """Return the indices (peak, trough, next peak) of each trough in a signal.
-
-    A peak or a trough counts only once the signal has moved away from it by at least `turn`. The
-    last peak needs no such move.
-    """
-    changes = np.flatnonzero(np.diff(signal, prepend=np.nan))  # skipping repeats is faster
-    turns = []  # peaks and troughs in turn
-    extreme, level = 0, -np.inf  # the index and the value of the candidate for the next turn
-    sign = 1  # 1 while looking for a peak, and -1 while looking for a trough
-    for i, value in zip(changes.tolist(), signal[changes].tolist(), strict=True):
-        if sign * (level - value) >= turn:
-            turns.append(extreme)
-            extreme, level = i, value
-            sign = -sign
-        elif sign * (value - level) > 0:
-            extreme, level = i, value
-    turns.append(extreme)
-    # Even entries are peaks and odd ones are troughs, so each trough gets its two neighbours.
-    return list(zip(turns[::2], turns[1::2], turns[2::2], strict=False))

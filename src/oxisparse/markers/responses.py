@@ -8,8 +8,7 @@ from the end of an event.
 
 import numpy as np
 
-from oxisparse.arrays import Bools, Floats, Ints, moving_mean, span_sums
-from oxisparse.markers.dips import swings
+from oxisparse.arrays import Bools, Floats, Ints, moving_mean, span_sums, swings
 from oxisparse.markers.measure import Missing, mean_or
 from oxisparse.night import Events
 

@@ -121,7 +121,7 @@ def _correlation(night: Night) -> tuple[Floats, Floats]:
     marked = _quick_changes(night.events.paint(1, length))
     size = 1 << (2 * length).bit_length()  # padding keeps the correlation from wrapping around
     correlation = np.fft.irfft(np.fft.rfft(falls, size) * np.fft.rfft(marked, size).conj())
-    return np.fft.fftfreq(size, 1 / size), correlation
+    return np.fft.fftfreq(size, 1 / size).astype(float), correlation
 
 
 def _quick_changes(signal: Floats) -> Floats:

@@ -8,8 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from oxisparse.arrays import Floats
-from oxisparse.markers.dips import swings
+from oxisparse.arrays import Floats, swings
 
 _TRUE_STEPS = (6, 60)  # the shortest and the longest step that repeated samples are tested for
 _CHANGES_IN_A_BLOCK = 30  # a clock may drift, so the changes are tested in blocks

@@ -18,7 +18,7 @@ def compare_oximeters(
 
     Each file is named after its method. A user's method has an altered file for each fold.
     """
-    rows = []
+    rows: list[dict[str, Any]] = []
     for path in originals:
         method = path.stem
         by_device: dict[str, list[ScoredNight]] = {name: [] for name in settings["oximeters"]}
