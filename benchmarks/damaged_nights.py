@@ -31,9 +31,17 @@ FAULTS: dict[str, Callable[[Night, np.random.Generator], Night]] = {
 }
 
 
+def real_files(data: Path) -> list[Path]:
+    """Return the recordings in the folder of real data, or stop if it has none."""
+    paths = [path for each in PATTERNS for path in sorted(data.glob(each))]
+    if not paths:
+        sys.exit(f"error: {data} holds no file like {', '.join(PATTERNS)}")
+    return paths
+
+
 def real_nights(data: Path) -> dict[str, Night]:
-    """By name."""
-    return {path.stem: read_night(path) for each in PATTERNS for path in sorted(data.glob(each))}
+    """Read those recordings, and return them by name."""
+    return {path.stem: read_night(path) for path in real_files(data)}
 
 
 def is_quietly_wrong(intact: Screening, damaged: Screening) -> bool:

@@ -6,6 +6,7 @@ It needs Debian's gcc-arm-none-eabi, libnewlib-arm-none-eabi and qemu-system-arm
 takes the shipped sparse one.
 """
 
+import argparse
 import shutil
 import subprocess
 import sys
@@ -15,7 +16,8 @@ from tempfile import TemporaryDirectory
 import numpy as np
 
 from oxisparse.cohorts.simulator import simulate_night
-from oxisparse.models import SHIPPED
+from oxisparse.errors import InputError
+from oxisparse.models import model_path
 from oxisparse.realtime.served import delay_seconds, open_model
 
 HOURS = 4
@@ -67,12 +69,12 @@ def main(models: list[Path]) -> None:
     for program in (GCC.split()[0], QEMU.split()[0]):
         if not shutil.which(program):
             sys.exit(f"error: {program} is not installed; docs/real-time.md names its package")
+    opened = {path: open_model(path) for path in models}
     print(
         "| Model | Self-test | Delay (s) | State (B) | Stack (B) | Flash (B) | Instructions an "
-        "hour | In the longest call |\n|---|---|--:|--:|--:|--:|--:|--:|"
+        "hour | Instructions in the longest call |\n|---|---|--:|--:|--:|--:|--:|--:|"
     )
-    for path in models:
-        model, detector = open_model(path)
+    for path, (model, detector) in opened.items():
         with TemporaryDirectory() as folder:
             cost = measure(path, Path(folder))
         numbers = (
@@ -86,4 +88,11 @@ def main(models: list[Path]) -> None:
 
 
 if __name__ == "__main__":
-    main([Path(each) for each in sys.argv[1:]] or [SHIPPED["shipped-sparse"]])
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument(
+        "models", nargs="*", type=model_path, default=[model_path("shipped-sparse")]
+    )
+    try:
+        main(parser.parse_args().models)
+    except InputError as error:
+        sys.exit(f"error: {error}")

@@ -5,6 +5,7 @@ Usage: python benchmarks/real_time.py ../shared/data [MODEL.h5 ...]
 It also measures what the stream loses by not repairing the signal. It needs a C compiler.
 """
 
+import argparse
 import io
 import subprocess
 import sys
@@ -17,7 +18,6 @@ from damaged_nights import real_nights
 
 from oxisparse import Night, Stream
 from oxisparse.cli import main as command
-from oxisparse.models import SHIPPED
 from oxisparse.quality.assessment import assess
 from oxisparse.realtime.served import open_model
 
@@ -25,7 +25,7 @@ STRICT = ("-O2", "-Wall", "-Wextra", "-pedantic", "-Werror")
 SANITIZERS = ("-fsanitize=address,undefined", "-fno-sanitize-recover=all")
 
 
-def built(model: Path, folder: Path, *flags: str, compiler: str = "cc") -> Path:
+def built(model: Path | str, folder: Path, *flags: str, compiler: str = "cc") -> Path:
     """Embed a model, and return the path of its compiled example."""
     if command(["embed", str(model), "--out", str(folder)]):
         sys.exit(1)
@@ -36,10 +36,20 @@ def built(model: Path, folder: Path, *flags: str, compiler: str = "cc") -> Path:
     return folder / "example"
 
 
+def _run(program: Path, spo2: np.ndarray) -> subprocess.CompletedProcess[str]:
+    text = "".join(f"{value}\n" for value in spo2.tolist())
+    return subprocess.run([program], input=text, capture_output=True, text=True, check=True)
+
+
+def result_in_c(program: Path, spo2: np.ndarray) -> bool | None:
+    """Return whether the compiled example calls a night positive, or None if it gives no result."""
+    message = _run(program, spo2).stderr
+    return "at or over" in message if "cut-off" in message else None
+
+
 def in_c(program: Path, spo2: np.ndarray) -> np.ndarray:
     """Return the start, the score and the decision of each window, from the compiled example."""
-    text = "".join(f"{value}\n" for value in spo2.tolist())
-    done = subprocess.run([program], input=text, capture_output=True, text=True, check=True)
+    done = _run(program, spo2)
     return (
         np.loadtxt(io.StringIO(done.stdout), delimiter=",", ndmin=2)
         if done.stdout
@@ -54,7 +64,7 @@ def streamed(model: object, spo2: np.ndarray, piece: int = 1000) -> np.ndarray:
     return np.reshape(windows + stream.close(), (-1, 3))
 
 
-def compare(path: Path, nights: list[Night]) -> None:
+def compare(path: str, nights: list[Night]) -> None:
     """Print how the three forms of a model agree."""
     model, detector = open_model(path)
     worst, decisions = 0.0, []
@@ -77,7 +87,7 @@ def compare(path: Path, nights: list[Night]) -> None:
     )
 
 
-def without_repair(nights: list[Night]) -> None:
+def without_repair(nights: list[Night], program: Path) -> None:
     """Print how the shipped model's index changes if a night is not repaired."""
     model, detector = open_model(None)
     cutoff, rng = model.calibration.cutoffs(15)[0], np.random.default_rng(0)
@@ -99,10 +109,21 @@ def without_repair(nights: list[Night]) -> None:
                 f"{fault}, {way}: mean change {np.mean(index - intact):+.1f}, {changed} results "
                 "change"
             )
+        results = [result_in_c(program, night.spo2) for night in damaged]
+        wrong = sum(
+            result not in (None, truth)
+            for result, truth in zip(results, intact >= cutoff, strict=True)
+        )
+        print(f"{fault}, in C: {wrong} other results, and none on {results.count(None)} nights")
 
 
 if __name__ == "__main__":
-    recordings = list(real_nights(Path(sys.argv[1])).values())
-    for each in sys.argv[2:] or [SHIPPED["shipped-sparse"]]:
-        compare(Path(each), recordings)
-    without_repair(recordings)
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("data", type=Path, help="the folder of real nights")
+    parser.add_argument("models", nargs="*", default=["shipped-sparse"])
+    arguments = parser.parse_args()
+    recordings = list(real_nights(arguments.data).values())
+    for each in arguments.models:
+        compare(each, recordings)
+    with TemporaryDirectory() as scratch:
+        without_repair(recordings, built("shipped-sparse", Path(scratch)))

@@ -8,6 +8,7 @@ from importlib import import_module
 from pathlib import Path
 
 from oxisparse.errors import InputError
+from oxisparse.models import model_path
 from oxisparse.stages.plumbing.pipeline_files import presets
 from oxisparse.version import __version__
 
@@ -80,7 +81,7 @@ def _parser() -> argparse.ArgumentParser:
     )
     screen.add_argument(
         "--model",
-        type=Path,
+        type=model_path,
         metavar="FILE",
         help="use a model that the workflow trained, in place of the shipped one",
     )
@@ -166,12 +167,19 @@ def _parser() -> argparse.ArgumentParser:
         "--out", type=Path, required=True, metavar="MODEL.h5", help="the fitted model"
     )
     calibrate.add_argument(
-        "--model", type=Path, metavar="FILE", help="the model to fit, in place of the shipped one"
+        "--model",
+        type=model_path,
+        metavar="FILE",
+        help="the model to fit, in place of the shipped one",
     )
 
     embed = commands.add_parser("embed", help="write a sparse model as C, for a microcontroller")
     embed.add_argument(
-        "model", nargs="?", type=Path, metavar="MODEL.h5", help="default: the shipped sparse model"
+        "model",
+        nargs="?",
+        type=model_path,
+        metavar="MODEL.h5",
+        help="default: the shipped sparse model",
     )
     embed.add_argument("--out", type=Path, required=True, metavar="FOLDER", help="for the C files")
 

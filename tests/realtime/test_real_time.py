@@ -9,13 +9,13 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from damaged_nights import real_nights
+from damaged_nights import real_files
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from nights import WINDOWING, labelled_nights
 from real_time import SANITIZERS, built, in_c, streamed
 
-from oxisparse import InputError, Night, Stream
+from oxisparse import InputError, Night, Stream, read_night
 from oxisparse.classifiers import ELMClassifier
 from oxisparse.detectors.model_file import read_model
 from oxisparse.detectors.rolon2018.detector import SparseDetector
@@ -58,7 +58,14 @@ def compiler():
 
 
 @pytest.fixture(scope="module")
-def program(model, compiler, tmp_path_factory):
+def shipped(compiler, tmp_path_factory):
+    return built("shipped-sparse", tmp_path_factory.mktemp("c"), "-std=c99", *SANITIZERS)
+
+
+@pytest.fixture(scope="module")
+def program(model, shipped, tmp_path_factory):
+    if model is SPARSE:
+        return shipped
     folder = tmp_path_factory.mktemp("c")
     model.save(folder / "model.h5")
     return built(folder / "model.h5", folder, "-std=c99", *SANITIZERS)
@@ -95,13 +102,14 @@ def test_the_c_passes_its_self_test(program):
     assert subprocess.run([program, "--self-test"], check=False).returncode == 0
 
 
-def test_the_three_forms_agree_on_real_nights(real_data, compiler, tmp_path):
-    program, same = built(SHIPPED["shipped-sparse"], tmp_path, "-std=c99", *SANITIZERS), []
-    for night in list(real_nights(real_data).values())[::3]:
+def test_the_three_forms_agree_on_real_nights(real_data, shipped):
+    """`benchmarks/real_time.py` does the same for all of them."""
+    same = []
+    for night in map(read_night, real_files(real_data)[::4]):
         whole, ours = SPARSE.repetitions[0].detect(night), streamed(SPARSE, night.spo2, 5000)
         assert list(ours[:, 0]) == list(whole.starts)
         np.testing.assert_allclose(ours[:, 1], whole.scores, rtol=0, atol=1e-9)
-        same += list(in_c(program, night.spo2)[:, 2] == ours[:, 2])
+        same += list(in_c(shipped, night.spo2)[:, 2] == ours[:, 2])
     assert np.mean(same) >= 0.999
 
 
@@ -137,22 +145,46 @@ def test_another_model_is_refused_with_the_reason(oxisparse, tmp_path, name, rea
     assert (status, reason in error, (tmp_path / "c").exists()) == (1, True, False)
 
 
-def test_a_month_of_any_values_brings_no_drift(compiler, tmp_path):
-    program = built(SHIPPED["shipped-sparse"], tmp_path, "-std=c99", *SANITIZERS)
+def test_a_month_of_any_values_brings_no_drift(shipped):
     wild = np.resize([np.nan, 500, -np.inf, 1e38, -1, 0], 86400 - len(SPO2))
-    windows = in_c(program, np.tile(np.r_[SPO2, wild], 30)).reshape(30, -1, 3)
+    windows = in_c(shipped, np.tile(np.r_[SPO2, wild], 30)).reshape(30, -1, 3)
     np.testing.assert_array_equal(windows[1, :, 1:], windows[-2, :, 1:])
     assert windows[-1, 0, 0] == 29 * 86400
 
 
+def said(program, text, *arguments):
+    """The exit status of the example, and its messages."""
+    command = [program, *arguments]
+    done = subprocess.run(command, input=text, capture_output=True, text=True, check=False)
+    return done.returncode, done.stderr
+
+
 @pytest.mark.parametrize(
-    ("hours", "said"), [(0.9, "Too little"), (2, "an hour.\n$"), (4, "over the")]
+    ("hours", "words"), [(0.9, "Too little"), (2, "an hour.\n$"), (4, "over the")]
 )
-def test_a_result_needs_enough_valid_time(compiler, tmp_path_factory, hours, said):
-    program = built(SHIPPED["shipped-sparse"], tmp_path_factory.mktemp("c"))
+def test_a_result_needs_enough_valid_time(shipped, hours, words):
     text = "\n".join(map(str, np.resize(SPO2, int(3600 * hours))))
-    done = subprocess.run([program], input=text, capture_output=True, text=True, check=True)
-    assert re.search(said, done.stderr)
+    assert re.search(words, said(shipped, text)[1])
+
+
+@pytest.mark.parametrize(("every", "share"), [(120, 0), (160, 0.2), (320, 0.6)])
+def test_brief_gaps_do_not_turn_a_severe_night_negative(shipped, every, share):
+    """A gap of one second takes out four windows, which are 128 s of the time between two gaps."""
+    spo2, stream = np.resize(SPO2, 4 * 3600), Stream("shipped-sparse")
+    spo2[every - 1 :: every] = 0
+    stream.push(spo2)
+    stream.close()
+    assert stream.scored_share == pytest.approx(share, abs=0.02)
+    message = "Too little of the signal could be scored for an index.\n"
+    assert said(shipped, "\n".join(map(str, spo2))) == (0, message)
+
+
+def test_the_example_refuses_what_it_would_misread(shipped):
+    assert said(shipped, "95\r\n96\r\n\r\n")[0] == 0
+    for text in ("95\n\n96\n", "95\n95,60\n"):
+        status, message = said(shipped, text)
+        assert (status, "line 2 must" in message) == (1, True)
+    assert said(shipped, "", "night.txt")[0] == 2
 
 
 def test_it_is_plain_c_that_also_compiles_as_cpp_whatever_the_model_is_called(compiler, tmp_path):
@@ -170,12 +202,13 @@ def test_it_is_plain_c_that_also_compiles_as_cpp_whatever_the_model_is_called(co
     assert called <= {"memset", "memcpy", "memmove", "sqrtf", "expf", "fminf", "copysignf"}
 
 
+@pytest.mark.parametrize("edit", [("-= mean", "-= 0"), (">= THRESHOLD", ">= 5")])
 def test_a_broken_port_fails_the_self_test_and_an_edited_file_is_kept(
-    compiler, oxisparse, tmp_path
+    compiler, oxisparse, tmp_path, edit
 ):
     assert oxisparse("embed", "--out", tmp_path)[0] == oxisparse("embed", "--out", tmp_path)[0] == 0
     source = tmp_path / "oxisparse_model.c"
-    source.write_text(source.read_text().replace("values[i] -= mean", "values[i] -= 0"))
+    source.write_text(source.read_text().replace(*edit))
     subprocess.run(["cc", "example.c", source, "-lm"], cwd=tmp_path, check=True)
     assert subprocess.run([tmp_path / "a.out", "--self-test"], check=False).returncode == 1
     assert "would be overwritten" in oxisparse("embed", "--out", tmp_path)[2]

@@ -14,7 +14,7 @@ from oxisparse.commands.files import (
     quality_rows,
 )
 from oxisparse.commands.model_facts import describe_model, is_model_file, show_model
-from oxisparse.models import SHIPPED
+from oxisparse.models import model_path
 from oxisparse.night import Night, hours_and_minutes
 from oxisparse.quality.assessment import assess
 from oxisparse.quality.label_fit import FITS, SHIFTED, UNCLEAR, LabelFit
@@ -30,7 +30,7 @@ _FIT_WORDS = {
 
 def main(arguments: Namespace) -> int:
     """Describe each file."""
-    paths = [path if path.exists() else SHIPPED.get(str(path), path) for path in arguments.files]
+    paths = [path if path.exists() else model_path(path) for path in arguments.files]
     files = Recordings(paths, arguments.events)
     for facts in files.each(partial(_inspect, arguments)):
         print_facts(facts, show_model if "method" in facts else _show, as_json=arguments.json)

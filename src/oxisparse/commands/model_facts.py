@@ -69,6 +69,8 @@ def show_model(facts: Facts) -> list[str]:
         rows["Cut-off"] = (
             f"an index of {facts['cutoff_for_ahi15']:.1f} stands for an AHI of 15 or more"
         )
+        if facts["trainings"] > 1:
+            rows["Cut-off"] += " (the mean of the trainings)"
     return labelled(rows)
 
 

@@ -128,8 +128,9 @@ class Outputs:
             raise InputError(f"{path}: a folder has this name; choose another --out")
         if not (is_ours or self._force):
             raise InputError(
-                f"{path}: this file was not written by this command, and would be overwritten. "
-                "Nothing was written; choose another --out, or give --force to replace it"
+                f"{path}: this file was not written by this command or has been edited, and would "
+                "be overwritten. Nothing was written; choose another --out, or give --force to "
+                "replace it"
             )
 
 

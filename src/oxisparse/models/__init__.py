@@ -1,9 +1,15 @@
 """The paths of the trained models that come with the package."""
 
+from os import PathLike, fspath
 from pathlib import Path
 
-# By the names that the config's kind ``model`` and ``oxisparse inspect`` take.
 SHIPPED = {
     "shipped": Path(__file__).parent / "screen.h5",
     "shipped-sparse": Path(__file__).parent / "sparse.h5",
 }
+
+
+def model_path(model: str | PathLike[str]) -> Path:
+    """Return the file of a model that is given by its path, or by the name of a shipped one."""
+    path = Path(model).expanduser()
+    return path if path.is_file() else SHIPPED.get(fspath(model), path)

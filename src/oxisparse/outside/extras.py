@@ -17,7 +17,7 @@ from oxisparse.cohorts.covariates import Column, asked_for
 from oxisparse.cohorts.study import Study
 from oxisparse.detectors.methods import METHODS
 from oxisparse.errors import InputError
-from oxisparse.models import SHIPPED
+from oxisparse.models import SHIPPED, model_path
 from oxisparse.outside.code import source_file
 from oxisparse.source_text import bare_code
 
@@ -160,7 +160,7 @@ def _model_file(source: Any, where: str) -> Path:
         raise InputError(
             f"{where}.model: save the model with `model.save(path)`, and give that path"
         )
-    path = SHIPPED.get(fspath(source)) or Path(source).expanduser()
+    path = model_path(source)
     if not path.is_file():
         raise InputError(
             f"{where}.model: {path}: no such file. Give a path, or {' or '.join(SHIPPED)}"

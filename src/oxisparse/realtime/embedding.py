@@ -29,6 +29,7 @@ _SOURCES = Path(__file__).parent / "c"
 _SCREENING_AHI = 15
 # `screen` gives no estimate under the first of these, and calls no night normal under the second.
 _INDEX_SECONDS, _RESULT_SECONDS = 3600, 3 * 3600
+_SCORED_SHARE = 0.8  # of the valid time; 93 of our 94 real nights reach it
 
 
 def c_files(model: Model, detector: Served, file_name: str, sha256: str) -> dict[str, str]:
@@ -60,6 +61,7 @@ def _sizes(detector: Served) -> Constants:
         "OXISPARSE_DELAY_SECONDS": delay_seconds(detector),
         "OXISPARSE_INDEX_SECONDS": _INDEX_SECONDS,
         "OXISPARSE_RESULT_SECONDS": _RESULT_SECONDS,
+        "OXISPARSE_SCORED_SHARE": _SCORED_SHARE,
     }
 
 
@@ -158,6 +160,7 @@ def _test_vector(model: Model) -> Constants:
         "TEST_SPO2": spo2.astype(np.uint8),
         "TEST_STARTS": np.array([window.start_s for window in windows], dtype=np.int16),
         "TEST_SCORES": np.array([window.score for window in windows]),
+        "TEST_POSITIVE": np.array([window.positive for window in windows], dtype=np.uint8),
     }
 
 
@@ -172,7 +175,7 @@ def _description(
     flash = sum(4 * each.size for each in values.values() if isinstance(each, np.ndarray))
     block, rank, n_nonzero = values["OXISPARSE_BLOCK"], values["RANK"], values["N_NONZERO"]
     n_windows = values["OXISPARSE_MAX_WINDOWS"] + 2 * values["OXISPARSE_CONTEXT"] + 1
-    state = 9 * block + 4 * values["OXISPARSE_WINDOW"] + 12 * n_windows + 36
+    state = 9 * block + 4 * values["OXISPARSE_WINDOW"] + 12 * n_windows + 40
     stack = 6 * block + 4 * (rank + n_nonzero * (rank + n_nonzero + 2)) + 256
     cutoff = "It has no cut-off for a whole night."
     if values["HAS_CUTOFF"]:
@@ -180,9 +183,10 @@ def _description(
     paragraphs = (
         f"Origin: oxisparse {__version__} wrote this from {file_name} (SHA-256 {sha256[:16]}). It "
         f"is the first training of the method {model.method}, on {data}. {cutoff}",
-        f"Delay: a window of {detector.windowing.seconds} s is scored "
-        f"{values['OXISPARSE_DELAY_SECONDS']} s after it ends. If a gap begins in that time, it is "
-        "scored when the gap or the night ends.",
+        f"Windows: one of {detector.windowing.seconds} s begins every {values['WINDOW_HOP']} s. It "
+        f"is positive if its score, which is no probability, reaches {values['THRESHOLD']:.3g}.",
+        f"Delay: a window is scored {values['OXISPARSE_DELAY_SECONDS']} s after it ends. If a gap "
+        "begins in that time, it is scored when the gap or the night ends.",
         f"Memory, on a 32-bit processor: {state} bytes of state, up to about {stack} bytes of "
         f"stack, and {flash} bytes of constants besides the code.",
     )

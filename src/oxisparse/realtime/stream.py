@@ -75,14 +75,25 @@ class Stream:
         self._next_start = 0  # of the first window that has been neither scored nor dropped
         self._scored = deque[tuple[int, float]]()  # the windows that wait, or are context to one
         self._returned_until = 0  # the windows that start before this have been returned
-        self._valid_seconds = self._positive_windows = 0
+        self._valid_seconds = self._scored_windows = self._positive_windows = 0
         self._is_closed = False
 
     @property
     def index(self) -> float:
-        """The positive windows per valid hour so far, or NaN before the first valid second."""
+        """The positive windows per valid hour so far, or NaN before the first valid second.
+
+        It is too low if `scored_share` is well under 1.
+        """
         hours = self._valid_seconds / 3600
         return self._positive_windows / hours if hours else np.nan
+
+    @property
+    def scored_share(self) -> float:
+        """The share of the valid time that the returned windows stand for, at one hop each.
+
+        One invalid second takes out every window that holds it, so brief gaps can hide a night.
+        """
+        return self._scored_windows * self._windowing.hop_seconds / max(self._valid_seconds, 1)
 
     def push(self, values: ArrayLike) -> list[Window]:
         """Take the next seconds of SpO2, and return the windows whose scores are now final.
@@ -157,6 +168,7 @@ class Stream:
             windows.append(Window(self._lead + int(start), score, is_positive))
             self._positive_windows += is_positive
         self._returned_until = until
+        self._scored_windows += len(windows)
         while self._scored and self._scored[0][0] < until - context:
             self._scored.popleft()
         return windows

@@ -8,7 +8,6 @@ the counts of dips and the warnings.
 from dataclasses import dataclass, field, replace
 from functools import cache
 from os import PathLike
-from pathlib import Path
 
 import numpy as np
 
@@ -19,7 +18,7 @@ from oxisparse.detectors.model import Model
 from oxisparse.detectors.model_file import read_model
 from oxisparse.errors import InputError
 from oxisparse.markers.dips import find_desaturations
-from oxisparse.models import SHIPPED
+from oxisparse.models import SHIPPED, model_path
 from oxisparse.night import Events, Night
 from oxisparse.quality import sentences
 from oxisparse.quality.assessment import Assessment, assess
@@ -191,7 +190,7 @@ def screen_assessed(
     if rule not in RULES:
         raise InputError(f"rule must be 3 or 4, not {rule!r}")
     if not isinstance(model, Model):
-        model = read_model(Path(model)) if model else shipped_model()
+        model = read_model(model_path(model)) if model else shipped_model()
     quality = Quality.of(assessed)
     repaired = assessed.repaired
     # The model gets the signals alone, without any scoring.

@@ -51,6 +51,8 @@ def load(path: Path, kind: str, types: Records, choose: Callable[[Any], Any] | N
     `choose` picks a part of the file's JSON structure. Only that part is read then, so the checksum
     is not tested.
     """
+    if path.is_dir():
+        raise InputError(f"{path}: this is a folder, and not a {kind} file")
     if not path.is_file():
         raise InputError(f"{path}: no such file")
     try:

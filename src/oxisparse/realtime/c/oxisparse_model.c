@@ -11,6 +11,18 @@
 #define NO_WINDOW (-1L)         /* the start of a window that touches an invalid second */
 #define LAST_SECOND 2000000000L /* the clock stops after 63 years, before a long can overflow */
 
+/* The model's constants:
+ *
+ *   WINDOW_HOP, BLOCK_HOP  the seconds from one window, or one block of the filter, to the next
+ *   COMMON_HOP             their least common multiple
+ *   GAP_MARGIN             the seconds of a gap after which every window before it is finished
+ *   ANALYSIS, SYNTHESIS    the wavelet's low-pass filters, of TAPS values each
+ *   BASIS                  RANK orthonormal rows that span the atoms
+ *   ATOMS                  the unit atoms, in the coordinates of BASIS
+ *   N_NONZERO              the most atoms in a window's code
+ *   MAGNITUDES             1 if the classifier takes the absolute values of the code
+ *   THRESHOLD, CUTOFF      the lowest score of a positive window, and index of a positive night
+ */
 @CONSTANTS@
 
 static float dot(const float *a, const float *b, int n)
@@ -164,6 +176,7 @@ static void add_window(oxisparse_state *state, long start_s, float score)
     finished->start_s = recent[CONTEXT].start_s;
     finished->score = total / count;
     finished->positive = finished->score >= THRESHOLD;
+    state->scored_windows++;
     state->positive_windows += finished->positive;
 }
 
@@ -290,11 +303,15 @@ int oxisparse_close(oxisparse_state *state)
 float oxisparse_index(const oxisparse_state *state)
 {
     if (state->valid_seconds < OXISPARSE_INDEX_SECONDS) return -1;
+    /* One invalid second takes out every window that holds it, so brief gaps can hide a night. */
+    const float scored_seconds = (float)state->scored_windows * WINDOW_HOP;
+    if (scored_seconds < OXISPARSE_SCORED_SHARE * (float)state->valid_seconds) return -1;
     return 3600 * (float)state->positive_windows / (float)state->valid_seconds;
 }
 
 int oxisparse_result(const oxisparse_state *state)
 {
-    if (!HAS_CUTOFF || state->valid_seconds < OXISPARSE_RESULT_SECONDS) return -1;
-    return oxisparse_index(state) >= CUTOFF;
+    const float index = oxisparse_index(state);
+    if (!HAS_CUTOFF || index < 0 || state->valid_seconds < OXISPARSE_RESULT_SECONDS) return -1;
+    return index >= CUTOFF;
 }

@@ -5,8 +5,10 @@
 @DESCRIPTION@
  *
  * It is C99, and compiles as C++. It has no heap, no writable globals and no input or output.
- * Compile it without -ffast-math, which would hide a NaN. It does not repair the signal, so pass 0
- * for each second in which the oximeter reports a fault. It has the MIT licence of oxisparse.
+ * Compile it without -ffast-math, which would hide a NaN. It has the MIT licence of oxisparse.
+ *
+ * It does not repair the signal. Pass 0 while the oximeter reports a fault. A window that holds an
+ * invalid second has no score, so repeat the last value over a fault of only a few seconds.
  */
 #ifndef OXISPARSE_MODEL_H
 #define OXISPARSE_MODEL_H
@@ -45,7 +47,7 @@ typedef struct {
     /* The latest windows, of which the middle one is averaged with the others. */
     oxisparse_window recent[2 * OXISPARSE_CONTEXT + 1];
 
-    long valid_seconds, positive_windows;
+    long valid_seconds, scored_windows, positive_windows;
     int is_closed;
 } oxisparse_state;
 
@@ -60,13 +62,14 @@ int oxisparse_push(oxisparse_state *state, float spo2);
 /* Ends the night, and returns its last windows in the same way. Later pushes are ignored. */
 int oxisparse_close(oxisparse_state *state);
 
-/* Returns the positive windows per valid hour, or -1 before OXISPARSE_INDEX_SECONDS are valid.
- * This index is not an apnea-hypopnea index (AHI). */
+/* Returns the positive windows per valid hour, which is not an apnea-hypopnea index (AHI). Returns
+ * -1 before OXISPARSE_INDEX_SECONDS are valid, and while the scored windows stand for less than
+ * OXISPARSE_SCORED_SHARE of the valid time, since the index would then be too low. */
 float oxisparse_index(const oxisparse_state *state);
 
 /* Returns 1 if the index reaches the cut-off for an AHI of 15 or more, and 0 if it does not, which
- * does not rule out sleep apnea. Returns -1 before OXISPARSE_RESULT_SECONDS are valid, and always
- * if the model has no cut-off. */
+ * does not rule out sleep apnea. Returns -1 before OXISPARSE_RESULT_SECONDS are valid, while
+ * there is no index, and always if the model has no cut-off. */
 int oxisparse_result(const oxisparse_state *state);
 
 #ifdef __cplusplus

@@ -9,8 +9,9 @@
 
 @VECTOR@
 
-/* Returns 1 if every window is there, and its score is right to the tolerance. Two atoms can tie
- * within single precision, so one score in fifty may differ. */
+/* Returns 1 if every window is there, with its decision and with its score to the tolerance. Two
+ * atoms can tie within single precision, so one window in fifty may differ. The stretch is too short
+ * to test the index and the result. */
 static int oxisparse_self_test(oxisparse_state *state)
 {
     int seen = 0, different = 0;
@@ -20,7 +21,8 @@ static int oxisparse_self_test(oxisparse_state *state)
                                                 : oxisparse_close(state);
         for (int i = 0; i < count; i++, seen++) {
             if (seen == TEST_WINDOWS || state->windows[i].start_s != TEST_STARTS[seen]) return 0;
-            different += !(fabsf(state->windows[i].score - TEST_SCORES[seen]) <= TEST_TOLERANCE);
+            const int is_close = fabsf(state->windows[i].score - TEST_SCORES[seen]) <= TEST_TOLERANCE;
+            different += !is_close || state->windows[i].positive != TEST_POSITIVE[seen];
         }
     }
     return seen == TEST_WINDOWS && different <= TEST_WINDOWS / 50;
