@@ -62,7 +62,9 @@ def test_a_module_from_git_measures_a_plain_folder_and_trains_nothing(tmp_path):
         subprocess.run(["git", *step], cwd=tmp_path / "repository", check=True, capture_output=True)
     stuck = replace(NIGHTS[3], spo2=np.r_[NIGHTS[3].spo2, np.full(3700, 95.0)])
     for name, night in {"a/night": NIGHTS[0], "b/night": stuck}.items():
-        write_device(tmp_path / f"mine/{name}.SpO2", contec, spo2=night.spo2)
+        seconds = np.arange(len(night.spo2))
+        pulse = 60 + np.minimum(seconds, len(NIGHTS[3].spo2)) // 5 % 9  # it sticks with the SpO2
+        write_device(tmp_path / f"mine/{name}.SpO2", contec, spo2=night.spo2, pulse=pulse)
     (tmp_path / "mine/cut.edf").write_bytes(b"0       ")
     (tmp_path / "Snakefile").write_text(
         "module oxisparse:\n"

@@ -17,6 +17,7 @@ def test_adding_oximeters_to_a_finished_run_trains_nothing(tiny, tmp_path):
     assert (ran.pop("try_oximeters"), ran.pop("compare_oximeters")) == (2, 1)
     assert set(ran) <= {"record_provenance", "make_table", "draw_figure", "write_report"}
     assert len(project.table("oximeters")) == 6
+    assert "tables/oximeters.csv" in (project.out / "finding.txt").read_text(encoding="utf-8")
     assert 'id="figure-oximeters"' in (project.out / "report.html").read_text(encoding="utf-8")
 
 

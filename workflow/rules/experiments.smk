@@ -34,7 +34,7 @@ if "oximeters" in EXPERIMENTS:
     for extra in PLAN.outside.values():
 
         rule:
-            """Do the same for a method of your own, in one fold."""
+            """Score a method that you added on the simulated oximeters, in one fold."""
             name:
                 f"oximeters_own_{extra.name}"
             input:

@@ -7,7 +7,7 @@
 for extra in PLAN.outside.values():
 
     rule:
-        """Train a method of your own on one fold, and score that fold's test nights."""
+        """Score a fold's test nights with a method that you added, after any training it needs."""
         name:
             f"own_{extra.name}"
         input:

@@ -60,29 +60,32 @@ def _on_training(item: catalogue.Item, results: Results) -> str:
         nights = list(results.roster.fitting(fold).entries)
         where += f" at redundancy ×{min(results.settings['grid']['redundancies']):g}"
     subjects = counted(len({entry.subject for entry in nights}), "subject")
-    return f"It shows the first training{where}, on {subjects}."
+    return f"It shows the first training{where}, which could learn from {subjects}."
 
 
 def _on_validation(results: Results) -> str:
     nights, n_folds = validation_nights(results), len(_folds(results))
     subjects = counted(len({entry.subject for entry in nights}), "validation subject")
-    folds = f" in {n_folds} folds" if n_folds > 1 else ""
-    share = positive_share(nights)
-    return f"It rests on {subjects}{folds}, and {share:.0%} of their windows hold an event."
+    return _rests_on(subjects, n_folds, positive_share(nights))
 
 
 def _on_cell(results: Results) -> str:
     cell = results.settings["training"]["cell"]
     if cell:
-        return f"The redundancy is ×{cell[0]:g}, with {cell[1]} atoms and a sparsity of {cell[2]}."
+        atoms = f"{cell[1]} atoms" + (" (all for Full)" if "full" in results.methods else "")
+        return f"The redundancy is ×{cell[0]:g}, with {atoms} and a sparsity of {cell[2]}."
     return "Each method has the redundancy, atoms and sparsity that it chose in validation."
 
 
 def _on_test(results: Results) -> str:
     summary, n_folds = results.table("summary"), len(_folds(results))
     subjects = counted(summary["subjects"].iloc[0], "test subject")
-    folds = f" in {n_folds} folds" if n_folds > 1 else ""
     share = summary["positive_share"].max() if "positive_share" in summary else math.nan
+    return _rests_on(subjects, n_folds, share)
+
+
+def _rests_on(subjects: str, n_folds: int, share: float) -> str:
+    folds = f" in {n_folds} folds" if n_folds > 1 else ""
     if math.isnan(share):
         return f"It rests on {subjects}{folds}."
     return f"It rests on {subjects}{folds}, and {share:.0%} of their windows hold an event."

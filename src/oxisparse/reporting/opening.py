@@ -130,10 +130,13 @@ def _on_factors(results: Results) -> Iterator[str]:
 def _on_evidence(results: Results) -> Iterator[str]:
     """Yield who was tested, and the main reasons for caution."""
     tested = results.table("summary").iloc[0]
-    kind = "simulated subject" if is_simulated(results.settings["cohort"]) else "subject"
+    simulated = [is_simulated(each) for each in results.table("cohorts")["test_cohort"]]
+    subjects = counted(tested["subjects"], "simulated subject" if all(simulated) else "subject")
+    if any(simulated) and not all(simulated):
+        subjects += ", some of them simulated"
     yield (
         f"These results come from {counted(tested['nights'], 'test night')} of "
-        f"{counted(tested['subjects'], kind)}, and may not hold for other people, "
+        f"{subjects}, and may not hold for other people, "
         "oximeters or scorers."
     )
     if results.can_compare and len(results.methods) > 2:

@@ -128,4 +128,7 @@ def closing_text(results: Results) -> str:
     """Return the main result and its warnings, as plain text to print at the end of a run."""
     best, *others = findings(results).values()
     paragraphs = [f"{results.label}. {best}", on_sites(results), *others, *warnings(results)]
+    for name, item in catalogue.DISPLAYS.items():
+        if item.experiment and name in results.files:
+            paragraphs.append(f"The experiment `{item.experiment}` is in tables/{name}.csv.")
     return "".join(f"{textwrap.fill(each, 100)}\n" for each in paragraphs if each)
