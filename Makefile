@@ -11,6 +11,8 @@ run: install
 
 install: .venv/installed
 
+# The idle threads of OpenBLAS would spin, and take the cores from the other workers.
+test: export OPENBLAS_THREAD_TIMEOUT = 4
 test: .venv/installed-dev
 	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile --no-loadscope-reorder $(ARGS)
 

@@ -103,7 +103,8 @@ def test_the_report_opens_with_the_answer_and_printing_opens_its_folds(tiny, pag
     assert page.locator("#clinics, #biomarkers, #table-published").count() == 0
     page.click("nav a[href='#rolon2018']")
     assert re.search(
-        r"at redundancy ×1, on \d subjects", page.inner_text("#figure-rolon2018_atoms")
+        r"at redundancy ×1, which could learn from \d subjects",
+        page.inner_text("#figure-rolon2018_atoms"),
     )
     page.evaluate("dispatchEvent(new Event('beforeprint'))")
     assert page.locator("details:not([open])").count() == 0
