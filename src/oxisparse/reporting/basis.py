@@ -72,7 +72,9 @@ def _on_validation(results: Results) -> str:
 def _on_cell(results: Results) -> str:
     cell = results.settings["training"]["cell"]
     if cell:
-        atoms = f"{cell[1]} atoms" + (" (all for Full)" if "full" in results.methods else "")
+        atoms = f"{cell[1]} atoms" + (
+            " (except for the full dictionary)" if "full" in results.methods else ""
+        )
         return f"The redundancy is ×{cell[0]:g}, with {atoms} and a sparsity of {cell[2]}."
     return "Each method has the redundancy, atoms and sparsity that it chose in validation."
 
