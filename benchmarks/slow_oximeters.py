@@ -21,6 +21,13 @@ def repeated(step: int, night: Night) -> Night:
     return replace(Oximeter(step=step).record_night(night), step_seconds=1.0)
 
 
+def uneven(step: int, night: Night) -> Night:
+    """Repeat each sample for `step` seconds, give or take three."""
+    length = night.recording_seconds
+    holds = np.random.default_rng(0).integers(step - 3, step + 4, length)
+    return replace(night, spo2=night.spo2[(holds.cumsum() - holds).repeat(holds)[:length]])
+
+
 def interpolated(step: int, night: Night) -> Night:
     """Keep a sample every `step` seconds, in a file that joins them with straight lines."""
     seconds = np.arange(night.recording_seconds)
@@ -34,6 +41,7 @@ DEVICES: dict[str, Callable[[Night], Night]] = {
     **{f"A sample every {step} s": Oximeter(step=step).record_night for step in (2, 4)},
     **{f"Averaged over {s} s": Oximeter(averaging=s).record_night for s in (4, 8, 12, 16, 20)},
     **{f"A sample every {s} s, repeated": partial(repeated, s) for s in (15, 30, 60)},
+    **{f"A sample about every {s} s, repeated": partial(uneven, s) for s in (15, 30, 90)},
     **{f"A sample every {s} s, interpolated": partial(interpolated, s) for s in (15, 30, 60)},
 }
 
@@ -52,7 +60,7 @@ def main(data: Path) -> None:
         seconds = [b.response_seconds for _, b in pairs if b.response_seconds and b.ahi is not None]
         cells = (
             f"{np.median(ratios):.0%}" if len(ratios) > len(pairs) / 2 else "no estimate",
-            f"{np.median(seconds):.0f}" if len(ratios) > len(pairs) / 2 else "–",
+            f"{np.median(seconds):.0f}" if seconds and len(ratios) > len(pairs) / 2 else "–",
             sum(b.quality == "good" for _, b in pairs),
             sum(is_quietly_wrong(a, b) for a, b in pairs),
         )

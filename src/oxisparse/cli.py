@@ -95,7 +95,11 @@ def _parser() -> argparse.ArgumentParser:
     )
 
     screen.add_argument(
-        "--between", metavar="23:00-07:00", help="use only these hours, such as those in bed"
+        "--between",
+        action="append",
+        default=[],
+        metavar="23:00-07:00",
+        help="use only these hours, such as those in bed; repeat it to add others",
     )
     screen.add_argument(
         "--exclude",

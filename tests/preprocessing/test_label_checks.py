@@ -69,3 +69,8 @@ def test_windows_in_wake_are_dropped_from_the_labelled_ones_alone():
     dropped = replace(night, wake_labelled=False)
     assert list(WINDOWING.labelled(dropped).starts) == list(range(608, 1153, 32))
     assert len(WINDOWING.labelled(night).starts) == len(WINDOWING.cut(dropped).starts) == 37
+
+
+def test_a_stated_range_is_compared_with_the_events_too():
+    assert "but the table has 0 to 5" in check(SEVERE, ahi_low=0, ahi_high=5).warnings[0]
+    assert check(SEVERE, ahi_low=25, ahi_high=float("inf")).warnings == ()

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from damage import frozen, lost_under_baseline, spiked
 from damaged_nights import CONTROLS, is_quietly_wrong, real_nights
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from nights import WINDOWING, alive, labelled_nights, night_with_dips
 from recordings import write_table
@@ -167,12 +167,13 @@ def test_a_suspected_freeze_stays_in_and_the_range_covers_both_readings():
 def test_the_pulse_decides_whether_still_hours_are_frozen(is_pulse_stuck):
     spo2 = np.nan_to_num(labelled_nights(4, hours=6)[3].spo2, nan=95)
     pulse = 60 + np.round(4 * np.sin(np.arange(len(spo2)) / 9))
-    spo2[7200:14400] = 96
+    spo2[7200:14401] = 96
     if is_pulse_stuck:
         pulse[7200:14400] = 61
     result = screen(Night(spo2, pulse=pulse))
     assert result.frozen_seconds == pytest.approx(7200 * is_pulse_stuck, abs=30)
     assert (result.quality == "good") != is_pulse_stuck
+    assert ("keeps exactly one value for 2 h" in " ".join(result.warnings)) != is_pulse_stuck
 
 
 @given(SEEDS, st.integers(6, 60))
@@ -180,6 +181,15 @@ def test_repeated_samples_give_their_true_step(seed, step):
     night = labelled_nights(4, hours=6)[3]
     spo2 = night.spo2[seed % 60 :: step].repeat(step)[seed % 7 :]
     assert assess(Night(spo2)).recorded.step_seconds == step
+
+
+@settings(max_examples=15)
+@given(SEEDS, st.integers(15, 180), st.integers(0, 4))
+def test_samples_that_are_held_for_long_or_uneven_steps_are_never_good(seed, step, jitter):
+    spo2 = labelled_nights(4, hours=6)[3].spo2
+    holds = np.random.default_rng(seed).integers(step - jitter, step + jitter + 1, len(spo2))
+    held = spo2[(holds.cumsum() - holds).repeat(holds)[: len(spo2)]]
+    assert screen(alive(Night(held))).quality != "good"
 
 
 @pytest.mark.parametrize("device", ["Averaged over 16 s", "A sample every 30 s, interpolated"])

@@ -148,3 +148,41 @@ def test_no_intact_real_scoring_is_rejected(real_data):
     outcomes = [LabelFit.of(cohort[name]).outcome for name in cohort.names if name != "ND5"]
     assert "shifted" not in outcomes
     assert outcomes.count("fits") > 40
+
+
+@pytest.fixture
+def scored_with(tmp_path):
+    """Reads a night that starts at 22:30 in India, with files of these texts as its scoring."""
+    signal = tmp_path / "night.csv"
+    start = datetime(2025, 6, 10, 22, 30)
+    write_table(signal, "time,spo2", "{t}+05:30,{v}", spo2=NIGHT.spo2[:7200], start=start)
+
+    def read(*texts, **options):
+        paths = [tmp_path / f"scoring{i}.txt" for i in range(len(texts))]
+        for path, text in zip(paths, texts, strict=True):
+            path.write_text(text)
+        return read_night(signal, events=paths, **options)
+
+    return read
+
+
+def test_the_zone_of_an_mne_origin_is_reconciled_with_the_signals(scored_with):
+    head = "# MNE-Annotations\n# orig_time : 2025-06-10 17:01:00+00:00\n"
+    night = scored_with(f"{head}# onset, duration, description\n600.0,23.0,Hypopnea\n")
+    assert list(night.events.start_s) == [660]
+
+
+def test_a_mistyped_duration_swallows_no_other_event(scored_with):
+    rows = "".join(f"{600 + 100 * i},{20 if i else 3000},Hypopnea\n" for i in range(9))
+    night = scored_with(f"onset,duration,type\n{rows}")
+    assert len(night.events) == 9
+    assert "the event at 600 s lasts over 10 minutes" in " ".join(night.warnings)
+
+
+@pytest.mark.parametrize(("first_stage", "is_warned"), [(0, True), (-1800, False)])
+def test_an_offset_that_moves_stages_off_the_recording_is_doubted(
+    scored_with, first_stage, is_warned
+):
+    stages = "".join(f"{first_stage + 30 * i},30,N2\n" for i in range(240))
+    night = scored_with(f"onset,duration,type\n{stages}100,20,Hypopnea\n", events_offset=1800)
+    assert ("moves the sleep stages too" in " ".join(night.warnings)) == is_warned

@@ -248,3 +248,17 @@ def test_chosen_hours_give_the_night_of_a_whole_day(oxisparse, tmp_path):
 def test_wrong_hours_are_refused(oxisparse, tmp_path, hours):
     status, _, error = oxisparse("screen", export(tmp_path / "a.csv", MILD), "--between", hours)
     assert (status, hours in error) == (1, True)
+
+
+def test_chosen_hours_add_up_and_warn_of_the_dips_that_they_leave_out(oxisparse, tmp_path):
+    calm = alive(night_with_dips([], 4 * HOUR)).spo2
+    path = export(tmp_path / "a.csv", np.r_[calm, SEVERE], EVENING.replace(hour=0, minute=0))
+    spans = ["--between", "00:00-01:00", "--between", "01:30-04:00"]
+    [early] = oxisparse("screen", path, *spans, "--json")[1]
+    assert early["excluded_seconds"] == len(SEVERE) + 1800
+    assert "far more dips" in " ".join(early["warnings"])
+    assert "as anonymised files do" in " ".join(early["warnings"])
+    [late] = oxisparse("screen", path, "--exclude", "00:00-04:00", "--json")[1]
+    assert "far more dips" not in " ".join(late["warnings"])
+    [none] = oxisparse("screen", path, "--between", "18:00-20:00", "--json")[1]
+    assert "0 minutes in the chosen hours" in " ".join(none["warnings"])

@@ -72,10 +72,9 @@ def screen_night(
     return facts
 
 
-def chosen_hours(arguments: Namespace) -> tuple[Hours | None, list[Hours]]:
+def chosen_hours(arguments: Namespace) -> tuple[list[Hours], list[Hours]]:
     """Parse ``--between`` and ``--exclude``."""
-    between = None if arguments.between is None else Hours.parse(arguments.between)
-    return between, [Hours.parse(text) for text in arguments.exclude]
+    return list(map(Hours.parse, arguments.between)), list(map(Hours.parse, arguments.exclude))
 
 
 def _chosen_start(assessed: Assessment) -> str | None:

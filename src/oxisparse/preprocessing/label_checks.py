@@ -31,7 +31,8 @@ _MIN_EVENTS = 10  # with fewer events, the share that lies outside sleep is not 
 _LONG_SECONDS = 120  # a single event is rarely longer
 _EPOCHS_WARNING = (
     "its events look like runs of marked epochs, each of which is counted as one event, so a "
-    "counted AHI is too low; if they are such runs, write `epochs` in the sheet's column `labels`"
+    "counted AHI is too low; if they are such runs, write `epochs` in the sheet's column `labels`, "
+    "or set `labelled_seconds` of a night in memory"
 )
 
 
@@ -138,19 +139,24 @@ def _doubts(night: Night, study: Study) -> list[str]:
     doubts = []
     if not len(night.events) and stated is None:
         doubts.append("its scoring has no events, and no table says whether that is right")
-    if stated is not None:
+    low, high = (study.ahi_low, study.ahi_high) if stated is None else (stated, stated)
+    if low is not None and high is not None:
         # Without a hypnogram the count is per hour of recording, and so lower than the table's.
-        slack = max(_DOUBT_PER_HOUR, _DOUBT_SHARE * stated)
-        too_few = night.asleep is not None and counted.low < stated - slack
-        too_many = study.table_counts_all and counted.low > stated + slack
+        too_few = night.asleep is not None and counted.low < low - _slack(low)
+        too_many = study.table_counts_all and counted.low > high + _slack(high)
         if too_few or too_many:
-            doubts.append(
-                f"it has {counted.low:.1f} events an hour, but the table has {stated:.1f}"
-            )
+            table = f"{low:.1f}" if low == high else f"{low:g} to {high:g}"
+            table = table.replace("to inf", "or more")
+            doubts.append(f"it has {counted.low:.1f} events an hour, but the table has {table}")
     awake = _events_in_wake(night)
     if len(night.events) >= _MIN_EVENTS and awake > len(night.events) / 4:
         doubts.append(f"{awake} of its {len(night.events)} events lie outside sleep")
     return doubts
+
+
+def _slack(ahi: float) -> float:
+    """Return how far a count of events may lie from a stated AHI without a warning."""
+    return max(_DOUBT_PER_HOUR, _DOUBT_SHARE * ahi)
 
 
 def _events_in_wake(night: Night) -> int:

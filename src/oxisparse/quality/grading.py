@@ -139,6 +139,8 @@ def _obstacles(assessed: Assessment) -> Iterator[Cause]:
     if hours < _MIN_HOURS:
         label = "frozen signal" if night.valid_hours >= _MIN_HOURS else TOO_SHORT
         why_not = f"it needs {_MIN_HOURS} valid hour, and has {min(round(60 * hours), 59)} minutes"
+        if assessed.excluded_spo2 is not None:
+            why_not += " in the chosen hours"
         yield Cause(label, why_not, is_fault=False)
     why = too_coarse(night)
     if why:
@@ -175,8 +177,8 @@ def _doubts_of_signal(assessed: Assessment) -> Iterator[Cause]:
     if assessed.response.is_slow:
         yield Cause(
             "slow oximeter",
-            "the oximeter responds slowly, as when it averages over many seconds. That flattens "
-            "short dips, so the estimate is probably too low",
+            "the oximeter responds slowly, as when it averages or holds a value for many seconds. "
+            "That flattens short dips, so the estimate is probably too low",
         )
     yield from _doubts_of_gaps(assessed)
     if SignalState.DROPOUT in excess:

@@ -1,18 +1,21 @@
 """Measures how fast an oximeter responds, from its signal and whatever its file says.
 
 A device may repeat each sample for many rows, interpolate between distant samples, or average over
-a long time. All three flatten short dips. docs/signal-quality.md describes the two tests.
+a long time. All three flatten short dips. docs/signal-quality.md describes the tests.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from oxisparse.arrays import Floats, swings
+from oxisparse.arrays import Floats, Ints, swings
 
 _TRUE_STEPS = (6, 60)  # the shortest and the longest step that repeated samples are tested for
 _CHANGES_IN_A_BLOCK = 30  # a clock may drift, so the changes are tested in blocks
 _ON_THE_GRID = 0.9  # real nights stay under 0.3
+
+_SHORTEST_HOLD = 8  # seconds; a fiftieth of the holds of a real night last 4 s or less
+_ENOUGH_JUMPS = 5
 
 _RISE_SECONDS = 4
 _DEEP = 4  # points; a smaller recovery is shallow
@@ -29,7 +32,7 @@ class Response(NamedTuple):
     """How fast SpO2 recovers in a night.
 
     `seconds` is the time that a typical recovery would take at its fastest rate. It is None for a
-    night with too few dips.
+    night with too few dips, or with held values.
     """
 
     seconds: float | None = None
@@ -42,11 +45,9 @@ def true_step(spo2: Floats) -> int | None:
     With a step of p seconds, all changes of the value share one phase in a cycle of p seconds.
     """
     changes = np.flatnonzero(np.abs(np.diff(spo2)) > 0)
-    if len(changes) < _CHANGES_IN_A_BLOCK:
+    if len(changes) < _CHANGES_IN_A_BLOCK or _is_test_pattern(spo2, changes):
         return None
     intervals = np.diff(changes)
-    if len(np.unique(intervals)) < 3 or len(np.unique(spo2[changes])) < 4:
-        return None  # a regular test pattern is on a grid too
     shortest = int(np.percentile(intervals, 2))
     blocks = np.array_split(changes, len(changes) // _CHANGES_IN_A_BLOCK)
     for step in range(max(shortest, _TRUE_STEPS[0]), min(shortest + 1, _TRUE_STEPS[1]) + 1):
@@ -63,6 +64,8 @@ def measure_response(spo2: Floats) -> Response:
     recoveries = [(trough, peak) for _, trough, peak in swings(values, 2)]
     deep = [(trough, peak) for trough, peak in recoveries if values[peak] - values[trough] >= _DEEP]
     n_shallow = sum(values[peak] - values[trough] == 2 for trough, peak in recoveries)
+    if _is_held(values):
+        return Response(None, is_slow=True)
     lacks_quick_turns = _quick_turn_share(values) < _QUICK_TURN_SHARE
     if not deep:
         return Response(None, lacks_quick_turns and n_shallow >= _SHALLOW_AN_HOUR * hours > 0)
@@ -81,6 +84,24 @@ def measure_response(spo2: Floats) -> Response:
     is_flattened = lacks_quick_turns and n_shallow >= max(hours, len(deep) / 2)
     is_slow |= is_flattened and seconds > _SUSPECT_SECONDS
     return Response(seconds if len(deep) >= _ENOUGH_DIPS else None, bool(is_slow))
+
+
+def _is_held(values: Floats) -> bool:
+    """Return whether SpO2 always waits before it changes, and then sometimes jumps.
+
+    This finds repeated samples whose step is irregular, or too long for `true_step`.
+    """
+    moves = np.diff(values)
+    changes = np.flatnonzero(moves)
+    if len(changes) < _CHANGES_IN_A_BLOCK or _is_test_pattern(values, changes):
+        return False
+    has_jumps = (np.abs(moves) >= 2).sum() >= _ENOUGH_JUMPS
+    return bool(has_jumps and np.percentile(np.diff(changes), 2) > _SHORTEST_HOLD)
+
+
+def _is_test_pattern(values: Floats, changes: Ints) -> bool:
+    """Return whether a signal is a regular pattern, whose changes say nothing of an oximeter."""
+    return len(np.unique(np.diff(changes))) < 3 or len(np.unique(values[changes])) < 4
 
 
 def _quick_turn_share(values: Floats) -> float:

@@ -1,16 +1,22 @@
 """Sentences about signal quality and low oxygen, for the terminal, the pages and the tables."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
+from oxisparse.arrays import Floats, runs
 from oxisparse.night import Night, hours_and_minutes
 from oxisparse.quality.assessment import Assessment
-from oxisparse.quality.grading import Quality, somewhat_short
+from oxisparse.quality.falls import count_falls, fall
+from oxisparse.quality.grading import Quality, may_be_frozen, somewhat_short
 from oxisparse.quality.oxygen import Oxygen
 
 LOW_OXYGEN = "Blood oxygen was low"
 # A recording was made by day if over this share of its valid time lies between these hours.
 _DAY_SHARE = 0.75
 _DAY_START, _DAY_END = 9, 21
+_UNCHANGED_SECONDS = 2 * 3600  # no real night of ours keeps one value for over 35 minutes
+_MANY_DIPS = 15  # in all, and also in an hour
 
 
 def capitalised(clause: str) -> str:
@@ -59,11 +65,15 @@ def notes(assessed: Assessment) -> list[str]:
             "SpO2 is 99% or more nearly throughout, as it is on added oxygen. "
             "Added oxygen hides the dips that this estimate counts."
         )
-    if assessed.excluded_spo2 is not None and Oxygen.of(assessed.excluded_spo2).is_low:
+    starts, ends = runs(np.diff(assessed.repaired.spo2[assessed.repaired.valid]) == 0)
+    unchanged = int((ends - starts).max(initial=0))
+    if unchanged >= _UNCHANGED_SECONDS and not may_be_frozen(assessed):
         warnings.append(
-            "Blood oxygen reads low in the time that was left out. Unless the sensor was loose "
-            "then, that needs a doctor's attention."
+            f"SpO2 keeps exactly one value for {duration(unchanged)}, which is unusual. That time "
+            "is counted, so if the reading was stuck, the estimate is too low."
         )
+    if assessed.excluded_spo2 is not None:
+        warnings += _on_chosen_hours(assessed.recorded, assessed.excluded_spo2)
     if _is_by_day(assessed.recorded):
         warnings.append(
             "The recording was made by day, if its clock is right. "
@@ -77,6 +87,27 @@ def sensor_faults(assessed: Assessment) -> list[str]:
     warning = low_oxygen(assessed)
     causes = [cause.clause for cause in Quality.of(assessed).faults]
     return [warning, *causes] if warning else causes
+
+
+def _on_chosen_hours(chosen: Night, left_out: Floats) -> Iterator[str]:
+    """Yield warnings about the SpO2 that the user left out, and about the clock that chose it."""
+    if Oxygen.of(left_out).is_low:
+        yield (
+            "Blood oxygen reads low in the time that was left out. Unless the sensor was loose "
+            "then, that needs a doctor's attention."
+        )
+    hours = (~np.isnan(left_out)).sum() / 3600
+    dips, chosen_dips = (count_falls(fall(each.round()) >= 3) for each in (left_out, chosen.spo2))
+    if dips >= _MANY_DIPS * max(1, hours) and dips / hours > 2 * chosen_dips / chosen.valid_hours:
+        yield (
+            "The time that was left out has far more dips than the chosen time. If the person "
+            "slept then, the estimate is too low."
+        )
+    if chosen.clock_s == 0:
+        yield (
+            "The recording starts at exactly midnight, as anonymised files do. If that is not its "
+            "true start, the wrong hours were chosen."
+        )
 
 
 def _is_by_day(night: Night) -> bool:

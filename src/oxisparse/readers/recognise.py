@@ -9,6 +9,7 @@ import re
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import ExitStack
 from dataclasses import replace
+from numbers import Real
 from os import PathLike
 from pathlib import Path
 
@@ -121,7 +122,7 @@ def read_night(
         )
     if step is not None and not 0 < step < math.inf:
         raise InputError(f"step must be a positive number of seconds, not {step!r}")
-    if not math.isfinite(events_offset):
+    if not (isinstance(events_offset, Real) and math.isfinite(events_offset)):
         raise InputError(f"events_offset must be a number of seconds, not {events_offset!r}")
     annotations = [events] if isinstance(events, str | PathLike) else events or ()
     wanted = None if channel is None else str(channel)

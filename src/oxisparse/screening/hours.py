@@ -37,16 +37,20 @@ class Hours(NamedTuple):
         return (times_s - self.start_s) % _DAY < (self.end_s - self.start_s) % _DAY
 
 
-def excluded_seconds(night: Night, between: Hours | None, exclude: Sequence[Hours]) -> Bools | None:
+def excluded_seconds(
+    night: Night, between: Sequence[Hours], exclude: Sequence[Hours]
+) -> Bools | None:
     """Mark the seconds outside `between` and those within `exclude`. None if neither is given."""
-    if between is None and not exclude:
+    if not between and not exclude:
         return None
     if night.clock_s is None:
         raise InputError("it gives no time of day, so --between and --exclude cannot be used")
     times = night.clock_s + np.arange(night.recording_seconds, dtype=float)
     for second, jump in night.clock.changes if night.clock else ():
         times[int(second) :] += jump
-    excluded = ~between.covers(times) if between else np.zeros(len(times), dtype=bool)
+    excluded = np.full(len(times), bool(between))
+    for hours in between:
+        excluded &= ~hours.covers(times)
     for hours in exclude:
         excluded |= hours.covers(times)
     return excluded

@@ -64,6 +64,8 @@ def _studies_table(entries: Sequence[Entry], covariates: Covariates) -> pd.DataF
             **{name: entry.quality.get(name) for name in _SIGNAL_COLUMNS},
             "label_fit": (entry.label_fit or {}).get("outcome"),
             "label_offset_s": (entry.label_fit or {}).get("offset_s"),
+            "reference_low": entry.reference and entry.reference.low,
+            "reference_high": entry.reference and entry.reference.high,
         }
         for entry in entries
     ]

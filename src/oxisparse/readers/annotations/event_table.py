@@ -135,7 +135,10 @@ def _origin(table: NamedTable, file_name: str, night: Night) -> tuple[float, tup
     """Return the second of the night from which the onsets count, and a warning if it is not 0."""
     for match in filter(None, map(_MNE_ORIGIN.match, table.preamble)):
         origin = read_times([match[1]])
-        return shift_of(origin.midnight and origin.midnight.date(), origin.seconds[0], night)
+        clock_s = origin.seconds[0]
+        if origin.zone_s is not None and night.clock and night.clock.zone_s is not None:
+            clock_s += night.clock.zone_s - origin.zone_s
+        return shift_of(origin.midnight and origin.midnight.date(), clock_s, night)
     if night.clock and night.clock.origin_s and _BIDS_EVENTS.search(file_name):
         start_s = night.clock.origin_s
         return -start_s, (

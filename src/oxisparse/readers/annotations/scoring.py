@@ -52,6 +52,7 @@ _BOOKKEEPING = ("recordingstarttime", "recordingstarts", "")  # skipped with no 
 _KIND_OF_MEANING = {"apnea": Kind.APNEA, "hypopnea": Kind.HYPOPNEA}
 _NUMBER = re.compile(r"-?\d+(\.\d*)?(e\+00)?")
 _MAX_ONSET_SECONDS = 1e8  # a larger onset is a Unix time
+_LONGEST_SECONDS = 600  # a longer event is probably mistyped, and swallows no others
 _MAX_LISTINGS = 4  # on average, an event is listed under no more channels than this
 _USUAL_SECONDS = (2, 900)  # a median duration outside this range cannot be in seconds
 
@@ -142,6 +143,11 @@ def apply_scoring(night: Night, scoring: Scoring, options: ReadOptions) -> Night
             inside = _merged(inside, warnings)
         night = replace(night, events=inside, labelled_seconds=scoring.labelled_seconds)
 
+    if _moves_out(stages, options.events_offset, night.recording_seconds):
+        warnings.append(
+            "events_offset moves the sleep stages too, and some now lie outside the recording; if "
+            "they were on its clock already, correct the times in the events' file instead"
+        )
     night = with_sleep(night, stages, warnings)
     return replace(
         night,
@@ -149,6 +155,13 @@ def apply_scoring(night: Night, scoring: Scoring, options: ReadOptions) -> Night
         warnings=(*night.warnings, *warnings),
         uncounted=dict(Counter(night.uncounted) + uncounted),
     )
+
+
+def _moves_out(stages: Sequence[Stage], offset_s: float, length: int) -> bool:
+    """Return whether an offset has left clearly fewer stages in the recording than there were."""
+    starts = np.array([stage.start_s for stage in stages])
+    now, before = (((each > -60) & (each < length)).sum() for each in (starts, starts - offset_s))
+    return bool(now < before - 2)
 
 
 def _sort_marks(marks: Sequence[Mark], options: ReadOptions) -> _SortedMarks:
@@ -270,8 +283,10 @@ def _merged(events: Events, warnings: list[str]) -> Events:
     """
     groups: list[list[_Span]] = []
     for start, end, kind in zip(events.start_s, events.end_s, events.kind, strict=True):
-        first_start, first_end, _ = groups[-1][0] if groups else (-np.inf, -np.inf, kind)
-        if groups and min(end, first_end) - start > min(end - start, first_end - first_start) / 2:
+        first_start, first_end, _ = groups[-1][0] if groups else (start, start, kind)
+        shared = min(end, first_end) - start
+        lengths = (end - start, first_end - first_start)
+        if groups and shared > min(lengths) / 2 and max(lengths) <= _LONGEST_SECONDS:
             groups[-1].append((start, end, kind))
         else:
             groups.append([(start, end, kind)])
@@ -283,6 +298,8 @@ def _merged(events: Events, warnings: list[str]) -> Events:
     n_overlapping = (merged.start_s[1:] < merged.end_s[:-1] - 1).sum()
     if n_overlapping > max(3, len(merged) / 2) or len(events) > _MAX_LISTINGS * len(merged):
         raise InputError("most events overlap the next; onsets and durations must be in seconds")
+    for start in merged.start_s[merged.end_s - merged.start_s > _LONGEST_SECONDS][:1]:
+        warnings.append(f"the event at {start:g} s lasts over 10 minutes; check its duration")
     if len(merged) < len(events):
         warnings.append(
             f"events that mostly overlap were counted as one, so {len(events)} became {len(merged)}"
