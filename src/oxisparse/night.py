@@ -198,7 +198,8 @@ class Night:
         name is a subject.
     listing
         What `load_cohort` knows of the night's place in its cohort, such as a given fold. It lets
-        `evaluate` treat the night as it would the file. Leave it empty for a night of your own.
+        `evaluate` treat the night as it would the file. A night of your own may leave it empty,
+        or give ``{"split": "test"}`` as a sample sheet would.
 
     Examples
     --------

@@ -3,6 +3,7 @@
 import re
 import shutil
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -181,7 +182,7 @@ def lab(tmp_path_factory):
         f"n{i}": replace(night, events=None) for i, night in enumerate(labelled_nights(12, hours=2))
     }
     rows = [f"{name};{name}.edf;;{ox.screen(night).ahi / 2:.1f};" for name, night in nights.items()]
-    return write_sheet(tmp_path_factory.mktemp("lab") / "a", nights, rows)
+    return Path(write_sheet(tmp_path_factory.mktemp("lab") / "a", nights, rows))
 
 
 def test_calibrate_fits_the_estimate_to_a_lab_without_events(lab, oxisparse, tmp_path):
@@ -218,3 +219,52 @@ def test_twenty_nights_calibrate_a_hospital(real_data):
     ratio = table["error after"] / table["error before"]
     assert table["coverage after"].min() >= 0.85
     assert (ratio["Bengaluru"] <= 0.5, ratio.max() <= 1.1) == (True, True)
+
+
+def test_calibrate_leaves_out_a_copy_and_refuses_mixed_up_rows(lab, oxisparse, tmp_path):
+    shutil.copytree(lab.parent, tmp_path, dirs_exist_ok=True)
+    sheet, text = tmp_path / lab.name, lab.read_text(encoding="utf-8")
+    shutil.copy(tmp_path / "n3.edf", tmp_path / "copy.edf")
+    sheet.write_text(f"{text.rstrip()}\ncopy;copy.edf;;20;\n", encoding="utf-8")
+    _, printed, warned = oxisparse("calibrate", sheet, "--out", tmp_path / "m.h5")
+    assert ("12, of 12 subjects" in printed, "same recording as n3" in warned) == (True, True)
+    by_4 = ox.screen(labelled_nights(4, hours=2)[3], model=tmp_path / "m.h5", rule=4)
+    assert "gives no 4% result" in " ".join(by_4.warnings)
+    reversed_ahis = re.sub(r";;([\d.]+);", lambda ahi: f";;{80 - float(ahi[1])};", text)
+    sheet.write_text(reversed_ahis, encoding="utf-8")
+    status, _, error = oxisparse("calibrate", sheet, "--out", tmp_path / "r.h5")
+    assert (status, "do not rise" in error, (tmp_path / "r.h5").exists()) == (1, True, False)
+
+
+@pytest.mark.parametrize(
+    ("change", "cause"),
+    [
+        ({"reference": -3}, "AHI of 0 or more"),
+        ({"reference": ">25"}, "ReferenceAhi for a range"),
+        ({"asleep": np.full(7200, np.nan)}, "True or False"),
+        ({"covariates": {"split": "test"}}, "listing="),
+    ],
+)
+def test_a_night_in_memory_that_would_be_misread_is_refused(change, cause):
+    with pytest.raises(ox.InputError, match=cause):
+        ox.evaluate("odi3", [ox.Night(np.full(7200, 95.0), **change)])
+
+
+def test_a_night_in_memory_can_name_its_side_of_the_split():
+    nights = [
+        replace(night, name=f"n{i}", listing={"split": "test" if i in (1, 2) else "train"})
+        for i, night in enumerate(labelled_nights(12, hours=2))
+    ]
+    assert set(ox.evaluate("odi3", nights, SMALL).table("nights")["study"]) == {"n1", "n2"}
+
+
+def test_a_trained_model_must_be_saved_to_be_evaluated(cohort):
+    with pytest.raises(ox.InputError, match=r"model\.save"):
+        ox.evaluate(read_model(SHIPPED["shipped"]), cohort)
+
+
+def test_the_readable_nights_of_a_cohort_leave_out_a_damaged_one(lab, tmp_path, caplog):
+    shutil.copytree(lab.parent, tmp_path, dirs_exist_ok=True)
+    (tmp_path / "n3.edf").write_bytes(b"0       ")
+    assert len(list(ox.load_cohort(tmp_path / lab.name).readable())) == 11
+    assert "n3 is left out" in caplog.text

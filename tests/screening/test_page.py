@@ -96,8 +96,7 @@ def test_the_keys_step_through_the_events_and_find_the_lowest_dip(page, recordin
     night = read_night(recording)
     page.click("#whole")
     page.mouse.move(0, 0)
-    page.focus("#detail")
-    for key in "nnnp":
+    for key in "nnnp":  # the focus is still on the button
         page.keyboard.press(key)
     assert f"event 2 of {len(screen(night).events)}" in page.inner_text("#readout")
     assert minutes_shown(page) == 20
@@ -105,6 +104,7 @@ def test_the_keys_step_through_the_events_and_find_the_lowest_dip(page, recordin
     at_the_dip = page.inner_text("#readout")
     assert f"SpO₂ {np.nanmin(night.spo2):.0f}% · the lowest dip" in at_the_dip
     assert page.locator("#detail .lowest").count() == 1
+    page.focus("#detail")
     page.keyboard.press("ArrowRight")
     assert page.inner_text("#readout")[:8] != at_the_dip[:8]
     page.keyboard.press("ArrowLeft")

@@ -70,6 +70,8 @@ def _checked(night: Night, name: str) -> Night:
     arrays: dict[str, Any] = {"spo2": np.asarray(night.spo2, dtype=float)}
     if arrays["spo2"].ndim != 1:
         raise InputError(f"{name}: spo2 must be one-dimensional, with a value for each second")
+    if night.asleep is not None and not np.isin(night.asleep, (0, 1)).all():
+        raise InputError(f"{name}: asleep must be True or False for each second")
     for field, kind in (("pulse", float), ("asleep", bool)):
         if getattr(night, field) is not None:
             arrays[field] = np.asarray(getattr(night, field), dtype=kind)
@@ -84,6 +86,15 @@ def _checked(night: Night, name: str) -> Night:
     reference: Any = night.reference
     if isinstance(reference, Real):
         reference = ReferenceAhi(float(reference), float(reference), "the nights' own values")
+    is_ahi = isinstance(reference, ReferenceAhi) and 0 <= reference.low <= reference.high
+    if reference is not None and not is_ahi:
+        raise InputError(
+            f"{name}: its reference must be an AHI of 0 or more, or an oxisparse.ReferenceAhi for "
+            f"a range, and not {night.reference!r}"
+        )
+    for key in ("split", "fold"):
+        if key in night.covariates:
+            raise InputError(f"{name}: {key} is no covariate; give it as listing={{{key!r}: ...}}")
     return replace(night, **arrays, reference=reference, uncounted=dict(night.uncounted))
 
 

@@ -17,6 +17,7 @@ OFFSET = 10.0
 MIN_SUBJECTS = 10
 _RIDGE = 2.0  # draws the slope towards 1, since a few nights say little about it
 _LEAST_SLOPE = 0.2  # more events must never give a lower estimate
+_LEAST_CORRELATION = 0.3
 _NARROWEST = 0.05  # the least half-width of the range, on the log scale
 
 
@@ -82,6 +83,18 @@ class LabFit:
     def ahi(self, estimate: float) -> float:
         """Convert the model's own estimate to the lab's AHI."""
         return float(_converted(np.array(estimate), self.slope, self.intercept))
+
+
+def check_agreement(estimates: Floats, ahis: Floats) -> None:
+    """Refuse AHIs that do not rise with the estimates, as when a sheet's rows are mixed up."""
+    x, y = np.log(estimates + OFFSET), np.log(ahis + OFFSET)
+    correlation = np.corrcoef(x, y)[0, 1] if np.ptp(x) and np.ptp(y) else 0.0
+    if correlation < _LEAST_CORRELATION:
+        raise InputError(
+            f"its AHIs do not rise with the model's estimates (their correlation is "
+            f"{correlation:.2f}), so a fit would call mild and severe nights alike. Check that "
+            "each AHI is in its night's row, and include both mild and severe nights"
+        )
 
 
 def _line(estimates: Floats, ahis: Floats) -> tuple[float, float]:

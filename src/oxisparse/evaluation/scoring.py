@@ -241,6 +241,8 @@ def read_scored_night(path: Path, method: str, study: str) -> ScoredNight | None
     """Read one test night of a method, or return None if the file lacks it."""
 
     def choose(contents: Any) -> Any:
+        if isinstance(contents, list):  # the first release listed one method's nights
+            contents = {path.stem: contents}
         return next((each for each in contents.get(method, ()) if each["study"] == study), None)
 
     return storage.load(path, "scores", _TYPES, choose)

@@ -3,7 +3,7 @@
 import logging
 import shutil
 import weakref
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from os import PathLike, fspath
 from pathlib import Path
@@ -76,6 +76,14 @@ class Cohort(Sequence[Night]):
         return replace(
             night, name=study.name, subject=study.subject, covariates=covariates, listing=listing
         )
+
+    def readable(self) -> Iterator[Night]:
+        """Yield the nights, and leave out with a warning each one that cannot be read."""
+        for name in self.names:
+            try:
+                yield self[name]
+            except InputError as error:
+                logging.getLogger(__name__).warning("warning: %s is left out: %s", name, error)
 
     def __repr__(self) -> str:
         return f"<{cohorts_label(self.name)}: {counted(len(self), 'study')}>"

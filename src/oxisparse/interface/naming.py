@@ -7,6 +7,7 @@ from typing import Any
 
 from oxisparse.detectors.base import Detector
 from oxisparse.detectors.methods import METHODS
+from oxisparse.detectors.model import Model
 from oxisparse.errors import InputError
 from oxisparse.outside.extras import KINDS, described
 
@@ -17,7 +18,9 @@ def split_methods(methods: Methods) -> tuple[list[str], dict[str, dict[str, Any]
     """Return the built-in methods' names, and an entry of ``extra_methods`` for each other one."""
     built_in = []
     entries: dict[str, dict[str, Any]] = {}
-    is_one = isinstance(methods, str | Mapping) or hasattr(methods, "fit") or callable(methods)
+    is_one = (
+        isinstance(methods, str | Mapping | Model) or hasattr(methods, "fit") or callable(methods)
+    )
     for method in [methods] if is_one else methods:
         if isinstance(method, str):
             built_in.append(method)
@@ -42,6 +45,11 @@ def _entry(method: Any) -> dict[str, Any]:
         return dict(method)
     if isinstance(method, str):
         return {"like": method}
+    if isinstance(method, Model):
+        raise InputError(
+            "methods: save a trained model with `model.save(path)`, and give it as "
+            "{'mine': {'model': path}}"
+        )
     if isinstance(method, Detector) or (inspect.isclass(method) and issubclass(method, Detector)):
         return {"class": method}
     if hasattr(method, "detect"):

@@ -263,6 +263,8 @@ def _with_estimate(result: Screening, estimate: AhiEstimate, model: Model, rule:
         return replace(result, warnings=tuple(warnings))
     if followed != rule:
         warnings.append(f"This model follows the {followed}% rule, and gives no {rule}% result.")
+    if estimate.rule is None and rule != DEFAULT_RULE:
+        warnings.append(f"This model's scoring rule is not known, so it gives no {rule}% result.")
     odi = result.odi3 if followed == 3 else result.odi4
     odi = round(odi or 0, 1)
     if wording.severity(ahi) == "normal" and odi >= _DOUBTFUL_DIPS:

@@ -3,6 +3,7 @@
 import csv
 import difflib
 from collections.abc import Sequence
+from copy import copy
 from dataclasses import dataclass, replace
 from itertools import groupby
 from pathlib import Path
@@ -42,7 +43,7 @@ class ShownNight:
     def read(cls, folder: Path, name: str, methods: Sequence[str] | None = None) -> Self:
         """Read a night from a results folder. By default a large run gives its best methods."""
         ranked = _ranked_methods(folder)
-        tested = {row["study"].removeprefix("'") for row in _rows(folder, "nights")}
+        tested = {row["study"].removeprefix("'"): row["cohort"] for row in _rows(folder, "nights")}
         if name not in tested:
             close = difflib.get_close_matches(name, tested, 3) or sorted(tested)[:3]
             raise InputError(
@@ -54,7 +55,7 @@ class ShownNight:
         for method in methods or ranked[:_MAX_METHODS]:
             if method not in ranked:
                 raise InputError(f"{folder}: it has no method {method!r}, but {', '.join(ranked)}")
-            scored[method] = _with_times(_read_scores(folder, method, name), study)
+            scored[method] = _with_times(_read_scores(folder, method, name), study, tested[name])
         return cls(name, study, scored)
 
     @property
@@ -144,18 +145,20 @@ def _read_scores(folder: Path, method: str, study: str) -> ScoredNight:
     raise InputError(f"{own}: the scores of {study} are not there; run the target `evaluate` again")
 
 
-def _with_times(night: ScoredNight, study: StudyFile) -> ScoredNight:
+def _with_times(night: ScoredNight, study: StudyFile, cohort: str) -> ScoredNight:
     """Give the scores of an earlier release their times, which follow from the study's windows."""
     windows = study.windows
     assert windows is not None
     if night.minutes.starts is not None:
         return night
     n_windows, n_minutes = len(night.windows.positive), len(night.minutes.positive)
-    return replace(
-        night,
+    timed = copy(night)  # `replace` would ask for the fields that those releases lack
+    vars(timed).update(
         windows=replace(night.windows, starts=windows.starts[:n_windows], seconds=windows.seconds),
         minutes=replace(night.minutes, starts=covered_minutes(windows)[:n_minutes], seconds=60),
     )
+    vars(timed).setdefault("cohort", cohort)
+    return timed
 
 
 def _lab_lanes(night: Night) -> list[dict[str, Any]]:

@@ -260,9 +260,11 @@ element("lowest").onclick = () => goTo(lowest);
 element("previous").disabled = element("next").disabled = !stops.length;
 element("lowest").disabled = lowest === null;
 const keys = { n: "next", p: "previous", l: "lowest", "+": "closer", "=": "closer", "-": "wider" };
-element("night").onkeydown = element("detail").onkeydown = (press) => {
+document.onkeydown = (press) => {
   if (press.ctrlKey || press.metaKey || press.altKey) return;
-  const [arrow, button] = [{ ArrowLeft: -1, ArrowRight: 1 }[press.key], keys[press.key.toLowerCase()]];
+  // Away from a chart, the arrows keep their usual job of scrolling the page.
+  const arrow = press.target.closest("#night, #detail") && { ArrowLeft: -1, ArrowRight: 1 }[press.key];
+  const button = keys[press.key.toLowerCase()];
   if (arrow) moveCursor(arrow * (press.shiftKey ? 30 : 1));
   else if (button) element(button).click();
   if (arrow || button) press.preventDefault();
