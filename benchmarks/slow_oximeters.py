@@ -21,10 +21,10 @@ def repeated(step: int, night: Night) -> Night:
     return replace(Oximeter(step=step).record_night(night), step_seconds=1.0)
 
 
-def uneven(step: int, night: Night) -> Night:
-    """Repeat each sample for `step` seconds, give or take three."""
+def uneven(step: int, night: Night, jitter: int = 3, seed: int = 0) -> Night:
+    """Repeat each sample for `step` seconds, give or take `jitter`."""
     length = night.recording_seconds
-    holds = np.random.default_rng(0).integers(step - 3, step + 4, length)
+    holds = np.random.default_rng(seed).integers(step - jitter, step + jitter + 1, length)
     return replace(night, spo2=night.spo2[(holds.cumsum() - holds).repeat(holds)[:length]])
 
 

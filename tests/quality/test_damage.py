@@ -10,7 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from nights import WINDOWING, alive, labelled_nights, night_with_dips
 from recordings import write_table
-from slow_oximeters import DEVICES
+from slow_oximeters import DEVICES, uneven
 
 from oxisparse import Night, biomarkers, screen
 from oxisparse.quality.assessment import assess
@@ -186,10 +186,8 @@ def test_repeated_samples_give_their_true_step(seed, step):
 @settings(max_examples=15)
 @given(SEEDS, st.integers(15, 180), st.integers(0, 4))
 def test_samples_that_are_held_for_long_or_uneven_steps_are_never_good(seed, step, jitter):
-    spo2 = labelled_nights(4, hours=6)[3].spo2
-    holds = np.random.default_rng(seed).integers(step - jitter, step + jitter + 1, len(spo2))
-    held = spo2[(holds.cumsum() - holds).repeat(holds)[: len(spo2)]]
-    assert screen(alive(Night(held))).quality != "good"
+    held = uneven(step, Night(labelled_nights(4, hours=6)[3].spo2), jitter, seed)
+    assert screen(alive(held)).quality != "good"
 
 
 @pytest.mark.parametrize("device", ["Averaged over 16 s", "A sample every 30 s, interpolated"])

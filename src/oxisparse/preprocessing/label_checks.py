@@ -145,13 +145,19 @@ def _doubts(night: Night, study: Study) -> list[str]:
         too_few = night.asleep is not None and counted.low < low - _slack(low)
         too_many = study.table_counts_all and counted.low > high + _slack(high)
         if too_few or too_many:
-            table = f"{low:.1f}" if low == high else f"{low:g} to {high:g}"
-            table = table.replace("to inf", "or more")
+            table = _worded(low, high)
             doubts.append(f"it has {counted.low:.1f} events an hour, but the table has {table}")
     awake = _events_in_wake(night)
     if len(night.events) >= _MIN_EVENTS and awake > len(night.events) / 4:
         doubts.append(f"{awake} of its {len(night.events)} events lie outside sleep")
     return doubts
+
+
+def _worded(low: float, high: float) -> str:
+    """Word an exact AHI, or a range."""
+    if low == high:
+        return f"{low:.1f}"
+    return f"{low:g} or more" if np.isinf(high) else f"{low:g} to {high:g}"
 
 
 def _slack(ahi: float) -> float:

@@ -45,7 +45,7 @@ def true_step(spo2: Floats) -> int | None:
     With a step of p seconds, all changes of the value share one phase in a cycle of p seconds.
     """
     changes = np.flatnonzero(np.abs(np.diff(spo2)) > 0)
-    if len(changes) < _CHANGES_IN_A_BLOCK or _is_test_pattern(spo2, changes):
+    if not _shows_sampling(spo2, changes):
         return None
     intervals = np.diff(changes)
     shortest = int(np.percentile(intervals, 2))
@@ -60,12 +60,12 @@ def true_step(spo2: Floats) -> int | None:
 def measure_response(spo2: Floats) -> Response:
     """Measure the speed of the recoveries from a night's dips, and judge whether it is slow."""
     values = spo2[~np.isnan(spo2)].round()
+    if _is_held(values):
+        return Response(None, is_slow=True)
     hours = len(values) / 3600
     recoveries = [(trough, peak) for _, trough, peak in swings(values, 2)]
     deep = [(trough, peak) for trough, peak in recoveries if values[peak] - values[trough] >= _DEEP]
     n_shallow = sum(values[peak] - values[trough] == 2 for trough, peak in recoveries)
-    if _is_held(values):
-        return Response(None, is_slow=True)
     lacks_quick_turns = _quick_turn_share(values) < _QUICK_TURN_SHARE
     if not deep:
         return Response(None, lacks_quick_turns and n_shallow >= _SHALLOW_AN_HOUR * hours > 0)
@@ -93,15 +93,16 @@ def _is_held(values: Floats) -> bool:
     """
     moves = np.diff(values)
     changes = np.flatnonzero(moves)
-    if len(changes) < _CHANGES_IN_A_BLOCK or _is_test_pattern(values, changes):
+    if not _shows_sampling(values, changes):
         return False
     has_jumps = (np.abs(moves) >= 2).sum() >= _ENOUGH_JUMPS
     return bool(has_jumps and np.percentile(np.diff(changes), 2) > _SHORTEST_HOLD)
 
 
-def _is_test_pattern(values: Floats, changes: Ints) -> bool:
-    """Return whether a signal is a regular pattern, whose changes say nothing of an oximeter."""
-    return len(np.unique(np.diff(changes))) < 3 or len(np.unique(values[changes])) < 4
+def _shows_sampling(values: Floats, changes: Ints) -> bool:
+    """Return whether a signal changes often enough to judge, and is no regular test pattern."""
+    is_varied = len(np.unique(np.diff(changes))) >= 3 and len(np.unique(values[changes])) >= 4
+    return len(changes) >= _CHANGES_IN_A_BLOCK and is_varied
 
 
 def _quick_turn_share(values: Floats) -> float:

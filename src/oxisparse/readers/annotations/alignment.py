@@ -22,11 +22,15 @@ def after_start(times: Times, night: Night) -> Floats:
     If the times and the night both name their zone, the difference is taken into account. Times
     with no zone are local, so the changes of the night's clock are undone in them.
     """
-    clock = night.clock or Clock()
-    if times.zone_s is None:
-        return _before_changes(_on_the_clock(times, night), clock)
-    zones_apart = 0.0 if clock.zone_s is None else times.zone_s - clock.zone_s
-    return _on_the_clock(replace(times, seconds=times.seconds - zones_apart), night)
+    seconds = _on_the_clock(in_zone_of(night, times), night)
+    return _before_changes(seconds, night.clock or Clock()) if times.zone_s is None else seconds
+
+
+def in_zone_of(night: Night, times: Times) -> Times:
+    """Return the times with their seconds in the night's zone, if both name a zone."""
+    if times.zone_s is None or night.clock is None or night.clock.zone_s is None:
+        return times
+    return replace(times, seconds=times.seconds - (times.zone_s - night.clock.zone_s))
 
 
 def _before_changes(local_s: Floats, clock: Clock) -> Floats:

@@ -15,7 +15,7 @@ import numpy as np
 from oxisparse.arrays import Floats
 from oxisparse.errors import InputError
 from oxisparse.night import Night
-from oxisparse.readers.annotations.alignment import after_start, check_date, shift_of
+from oxisparse.readers.annotations.alignment import after_start, check_date, in_zone_of, shift_of
 from oxisparse.readers.annotations.hypnogram import SHEET_COLUMNS, read_epoch_sheet
 from oxisparse.readers.annotations.scoring import UNTYPED, Mark, Scoring, names_event, names_stage
 from oxisparse.readers.annotations.stage_codes import is_code, translated, unknown_codes
@@ -134,11 +134,8 @@ def _lists_only_stages(table: NamedTable) -> bool:
 def _origin(table: NamedTable, file_name: str, night: Night) -> tuple[float, tuple[str, ...]]:
     """Return the second of the night from which the onsets count, and a warning if it is not 0."""
     for match in filter(None, map(_MNE_ORIGIN.match, table.preamble)):
-        origin = read_times([match[1]])
-        clock_s = origin.seconds[0]
-        if origin.zone_s is not None and night.clock and night.clock.zone_s is not None:
-            clock_s += night.clock.zone_s - origin.zone_s
-        return shift_of(origin.midnight and origin.midnight.date(), clock_s, night)
+        origin = in_zone_of(night, read_times([match[1]]))
+        return shift_of(origin.midnight and origin.midnight.date(), origin.seconds[0], night)
     if night.clock and night.clock.origin_s and _BIDS_EVENTS.search(file_name):
         start_s = night.clock.origin_s
         return -start_s, (

@@ -283,10 +283,7 @@ def _merged(events: Events, warnings: list[str]) -> Events:
     """
     groups: list[list[_Span]] = []
     for start, end, kind in zip(events.start_s, events.end_s, events.kind, strict=True):
-        first_start, first_end, _ = groups[-1][0] if groups else (start, start, kind)
-        shared = min(end, first_end) - start
-        lengths = (end - start, first_end - first_start)
-        if groups and shared > min(lengths) / 2 and max(lengths) <= _LONGEST_SECONDS:
+        if groups and _are_one_event(groups[-1][0], (start, end, kind)):
             groups[-1].append((start, end, kind))
         else:
             groups.append([(start, end, kind)])
@@ -298,13 +295,21 @@ def _merged(events: Events, warnings: list[str]) -> Events:
     n_overlapping = (merged.start_s[1:] < merged.end_s[:-1] - 1).sum()
     if n_overlapping > max(3, len(merged) / 2) or len(events) > _MAX_LISTINGS * len(merged):
         raise InputError("most events overlap the next; onsets and durations must be in seconds")
-    for start in merged.start_s[merged.end_s - merged.start_s > _LONGEST_SECONDS][:1]:
-        warnings.append(f"the event at {start:g} s lasts over 10 minutes; check its duration")
+    too_long = merged.start_s[merged.end_s - merged.start_s > _LONGEST_SECONDS]
+    if len(too_long):
+        warnings.append(f"the event at {too_long[0]:g} s lasts over 10 minutes; check its duration")
     if len(merged) < len(events):
         warnings.append(
             f"events that mostly overlap were counted as one, so {len(events)} became {len(merged)}"
         )
     return merged
+
+
+def _are_one_event(first: _Span, later: _Span) -> bool:
+    """Return whether two rows share over half of the shorter one, and neither is too long."""
+    (first_start, first_end, _), (start, end, _) = first, later
+    shorter, longer = sorted((first_end - first_start, end - start))
+    return min(end, first_end) - start > shorter / 2 and longer <= _LONGEST_SECONDS
 
 
 def _events(rows: Sequence[_Span]) -> Events:
