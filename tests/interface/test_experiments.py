@@ -10,6 +10,7 @@ import pandas as pd
 import pytest
 from calibration import by_hospital
 from nights import labelled_nights, night_with_dips, write_sheet
+from recordings import write_table
 from sklearn.linear_model import LogisticRegression
 from sklearn.metrics import roc_auc_score
 from small import SMALL
@@ -243,6 +244,10 @@ def test_calibrate_leaves_out_a_copy_and_refuses_mixed_up_rows(lab, oxisparse, t
         ({"reference": ">25"}, "ReferenceAhi for a range"),
         ({"asleep": np.full(7200, np.nan)}, "True or False"),
         ({"covariates": {"split": "test"}}, "listing="),
+        ({"reference": 999}, "up to 250"),
+        ({"listing": {"split": "Test"}}, "'train' or 'test'"),
+        ({"listing": {"splt": "test"}}, "the key 'splt'"),
+        ({"listing": {"fold": 1}}, "as text"),
     ],
 )
 def test_a_night_in_memory_that_would_be_misread_is_refused(change, cause):
@@ -268,3 +273,21 @@ def test_the_readable_nights_of_a_cohort_leave_out_a_damaged_one(lab, tmp_path, 
     (tmp_path / "n3.edf").write_bytes(b"0       ")
     assert len(list(ox.load_cohort(tmp_path / lab.name).readable())) == 11
     assert "n3 is left out" in caplog.text
+
+
+def test_calibrate_does_not_count_an_ahi_from_events_without_stages(oxisparse, tmp_path):
+    night = labelled_nights(4, hours=2)[3]
+    rows = "".join(
+        f"{a},{b - a},Hypopnea\n"
+        for a, b in zip(night.events.start_s, night.events.end_s, strict=True)
+    )
+    (tmp_path / "e.csv").write_text(f"onset,duration,type\n{rows}")
+    write_table(tmp_path / "a.csv", "time,spo2", "{t},{v}", spo2=night.spo2)
+    (tmp_path / "sheet.csv").write_text("signal,events,ahi\na.csv,e.csv,\n")
+    status, _, error = oxisparse("calibrate", tmp_path / "sheet.csv", "--out", tmp_path / "m.h5")
+    assert (status, "without sleep stages" in error) == (1, True)
+
+
+def test_the_finding_says_that_only_some_subjects_are_simulated(cohort):
+    nights = [*cohort[:6], *(replace(night, listing={}) for night in cohort[6:])]
+    assert "12 subjects, some of them simulated" in repr(ox.evaluate("odi3", nights, CONFIG))

@@ -167,7 +167,7 @@ def test_a_suspected_freeze_stays_in_and_the_range_covers_both_readings():
 def test_the_pulse_decides_whether_still_hours_are_frozen(is_pulse_stuck):
     spo2 = np.nan_to_num(labelled_nights(4, hours=6)[3].spo2, nan=95)
     pulse = 60 + np.round(4 * np.sin(np.arange(len(spo2)) / 9))
-    spo2[7200:14401] = 96
+    spo2[7200:14400] = 96
     if is_pulse_stuck:
         pulse[7200:14400] = 61
     result = screen(Night(spo2, pulse=pulse))

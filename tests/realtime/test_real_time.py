@@ -105,7 +105,7 @@ def test_the_c_passes_its_self_test(program):
 def test_the_three_forms_agree_on_real_nights(real_data, shipped):
     """`benchmarks/real_time.py` does the same for all of them."""
     same = []
-    for night in map(read_night, real_files(real_data)[::4]):
+    for night in map(read_night, real_files(real_data)[::3]):
         whole, ours = SPARSE.repetitions[0].detect(night), streamed(SPARSE, night.spo2, 5000)
         assert list(ours[:, 0]) == list(whole.starts)
         np.testing.assert_allclose(ours[:, 1], whole.scores, rtol=0, atol=1e-9)
@@ -213,3 +213,14 @@ def test_a_broken_port_fails_the_self_test_and_an_edited_file_is_kept(
     assert subprocess.run([tmp_path / "a.out", "--self-test"], check=False).returncode == 1
     assert "would be overwritten" in oxisparse("embed", "--out", tmp_path)[2]
     assert oxisparse("embed", "--out", tmp_path, "--force")[0] == 0
+
+
+def test_a_file_with_an_odd_name_is_read_and_never_replaces_the_default(
+    oxisparse, tmp_path, monkeypatch
+):
+    monkeypatch.chdir(tmp_path)
+    for name in ("~old.h5", "shipped-sparse"):
+        shutil.copy(RELEASED / "screen.h5", name)
+    assert "OMP code" in oxisparse("embed", "~old.h5", "--out", "c")[2]
+    assert oxisparse("inspect", "~absent.csv")[0] == 1
+    assert Stream().push(95) == []  # the file of that name would be refused

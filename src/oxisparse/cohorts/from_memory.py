@@ -12,7 +12,14 @@ import numpy as np
 from oxisparse import storage
 from oxisparse.cohorts.covariates import standard_key
 from oxisparse.cohorts.listing import MEMORY, NIGHTS_FILE
-from oxisparse.cohorts.study import COUNTED, PER_RECORDED_HOUR, PER_SLEEP_HOUR, Study, stratum_of
+from oxisparse.cohorts.study import (
+    COUNTED,
+    MAX_AHI,
+    PER_RECORDED_HOUR,
+    PER_SLEEP_HOUR,
+    Study,
+    stratum_of,
+)
 from oxisparse.errors import InputError
 from oxisparse.night import Events, Night, ReferenceAhi
 from oxisparse.storage.study_format import STUDY
@@ -86,16 +93,32 @@ def _checked(night: Night, name: str) -> Night:
     reference: Any = night.reference
     if isinstance(reference, Real):
         reference = ReferenceAhi(float(reference), float(reference), "the nights' own values")
-    is_ahi = isinstance(reference, ReferenceAhi) and 0 <= reference.low <= reference.high
+    is_ahi = isinstance(reference, ReferenceAhi) and 0 <= reference.low <= min(
+        reference.high, MAX_AHI
+    )
     if reference is not None and not is_ahi:
         raise InputError(
-            f"{name}: its reference must be an AHI of 0 or more, or an oxisparse.ReferenceAhi for "
-            f"a range, and not {night.reference!r}"
+            f"{name}: its reference must be an AHI of 0 or more, up to {MAX_AHI}, or an "
+            f"oxisparse.ReferenceAhi for a range, and not {night.reference!r}"
         )
+    _check_listing(night, name)
+    return replace(night, **arrays, reference=reference, uncounted=dict(night.uncounted))
+
+
+def _check_listing(night: Night, name: str) -> None:
+    """Refuse a split or a fold that would be ignored, since the night could then be trained on."""
     for key in ("split", "fold"):
         if key in night.covariates:
             raise InputError(f"{name}: {key} is no covariate; give it as listing={{{key!r}: ...}}")
-    return replace(night, **arrays, reference=reference, uncounted=dict(night.uncounted))
+    for key in night.listing:
+        if key not in LISTED_FIELDS:
+            raise InputError(
+                f"{name}: its listing has the key {key!r}; did you mean split or fold?"
+            )
+    if night.listing.get("split", "") not in ("", "train", "test"):
+        raise InputError(f"{name}: its split must be 'train' or 'test'")
+    if not isinstance(night.listing.get("fold", ""), str):
+        raise InputError(f"{name}: give its fold as text, such as '1'")
 
 
 def _study(night: Night, name: str, subject: str, path: Path) -> Study:

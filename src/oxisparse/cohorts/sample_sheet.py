@@ -14,7 +14,7 @@ from pathlib import Path
 
 from oxisparse.ahi import RULES
 from oxisparse.cohorts.covariates import column_keys, is_on_its_scale, reportable, standard_key
-from oxisparse.cohorts.study import COUNTED, Listing, Study, stratum_of
+from oxisparse.cohorts.study import COUNTED, MAX_AHI, Listing, Study, stratum_of
 from oxisparse.errors import InputError, naming
 from oxisparse.folds import TRAIN
 from oxisparse.readers.channels import normalise_name
@@ -46,7 +46,6 @@ _HINTS = {
     "split": "^(set|partition)$|split",
 }
 _SPLITS = {"": "", "train": "train", "training": "train", "test": "test", "testing": "test"}
-_MAX_AHI = 250
 # An open or a closed range, such as >25, ≤5, 5-15 or 5to15.
 _AHI_RANGE = re.compile(
     r"(?P<above>>=?|≥)?(?P<below><=?|≤)?(?P<first>[\d.,]+)(?:(?:-|–|to)(?P<second>[\d.,]+))?"
@@ -281,9 +280,9 @@ def _ahi_bounds(cell: str) -> tuple[float, float]:
             high = math.inf
         elif given["below"]:
             low = 0.0
-    if not 0 <= low <= min(high, _MAX_AHI) or math.isnan(high):
+    if not 0 <= low <= min(high, MAX_AHI) or math.isnan(high):
         raise InputError(
-            f"the AHI {cell!r} is not a number from 0 to {_MAX_AHI}, or a range such as >25 or 5-15"
+            f"the AHI {cell!r} is not a number from 0 to {MAX_AHI}, or a range such as >25 or 5-15"
         )
     return low, high
 

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from oxisparse.ahi import SEVERITIES, SEVERITY_EDGES
 
+MAX_AHI = 250  # a stated AHI above this is taken for a mistake
 COUNTED = "counted"
 # The sources of a counted AHI, with and without sleep stages.
 PER_SLEEP_HOUR = "scored events per hour of sleep"

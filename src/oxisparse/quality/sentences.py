@@ -66,7 +66,7 @@ def notes(assessed: Assessment) -> list[str]:
             "Added oxygen hides the dips that this estimate counts."
         )
     starts, ends = runs(np.diff(assessed.repaired.spo2[assessed.repaired.valid]) == 0)
-    unchanged = int((ends - starts).max(initial=0))
+    unchanged = int((ends - starts).max(initial=0)) + 1  # n equal steps join n + 1 seconds
     if unchanged >= _UNCHANGED_SECONDS and not may_be_frozen(assessed):
         warnings.append(
             f"SpO2 keeps exactly one value for {duration(unchanged)}, which is unusual. That time "

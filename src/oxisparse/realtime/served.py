@@ -9,7 +9,7 @@ from oxisparse.detectors.model_file import read_model
 from oxisparse.detectors.rolon2017 import Rolon2017Detector
 from oxisparse.detectors.rolon2018.detector import SparseDetector
 from oxisparse.errors import InputError
-from oxisparse.models import model_path
+from oxisparse.models import SHIPPED, model_path
 
 Served = SparseDetector | Rolon2017Detector
 VALID_SPO2 = (49.5, 102.5)  # as in a file that is read, any other value is a dropout
@@ -19,7 +19,7 @@ def open_model(model: Model | str | PathLike[str] | None) -> tuple[Model, Served
     """Return a model and the detector of its first training. None is the shipped sparse model."""
     where = ""
     if not isinstance(model, Model):
-        path = model_path("shipped-sparse" if model is None else model)
+        path = SHIPPED["shipped-sparse"] if model is None else model_path(model)
         model, where = read_model(path), f"{path}: "
     refusal = f"{where}the method {model.method} cannot run in real time"
     detector = model.repetitions[0]
